@@ -174,9 +174,9 @@ def _read_name(text: Ints, position: int) -> tuple[int, int]:
         byte = text[np.uint64(position)]
         if byte <= _SPACE or byte == _SLASH or _LESS <= byte <= _GREATER:
             break
-        code = code * 131 + byte
+        code = (code * 131 + byte) & 0xFFFFFFFFFFFF
         position += 1
-    return code & 0xFFFFFFFFFFFF, position
+    return code, position
 
 
 @inline

@@ -22,6 +22,7 @@ AT_PROTEIN_START, AT_PROTEIN_END, FULLY_SPECIFIC = 1, 2, 4
 """The bits of a peptide's context. Each is set if it holds in any protein."""
 
 NOWHERE = -1
+_MULTIPLIER = np.uint64(0x2545F4914F6CDD1D)
 _I, _J, _L = code_of("I"), code_of("J"), code_of("L")
 
 FORM = np.dtype(
@@ -47,9 +48,9 @@ FORM = np.dtype(
 
 @inline
 def mix(digest: int, value: int) -> int:
-    """One step of a 64-bit hash."""
-    digest = (digest ^ value) * 0x2545F4914F6CDD1D
-    return digest ^ (digest >> 29)
+    """One step of a 64-bit hash. A signed product that overflows is the compiler's to choose."""
+    product = (np.uint64(digest) ^ np.uint64(value)) * _MULTIPLIER
+    return widened(product ^ (product >> np.uint64(29)))
 
 
 @inline

@@ -8,6 +8,7 @@ from simtandem_adapter.arrays import Ints, offsets_of
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END
 from simtandem_adapter.compiled import inline, kernel, routine
+from simtandem_adapter.peptides.forms import mix
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.workers import Workers
 
@@ -62,9 +63,14 @@ def locate(
 
 
 @inline
+def _extended(index: _Index, seed: int, code: int) -> int:
+    """The seed without its first residue, and with one more at its end."""
+    return (seed & (1 << 5 * (index.seed_length - 1)) - 1) << 5 | code
+
+
+@inline
 def _bucket(index: _Index, seed: int) -> int:
-    seed &= (1 << 5 * index.seed_length) - 1
-    return seed * 0x2545F4914F6CDD1D >> 32 & len(index.first) - 1
+    return mix(0, seed) >> 32 & len(index.first) - 1
 
 
 @kernel
@@ -72,7 +78,7 @@ def _chain(index: _Index, residues: Ints) -> None:
     for peptide, start in enumerate(index.starts):
         seed = 0
         for position in range(start, start + index.seed_length):
-            seed = seed << 5 | residues[position]
+            seed = _extended(index, seed, residues[position])
         index.following[peptide] = index.first[_bucket(index, seed)]
         index.first[_bucket(index, seed)] = peptide
 
@@ -89,7 +95,7 @@ def _scan_piece(
     """Count the (peptide, position) pairs, and write as many as `found` has room for."""
     count, seed = 0, 0
     for last in range(first, end):
-        seed = seed << 5 | residues[np.uint64(last)]
+        seed = _extended(index, seed, residues[np.uint64(last)])
         peptide = index.first[np.uint64(_bucket(index, seed))]
         position = last + 1 - index.seed_length
         while peptide >= 0 and position >= first:

@@ -1,0 +1,36 @@
+"""Ties and folds rest on these hashes, so no compiler may change them."""
+
+import numpy as np
+import pytest
+
+from simtandem_adapter.chemistry.masses import encode
+from simtandem_adapter.compiled import kernel
+from simtandem_adapter.peptides.forms import FORM, sequence_digest, tie_break
+
+
+@kernel
+def _hashes(forms, residues):
+    return sequence_digest(forms[0], residues), tie_break(forms[0], residues)
+
+
+def hashes(peptide):
+    forms = np.zeros(1, FORM)
+    forms["length"] = len(peptide)
+    return tuple(each % 2**64 for each in _hashes(forms, encode(peptide)))
+
+
+def plain_hash(peptide):
+    digest = 0
+    for letter in peptide:
+        digest = (digest ^ ord(letter) % 32) * 0x2545F4914F6CDD1D % 2**64
+        digest ^= digest >> 29
+    return digest
+
+
+@pytest.mark.parametrize("peptide", ["K", "PEPTIDEK", "LVNELTEFAK", "W" * 255])
+def test_the_hashes_are_those_of_whole_number_arithmetic(peptide):
+    assert hashes(peptide) == (plain_hash(peptide.replace("I", "L")), plain_hash(peptide) % 2**56)
+
+
+def test_a_known_value_stays():
+    assert hashes("LVNELTEFAK")[0] == 0xD3C62C410BF25B11
