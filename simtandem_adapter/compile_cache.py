@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import os
+import re
 import shutil
 import stat
 import sys
@@ -11,6 +12,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numba
 from numba.core import event
@@ -19,6 +21,7 @@ if sys.platform != "win32":
     import fcntl
 
 PACKAGE = Path(__file__).parent
+_COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b")
 
 
 def open_cache() -> Path:
@@ -30,6 +33,43 @@ def open_cache() -> Path:
     if sys.platform != "win32":
         event.register("numba:compiler_lock", _FileLock(folder / "lock"))
     return folder
+
+
+def keep_on_disk(dispatcher: Any, folder: Path) -> None:
+    """Cache a kernel in `folder`. If Numba's private parts have changed, it compiles each time."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        with suppress(Exception):
+            dispatcher.enable_caching()
+            _forgive(dispatcher._cache)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def _forgive(cache: Any) -> None:
+    """A damaged entry or a full disk costs a compilation, not the search."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_quickly(signature: object, context: object) -> object:
+        """Numba would first import all that compiling needs, a tenth of a small search."""
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+
+    def load_or_not(*arguments: Any) -> object:
+        for attempt in (load_quickly, load):
+            with suppress(Exception):
+                return attempt(*arguments)
+        with suppress(Exception):
+            cache.flush()
+        return None
+
+    def save_or_not(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_or_not, save_or_not
 
 
 def _folders() -> Iterator[Path]:
@@ -51,12 +91,14 @@ def _folders() -> Iterator[Path]:
 
 
 def _fingerprint() -> str:
-    """Numba notices a change to a kernel's own file only, not to the kernels that it calls."""
+    """Numba notices a change to a kernel's own file only, not to the kernels that it calls.
+
+    The constants that kernels hold come from files with kernels, or from `chemistry`.
+    """
     digest = hashlib.sha256(numba.__version__.encode())
-    stages = ("chemistry", "peptides", "spectra", "candidates", "scoring", "confidence")
-    for pattern in ("compiled.py", *(f"{stage}/*.py" for stage in stages)):
-        for source in sorted(PACKAGE.glob(pattern)):
-            digest.update(source.read_bytes())
+    for source in sorted(PACKAGE.rglob("*.py")):
+        if _COMPILES.search(text := source.read_bytes()) or source.parent.name == "chemistry":
+            digest.update(text)
     return f"kernels-{digest.hexdigest()[:16]}"
 
 

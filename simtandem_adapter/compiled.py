@@ -1,18 +1,16 @@
 """Decorators that compile a function with Numba, and the primitives that kernels share."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import caching, cgutils
-from numba.core.runtime import rtsys
+from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from simtandem_adapter.arrays import Floats, Ints
-from simtandem_adapter.compile_cache import open_cache
+from simtandem_adapter.compile_cache import keep_on_disk, open_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,32 +19,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROUTINE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
-class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    """A damaged entry or a full disk costs a compilation, not the search."""
-
-    def load_overload(self, signature: object, context: object) -> object:
-        try:
-            # Numba would first import all that compiling needs, a tenth of a small search.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached, and runs without the GIL."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    users_cache, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
-    try:
-        dispatcher._cache = _ForgivingCache(function)
-    finally:
-        numba.config.CACHE_DIR = users_cache
+    keep_on_disk(dispatcher, _CACHE)
     return cast(Function, dispatcher)
 
 
