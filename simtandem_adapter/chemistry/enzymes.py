@@ -12,6 +12,8 @@ from simtandem_adapter.compiled import inline
 
 _METHIONINE = code_of("M")
 _TERMINI = {"fully": 2, "semi": 1, "none": 0}
+_CORRECTED = {"Formic_acid": "(?<=[DBX])|(?=[DBX])"}
+"""The acid cuts on either side of D. pyOpenMS 3.6 cuts only between two."""
 
 
 class Enzyme(NamedTuple):
@@ -29,14 +31,26 @@ def find_enzyme(name: str, termini: str = "fully", clips_methionine: bool = True
 
 @cache
 def _cuts(name: str) -> Bools:
+    return _table(_CORRECTED.get(name) or _openms_rule(name))
+
+
+def openms_cuts(name: str) -> Bools:
+    """Where the OpenMS that pyOpenMS holds would cut."""
+    return _table(_openms_rule(name))
+
+
+def _openms_rule(name: str) -> str:
     import pyopenms
 
+    has_rule = name not in ("no cleavage", "unspecific cleavage")
+    return pyopenms.ProteaseDB().getEnzyme(name).getRegEx() if has_rule else "(?!)"
+
+
+def _table(rule: str) -> Bools:
     cuts = np.zeros((ALPHABET,) * 3, np.bool_)
-    if name not in ("no cleavage", "unspecific cleavage"):
-        rule = re.compile(pyopenms.ProteaseDB().getEnzyme(name).getRegEx())
-        contexts = decode(np.indices(cuts.shape, np.uint8).reshape(3, -1).T.ravel())
-        bonds = np.array([match.start() for match in rule.finditer(contexts)], np.int64)
-        cuts.flat[bonds[bonds % 3 == 2] // 3] = True
+    contexts = decode(np.indices(cuts.shape, np.uint8).reshape(3, -1).T.ravel())
+    bonds = np.array([match.start() for match in re.finditer(rule, contexts)], np.int64)
+    cuts.flat[bonds[bonds % 3 == 2] // 3] = True
     cuts[:, END, :] = cuts[:, :, END] = True
     return cuts
 

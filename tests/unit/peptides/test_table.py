@@ -1,5 +1,6 @@
+import re
+
 import numpy as np
-import pyopenms
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -47,14 +48,46 @@ def test_the_table_holds_each_peptide_of_a_plain_digest_once(proteins, termini, 
     assert all(mass == pytest.approx(fast_mass(name), abs=1e-5) for name, mass in found)
 
 
+# The PSI-MS vocabulary's rules; for the names that it lacks, and for glutamyl endopeptidase,
+# those that OpenMS describes.
+RULES = {
+    "(?<=[KR])(?!P)": ["Trypsin"],
+    "(?<=[KR])": ["Trypsin/P"],
+    "(?<=K)(?!P)": ["Lys-C"],
+    "(?<=K)": ["Lys-C/P"],
+    "(?=K)": ["Lys-N"],
+    "(?<=R)(?!P)": ["Arg-C"],
+    "(?<=R)": ["Arg-C/P", "Clostripain/P"],
+    "(?=D)": ["Asp-N", "Asp-N/B"],
+    "(?=[DE])": ["Asp-N_ambic"],
+    "(?<=[FYWL])(?!P)": ["Chymotrypsin"],
+    "(?<=[FYWL])": ["Chymotrypsin/P"],
+    "(?<=[FYWLKR])(?!P)": ["TrypChymo"],
+    "(?<=[DE])(?!P)": ["V8-DE", "Glu-C+P"],
+    "(?<=E)(?!P)": ["V8-E"],
+    "(?<=[DE])": ["glutamyl endopeptidase"],
+    "(?<=E)": ["staphylococcal protease/D"],
+    "(?<=[FL])": ["PepsinA"],
+    "(?<=[FL])(?!P)": ["PepsinA + P"],
+    "(?<=M)": ["CNBr", "cyanogen-bromide"],
+    "(?<=D)|(?=D)": ["Formic_acid"],
+    "(?<=[TASV])": ["Alpha-lytic protease"],
+    "(?<=[ALIVKRWFY])(?!P)": ["elastase-trypsin-chymotrypsin"],
+    "(?<=[ALIV])(?!P)": ["leukocyte elastase"],
+    "(?<=[HKR]P)(?!P)": ["proline endopeptidase"],
+    "(?<=P)": ["proline-endopeptidase/HKR"],
+    "(?<=W)": ["iodosobenzoate", "2-iodobenzoate"],
+    "(?!)": ["no cleavage"],
+}
+
+
 @pytest.mark.parametrize("enzyme", [name for name in ENZYMES if name != "unspecific cleavage"])
-def test_each_enzyme_cuts_as_in_openms(enzyme):
-    protein = random_proteins(1, seed=2, length=250)[0][1]
-    digestion = pyopenms.ProteaseDigestion()
-    digestion.setEnzyme(enzyme)
-    digestion.digest(pyopenms.AASequence.fromString(protein), pieces := [], 2, 255)
-    found = table_of([protein], Digest(find_enzyme(enzyme, "fully", False), 0, 2, 255, 1.0, 1e5))
-    assert {name for name, _ in found} == {piece.toString() for piece in pieces}
+def test_each_enzyme_cuts_by_its_published_rule(enzyme):
+    (rule,) = (rule for rule, names in RULES.items() if enzyme in names)
+    proteins = [sequence for _, sequence in random_proteins(12, seed=2, length=250)]
+    found = table_of(proteins, Digest(find_enzyme(enzyme, "fully", False), 0, 2, 255, 1.0, 1e5))
+    expected = {piece for each in proteins for piece in re.split(rule, each) if len(piece) > 1}
+    assert {name for name, _ in found} == expected
 
 
 def test_slices_hold_the_whole_table_in_its_order():
