@@ -6,13 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.arrays import Bools, Floats, Ints, Records, owners_of
 from simtandem_adapter.candidates.spans import SomMap
+from simtandem_adapter.chemistry.enzymes import openms_cuts
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.peptides.decoys import DecoyMark
-from simtandem_adapter.peptides.mapping import Occurrences
+from simtandem_adapter.peptides.mapping import Occurrences, enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.settings import Settings
@@ -137,6 +138,22 @@ class Results:
             )
             for hit, shift, mass, residue in zip(rows.tolist(), *columns, strict=True)
         }
+
+    @cached_property
+    def indexer_termini(self) -> int:
+        """The enzymatic ends that PeptideIndexer may ask for, and still find every hit again."""
+        settings, proteome = self.settings, self.database.proteome
+        found = self.verdicts.occurrences
+        lengths = np.zeros(len(found.offsets) - 1, np.int64)
+        lengths[self.verdicts.peptide] = self.hits.forms["length"]
+        asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
+        if settings.enzyme == "unspecific cleavage":
+            return asked
+        ends = enzymatic_ends(
+            *(found.position, lengths[owners_of(found.offsets)], proteome.residues),
+            *(proteome.stops, openms_cuts(settings.enzyme)),
+        )
+        return int(ends.min(initial=asked))
 
     def accessions(self, hit: int) -> list[str]:
         return list(dict.fromkeys(place[0] for place in self.proteins[self.verdicts.peptide[hit]]))

@@ -60,6 +60,14 @@ def spectrum_of(peptide, charge=2, name="scan=1", **how):
     )
 
 
+def write_spectra(spectra, folder, name="in.mzML"):
+    run = pyopenms.MSExperiment()
+    for spectrum in spectra:
+        run.addSpectrum(spectrum)
+    pyopenms.MzMLFile().store(str(folder / name), run)
+    return folder / name
+
+
 def words(*parts):
     """Strings are split as a shell would; paths stay whole."""
     return [

@@ -29,7 +29,6 @@ def find_enzyme(name: str, termini: str = "fully", clips_methionine: bool = True
     return Enzyme(_cuts(name), specific, clips_methionine)
 
 
-@cache
 def _cuts(name: str) -> Bools:
     return _table(_CORRECTED.get(name) or _openms_rule(name))
 
@@ -46,6 +45,7 @@ def _openms_rule(name: str) -> str:
     return pyopenms.ProteaseDB().getEnzyme(name).getRegEx() if has_rule else "(?!)"
 
 
+@cache
 def _table(rule: str) -> Bools:
     cuts = np.zeros((ALPHABET,) * 3, np.bool_)
     contexts = decode(np.indices(cuts.shape, np.uint8).reshape(3, -1).T.ravel())

@@ -13,14 +13,14 @@ from simtandem_adapter.peptides.proteome import MAX_RESIDUES, Proteome
 
 _LONGEST_LINE = 1 << 26
 _UPPER_CASE = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
-# PeptideIndexer drops a stop too, so a peptide that ended at one would not be found again.
-_IGNORED = string.whitespace.encode() + b"*-\x1a"
+_IGNORED = string.whitespace.encode() + b"-\x1a"
+_STOPS = re.compile(rb"\*+")
 _COMMENT = re.compile(rb"^[ \t]*[#;].*", re.MULTILINE)
 # Files that were joined keep their byte order marks.
 _INDENT = re.compile(rb">(?<=[ \t\xbf]>)")
 _INDENTED_HEADER = re.compile(rb"^(?:[ \t]|\xef\xbb\xbf)+>", re.MULTILINE)
 _FEWEST_NUCLEOTIDES = 60
-_B, _X, _Z, _SEMICOLON, _HASH = b"BXZ;#"
+_B, _X, _Z, _SEMICOLON, _HASH, _STOP = b"BXZ;#*"
 
 
 def check_is_database(path: Path) -> None:
@@ -44,15 +44,17 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
     first_of: dict[str, bytes] = {}
     empty, repeated, ambiguous, residues = [], [], [], 0
     for number, (header, text) in enumerate(entries, 1):
-        sequence = text.translate(_UPPER_CASE, _IGNORED)
+        sequence = text.translate(_UPPER_CASE, _IGNORED).strip(b"*")
         if not header.strip():
             raise InputCorrupt(f"{name}: entry {number} has no accession after its '>'. Add one.")
         accession = header.split(None, 1)[0]
         if not sequence:
             empty.append(accession)
             continue
-        if not sequence.isalpha():
-            stray = next(c for c in decode(sequence) if c not in string.ascii_uppercase)
+        if _STOP in sequence:
+            sequence = _STOPS.sub(b"*", sequence)
+        if not sequence.replace(b"*", b"").isalpha():
+            stray = next(c for c in decode(sequence) if c not in f"{string.ascii_uppercase}*")
             raise InputCorrupt(
                 f"{name}: the sequence of {excerpt(accession)} (entry {number}) holds '{stray}', "
                 "which is no amino acid. Remove it."
@@ -88,8 +90,8 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
 
 
 def fasta_lines(proteome: Proteome) -> Iterator[str]:
-    for protein, header in enumerate(proteome.headers):
-        yield f">{header}\n{proteome.sequence(protein).decode()}\n"
+    for header, sequence in zip(proteome.headers, proteome.sequences(), strict=True):
+        yield f">{header}\n{sequence.decode()}\n"
 
 
 def _entries(path: Path) -> Iterator[tuple[str, bytes]]:

@@ -17,7 +17,7 @@ from simtandem_adapter.topp.parameters import as_text, to_values
 from simtandem_adapter.version import __version__
 
 ENGINE = "SimTandem"
-_SPECIFICITIES = {"fully": "full", "semi": "semi", "none": "none"}
+_SPECIFICITIES = ("none", "semi", "full")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _HITS_PER_PIECE = 4096
@@ -88,7 +88,7 @@ def _search_parameters(results: Results, database: str, files: Mapping[str, str]
         yield f'\t\t<FixedModification name="{escaped(modification.name)}"/>\n'
     for modification in results.modifications.variable:
         yield f'\t\t<VariableModification name="{escaped(modification.name)}"/>\n'
-    yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[settings.num_enzyme_termini], 2)
+    yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
     for name, value in {**files, **to_values(settings)}.items():
         yield _meta(f"SimTandemAdapter:1:{name}", value if value != math.inf else 0.0, 2)
@@ -110,7 +110,10 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
     if not results.settings.reindex:
         return [("", "")] * len(results.proteins)
     proteome = results.database.proteome
-    residues, starts = proteome.residues.data, proteome.starts.tolist()
+    residues, positions = proteome.residues.data, results.verdicts.occurrences.position
+    inside = dict(
+        zip(positions.tolist(), proteome.offset_in_protein(positions).tolist(), strict=True)
+    )
     lengths = np.zeros(len(results.proteins), np.int64)
     lengths[results.verdicts.peptide] = results.hits.forms["length"]
     before, after = ({c: chr(64 + c) for c in range(1, 27)} | {END: end} for end in "[]")
@@ -121,11 +124,11 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
             (
                 before[residues[at - 1]],
                 after[residues[at + length]],
-                str(at - starts[protein]),
-                str(at - starts[protein] + length - 1),
+                str(inside[at]),
+                str(inside[at] + length - 1),
                 f"PH_{numbers[accession][0]}",
             )
-            for accession, protein, at in places
+            for accession, _, at in places
         ]
         text = ' aa_before="{}" aa_after="{}" start="{}" end="{}" protein_refs="{}"'
         columns = rows[0] if len(rows) == 1 else map(" ".join, zip(*rows, strict=True))

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, offsets_of
+from simtandem_adapter.arrays import Bools, Ints, offsets_of
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
-from simtandem_adapter.chemistry.masses import END
+from simtandem_adapter.chemistry.masses import END, code_of
 from simtandem_adapter.compiled import inline, kernel, routine
 from simtandem_adapter.peptides.forms import mix
 from simtandem_adapter.peptides.proteome import Proteome
@@ -57,9 +57,24 @@ def locate(
     peptide, position = pairs[np.argsort(pairs[:, 0], kind="stable")].T
     return Occurrences(
         offsets_of(np.bincount(peptide, minlength=len(starts))),
-        np.searchsorted(proteome.starts, position, side="right") - 1,
+        proteome.protein_at(position),
         position,
     )
+
+
+def enzymatic_ends(starts: Ints, lengths: Ints, residues: Ints, stops: Ints, cuts: Bools) -> Ints:
+    """How many ends of each stretch PeptideIndexer takes for cut, once it has dropped the stops."""
+    joined = np.delete(residues, stops) if len(stops) else residues
+    starts = starts - np.searchsorted(stops, starts)
+
+    def is_site(at: Ints) -> Bools:
+        return cuts[joined[at - 2], joined[at - 1], joined[at]]
+
+    def leads(at: Ints) -> Bools:
+        return (joined[at - 2] == END) & (joined[at - 1] == code_of("M"))
+
+    n_term = is_site(starts) | leads(starts) | leads(starts - 1)
+    return n_term.astype(np.int64) + is_site(starts + lengths)
 
 
 @inline

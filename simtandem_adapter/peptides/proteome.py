@@ -7,18 +7,19 @@ from itertools import pairwise
 import numpy as np
 
 from simtandem_adapter.arrays import Ints, offsets_of
-from simtandem_adapter.chemistry.masses import encode
+from simtandem_adapter.chemistry.masses import END, encode
 
 MAX_RESIDUES = 2**32 - 2**10
 PADDING = 2
 """An enzyme looks two residues back, so two ENDs lead the array."""
+_LETTERS = b"*ABCDEFGHIJKLMNOPQRSTUVWXYZ".ljust(256, b"X")
 
 
 @dataclass(frozen=True)
 class Proteome:
     headers: list[str]
     residues: Ints
-    """All proteins, each followed by END."""
+    """All proteins, each followed by END. A stop inside one is an END too."""
     starts: Ints
     """Where each protein starts, and where one more would."""
     passed_over: int = 0
@@ -26,9 +27,10 @@ class Proteome:
 
     @classmethod
     def of(cls, headers: list[str], sequences: list[bytes], passed_over: int = 0) -> "Proteome":
-        """`sequences` hold upper-case letters only."""
+        """`sequences` hold upper-case letters, and `*` for a stop between two of them."""
         starts = PADDING + offsets_of([len(sequence) + 1 for sequence in sequences])
-        residues = encode(b"\0".join([b"\0" * (PADDING - 1), *sequences, b""]))
+        text = b"\0".join([b"\0" * (PADDING - 1), *sequences, b""])
+        residues = encode(text.replace(b"*", b"\0"))
         return cls(headers, residues, starts, passed_over)
 
     def __len__(self) -> int:
@@ -40,10 +42,31 @@ class Proteome:
 
     def sequence(self, protein: int) -> bytes:
         codes = self.residues[self.starts[protein] : self.starts[protein + 1] - 1]
-        return (codes | np.uint8(64)).tobytes()
+        return codes.tobytes().translate(_LETTERS)
+
+    def sequences(self) -> list[bytes]:
+        text = self.residues.tobytes().translate(_LETTERS)
+        return [text[start : end - 1] for start, end in pairwise(self.starts.tolist())]
+
+    def protein_at(self, positions: Ints) -> Ints:
+        return np.searchsorted(self.starts, positions, side="right") - 1
+
+    @cached_property
+    def stops(self) -> Ints:
+        """The positions of the stops inside proteins."""
+        if len(self.residues) - np.count_nonzero(self.residues) == len(self) + PADDING:
+            return np.zeros(0, np.int64)
+        return np.setdiff1d(np.flatnonzero(self.residues == END)[PADDING:], self.starts - 1)
+
+    def offset_in_protein(self, positions: Ints) -> Ints:
+        """From 0, and without counting stops: PeptideIndexer drops them."""
+        starts = self.starts[self.protein_at(positions)]
+        stops = np.searchsorted(self.stops, positions) - np.searchsorted(self.stops, starts)
+        return positions - starts - stops
 
     def pieces(self, residues_each: int) -> list[Ints]:
-        """`starts` cut into overlapping runs of whole proteins, for threads to share."""
-        cuts = np.searchsorted(self.starts, np.arange(0, self.starts[-1], residues_each))
-        bounds = np.unique(np.append(cuts, len(self))).tolist()
-        return [self.starts[first : last + 1] for first, last in pairwise(bounds)]
+        """Where the chains between stops start, in overlapping runs for threads to share."""
+        starts = np.sort(np.append(self.starts, self.stops + 1))
+        cuts = np.searchsorted(starts, np.arange(0, starts[-1], residues_each))
+        bounds = np.unique(np.append(cuts, len(starts) - 1)).tolist()
+        return [starts[first : last + 1] for first, last in pairwise(bounds)]

@@ -35,6 +35,10 @@ def test_a_database_in_any_spelling_is_the_clean_one(tmp_path, data):
     assert read(tmp_path, data) == [("a", "MKPEPTIDERELVISK"), ("b", "LIVESK")]
 
 
+def test_a_stop_inside_a_sequence_is_kept(tmp_path):
+    assert read(tmp_path, b">a\n*PEP**TI*\nDEK*\n") == [("a", "PEP*TI*DEK")]
+
+
 def test_one_accession_for_two_sequences_gets_a_warning(tmp_path):
     assert len(read(tmp_path, b">a\nPEPK\n>a\nTIDEK\n", observer := Observer())) == 2
     assert "share an accession" in observer.warnings[0]
