@@ -12,25 +12,14 @@ from simtandem_adapter.chemistry.enzymes import openms_cuts
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
-from simtandem_adapter.peptides.decoys import DecoyMark
+from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import Occurrences, enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
-from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
 
 TARGET, DECOY, TARGET_AND_DECOY = range(3)
 LABELS = ("target", "decoy", "target+decoy")
-
-
-@dataclass(frozen=True)
-class Database:
-    name: str
-    proteome: Proteome
-    entries_read: int
-    mark: DecoyMark | None
-    is_decoy: Bools
-    """By protein."""
 
 
 @dataclass(frozen=True)
@@ -175,7 +164,7 @@ class Results:
             "spectra matched": matched,
             "comparisons": self.comparisons,
         }
-        if self.database.mark:
+        if self.database.has_decoys:
             by_group = (self.verdicts.group_q_value <= 0.01) & (self.verdicts.label != DECOY)
             lines["PSMs at 1% FDR"] = int(np.sum(self.accepted() & is_first))
             if np.any(by_group != self.accepted()):

@@ -9,18 +9,17 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.engine.job import Job
-from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
 from simtandem_adapter.formats.openms import fasta_entries, from_openms
 from simtandem_adapter.formats.spectra import as_centroids, read_spectra, spectrum_format
 from simtandem_adapter.observer import Observer
-from simtandem_adapter.peptides.decoys import (
-    DEFAULT_MARK,
-    DecoyMark,
-    detect_mark,
-    with_reversed_decoys,
+from simtandem_adapter.peptides.database import (
+    Database,
+    check_decoys,
+    with_generated_decoys,
+    with_own_decoys,
 )
-from simtandem_adapter.results import Database
+from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.settings import Settings, parse_charges
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, make_queries
@@ -55,35 +54,16 @@ def load_database(source: Source, settings: Settings, observer: Observer) -> Dat
             proteome = read_fasta(Path(source), observer)
         else:
             proteome = clean_proteome(fasta_entries(source), "The database", observer)
-    name = name_of(source)
-    entries_read = len(proteome) + proteome.passed_over
-
     named = DecoyMark(settings.decoy_string, settings.decoy_string_position)
-    mark = named if named.text else detect_mark(proteome.accessions)
-    has_decoys = mark is not None and mark.find_in(proteome.accessions).any()
-    if settings.decoys == "generate" and not has_decoys:
-        mark = mark or DEFAULT_MARK
-        proteome = with_reversed_decoys(proteome, mark)
-    elif settings.decoys == "generate":
+    given = named if named.text else None
+    database = with_own_decoys(name_of(source), proteome, given, observer)
+    if settings.decoys == "generate" and database.has_decoys:
         observer.note("The database has decoys already, so no more are generated.")
-    elif named.text and not has_decoys:
-        raise IllegalParameter(
-            f"No accession has the {named.position} '{named.text}'. Correct -decoy_string, "
-            "or add -decoys generate."
-        )
-    if mark is None:
-        observer.warn(
-            "The database has no decoys, so no FDR can be estimated. Add -decoys generate (with "
-            "-out_database for PeptideIndexer), or name their mark with -decoy_string."
-        )
-        return Database(name, proteome, entries_read, None, np.zeros(len(proteome), np.bool_))
-    is_decoy = mark.find_in(proteome.accessions)
-    if not 0.4 <= is_decoy.mean() <= 0.6:
-        observer.warn(
-            f"{is_decoy.mean():.0%} of the proteins are decoys ({mark.position} '{mark.text}'), "
-            "but the FDR assumes one decoy for each target."
-        )
-    return Database(name, proteome, entries_read, mark, is_decoy)
+    elif settings.decoys == "generate":
+        is_cleaved = settings.enzyme != "no cleavage"
+        database = with_generated_decoys(database, given or DEFAULT_MARK, is_cleaved)
+    check_decoys(database, given, observer)
+    return database
 
 
 def load_run(source: Source, job: Job, centroid: bool = True) -> Run:

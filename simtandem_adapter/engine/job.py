@@ -14,9 +14,9 @@ from simtandem_adapter.chemistry.fragments import series_of
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.observer import Observer
+from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.table import PeptideTable
-from simtandem_adapter.results import Database
 from simtandem_adapter.scoring.distances import Distance, Formula
 from simtandem_adapter.scoring.ion_model import expected_ions
 from simtandem_adapter.scoring.ranking import Space

@@ -25,7 +25,7 @@ def reweigh(assessment: Assessment) -> Assessment:
     matches, weights = assessment.matches, assessment.weights
     top = np.flatnonzero(assessment.standing.place == 0)
     distinct = np.sort(top[np.unique(matches.traits.digest[top], return_index=True)[1]])
-    if len(distinct) < _FEWEST_PEPTIDES or not matches.job.database.mark:
+    if len(distinct) < _FEWEST_PEPTIDES or not matches.job.database.has_decoys:
         return assessment
     sample = distinct[evenly_spaced(len(distinct), _MOST_PEPTIDES)]
     contest = contest_of(assessment.take(np.isin(matches.spectrum, matches.spectrum[sample])))

@@ -12,7 +12,7 @@ from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Hits, Ver
 def judge(job: Job, hits: Hits) -> Verdicts:
     peptide, occurrences, label = find_proteins(job, hits.forms)
     q_value, group_q_value = np.full((2, len(hits)), np.nan)
-    if job.database.mark:
+    if job.database.has_decoys:
         top = np.flatnonzero(hits.rank == 0)
         scores, is_decoy = hits.score[top], label[top] == DECOY
         # A spectrum's further peptides face other odds than its first.

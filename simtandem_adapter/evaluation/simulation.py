@@ -28,7 +28,7 @@ from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.observer import Observer
-from simtandem_adapter.peptides.decoys import detect_mark
+from simtandem_adapter.peptides.database import with_own_decoys
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.spectra.run import Spectrum
 
@@ -79,8 +79,7 @@ def simulate(proteome: Proteome, options: Simulation, observer: Observer) -> lis
 def _digest(proteome: Proteome, options: Simulation) -> dict[str, tuple[bool, bool]]:
     """The targets' distinct peptides, and whether each starts and ends its protein."""
     cuts, residues = find_enzyme(options.enzyme).cuts, proteome.residues
-    letters, mark = decode(residues), detect_mark(proteome.accessions)
-    is_decoy = mark.find_in(proteome.accessions) if mark else np.zeros(len(proteome), np.bool_)
+    letters, is_decoy = decode(residues), with_own_decoys("", proteome, None, Observer()).is_decoy
     found: dict[str, tuple[bool, bool]] = {}
     for protein in np.flatnonzero(~is_decoy):
         bonds = np.arange(proteome.starts[protein], proteome.starts[protein + 1])

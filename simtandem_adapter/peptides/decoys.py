@@ -1,52 +1,103 @@
-"""Recognising decoy proteins, and making them."""
+"""Decoy sequences: making them, and recognising those that carry no mark."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools
+from simtandem_adapter.arrays import Bools, Ints, evenly_spaced
+from simtandem_adapter.chemistry.masses import ALPHABET, encode
+from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.proteome import Proteome
 
-_WORDS = "decoy|dec|reversed|reverse|rev|__id_decoy|xxx|shuffled|shuffle|pseudo|random"
-_PREFIXES = re.compile(rf"^#*(?:{_WORDS})[#_|:-]+", re.IGNORECASE | re.MULTILINE)
-_REVERSED_SUFFIXES = re.compile(rf"^(?:{_WORDS[::-1]})[_|:-]+", re.IGNORECASE | re.MULTILINE)
-# A few real accessions look like decoys', such as REV_HV1H2.
-_SMALLEST_SHARE = 0.1
+_LONGEST_PEPTIDE = 50
+_TELLING_LENGTH = 30
+"""From here on, two entries do not share their composition by chance."""
+_COMPARED = 200
+_SMALLEST_SHARE, _FEWEST_PEPTIDE_PAIRS, _SAMPLED = 0.2, 10, 500
+_REVERSALS: tuple[Callable[[bytes], bytes], ...] = (
+    lambda peptide: peptide[::-1],
+    lambda peptide: peptide[-2::-1] + peptide[-1:],
+    lambda peptide: peptide[:1] + peptide[:0:-1],
+    lambda peptide: peptide[:1] + peptide[-2:0:-1] + peptide[-1:],
+)
+_COMPOSITION_TERMS = np.random.default_rng(0).integers(1 << 40, size=ALPHABET)
+_COMPOSITION_TERMS[encode("M")] = 0  # Some tools drop or keep the first methionine.
 
 
-class DecoyMark(NamedTuple):
-    text: str
-    position: str
-    """'prefix' or 'suffix'."""
+def decoy_of(sequence: bytes, is_cleaved: bool) -> bytes:
+    """A protein reversed, as OpenMS's DecoyDatabase does by default.
 
-    def find_in(self, accessions: Sequence[str]) -> Bools:
-        has = str.startswith if self.position == "prefix" else str.endswith
-        return np.array([has(accession, self.text) for accession in accessions], np.bool_)
-
-
-DEFAULT_MARK = DecoyMark("DECOY_", "prefix")
-
-
-def detect_mark(accessions: Sequence[str]) -> DecoyMark | None:
-    """The commonest of the usual decoy prefixes and suffixes, if it is common."""
-    lines = "\n".join(accessions)
-    counts = {DecoyMark(t, "prefix"): n for t, n in Counter(_PREFIXES.findall(lines)).items()}
-    for text, count in Counter(_REVERSED_SUFFIXES.findall(lines[::-1])).items():
-        counts[DecoyMark(text[::-1], "suffix")] = count
-    mark = max(sorted(counts), key=counts.__getitem__, default=None)
-    return mark if mark and counts[mark] >= _SMALLEST_SHARE * len(accessions) else None
+    An entry that is a peptide itself keeps both its ends. They show the enzyme that made it, and
+    a decoy without the K or R of its target would be too easy to beat.
+    """
+    if b"*" in sequence:
+        return b"*".join(decoy_of(chain, is_cleaved) for chain in sequence.split(b"*"))
+    if len(sequence) < 4 or (is_cleaved and len(sequence) > _LONGEST_PEPTIDE):
+        return sequence[::-1]
+    inner = sequence[-2:0:-1]
+    if inner.replace(b"I", b"L") == sequence[1:-1].replace(b"I", b"L"):
+        inner = inner[1:] + inner[:1]
+    return sequence[:1] + inner + sequence[-1:]
 
 
-def with_reversed_decoys(targets: Proteome, mark: DecoyMark) -> Proteome:
-    """The targets, then each of them reversed, as OpenMS's DecoyDatabase does by default."""
-    sequences = [targets.sequence(protein) for protein in range(len(targets))]
-    headers = [
-        mark.text + header
-        if mark.position == "prefix"
-        else accession + mark.text + header.removeprefix(accession)
-        for accession, header in zip(targets.accessions, targets.headers, strict=True)
-    ]
-    return Proteome.of(targets.headers + headers, sequences + [s[::-1] for s in sequences])
+def find_unmarked_decoys(proteome: Proteome) -> Bools:
+    """The entries that are another one reversed or shuffled, if there are many of them."""
+    is_decoy = np.zeros(len(proteome), np.bool_)
+    sequences = proteome.sequences()
+    pairs = [*_protein_pairs(proteome, sequences), *_peptide_pairs(sequences)]
+    if 2 * len(pairs) < _SMALLEST_SHARE * len(proteome):
+        return is_decoy
+    # Most proteins start with M, and most listed peptides end in K or R.
+    looks_real = np.array(
+        [s[:1] == b"M" if len(s) >= _TELLING_LENGTH else s[-1:] in b"KR" for s in sequences], int
+    )
+    earlier, later = np.array(pairs).T
+    votes = looks_real[earlier] - looks_real[later]
+    is_ordered = abs(votes.sum()) >= 0.6 * np.count_nonzero(votes)
+    later_is_decoy = np.full(len(pairs), votes.sum() >= 0) if is_ordered else votes >= 0
+    is_decoy[np.where(later_is_decoy, later, earlier)] = True
+    return is_decoy
+
+
+def _protein_pairs(proteome: Proteome, sequences: list[bytes]) -> Iterator[tuple[int, int]]:
+    """Entries of one composition that differ throughout, unlike a protein and its variant."""
+    waiting: dict[int, list[int]] = {}
+    compositions = _compositions(proteome.residues, proteome.starts, _COMPOSITION_TERMS)
+    long_ones = np.flatnonzero(np.diff(proteome.starts) > _TELLING_LENGTH)
+    for entry, composition in zip(
+        long_ones.tolist(), compositions[long_ones].tolist(), strict=True
+    ):
+        others = waiting.setdefault(composition, [])
+        if others and _differ(sequences[others[0]], sequences[entry]):
+            yield others.pop(0), entry
+        else:
+            others.append(entry)
+
+
+def _differ(first: bytes, second: bytes) -> bool:
+    one, other = (each[:_COMPARED].replace(b"I", b"L") for each in (first, second))
+    return 3 * sum(a != b for a, b in zip(one, other, strict=False)) > len(one)
+
+
+def _peptide_pairs(sequences: list[bytes]) -> list[tuple[int, int]]:
+    entries = {s: entry for entry, s in enumerate(sequences) if len(s) < _TELLING_LENGTH}
+    peptides = list(entries)
+    sample = [peptides[i] for i in evenly_spaced(len(peptides), _SAMPLED)]
+    counts = [sum(s != turn(s) and turn(s) in entries for s in sample) for turn in _REVERSALS]
+    if max(counts) < max(_SMALLEST_SHARE * len(sample), 2 * _FEWEST_PEPTIDE_PAIRS):
+        return []
+    turn = _REVERSALS[counts.index(max(counts))]
+    pairs = ((entry, entries.get(turn(peptide), -1)) for peptide, entry in entries.items())
+    return [(earlier, later) for earlier, later in pairs if earlier < later]
+
+
+@kernel
+def _compositions(residues: Ints, starts: Ints, terms: Ints) -> Ints:
+    """A hash of each protein that ignores the order of its residues."""
+    hashes = np.zeros(len(starts) - 1, np.int64)
+    for protein in range(len(hashes)):
+        total = 0
+        for position in range(starts[protein], starts[protein + 1] - 1):
+            total += terms[residues[np.uint64(position)]]
+        hashes[protein] = total
+    return hashes

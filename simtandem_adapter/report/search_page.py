@@ -67,7 +67,7 @@ def _verdict(results: Results, peptides: int) -> str:
     summary, searched = results.summary, len(results.run)
     if not searched:
         return "No spectrum could be searched."
-    if not results.database.mark:
+    if not results.database.has_decoys:
         return (
             f"{summary['spectra matched']:,} of {searched:,} spectra have a match. Without decoys "
             "nothing says how many are right: search again with -decoys generate."

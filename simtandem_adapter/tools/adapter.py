@@ -1,5 +1,6 @@
 """SimTandemAdapter."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from simtandem_adapter.files.writing import Outputs
@@ -34,6 +35,8 @@ def _run(values: Values, console: Console) -> None:
     if is_first_run():
         console.say("The first search after an install compiles SimTandem, in under a minute.")
     results = run_search(values["in"], values["database"], settings, console, not values["force"])
+    if values["out_database"]:
+        results = replace(results, database=results.database.saved_as(values["out_database"]))
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
     with console.step("Writing the results"), Outputs() as outputs:
         outputs.write(Path(values["out"]), idxml_pieces(results, files, values["test"]))

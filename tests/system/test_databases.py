@@ -1,6 +1,5 @@
 """Databases as people bring them: the right hits, which the TOPP chain then takes."""
 
-
 import pytest
 from lxml import etree
 
@@ -12,7 +11,7 @@ BACKGROUND = random_proteins(30, seed=21)
 
 
 def searched(folder, peptides, proteins, options="-decoys generate", indexer=""):
-    """Our rows by spectrum, and the hits as PeptideIndexer leaves them, with the idXML's database."""
+    """Our rows, and the hits as PeptideIndexer leaves them."""
     write_spectra([spectrum_of(each, name=f"scan={n}") for n, each in enumerate(peptides)], folder)
     write_fasta(proteins, folder / "db.fasta")
     files = "-in in.mzML -database db.fasta -out a.idXML -out_tsv a.tsv -out_database td.fasta"
@@ -44,3 +43,18 @@ def test_no_peptide_spans_a_stop_but_one_may_end_there(tmp_path, termini):
         start = str(frame.replace("*", "").index(peptide))
         assert theirs[peptide] == (start, "target")
         assert written.find(f".//PeptideHit[@sequence='{peptide}']").get("start") == start
+
+
+@pytest.mark.parametrize("form", ["sp|{}_REVERSED|X", "sp|{}|X_REVERSED", "##rev#sp|{}|X", "Q{}"])
+@pytest.mark.parametrize("options", ["", "-decoys generate"])
+def test_peptide_indexer_knows_the_decoys_of_the_database_that_the_idxml_names(
+    tmp_path, form, options
+):
+    targets = [("A", "MAAKGDAAVDTSSEKAARLFESSTDVNGDRAAK"), *BACKGROUND]
+    proteins = [(f"sp|{name}|X", sequence) for name, sequence in targets]
+    proteins += [(form.format(name), sequence[::-1]) for name, sequence in targets]
+    ours, theirs = searched(tmp_path, ["GDAAVDTSSEK", "DGNVDTSSEFLR"], proteins, options)
+    expected = {"GDAAVDTSSEK": "target", "DGNVDTSSEFLR": "decoy"}
+    assert {name: row["target_decoy"] for name, row in ours.items()} == expected
+    assert {name: label for name, (_, label) in theirs.items()} == expected
+    assert (tmp_path / "td.fasta").read_text().count(">") == len(proteins)

@@ -9,7 +9,6 @@ from pyteomics.mass import fast_mass
 from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.chemistry.masses import decode
 from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.peptides.decoys import DecoyMark, detect_mark
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.peptides.table import TableBuilder, every_mass
@@ -96,16 +95,3 @@ def test_slices_hold_the_whole_table_in_its_order():
     whole = table_of(proteins, rules)
     assert table_of(proteins, rules, budget=5000) == whole
     assert np.diff([mass for _, mass in whole]).min() > -0.001
-
-
-@pytest.mark.parametrize(
-    ("accessions", "mark"),
-    [
-        (["A", "DECOY_A"], DecoyMark("DECOY_", "prefix")),
-        (["A", "rev_A"], DecoyMark("rev_", "prefix")),
-        (["A", "A_REVERSED"], DecoyMark("_REVERSED", "suffix")),
-        (["REV_HV1H2", *"ABCDEFGHIJKL"], None),
-    ],
-)
-def test_decoys_are_known_by_their_mark(accessions, mark):
-    assert detect_mark(accessions) == mark

@@ -1,0 +1,101 @@
+"""The proteins of a search, and which of them are decoys."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simtandem_adapter.arrays import Bools
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.observer import Observer
+from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark, detect_marks
+from simtandem_adapter.peptides.decoys import decoy_of, find_unmarked_decoys
+from simtandem_adapter.peptides.proteome import Proteome
+
+_CURE = "Give PeptideIndexer the file of -out_database, in which they start with DECOY_."
+
+
+@dataclass(frozen=True)
+class Database:
+    name: str
+    proteome: Proteome
+    entries_read: int
+    is_decoy: Bools
+    """By protein."""
+    foreign_marks: tuple[DecoyMark, ...] | None = None
+    """The marks in use, perhaps none, if PeptideIndexer would not find the decoys by them."""
+
+    @property
+    def has_decoys(self) -> bool:
+        return bool(self.is_decoy.any())
+
+    def saved_as(self, name: str) -> "Database":
+        """As it is written for PeptideIndexer."""
+        if self.foreign_marks is None:
+            return replace(self, name=name)
+        headers = list(self.proteome.headers)
+        for protein in np.flatnonzero(self.is_decoy).tolist():
+            bare = accession = self.proteome.accessions[protein]
+            for mark in self.foreign_marks:
+                bare = mark.removed_from(bare)
+            headers[protein] = DEFAULT_MARK.text + bare + headers[protein].removeprefix(accession)
+        proteome = replace(self.proteome, headers=headers)
+        return replace(self, name=name, proteome=proteome, foreign_marks=None)
+
+
+def with_own_decoys(
+    name: str, proteome: Proteome, named: DecoyMark | None, observer: Observer
+) -> Database:
+    """Finds the decoys that the proteins hold: by the mark `named`, a usual one, or sequence."""
+    accessions = proteome.accessions
+    database = Database(
+        name, proteome, len(proteome) + proteome.passed_over, np.zeros(len(proteome), np.bool_)
+    )
+    if named and (is_decoy := named.find_in(accessions)).any():
+        return replace(database, is_decoy=is_decoy)
+    anywhere = named._replace(position="inside") if named else None
+    if anywhere and (is_decoy := anywhere.find_in(accessions)).mean() >= 0.1:
+        observer.note(f"Decoys hold '{anywhere.text}' inside their accessions. {_CURE}")
+        return replace(database, is_decoy=is_decoy, foreign_marks=(anywhere,))
+    if marks := detect_marks(accessions):
+        for entries in marks.values():
+            database.is_decoy[entries] = True
+        if len(marks) == 1 and next(iter(marks)).is_known_to_indexer:
+            return database
+        observer.note(f"Decoys are marked by {' and '.join(map(str, marks))}. {_CURE}")
+        return replace(database, foreign_marks=tuple(marks))
+    if (is_decoy := find_unmarked_decoys(proteome)).any():
+        observer.warn(
+            f"{is_decoy.sum():,} entries, such as {accessions[is_decoy.argmax()]}, are other "
+            "entries reversed or shuffled. They count as decoys, though nothing marks them so. "
+            + _CURE
+        )
+        return replace(database, is_decoy=is_decoy, foreign_marks=())
+    return database
+
+
+def with_generated_decoys(database: Database, mark: DecoyMark, is_cleaved: bool) -> Database:
+    """The targets, then a decoy for each."""
+    targets = database.proteome
+    sequences = targets.sequences()
+    proteome = Proteome.of(
+        targets.headers + [mark.added_to(header) for header in targets.headers],
+        sequences + [decoy_of(sequence, is_cleaved) for sequence in sequences],
+    )
+    return replace(database, proteome=proteome, is_decoy=np.arange(len(proteome)) >= len(targets))
+
+
+def check_decoys(database: Database, named: DecoyMark | None, observer: Observer) -> None:
+    if not database.has_decoys and named:
+        raise IllegalParameter(
+            f"No accession has the {named}. Correct -decoy_string, or add -decoys generate."
+        )
+    if not database.has_decoys:
+        observer.warn(
+            "The database has no decoys, so no FDR can be estimated. Add -decoys generate (with "
+            "-out_database for PeptideIndexer), or name their mark with -decoy_string."
+        )
+    elif not 0.4 <= (share := database.is_decoy.mean()) <= 0.6:
+        observer.warn(
+            f"{share:.0%} of the proteins are decoys, but the FDR assumes one decoy for each "
+            "target. Search the targets alone, with -decoys generate."
+        )
