@@ -15,7 +15,7 @@ from simtandem_adapter.engine.job import Job, choose_modifications, mass_windows
 from simtandem_adapter.engine.scores import Score, choose_score
 from simtandem_adapter.engine.tables import Tables, with_head_start
 from simtandem_adapter.engine.tolerance import choose_tolerance
-from simtandem_adapter.engine.verdicts import judge
+from simtandem_adapter.engine.verdicts import judge, spelled_as_targets, without_repeats
 from simtandem_adapter.observer import Observer
 from simtandem_adapter.results import Results
 from simtandem_adapter.settings import Settings
@@ -45,7 +45,9 @@ def run_search(
         further_comparisons = 0
         if settings.chimeric > 1:
             hits, further_comparisons = add_further_peptides(job, run, queries, score, hits)
+        hits = without_repeats(job, hits)
         verdicts = judge(job, hits)
+        hits = spelled_as_targets(job, hits, verdicts)
 
     return Results(
         settings=settings,

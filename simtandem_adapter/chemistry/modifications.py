@@ -127,6 +127,14 @@ class Modifications:
         )
 
     @property
+    def alike(self) -> Ints:
+        """By residue code: the one that stands for it. I is L, unless a modification parts them."""
+        codes = np.arange(ALPHABET, dtype=np.uint8)
+        if not any(each.residue in ("I", "J", "L") for each in self.fixed + self.variable):
+            codes[[code_of("I"), code_of("J")]] = code_of("L")
+        return codes
+
+    @property
     def blocked(self) -> list[Modification]:
         """The variable modifications whose every site has a fixed one."""
         sites = self.chemistry.variable_sites

@@ -25,6 +25,7 @@ from simtandem_adapter.spectra.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.spectra.peaks import Selection
 from simtandem_adapter.workers import Workers
 
+_SPARE_RANKS = 4
 _REPORTERS = {"TMT": (125.5, 136.0), "iTRAQ": (112.5, 122.0)}
 
 
@@ -53,6 +54,12 @@ class Job:
             settings.max_forms_per_peptide,
             settings.realigns,
         )
+
+    @property
+    def ranks(self) -> int:
+        """Those to report, and some to spare: a lower one may only repeat a higher one."""
+        wanted = self.settings.num_hits
+        return wanted if wanted == 1 else wanted + _SPARE_RANKS
 
     @property
     def selection(self) -> Selection:

@@ -32,7 +32,7 @@ class PublishedScore:
 
     @property
     def comparison(self) -> Comparison:
-        return Comparison(self._prepare, self.tolerance, self.job.settings.num_hits)
+        return Comparison(self._prepare, self.tolerance, self.job.ranks)
 
     def on(self, run: Run) -> "PublishedScore":
         return replace(self, run=run)
@@ -41,7 +41,7 @@ class PublishedScore:
         settings, queries, forms = self.job.settings, ranking.queries, ranking.forms
         order = np.lexsort((forms["tie_break"], -forms["score"], queries.spectrum[forms["query"]]))
         forms = forms[order]
-        forms = forms[ranks_of(queries.spectrum[forms["query"]]) < settings.num_hits]
+        forms = forms[ranks_of(queries.spectrum[forms["query"]]) < self.job.ranks]
         spectrum = queries.spectrum[forms["query"]]
         compared, bonds, marks = (
             np.bincount(queries.spectrum, ranking.effort[name], len(self.run))[spectrum]

@@ -58,7 +58,7 @@ class RefinedScore:
         calibrated = self.assess(ranking)
         assessment = reweigh(calibrated) if self.job.settings.rescore else calibrated
         matches, standing = assessment.matches, assessment.standing
-        rows = np.flatnonzero(standing.place < self.job.settings.num_hits)
+        rows = np.flatnonzero(standing.place < self.job.ranks)
         rows = rows[np.lexsort((standing.place[rows], matches.spectrum[rows]))]
         spectrum = matches.spectrum[rows]
         # The score stays that of the first stage's placement, which all rivals got.
@@ -90,7 +90,7 @@ def first_stage(job: Job, run: Run, tolerance: Tolerance) -> Comparison:
         peaks = grade_peaks(run.peaks, queries, job.cleaning, tolerance)
         return measure, measure.probes(peaks, queries, job.expected_ions)
 
-    return Comparison(prepare, tolerance, max(DEPTH, job.settings.num_hits))
+    return Comparison(prepare, tolerance, max(DEPTH, job.ranks))
 
 
 def _localise(matches: Matches, weights: Weights) -> tuple[Records, Floats]:

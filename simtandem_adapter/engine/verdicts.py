@@ -1,11 +1,14 @@
 """Each hit's proteins, whether it is a decoy, and its q-values."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, Records
+from simtandem_adapter.arrays import Ints, Records, ranks_of
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values, q_values_within
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.peptides.mapping import Occurrences, locate
+from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Hits, Verdicts
 
 
@@ -24,13 +27,44 @@ def judge(job: Job, hits: Hits) -> Verdicts:
     return Verdicts(peptide, occurrences, label, q_value, group_q_value)
 
 
+def spelled_as_targets(job: Job, hits: Hits, verdicts: Verdicts) -> Hits:
+    """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
+    forms, database, found = hits.forms.copy(), job.database, verdicts.occurrences
+    residues = database.proteome.residues
+    for hit in np.flatnonzero(verdicts.label == TARGET_AND_DECOY).tolist():
+        rows = slice(*found.offsets[verdicts.peptide[hit] :][:2])
+        start, length = int(forms["start"][hit]), int(forms["length"][hit])
+        in_targets = found.position[rows][~database.is_decoy[found.protein[rows]]].tolist()
+        spellings = {residues[at : at + length].tobytes(): at for at in in_targets}
+        if residues[start : start + length].tobytes() not in spellings:
+            forms["start"][hit] = spellings[min(spellings)]
+    return replace(hits, forms=forms)
+
+
+def without_repeats(job: Job, hits: Hits) -> Hits:
+    """The best `num_hits` ranks, with one of them for the I and L spellings of a form."""
+    if job.settings.num_hits == 1:
+        return hits
+    alike = job.modifications.alike[job.database.proteome.residues]
+    names = (each.sequence for each in describe(hits.forms, alike, job.modifications))
+    identification = np.cumsum(hits.rank == 0)
+    columns = identification.tolist(), hits.charge.tolist(), hits.forms["shift"].tolist(), names
+    first: dict[object, int] = {}
+    for hit, key in enumerate(zip(*columns, strict=True)):
+        first.setdefault(key, hit)
+    rows = np.array(list(first.values()), np.int64)
+    hits = replace(hits.take(rows), rank=ranks_of(identification[rows]))
+    return hits.take(hits.rank < job.settings.num_hits)
+
+
 def find_proteins(job: Job, forms: Records) -> tuple[Ints, Occurrences, Ints]:
     """Each form's row in the occurrences, the occurrences, and each form's label."""
     stretches = forms["start"].astype(np.int64) << 8 | forms["length"]
     distinct, peptide = np.unique(stretches, return_inverse=True)
     database = job.database
     found = locate(
-        distinct >> 8, distinct & 0xFF, database.proteome, job.digest.enzyme, job.workers
+        *(distinct >> 8, distinct & 0xFF, database.proteome),
+        *(job.digest.enzyme, job.modifications.alike, job.workers),
     )
     decoys = np.diff(np.append(0, np.cumsum(database.is_decoy[found.protein]))[found.offsets])
     label = np.select(

@@ -1,4 +1,4 @@
-"""From peptides back to every protein that holds them, by the rules of OpenMS's PeptideIndexer."""
+"""From peptides back to every protein that holds them, as PeptideIndexer finds them with I = L."""
 
 from typing import NamedTuple
 
@@ -32,10 +32,11 @@ class _Index(NamedTuple):
     first: Ints
     following: Ints
     seed_length: int
+    alike: Ints
 
 
 def locate(
-    starts: Ints, lengths: Ints, proteome: Proteome, enzyme: Enzyme, workers: Workers
+    starts: Ints, lengths: Ints, proteome: Proteome, enzyme: Enzyme, alike: Ints, workers: Workers
 ) -> Occurrences:
     """All places where the enzyme could have cut out each of these stretches of the proteome."""
     index = _Index(
@@ -44,6 +45,7 @@ def locate(
         np.full(1 << (16 * len(starts)).bit_length(), -1, np.int32),
         np.empty(len(starts), np.int32),
         int(lengths.min(initial=_LONGEST_SEED)),
+        alike,
     )
     _chain(index, proteome.residues)
 
@@ -80,7 +82,7 @@ def enzymatic_ends(starts: Ints, lengths: Ints, residues: Ints, stops: Ints, cut
 @inline
 def _extended(index: _Index, seed: int, code: int) -> int:
     """The seed without its first residue, and with one more at its end."""
-    return (seed & (1 << 5 * (index.seed_length - 1)) - 1) << 5 | code
+    return (seed & (1 << 5 * (index.seed_length - 1)) - 1) << 5 | index.alike[code]
 
 
 @inline
@@ -114,7 +116,7 @@ def _scan_piece(
         peptide = index.first[np.uint64(_bucket(index, seed))]
         position = last + 1 - index.seed_length
         while peptide >= 0 and position >= first:
-            if _occurs(index.starts[peptide], index.lengths[peptide], position, residues, enzyme):
+            if _occurs(index, peptide, position, residues, enzyme):
                 if count < len(found):
                     found[count, 0], found[count, 1] = peptide, position
                 count += 1
@@ -123,9 +125,10 @@ def _scan_piece(
 
 
 @inline
-def _occurs(start: int, length: int, position: int, residues: Ints, enzyme: Enzyme) -> bool:
+def _occurs(index: _Index, peptide: int, position: int, residues: Ints, enzyme: Enzyme) -> bool:
+    start, length = index.starts[peptide], index.lengths[peptide]
     for i in range(length):  # No peptide holds END, so this stops inside the array.
-        if residues[position + i] != residues[start + i]:
+        if index.alike[residues[position + i]] != index.alike[residues[start + i]]:
             return False
     # PeptideIndexer forgives the loss of a first methionine, and of one more residue.
     leads = follows_first_methionine(residues, position) or (

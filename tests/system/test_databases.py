@@ -3,7 +3,7 @@
 import pytest
 from lxml import etree
 
-from benchmarks.data import write_fasta
+from benchmarks.data import with_decoys, write_fasta
 from tests.helpers import random_proteins, rows_of, run_tool, spectrum_of, write_spectra
 
 pytestmark = pytest.mark.needs("PeptideIndexer")
@@ -58,3 +58,27 @@ def test_peptide_indexer_knows_the_decoys_of_the_database_that_the_idxml_names(
     assert {name: row["target_decoy"] for name, row in ours.items()} == expected
     assert {name: label for name, (_, label) in theirs.items()} == expected
     assert (tmp_path / "td.fasta").read_text().count(">") == len(proteins)
+
+
+@pytest.mark.parametrize("score", ["refined", "hausdorff_match"])
+@pytest.mark.parametrize("spellings", ["IL", "LI"])
+def test_a_target_never_loses_to_its_decoy_twin(tmp_path, score, spellings):
+    target, twin = (f"GD{letter}AVDTS{letter}EK" for letter in spellings)
+    proteins = [("DECOY_twin", twin), *with_decoys([("X", f"AAK{target}"), *BACKGROUND])]
+    ours, theirs = searched(tmp_path, [twin], proteins, f"-score {score} -num_hits 3")
+    assert twin not in ours and theirs[target] == ("3", "target")
+    assert (ours[target]["proteins"], ours[target]["rank"]) == ("DECOY_twin;X", "1")
+
+
+def test_the_proteins_of_both_spellings_are_listed(tmp_path):
+    proteins = [("X", "GDIAVDTSLEK"), ("Y", "AKGDLAVDTSIEK"), *BACKGROUND]
+    ours, _ = searched(tmp_path, ["GDLAVDTSLEK"], proteins, indexer="-IL_equivalent")
+    (hit,) = etree.parse(tmp_path / "b.idXML").iter("PeptideHit")
+    assert [row["proteins"] for row in ours.values()] == ["X;Y"]
+    assert len(hit.get("protein_refs").split()) == 2
+
+
+def test_a_label_on_leucine_tells_the_spellings_apart(tmp_path):
+    proteins = [("X", "GDIAVDTSLEK"), ("Y", "GDLAVDTSIEK"), *BACKGROUND]
+    peptide, options = "GDIAVDTSL(Label:2H(3))EK", "-fixed_modifications 'Label:2H(3) (L)'"
+    assert searched(tmp_path, [peptide], proteins, options)[0][peptide]["proteins"] == "X"
