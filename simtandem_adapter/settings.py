@@ -155,6 +155,12 @@ class Settings:
     reindex: bool = option(
         True, "Write each hit's proteins and whether it is a target or a decoy", advanced=True
     )
+    reader: str = option(
+        "auto",
+        "auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all",
+        choices=("auto", "openms"),
+        advanced=True,
+    )
     max_memory: int = option(
         0, "MiB to stay within by building the peptide table in slices; 0 chooses", minimum=0
     )

@@ -180,6 +180,10 @@
       "type": "boolean?",
       "doc": "Write each hit's proteins and whether it is a target or a decoy"
     },
+    "reader": {
+      "type": "string?",
+      "doc": "auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all"
+    },
     "max_memory": {
       "type": "int?",
       "doc": "MiB to stay within by building the peptide table in slices; 0 chooses"

@@ -59,6 +59,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -decoy_string '$advanced.decoy_string'
 -decoy_string_position '$advanced.decoy_string_position'
 -reindex '$advanced.reindex'
+-reader '$advanced.reader'
 -max_memory '$max_memory'
 -distance:root '$distance__root'
 -distance:power '$advanced.distance__power'
@@ -323,6 +324,15 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
         </sanitizer>
       </param>
       <param name="reindex" type="boolean" label="Write each hit's proteins and whether it is a target or a decoy" help="-reindex" checked="true"/>
+      <param name="reader" type="select" multiple="false" label="auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all" help="-reader" optional="false">
+        <option value="auto" selected="true">auto</option>
+        <option value="openms" selected="false">openms</option>
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
       <param name="distance__power" type="float" label="Power m of the Hausdorff distances; it leaves the ranking alone" help="-distance:power" value="1.0" min="0.01" max="100.0"/>
       <param name="distance__subtract_tolerance" type="boolean" label="Take the root of gap - tolerance, as in 2010" help="-distance:subtract_tolerance" checked="false"/>
       <param name="distance__window" type="float" label="Width of the m/z windows of the peak selection" help="-distance:window" value="50.0" min="1.0" max="100000.0"/>

@@ -7,11 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.engine.job import Job
+from simtandem_adapter.formats.centroiding import as_centroids
 from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
-from simtandem_adapter.formats.openms import fasta_entries, from_openms
-from simtandem_adapter.formats.spectra import as_centroids, read_spectra, spectrum_format
+from simtandem_adapter.formats.openms import fasta_entries, from_openms, read_fasta_with_openms
+from simtandem_adapter.formats.spectra import (
+    read_spectra,
+    read_spectra_with_openms,
+    spectrum_format,
+)
 from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import (
     Database,
@@ -24,10 +28,10 @@ from simtandem_adapter.settings import Settings, parse_charges
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, make_queries
 from simtandem_adapter.spectra.run import Run, collect_run
+from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
 
 Source = str | os.PathLike[str] | Iterable[Any]
 
-_FRAGMENTATIONS = {"CID": COLLISION, "HCD": COLLISION, "ETD": ELECTRON, "EThcD": BOTH}
 _PEAKS_PER_DA = 0.4
 """More peaks than this are noise to every score."""
 
@@ -50,7 +54,10 @@ def check_inputs(spectra: Source, database: Source) -> None:
 
 def load_database(source: Source, settings: Settings, observer: Observer) -> Database:
     with observer.step("Reading the database"):
-        if isinstance(source, str | os.PathLike):
+        if isinstance(source, str | os.PathLike) and settings.reader == "openms":
+            entries = fasta_entries(read_fasta_with_openms(Path(source)))
+            proteome = clean_proteome(entries, str(source), observer)
+        elif isinstance(source, str | os.PathLike):
             proteome = read_fasta(Path(source), observer)
         else:
             proteome = clean_proteome(fasta_entries(source), "The database", observer)
@@ -71,7 +78,9 @@ def load_run(source: Source, job: Job, centroid: bool = True) -> Run:
     window, least = (50.0, 1) if settings.score == "refined" else job.selection[:2]
     most = max(round(_PEAKS_PER_DA * window), least)
     with observer.step("Reading the spectra") as advance:
-        if isinstance(source, str | os.PathLike):
+        if isinstance(source, str | os.PathLike) and settings.reader == "openms":
+            spectra = read_spectra_with_openms(Path(source), observer)
+        elif isinstance(source, str | os.PathLike):
             spectra = read_spectra(Path(source), advance)
         else:
             spectra = from_openms(source)
@@ -96,5 +105,5 @@ def queries_of(run: Run, settings: Settings) -> Queries:
     charges = [(sorted(set(stated) - {0}) if trusted else ()) or unknown for stated in run.charges]
     fragmentation = run.fragmentation
     if settings.fragmentation != "auto":
-        fragmentation = np.full(len(run), _FRAGMENTATIONS[settings.fragmentation])
+        fragmentation = np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
     return make_queries(run.precursor_mz, charges, fragmentation)

@@ -30,7 +30,7 @@ from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import with_own_decoys
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.spectra.spectrum import Spectrum
 
 CHIMERA_WINDOW = 0.4
 _LOSSES = ((WATER, "STED"), (AMMONIA, "RKQN"))

@@ -6,7 +6,9 @@ import numpy as np
 import pybase64
 
 from simtandem_adapter.arrays import Floats
-from simtandem_adapter.spectra.run import MAX_PEAKS
+from simtandem_adapter.compiled import kernel
+from simtandem_adapter.formats.xml_scanner import element_text
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 TOO_MANY_PEAKS = f"it has over {MAX_PEAKS:,} peaks, the limit"
 _MAX_BYTES = 16 * MAX_PEAKS
@@ -16,12 +18,22 @@ def decode_array(text: bytes, dtype: str, is_zipped: bool, numpress: str = "") -
     try:
         data = pybase64.b64decode(text, validate=True)
     except ValueError:
-        data = pybase64.b64decode(b"".join(text.split()), validate=True)
+        data = pybase64.b64decode(b"".join(element_text(text).split()), validate=True)
     if data and is_zipped:
         data = _inflate(data)
     if data and numpress:
         return _unpress(data, numpress)
     return np.frombuffer(data, dtype)
+
+
+@kernel
+def undo_prediction(values: Floats, is_linear: bool) -> None:
+    """mzML's delta and linear prediction. The sums are rounded as the writer's were."""
+    for i in range(2, len(values)):
+        if is_linear:
+            values[i] = values[i] + (values[i - 1] + values[i - 1]) - values[i - 2] - values[1]
+        else:
+            values[i] = values[i] + values[i - 1] - values[0]
 
 
 def _inflate(data: bytes) -> bytes:

@@ -9,8 +9,8 @@ SPECTRUM_FORMATS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
 
 _THERMO_MARK = b"\x01\xa1F\x00i\x00n\x00"
 _SIGNS = {
-    "mzML": rb"<(?:indexedmzML|mzML)[\s>]",
-    "mzXML": rb"<(?:mzXML|msRun)[\s>]",
+    "mzML": rb"<(?:[\w.-]+:)?(?:indexedmzML|mzML)[\s>]",
+    "mzXML": rb"<(?:[\w.-]+:)?(?:mzXML|msRun)[\s>]",
     "idXML": rb"<IdXML[\s>]",
     "fasta": rb"\A(?:\s*[#;][^\r\n]*[\r\n])*\s*>",
     "mgf": rb"(?i)(?:\A|[\r\n])[ \t]*BEGIN[ \t]+IONS",

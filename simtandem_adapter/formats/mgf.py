@@ -5,11 +5,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.files.reading import CUT_OFF, decode, excerpt, read_lines
 from simtandem_adapter.formats.peak_lines import PeakLines, fault, number, words_of
 from simtandem_adapter.observer import Advance
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.spectra.spectrum import Precursor, Spectrum, activation_of
 
 _NUMBER_STARTS = frozenset(b"0123456789.+-")
 _COMMENT_STARTS = frozenset(b"#;!/\x1a")
@@ -44,7 +43,10 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
             index, fields, peaks = index + 1, shared, None
         elif b"=" in line:
             key, _, value = line.partition(b"=")
-            fields[key.strip().upper()] = (line_number, value.strip())
+            key = key.strip().upper()
+            while key.startswith(b"PEPMASS") and key in fields:  # A chimeric spectrum has several.
+                key += b"+"
+            fields[key] = (line_number, value.strip())
         elif peaks is not None and words[:1] in ([b"NAN"], [b"INF"]):
             peaks.add(line_number, line)
         elif peaks is not None and not b"END IONS".startswith(line.upper()):
@@ -64,20 +66,35 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
 
 
 def _spectrum(index: int, fields: Fields, peaks: PeakLines, path: Path) -> Spectrum:
-    line_number, value = fields.get(b"PEPMASS") or fields.get(b"PRECURSOR_MZ") or (0, b"")
-    precursor = words_of(value)
-    stated = (line_number, precursor[2]) if len(precursor) > 2 else fields.get(b"CHARGE", (0, b""))
     instrument = fields.get(b"INSTRUMENT", (0, b""))[1].upper()
-    fragmentation = ELECTRON if b"ETD" in instrument or b"ECD" in instrument else COLLISION
+    has_electrons = any(name in instrument for name in (b"ETD", b"ECD", b"ETHCD"))
+    masses = [field for key, field in fields.items() if key.rstrip(b"+") == b"PEPMASS"]
+    precursors = [
+        _precursor(line_number, words_of(value), fields, path)
+        for line_number, value in masses or [fields.get(b"PRECURSOR_MZ", (0, b""))]
+        if words_of(value)
+    ]
     return Spectrum(
         f"index={index}",
         *peaks.parse(),
-        number(precursor[0], path, line_number) if precursor else None,
-        _charges(*stated, path),
-        _seconds(fields, path),
-        BOTH if b"ETHCD" in instrument else fragmentation,
+        None,
+        seconds=_seconds(fields, path),
+        activation=activation_of(has_electrons, b"ETHCD" in instrument, False),
         title=decode(fields.get(b"TITLE", (0, b""))[1]),
-    )
+        ion_mobility=_last_number(fields, b"ION_MOBILITY", path),
+        faims_cv=_last_number(fields, b"FAIMS_CV", path),
+    ).with_precursors(precursors)
+
+
+def _precursor(line_number: int, words: list[bytes], fields: Fields, path: Path) -> Precursor:
+    stated = (line_number, words[2]) if len(words) > 2 else fields.get(b"CHARGE", (0, b""))
+    return Precursor(number(words[0], path, line_number), _charges(*stated, path))
+
+
+def _last_number(fields: Fields, key: bytes, path: Path) -> float:
+    """Mascot Distiller writes the m/z before the mobility."""
+    line_number, value = fields.get(key, (0, b""))
+    return number(words[-1], path, line_number) if (words := words_of(value)) else math.nan
 
 
 def _charges(line_number: int, value: bytes, path: Path) -> tuple[int, ...]:

@@ -2,181 +2,200 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
-from simtandem_adapter.arrays import Floats
-from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import excerpt
-from simtandem_adapter.formats.binary_arrays import TOO_MANY_PEAKS, decode_array
+from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.formats.mzml_arrays import LENGTH, Terms, peaks_of
 from simtandem_adapter.formats.xml_scanner import Interest, attribute_text, scan
-from simtandem_adapter.observer import Advance
-from simtandem_adapter.spectra.run import MAX_PEAKS, Spectrum
+from simtandem_adapter.observer import Advance, ignore_progress
+from simtandem_adapter.spectra.spectrum import (
+    FOURIER,
+    ION_TRAP,
+    TIME_OF_FLIGHT,
+    Precursor,
+    Spectrum,
+    activation_of,
+)
 
 # Accession numbers in the PSI-MS vocabulary.
 _LEVEL, _CENTROID, _PROFILE, _NEGATIVE = 1000511, 1000127, 1000128, 1000129
-_TIME, _TITLE = 1000016, 1000796
+_TIME, _ELUTION_TIME, _TITLE, _FILTER = 1000016, 1000826, 1000796, 1000512
 _SELECTED_MZ, _OLD_SELECTED_MZ, _CHARGE, _POSSIBLE_CHARGE = 1000744, 1000040, 1000041, 1000633
 _TARGET, _BELOW_TARGET, _ABOVE_TARGET = 1000827, 1000828, 1000829
-_MZ_ARRAY, _INTENSITY_ARRAY = 1000514, 1000515
+_OLD_WIDTH, _OLD_LOWER_LIMIT, _OLD_UPPER_LIMIT = 1000023, 1000794, 1000793
+_FAIMS_CV, _INVERSE_MOBILITY, _DRIFT_TIME = 1001581, 1002815, 1002476
 _ELECTRONS = {1000250, 1000598, 1002631, 1003182, 1003294}
 _BEAMS = {1000422, 1002481, 1002631, 1002678}
-_DTYPES = {1000521: "<f4", 1000523: "<f8", 1000519: "<i4", 1000522: "<i8"}
-_ZIPPED = {1000574, 1002746, 1002747, 1002748}
-_NUMPRESS = {
-    1002312: "linear",
-    1002313: "pic",
-    1002314: "slof",
-    1002746: "linear",
-    1002747: "pic",
-    1002748: "slof",
+_COLLISIONS = {1000133, 1000433, 1002472}
+_ANALYSERS = {
+    FOURIER: {1000079, 1000484},
+    TIME_OF_FLIGHT: {1000084, 1003379},
+    ION_TRAP: {1000078, 1000082, 1000083, 1000264, 1000291},
 }
-_LEFT_TO_OPENMS = {*range(1003780, 1003786), *range(1003088, 1003091)}
-"""Zstandard and the truncating compressions."""
-_SECONDS_IN = {b"UO:0000031": 60.0, b"MS:1000038": 60.0, b"UO:0000028": 0.001}
+"""A configuration lists its isolating analysers too, so the most accurate one comes first."""
+_SECONDS_IN = {
+    **dict.fromkeys((b"UO:0000031", b"MS:1000038"), 60.0),
+    b"UO:0000028": 0.001,
+    b"UO:0000032": 3600.0,
+}
 
-_INTEREST = Interest.of(
-    [
-        ("spectrum", "id", "defaultArrayLength"),
-        ("precursor", "", ""),
-        ("binaryDataArray", "arrayLength", ""),
-        ("binary", "", ""),
-        ("referenceableParamGroup", "id", ""),
-        ("referenceableParamGroupRef", "ref", ""),
-    ],
-    sorted(
-        {_LEVEL, _CENTROID, _PROFILE, _NEGATIVE, _TIME, _TITLE, _MZ_ARRAY, _INTENSITY_ARRAY}
-        | {_SELECTED_MZ, _OLD_SELECTED_MZ, _CHARGE, _POSSIBLE_CHARGE}
-        | {_TARGET, _BELOW_TARGET, _ABOVE_TARGET}
-        | {*_ELECTRONS, *_BEAMS, *_DTYPES, *_ZIPPED, *_NUMPRESS, *_LEFT_TO_OPENMS}
-    ),
+_ELEMENTS = [
+    ("spectrum", "id", "defaultArrayLength"),
+    ("precursor", "", ""),
+    ("selectedIon", "", ""),
+    ("binaryDataArray", "arrayLength", ""),
+    ("binary", "", ""),
+    ("scan", "instrumentConfigurationRef", ""),
+    ("referenceableParamGroup", "id", ""),
+    ("referenceableParamGroupRef", "ref", ""),
+    ("instrumentConfiguration", "id", ""),
+    ("run", "defaultInstrumentConfigurationRef", ""),
+]
+_SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN, _GROUP, _REFERENCE, _CONFIGURATION, _RUN = (
+    range(-1, -2 * len(_ELEMENTS), -2)
 )
-_SPECTRUM, _SPECTRUM_END, _PRECURSOR, _PRECURSOR_END, _ARRAY, _ARRAY_END = range(-1, -7, -1)
-_BINARY_END, _GROUP, _GROUP_END, _GROUP_REFERENCE = range(-8, -12, -1)
-_TIME_UNIT, _LENGTH = -1, -2
+_SPECTRUM_END, _ION_END, _BINARY_END = _SPECTRUM - 1, _ION - 1, _BINARY - 1
+_BACK_TO_SPECTRUM = {_PRECURSOR - 1, _ARRAY - 1, _GROUP - 1, _CONFIGURATION - 1}
+_TIME_UNIT, _CONFIGURATION_NAME = LENGTH - 1, LENGTH - 2
+_INTEREST = Interest.of(
+    _ELEMENTS,
+    [
+        *(_LEVEL, _CENTROID, _PROFILE, _NEGATIVE, _TIME, _ELUTION_TIME, _TITLE, _FILTER),
+        *(_SELECTED_MZ, _OLD_SELECTED_MZ, _CHARGE, _POSSIBLE_CHARGE),
+        *(_TARGET, _BELOW_TARGET, _ABOVE_TARGET, _OLD_WIDTH, _OLD_LOWER_LIMIT, _OLD_UPPER_LIMIT),
+        *(_FAIMS_CV, _INVERSE_MOBILITY, _DRIFT_TIME, *_ELECTRONS, *_BEAMS, *_COLLISIONS),
+        *(term for terms in _ANALYSERS.values() for term in terms),
+    ],
+    whole=("binaryDataArray", "referenceableParamGroup"),
+)
 
-Terms = dict[int, bytes]
-"""The values of an element's cvParams, by accession number."""
-
-
-class _RareCompression(Exception):
-    pass
+_Precursors = list[tuple[Terms, list[Terms]]]
+"""Each precursor's own terms, and those of its selected ions."""
 
 
 def read_mzml(path: Path, advance: Advance) -> Iterator[Spectrum]:
-    count = 0
-    try:
-        for spectrum in _spectra(path, advance):
-            count += 1
-            yield spectrum
-    except _RareCompression:
-        from simtandem_adapter.formats.openms import read_with_openms
-
-        for _ in scan(path, _INTEREST, advance):
-            pass  # Finds a DOCTYPE or a cut-off end before OpenMS sees it.
-        yield from islice(read_with_openms(path, "mzML"), count, None)
-
-
-def _spectra(path: Path, advance: Advance) -> Iterator[Spectrum]:
     groups: dict[bytes, Terms] = {}
+    analysers: dict[bytes, str] = {}
+    configurations: dict[bytes, Terms] = {}
     terms: Terms = {}  # Those of the innermost element of interest.
     own: Terms = {}
-    precursors: list[Terms] = []
+    precursors: _Precursors = []
     arrays: list[tuple[Terms, bytes]] = []
-    native_id = b""
+    native_id = usual = b""
     for text, events in scan(path, _INTEREST, advance):
         for code, start, end, second_start, second_end in events:
             if code > 0:
                 if code not in terms:
                     terms[code] = text[start:end]
-                    if code == _TIME:
-                        terms[_TIME_UNIT] = text[second_start:second_end]
+                    if code in (_TIME, _ELUTION_TIME):
+                        terms.setdefault(_TIME_UNIT, text[second_start:second_end])
                 elif code == _POSSIBLE_CHARGE:
                     terms[code] += b" " + text[start:end]
             elif code == _ARRAY:
-                terms = {_LENGTH: text[start:end]}
+                terms = {LENGTH: text[start:end]}
             elif code == _BINARY_END:
                 arrays.append((terms, text[start:end]))
+            elif code in _BACK_TO_SPECTRUM:
+                terms = own
             elif code == _SPECTRUM:
                 native_id = text[start:end]
-                terms = own = {_LENGTH: text[second_start:second_end]}
+                terms = own = {LENGTH: text[second_start:second_end]}
                 precursors, arrays = [], []
+            elif code == _SCAN:
+                own.setdefault(_CONFIGURATION_NAME, text[start:end])
             elif code == _PRECURSOR:
-                precursors.append(terms := {})
-            elif code in (_PRECURSOR_END, _ARRAY_END, _GROUP_END):
-                terms = own
+                precursors.append((terms := {}, []))
+            elif code == _ION and precursors:
+                precursors[-1][1].append(terms := {})
+            elif code == _ION_END and precursors:
+                terms = precursors[-1][0]
             elif code == _SPECTRUM_END:
+                analyser = analysers.get(own.get(_CONFIGURATION_NAME) or usual, "")
                 try:
                     if _is_ms2(own, precursors):
-                        yield _spectrum(attribute_text(native_id), own, precursors, arrays)
-                except ValueError as error:
+                        yield _spectrum(native_id, own, precursors, arrays, analyser)
+                except (ValueError, OverflowError) as error:
                     raise InputCorrupt(
                         f"{path}: the spectrum {excerpt(native_id)} is damaged: "
                         f"{str(error)[:100]}. Convert or copy the file again."
                     ) from None
             elif code == _GROUP:
                 terms = groups[text[start:end]] = {}
-            elif code == _GROUP_REFERENCE:
+            elif code == _REFERENCE:
                 terms.update(groups.get(text[start:end], {}))
+            elif code == _CONFIGURATION:
+                terms = configurations[text[start:end]] = {}
+            elif code == _RUN:
+                usual = text[start:end]
+                analysers = {name: _analyser(each) for name, each in configurations.items()}
 
 
-def _is_ms2(own: Terms, precursors: list[Terms]) -> bool:
-    return int(own[_LEVEL]) == 2 if _LEVEL in own else bool(precursors)
+def array_terms(path: Path) -> set[int]:
+    """The accession numbers that describe any array. This also finds a DOCTYPE or a cut-off end."""
+    interest = Interest.of([("", "", "")], whole=("binaryDataArray", "referenceableParamGroup"))
+    return {event[0] for _, events in scan(path, interest, ignore_progress) for event in events}
+
+
+def _analyser(configuration: Terms) -> str:
+    return next((name for name, of in _ANALYSERS.items() if not of.isdisjoint(configuration)), "")
+
+
+def _is_ms2(own: Terms, precursors: _Precursors) -> bool:
+    return float(own[_LEVEL]) == 2 if _LEVEL in own else bool(precursors)
 
 
 def _spectrum(
-    native_id: str, own: Terms, precursors: list[Terms], arrays: list[tuple[Terms, bytes]]
+    native_id: bytes,
+    own: Terms,
+    precursors: _Precursors,
+    arrays: list[tuple[Terms, bytes]],
+    analyser: str,
 ) -> Spectrum:
-    mz = _array(_MZ_ARRAY, arrays, own)
-    intensity = _array(_INTENSITY_ARRAY, arrays, own)
-    if len(mz) != len(intensity):
-        raise ValueError(f"it has {len(mz)} m/z values and {len(intensity)} intensities")
-    ion = precursors[0] if precursors else {}
-    selected = ion.get(_SELECTED_MZ) or ion.get(_OLD_SELECTED_MZ) or ion.get(_TARGET)
-    target = float(ion.get(_TARGET) or selected or "nan")
-    charge = int(ion.get(_CHARGE) or 0)
-    charges = (charge,) if charge else tuple(map(int, ion.get(_POSSIBLE_CHARGE, b"").split()))
-    fragmentation = COLLISION
-    if not _ELECTRONS.isdisjoint(ion):
-        fragmentation = ELECTRON if _BEAMS.isdisjoint(ion) else BOTH
-    return Spectrum(
-        native_id,
-        mz,
-        intensity,
-        float(selected) if selected else None,
-        (-1,) if _NEGATIVE in own else charges,
-        float(own.get(_TIME) or math.nan) * _SECONDS_IN.get(own.get(_TIME_UNIT, b""), 1.0),
-        fragmentation,
-        (
-            target - float(ion.get(_BELOW_TARGET) or math.nan),
-            target + float(ion.get(_ABOVE_TARGET) or math.nan),
-        ),
+    ions = [window | ion for window, selected in precursors for ion in selected or [{}]]
+    first = ions[0] if ions else {}
+    stated, filter_string = first | own, attribute_text(own.get(_FILTER, b""))
+    seconds = float(own.get(_TIME) or own.get(_ELUTION_TIME) or math.nan)
+    found = [_precursor(ion) for ion in ions if _selected_mz(ion) is not None]
+    found = [each for each in found if each.mz > 0] or found
+    spectrum = Spectrum(
+        attribute_text(native_id),
+        *peaks_of(arrays, own.get(LENGTH, b"")),
+        *(found[0] if found else (None, ())),
+        seconds * _SECONDS_IN.get(own.get(_TIME_UNIT, b""), 1.0),
+        activation_of(*(not kind.isdisjoint(first) for kind in (_ELECTRONS, _BEAMS, _COLLISIONS))),
+        _isolation(first),
         False if _CENTROID in own else True if _PROFILE in own else None,
         attribute_text(own[_TITLE]) if _TITLE in own else "",
+        analyser_in(filter_string) or analyser,
+        float(stated.get(_INVERSE_MOBILITY) or stated.get(_DRIFT_TIME) or math.nan),
+        float(stated.get(_FAIMS_CV) or faims_cv_in(filter_string)),
     )
+    if _NEGATIVE in own:
+        return spectrum._replace(charges=(-1,))
+    return spectrum.with_precursors(found) if len(found) > 1 else spectrum
 
 
-def _array(kind: int, arrays: list[tuple[Terms, bytes]], own: Terms) -> Floats:
-    for terms, text in arrays:
-        if kind not in terms:
-            continue
-        dtype, numpress, is_zipped = "", "", False
-        for term in terms:
-            dtype = _DTYPES.get(term, dtype)
-            numpress = _NUMPRESS.get(term, numpress)
-            is_zipped |= term in _ZIPPED
-            if term in _LEFT_TO_OPENMS:
-                raise _RareCompression
-        if text and not (dtype or numpress):
-            raise ValueError("an array does not say what its numbers are")
-        values = decode_array(text, dtype or "<f8", is_zipped, numpress)
-        declared = int(terms.get(_LENGTH) or own.get(_LENGTH) or 0)
-        if len(values) < declared and len(values):
-            raise ValueError(f"an array holds {len(values)} of its {declared} values")
-        if len(values) > MAX_PEAKS:
-            raise ValueError(TOO_MANY_PEAKS)
-        return values
-    return np.empty(0)
+def _selected_mz(ion: Terms) -> float | None:
+    """Converters write 0 for a monoisotopic m/z that the instrument left open."""
+    mz = None
+    for term in (_SELECTED_MZ, _OLD_SELECTED_MZ, _TARGET):
+        if ion.get(term) and (mz := float(ion[term])):
+            break
+    return mz
+
+
+def _precursor(ion: Terms) -> Precursor:
+    charge = int(float(ion.get(_CHARGE) or 0))
+    possible = (int(float(each)) for each in ion.get(_POSSIBLE_CHARGE, b"").split())
+    return Precursor(_selected_mz(ion) or 0.0, (charge,) if charge else tuple(possible))
+
+
+def _isolation(ion: Terms) -> tuple[float, float]:
+    if _OLD_LOWER_LIMIT in ion and _OLD_UPPER_LIMIT in ion:
+        return float(ion[_OLD_LOWER_LIMIT]), float(ion[_OLD_UPPER_LIMIT])
+    target = float(ion.get(_TARGET) or 0) or _selected_mz(ion) or math.nan
+    half = float(ion.get(_OLD_WIDTH) or math.nan) / 2
+    below, above = (float(ion.get(side) or half) for side in (_BELOW_TARGET, _ABOVE_TARGET))
+    return target - abs(below), target + above

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyopenms
 
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.spectra.spectrum import Spectrum
 
 _LAST_TAG = b"</indexedmzML>"
 

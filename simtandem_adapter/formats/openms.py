@@ -1,69 +1,69 @@
-"""Spectra that come through pyOpenMS: its objects, vendor files and its peak picker."""
+"""Spectra and proteins that come through pyOpenMS: its objects, and the files that it reads."""
 
 import math
 import os
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyopenms
 
-from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.spectra.merging import merged_peaks
+from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Spectrum, activation_of
 
 _ELECTRONS = {"ETD", "ECD", "ETciD", "EThcD"}
 _BEAMS = {"HCD", "HCID", "EThcD"}
+_COLLISIONS = {"CID", "LCID", "TRAP"}
 _IS_PROFILE = {"PROFILE": True, "CENTROID": False}
-_FEWEST_POINTS_IF_UNLABELLED = 2000
+_READERS = {"mzML": "MzMLFile", "mzXML": "MzXMLFile", "mgf": "MascotGenericFile", "ms2": "MS2File"}
 _CURES = {
-    "raw": "Thermo files need a .NET runtime. Install it, or convert the file to mzML.",
+    "raw": "OpenMS needs a .NET runtime for Thermo files; -reader auto needs none.",
     "d": "Only timsTOF folders can be read. Convert this one to mzML.",
-    "mzML": "Convert it again, with zlib or no compression.",
 }
 
 
+def other_spectrum_format(path: Path) -> str | None:
+    """The name of a format that only OpenMS reads, if the file is of one."""
+    with suppress(RuntimeError, ValueError), silenced():
+        name = pyopenms.FileHandler.getType(str(path)).name
+        is_packed = path.suffix.lower() in (".bz2", ".zip") and name in ("MZML", "MZXML")
+        if is_packed or name in ("MZDATA", "DTA", "MSP", "SQMASS"):
+            return name
+    return None
+
+
 def read_with_openms(path: Path, file_format: str) -> Iterator[Spectrum]:
-    """The whole file is loaded first: pyOpenMS does not stream vendor formats."""
+    """The whole file is loaded first."""
     experiment = pyopenms.MSExperiment()
-    try:
-        with silenced():
-            if file_format == "d":
-                experiment = pyopenms.BrukerTimsFile().load(str(path))
-            elif file_format == "raw":
-                pyopenms.ThermoRawFile().load(str(path), experiment)
-            else:
-                pyopenms.MzMLFile().load(str(path), experiment)
-    except (RuntimeError, AttributeError) as error:
-        reason = " ".join(str(error).split())[:200].rstrip(".")
-        raise InputCorrupt(
-            f"pyOpenMS cannot read {path}: {reason}. {_CURES[file_format]}"
-        ) from None
+    with _explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
+        if file_format == "d":
+            experiment = pyopenms.BrukerTimsFile().load(str(path))
+        elif file_format == "raw":
+            pyopenms.ThermoRawFile().load(str(path), experiment)
+        elif file_format in _READERS:  # FileHandler would go by the file's name.
+            getattr(pyopenms, _READERS[file_format])().load(str(path), experiment)
+        else:
+            pyopenms.FileHandler().loadExperiment(str(path), experiment)
     return from_openms(experiment)
+
+
+def read_fasta_with_openms(path: Path) -> list[Any]:
+    entries: list[Any] = []
+    with _explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
+        pyopenms.FASTAFile().load(str(path), entries)
+    return entries
 
 
 def from_openms(spectra: Iterable[Any]) -> Iterator[Spectrum]:
     """The MS2 spectra among MSSpectrum objects."""
     for index, spectrum in enumerate(spectra):
-        if spectrum.getMSLevel() != 2:
-            continue
-        mz, intensity = spectrum.get_peaks()
-        found = Spectrum(
-            spectrum.getNativeID() or f"index={index}",
-            mz,
-            intensity,
-            None,
-            seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
-            is_profile=_IS_PROFILE.get(spectrum.getType().name),
-        )
-        for precursor in spectrum.getPrecursors()[:1]:
-            found = _with_precursor(found, precursor)
-        is_negative = spectrum.getInstrumentSettings().getPolarity().name == "NEGATIVE"
-        yield found._replace(charges=(-1,)) if is_negative else found
+        if spectrum.getMSLevel() == 2:
+            yield _spectrum(spectrum, index)
 
 
 def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
@@ -72,43 +72,62 @@ def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
         yield f"{entry.identifier} {entry.description}", entry.sequence.encode()
 
 
-def _with_precursor(spectrum: Spectrum, precursor: Any) -> Spectrum:
-    mz, charge = precursor.getMZ(), precursor.getCharge()
-    methods = {method.name for method in precursor.getActivationMethods()}
-    return spectrum._replace(
-        precursor_mz=mz,
-        charges=(charge,) if charge else tuple(precursor.getPossibleChargeStates()),
-        fragmentation=(BOTH if methods & _BEAMS else ELECTRON)
-        if methods & _ELECTRONS
-        else COLLISION,
-        isolation=(
-            mz - precursor.getIsolationWindowLowerOffset(),
-            mz + precursor.getIsolationWindowUpperOffset(),
-        ),
+def _spectrum(spectrum: Any, index: int) -> Spectrum:
+    peaks, precursors = spectrum.get_peaks(), spectrum.getPrecursors()
+    filter_string = str(_meta(spectrum, "filter string", ""))
+    scans = (
+        _meta(each, "instrument_configuration_ref", "") for each in spectrum.getAcquisitionInfo()
+    )
+    found = Spectrum(
+        spectrum.getNativeID() or f"index={index}",
+        *(merged_peaks(*peaks) if spectrum.containsIMData() else peaks),
+        None,
+        seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
+        is_profile=_IS_PROFILE.get(spectrum.getType().name),
+        title=str(_meta(spectrum, "spectrum title", "")),
+        analyser=analyser_in(filter_string) or next(scans, ""),
+        faims_cv=faims_cv_in(filter_string),
+    ).with_precursors([_precursor(each) for each in precursors])
+    if precursors:
+        first = precursors[0]
+        methods = {method.name for method in first.getActivationMethods()}
+        target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
+        below, above = first.getIsolationWindowLowerOffset(), first.getIsolationWindowUpperOffset()
+        found = found._replace(
+            activation=activation_of(
+                *(bool(methods & m) for m in (_ELECTRONS, _BEAMS, _COLLISIONS))
+            ),
+            isolation=(target - below, target + above) if target and below + above else NO_WINDOW,
+            ion_mobility=first.getDriftTime() if first.getDriftTime() > 0 else math.nan,
+        )
+    if spectrum.getDriftTimeUnit().name == "FAIMS_COMPENSATION_VOLTAGE":
+        found = found._replace(faims_cv=spectrum.getDriftTime())
+    elif spectrum.getDriftTime() > 0:
+        found = found._replace(ion_mobility=spectrum.getDriftTime())
+    is_negative = spectrum.getInstrumentSettings().getPolarity().name == "NEGATIVE"
+    return found._replace(charges=(-1,)) if is_negative else found
+
+
+def _precursor(precursor: Any) -> Precursor:
+    charge = precursor.getCharge()
+    return Precursor(
+        precursor.getMZ() or float(_meta(precursor, "isolation window target m/z", 0)),
+        (charge,) if charge else tuple(precursor.getPossibleChargeStates()),
     )
 
 
-def centroided(spectrum: Spectrum) -> Spectrum | None:
-    """The picked peaks of a profile spectrum, or None if it is none.
+def _meta(owner: Any, name: str, default: Any) -> Any:
+    return owner.getMetaValue(name) if owner.metaValueExists(name) else default
 
-    The data decide: converters mislabel centroids, and picking those would leave no peaks.
-    """
-    fewest = 5 if spectrum.is_profile else _FEWEST_POINTS_IF_UNLABELLED
-    if spectrum.is_profile is False or len(spectrum.mz) < fewest:
-        return None
-    order = np.argsort(spectrum.mz, kind="stable")
-    with np.errstate(all="ignore"):
-        mz, intensity = spectrum.mz[order].astype(float), spectrum.intensity[order].astype("f4")
-    if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
-        return None
-    profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
-    profile.set_peaks((mz, intensity))
-    has_baseline = spectrum.is_profile and np.mean(intensity == 0) > 0.2
-    if not has_baseline and profile.getType(True).name != "PROFILE":
-        return None
-    pyopenms.PeakPickerHiRes().pick(profile, picked)
-    mz, intensity = picked.get_peaks()
-    return spectrum._replace(mz=mz, intensity=intensity, is_profile=False)
+
+@contextmanager
+def _explained(path: Path, cure: str) -> Iterator[None]:
+    try:
+        with silenced():
+            yield
+    except (RuntimeError, ValueError) as error:
+        reason = " ".join(str(error).split())[:200].rstrip(".")
+        raise InputCorrupt(f"pyOpenMS cannot read {path}: {reason}. {cure}") from None
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from simtandem_adapter.arrays import Floats
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.formats.binary_arrays import TOO_MANY_PEAKS
-from simtandem_adapter.spectra.run import MAX_PEAKS
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 _COMMENT = re.compile(rb"[#;!/].*")
 

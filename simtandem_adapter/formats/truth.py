@@ -9,7 +9,7 @@ from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.errors import InputCorrupt, InputEmpty
 from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.formats.tsv import read_table, tsv_lines
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.spectra.spectrum import Spectrum
 
 
 class Truth(NamedTuple):

@@ -17,12 +17,14 @@ def stream_elements(
 ) -> Iterator[Any]:
     """The elements of these names, each valid until the next one is asked for."""
     # The scanner refuses a DOCTYPE, so lxml meets no entity, and names a cut-off file as such.
-    for _ in scan(path, Interest.of([("", "", "")], []), ignore_progress):
+    for _ in scan(path, Interest.of([("", "", "")]), ignore_progress):
         pass
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{name}" for name in names],
         encoding="utf-8",
         huge_tree=True,
+        remove_comments=True,
+        remove_pis=True,
         resolve_entities=False,
         no_network=True,
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints
+from simtandem_adapter.arrays import Bools, Ints
 from simtandem_adapter.compiled import find_byte, inline, kernel, routine
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
@@ -27,6 +27,7 @@ is the text before the closing tag. The code of a wanted cvParam is its accessio
 
 _LONGEST_TEXT = 1 << 27
 _DEEPEST = 256
+_FIRST_TERM, _MOST_TERMS = 1_000_000, 10_000
 _FINE, _MALFORMED, _MISMATCHED, _HAS_DOCTYPE = range(4)
 _FAULTS = {
     _MALFORMED: "a tag is malformed. Convert or copy the file again.",
@@ -35,9 +36,10 @@ _FAULTS = {
 }
 _LESS, _GREATER, _SLASH, _EQUALS, _BANG, _QUESTION = b"<>/=!?"
 _QUOTE, _APOSTROPHE, _SPACE, _DASH, _BRACKET, _CLOSING_BRACKET = b"\"' -[]"
-_ZERO, _M = b"0M"
+_ZERO, _M, _COLON = b"0M:"
 _INCOMPLETE, _BROKEN = -1, -2
 _REFERENCE = re.compile(r"&(?:#(\d{1,7})|#x([0-9a-fA-F]{1,6})|(amp|lt|gt|quot|apos));")
+_ASIDE = re.compile(rb"<!\[CDATA\[(.*?)]]>|<!--.*?-->|<\?.*?\?>", re.DOTALL)
 _PREDEFINED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 
@@ -56,12 +58,22 @@ _VALUE, _UNIT = _name_code("value"), _name_code("unitAccession")
 class Interest(NamedTuple):
     elements: Ints
     """Rows of name codes: an element and the two attributes to report."""
-    accessions: Ints
+    is_wanted: Bools
+    """By accession number, from the vocabulary's first."""
+    whole: Ints
+    """The elements of which every cvParam is wanted, so that an unknown one is noticed."""
 
     @classmethod
-    def of(cls, elements: Sequence[tuple[str, str, str]], accessions: Sequence[int]) -> "Interest":
-        codes = [[_name_code(name) for name in row] for row in elements]
-        return cls(np.array(codes, np.int64), np.array(accessions, np.int64))
+    def of(
+        cls,
+        elements: Sequence[tuple[str, str, str]],
+        accessions: Sequence[int] = (),
+        whole: Sequence[str] = (),
+    ) -> "Interest":
+        codes = np.array([[_name_code(name) for name in row] for row in elements], np.int64)
+        is_wanted = np.zeros(_MOST_TERMS, np.bool_)
+        is_wanted[np.array(accessions, np.int64) - _FIRST_TERM] = True
+        return cls(codes, is_wanted, np.array([_name_code(name) for name in whole], np.int64))
 
 
 def scan(
@@ -79,6 +91,11 @@ def scan(
 def attribute_text(raw: bytes) -> str:
     text = decode(raw)
     return _REFERENCE.sub(_resolve, text) if "&" in text else text
+
+
+def element_text(raw: bytes) -> bytes:
+    """Without comments, instructions and the marks of CDATA sections."""
+    return attribute_text(_ASIDE.sub(rb"\1", raw)).encode()
 
 
 def _resolve(match: re.Match[str]) -> str:
@@ -116,9 +133,9 @@ def _scan_tags(
     text: Ints, interest: Interest, open_tags: Ints, events: Ints
 ) -> tuple[int, int, int]:
     """The number of events, the end of the last whole tag, and the fault if there is one."""
-    count, used = 0, 0
+    count, used, resume = 0, 0, 0
     while True:
-        tag = find_byte(text, _LESS, used)
+        tag = find_byte(text, _LESS, resume)
         if tag + 3 >= len(text):
             break
         kind = text[tag + 1]
@@ -128,7 +145,8 @@ def _scan_tags(
             end = _skip_aside(text, tag)
             if end == _INCOMPLETE:
                 break
-            used = end
+            resume = end  # Inside an element, this stays part of its text.
+            used = used if open_tags[0] else end
             continue
 
         name, position = _read_name(text, tag + 1 + (kind == _SLASH))
@@ -143,7 +161,7 @@ def _scan_tags(
         if end == _BROKEN or name == 0 or open_tags[0] == _DEEPEST:
             return count, tag, _MALFORMED
 
-        is_empty = text[end - 2] == _SLASH
+        is_empty, parent = text[end - 2] == _SLASH, open_tags[open_tags[0]]
         if kind == _SLASH:
             if open_tags[0] == 0 or open_tags[open_tags[0]] != name:
                 return count, tag, _MISMATCHED
@@ -153,8 +171,7 @@ def _scan_tags(
             open_tags[open_tags[0]] = name
 
         if name == _CV_PARAM:
-            for accession in interest.accessions:
-                count += event[0] == accession
+            count += _is_wanted(event[0], parent, interest)
         elif element >= 0:
             if kind != _SLASH:
                 event[0] = -2 * element - 1
@@ -163,18 +180,29 @@ def _scan_tags(
                 event = events[count]
                 event[0], event[1], event[2] = -2 * element - 2, tag if is_empty else used, tag
                 count += 1
-        used = end
+        used = resume = end
     return count, used, _FINE
 
 
 @inline
+def _is_wanted(accession: int, parent: int, interest: Interest) -> bool:
+    if accession < _FIRST_TERM:
+        return False
+    for name in interest.whole:
+        if name == parent:
+            return True
+    return accession < _FIRST_TERM + _MOST_TERMS and interest.is_wanted[accession - _FIRST_TERM]
+
+
+@inline
 def _read_name(text: Ints, position: int) -> tuple[int, int]:
+    """Its code, without a namespace prefix, and where it ends."""
     code = 0
     while position < len(text):
         byte = text[np.uint64(position)]
         if byte <= _SPACE or byte == _SLASH or _LESS <= byte <= _GREATER:
             break
-        code = (code * 131 + byte) & 0xFFFFFFFFFFFF
+        code = 0 if byte == _COLON else (code * 131 + byte) & 0xFFFFFFFFFFFF
         position += 1
     return code, position
 

@@ -4,35 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from simtandem_adapter.arrays import Bools, Floats, Ints, offsets_of
-from simtandem_adapter.chemistry.fragments import COLLISION
 from simtandem_adapter.compiled import kernel
 from simtandem_adapter.spectra.peaks import Peaks, Selection, mark_strongest
+from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 
-MAX_PEAKS = 5_000_000
 MAX_CHARGE = 50
 MAX_MZ = 100_000.0
 _PEAKS_PER_BATCH = 1 << 17
-
-
-class Spectrum(NamedTuple):
-    """An MS2 spectrum as its file gives it."""
-
-    native_id: str
-    mz: Floats
-    intensity: Floats
-    precursor_mz: float | None
-    charges: tuple[int, ...] = ()
-    seconds: float = math.nan
-    fragmentation: int = COLLISION
-    isolation: tuple[float, float] = (math.nan, math.nan)
-    """The m/z range that the instrument isolated."""
-    is_profile: bool | None = None
-    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,13 +29,28 @@ class Run:
     precursor_mz: Floats
     charges: list[tuple[int, ...]]
     seconds: Floats
-    fragmentation: Ints
+    activations: list[str]
     isolation: Floats
+    analysers: list[str]
+    ion_mobility: Floats
+    faims_cv: Floats
+    other_precursors: list[tuple[Precursor, ...]]
     skipped: Counter[str]
     """The other spectra, by reason."""
 
     def __len__(self) -> int:
         return len(self.native_ids)
+
+    @cached_property
+    def fragmentation(self) -> Ints:
+        return np.array([FRAGMENTATIONS[name] for name in self.activations], np.int64)
+
+    @cached_property
+    def elution_rank(self) -> Ints:
+        """Each spectrum's place by time, then by content. Samples follow this, not the file."""
+        offsets = self.peaks.offsets
+        content = self.peaks.mz[offsets[:-1]] if np.all(np.diff(offsets)) else np.zeros(len(self))
+        return np.argsort(np.lexsort((content, np.diff(offsets), self.precursor_mz, self.seconds)))
 
 
 def collect_run(spectra: Iterable[Spectrum], selection: Selection, minimum_peaks: int) -> Run:
@@ -109,8 +108,8 @@ class _Builder:
         self._intensity += thinned.intensity.data
 
     def finish(self) -> Run:
-        columns = list(zip(*self._heads, strict=True)) or [()] * 8
-        ids, precursors, charges, seconds, fragmentation, isolation, _, titles = columns
+        names = ("native_id", *Spectrum._fields[3:])
+        columns = dict(zip(names, list(zip(*self._heads, strict=True)) or repeat(()), strict=False))
         peaks = Peaks(
             offsets_of(self._sizes),
             np.frombuffer(self._mz, np.float64),
@@ -118,13 +117,17 @@ class _Builder:
         )
         return Run(
             peaks,
-            list(ids),
-            list(titles),
-            np.array(precursors, float),
-            list(charges),
-            np.array(seconds, float),
-            np.array(fragmentation, np.int64),
-            np.array(isolation, float).reshape(-1, 2),
+            list(columns["native_id"]),
+            list(columns["title"]),
+            np.array(columns["precursor_mz"], float),
+            list(columns["charges"]),
+            np.array(columns["seconds"], float),
+            list(columns["activation"]),
+            np.array(columns["isolation"], float).reshape(-1, 2),
+            list(columns["analyser"]),
+            np.array(columns["ion_mobility"], float),
+            np.array(columns["faims_cv"], float),
+            list(columns["other_precursors"]),
             self._skipped,
         )
 

@@ -65,7 +65,9 @@ def test_peptide_indexer_knows_the_decoys_of_the_database_that_the_idxml_names(
 def test_a_target_never_loses_to_its_decoy_twin(tmp_path, score, spellings):
     target, twin = (f"GD{letter}AVDTS{letter}EK" for letter in spellings)
     proteins = [("DECOY_twin", twin), *with_decoys([("X", f"AAK{target}"), *BACKGROUND])]
-    ours, theirs = searched(tmp_path, [twin], proteins, f"-score {score} -num_hits 3")
+    ours, theirs = searched(
+        tmp_path, [twin], proteins, f"-score {score} -num_hits 3 -minimum_peaks 3"
+    )
     assert twin not in ours and theirs[target] == ("3", "target")
     assert (ours[target]["proteins"], ours[target]["rank"]) == ("DECOY_twin;X", "1")
 

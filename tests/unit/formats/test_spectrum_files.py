@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from simtandem_adapter import SimTandemError
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.formats.spectra import as_centroids, read_spectra
+from simtandem_adapter.formats.centroiding import as_centroids
+from simtandem_adapter.formats.spectra import read_spectra
 from simtandem_adapter.observer import Observer
-from simtandem_adapter.spectra.run import Spectrum
+from simtandem_adapter.spectra.spectrum import Spectrum
 from tests.helpers import spectrum_of
 
 MGF = "BEGIN IONS\nTITLE=née\nPEPMASS=500.5 99\nCHARGE=2+\nRTINSECONDS=12\n"
@@ -51,12 +52,19 @@ def test_mgf_is_read_in_any_encoding_with_any_line_end(tmp_path, encoding, line_
         ("CHARGE=2+", "CHARGE=2+,3+,4+", "charges", (2, 3, 4)),
         ("CHARGE=2+", "charge=2-", "charges", (-2,)),
         ("RTINSECONDS=12", "RTINSECONDS=10.0-20.0", "seconds", 15),
+        ("CHARGE=2+", "CHARGE=2+\nPEPMASS=501.1 9 3+", "other_precursors", ((501.1, (3,)),)),
+        ("CHARGE=2+", "ION_MOBILITY=500.5 0.93", "ion_mobility", 0.93),
         ("100.5 1", "# note\n100.5\t1\t2+", "precursor_mz", 500.5),
     ],
 )
 def test_mgf_fields_as_people_write_them(tmp_path, old, new, field, value):
     (spectrum,) = read(tmp_path, MGF.replace(old, new))
     assert (getattr(spectrum, field), len(spectrum.mz)) == (value, 2)
+
+
+def test_a_z_lines_own_mass_counts(tmp_path):
+    (spectrum,) = read(tmp_path, MS2.replace("Z\t2\t1000", "Z\t2\t998.9927"), "a.ms2")
+    assert spectrum.precursor_mz == pytest.approx(500.0, abs=1e-4)
 
 
 @given(

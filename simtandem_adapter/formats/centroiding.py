@@ -1,0 +1,44 @@
+"""Profile spectra through OpenMS's peak picker."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pyopenms
+
+from simtandem_adapter.observer import Observer
+from simtandem_adapter.spectra.spectrum import Spectrum
+
+_FEWEST_POINTS_IF_UNLABELLED = 2000
+
+
+def as_centroids(spectra: Iterable[Spectrum], observer: Observer) -> Iterator[Spectrum]:
+    count = 0
+    for spectrum in spectra:
+        picked = _centroided(spectrum)
+        count += picked is not None
+        yield picked or spectrum
+    if count:
+        observer.note(f"Profile spectra were centroided with OpenMS's PeakPickerHiRes: {count}.")
+
+
+def _centroided(spectrum: Spectrum) -> Spectrum | None:
+    """The picked peaks of a profile spectrum, or None if it is none.
+
+    The data decide: converters mislabel centroids, and picking those would leave no peaks.
+    """
+    fewest = 5 if spectrum.is_profile else _FEWEST_POINTS_IF_UNLABELLED
+    if spectrum.is_profile is False or len(spectrum.mz) < fewest:
+        return None
+    order = np.argsort(spectrum.mz, kind="stable")
+    with np.errstate(all="ignore"):
+        mz, intensity = spectrum.mz[order].astype(float), spectrum.intensity[order].astype("f4")
+    if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
+        return None
+    profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
+    profile.set_peaks((mz, intensity))
+    has_baseline = spectrum.is_profile and np.mean(intensity == 0) > 0.2
+    if not has_baseline and profile.getType(True).name != "PROFILE":
+        return None
+    pyopenms.PeakPickerHiRes().pick(profile, picked)
+    mz, intensity = picked.get_peaks()
+    return spectrum._replace(mz=mz, intensity=intensity, is_profile=False)

@@ -1,0 +1,23 @@
+"""What Thermo's filter strings say, as in 'FTMS + c NSI cv=-45.00 d Full ms2 738.41@hcd35.00'."""
+
+import math
+import re
+
+from simtandem_adapter.spectra.spectrum import FOURIER, ION_TRAP, TIME_OF_FLIGHT
+
+_ANALYSERS = {"ITMS": ION_TRAP, "FTMS": FOURIER, "ASTMS": TIME_OF_FLIGHT, "TOFMS": TIME_OF_FLIGHT}
+_VOLTAGE = re.compile(r" cv=(-?\d+(?:\.\d*)?)")
+_TARGET = re.compile(r" (\d+(?:\.\d*)?)@")
+
+
+def analyser_in(text: str) -> str:
+    return _ANALYSERS.get(text.lstrip().partition(" ")[0], "")
+
+
+def faims_cv_in(text: str) -> float:
+    return float(found[1]) if (found := _VOLTAGE.search(text)) else math.nan
+
+
+def targets_in(text: str) -> list[float]:
+    """The middle of each isolation window."""
+    return list(dict.fromkeys(map(float, _TARGET.findall(text))))

@@ -1,0 +1,50 @@
+"""An MS2 spectrum as its file gives it, whatever the format."""
+
+import math
+from typing import NamedTuple
+
+from simtandem_adapter.arrays import Floats
+from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
+
+MAX_PEAKS = 5_000_000
+FRAGMENTATIONS = {"": COLLISION, "CID": COLLISION, "HCD": COLLISION, "ETD": ELECTRON, "EThcD": BOTH}
+"""By activation. An empty name says that the file states none."""
+ION_TRAP, FOURIER, TIME_OF_FLIGHT = "ion trap", "FT", "TOF"
+NO_WINDOW = (math.nan, math.nan)
+
+
+class Precursor(NamedTuple):
+    mz: float
+    charges: tuple[int, ...] = ()
+    """Those that it may have."""
+
+
+class Spectrum(NamedTuple):
+    native_id: str
+    mz: Floats
+    intensity: Floats
+    precursor_mz: float | None
+    charges: tuple[int, ...] = ()
+    seconds: float = math.nan
+    activation: str = ""
+    isolation: tuple[float, float] = NO_WINDOW
+    """The m/z range that the instrument isolated."""
+    is_profile: bool | None = None
+    title: str = ""
+    analyser: str = ""
+    ion_mobility: float = math.nan
+    """1/K0 in V·s/cm², or a drift time in ms."""
+    faims_cv: float = math.nan
+    other_precursors: tuple[Precursor, ...] = ()
+
+    def with_precursors(self, precursors: list[Precursor]) -> "Spectrum":
+        if not precursors:
+            return self
+        (mz, charges), *others = dict.fromkeys(precursors)
+        return self._replace(precursor_mz=mz, charges=charges, other_precursors=tuple(others))
+
+
+def activation_of(has_electrons: bool, has_beam: bool, has_collisions: bool) -> str:
+    if has_electrons:
+        return "EThcD" if has_beam else "ETD"
+    return "HCD" if has_beam else "CID" if has_collisions else ""
