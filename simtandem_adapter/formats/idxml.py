@@ -181,5 +181,8 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
             if closes:
                 if run.titles[spectrum]:
                     parts.append(_meta("spectrum_title", run.titles[spectrum], 3))
+                for name, column in (("IM", run.ion_mobility), ("FAIMS_CV", run.faims_cv)):
+                    if math.isfinite(value := float(column[spectrum])):
+                        parts.append(_meta(name, value, 3))
                 parts.append("\t\t</PeptideIdentification>\n")
         yield "".join(parts)

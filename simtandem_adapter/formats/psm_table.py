@@ -32,6 +32,8 @@ class Psm(NamedTuple):
     shift_explanations: str
     chimeric_rank: int
     title: str
+    ion_mobility: float
+    faims_cv: float
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -52,6 +54,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 *(said.get("modifications", ""), said.get("site_probabilities", "")),
                 *(round(shift, 5), said.get("shift_site", ""), said.get("shift_explanations", "")),
                 *(said.get("chimeric_rank", 1), run.titles[spectrum]),
+                *(float(run.ion_mobility[spectrum]), float(run.faims_cv[spectrum])),
             ]
         )
 

@@ -219,6 +219,21 @@ def test_a_misfit_tolerance_and_a_biting_cap_get_warnings(sample):
     assert "cap of 1 forms" in search(*inputs, capped).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("unit", "name", "column", "value"),
+    [
+        ("VSSC", "IM", "ion_mobility", 0.9),
+        ("FAIMS_COMPENSATION_VOLTAGE", "FAIMS_CV", "faims_cv", -45),
+    ],
+)
+def test_ion_mobility_reaches_the_results(unit, name, column, value):
+    spectrum = spectrum_of("GDAAVDTSSEK")
+    spectrum.setDriftTime(value)
+    spectrum.setDriftTimeUnit(getattr(pyopenms.DriftTimeUnit, unit))
+    result = search([spectrum], entries([("X", "GDAAVDTSSEK")]))
+    assert getattr(result.psms[0], column) == result.to_openms()[1][0].getMetaValue(name) == value
+
+
 def test_results_convert_to_openms_objects(sample):
     result = search(sample / "spectra.mzML", sample / "proteins.fasta")
     (run,), identifications = result.to_openms()
