@@ -1,0 +1,135 @@
+"""Bruker timsTOF folders through opentimstdf, frame by frame, with the folder's calibration."""
+
+import math
+import sqlite3
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import opentimstdf
+
+from simtandem_adapter.arrays import Floats
+from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
+from simtandem_adapter.observer import Advance
+from simtandem_adapter.spectra.merging import merged_peaks
+from simtandem_adapter.spectra.spectrum import TIME_OF_FLIGHT, Spectrum
+
+_CURE = "Convert it to mzML with msconvert."
+_WINDOWS = {
+    "PasefFrameMsMsInfo": """
+        SELECT Frame, ScanNumBegin, ScanNumEnd, IsolationMz, IsolationWidth, Precursor,
+            COALESCE(MonoisotopicMz, LargestPeakMz), Charge, ScanNumber
+        FROM PasefFrameMsMsInfo JOIN Precursors ON Precursor = Precursors.Id""",
+    "DiaFrameMsMsInfo": """
+        SELECT Frame, ScanNumBegin, ScanNumEnd, IsolationMz, IsolationWidth, NULL, NULL, NULL, NULL
+        FROM DiaFrameMsMsInfo JOIN DiaFrameMsMsWindows USING (WindowGroup)""",
+    "PrmFrameMsMsInfo": """
+        SELECT Frame, ScanNumBegin, ScanNumEnd, IsolationMz, IsolationWidth, NULL,
+            MonoisotopicMz, Charge, NULL
+        FROM PrmFrameMsMsInfo JOIN PrmTargets ON Target = PrmTargets.Id""",
+    "FrameMsMsInfo": """
+        SELECT Frame, 0, NumScans, TriggerMass, IsolationWidth, NULL, NULL, PrecursorCharge, NULL
+        FROM FrameMsMsInfo JOIN Frames ON Frame = Frames.Id""",
+}
+"""By the table of each acquisition mode."""
+
+
+class _Window(NamedTuple):
+    """The scans of one frame in which the quadrupole stood still."""
+
+    frame: int
+    first_scan: int
+    end_scan: int
+    centre: float
+    width: float
+    precursor: int | None
+    """In PASEF, the windows of one precursor add up to one spectrum."""
+    mz: float | None
+    charge: int | None
+    apex_scan: float | None
+
+
+def read_timstof(path: Path, advance: Advance) -> Iterator[Spectrum]:
+    if not (path / "analysis.tdf").is_file():
+        raise IncompatibleInput(f"{path} has no analysis.tdf, so it is no timsTOF folder. {_CURE}")
+    try:
+        reader = opentimstdf.Reader(str(path))
+        if reader.mz_calibration_model() != "tables":
+            raise IncompatibleInput(
+                f"The m/z calibration of {path} cannot be used "
+                f"({reader.mz_calibration_fallback_reason()}). {_CURE}"
+            )
+        yield from _spectra(reader, *_tables(path), advance)
+    except (OSError, RuntimeError, ValueError, sqlite3.Error) as error:
+        raise InputCorrupt(
+            f"Cannot read the timsTOF folder {path}: {error}. If it is cut off, copy it again."
+        ) from None
+
+
+def _tables(path: Path) -> tuple[list[_Window], dict[int, tuple[float, ...]]]:
+    """The windows in the order of their frames, and each frame's mobility calibration."""
+    address = f"{(path / 'analysis.tdf').resolve().as_uri()}?immutable=1"
+    with closing(sqlite3.connect(address, uri=True)) as tables:
+        present = {name for (name,) in tables.execute("SELECT name FROM sqlite_master")}
+        queries = [query for table, query in _WINDOWS.items() if table in present]
+        windows = [_Window(*row) for query in queries for row in tables.execute(query)]
+        ramps = tables.execute(
+            "SELECT Frames.Id, C0, C1, C2, C3, C4, C6, C7 FROM Frames JOIN TimsCalibration "
+            "ON Frames.TimsCalibration = TimsCalibration.Id WHERE ModelType = 2"
+        )
+        return sorted(windows, key=lambda w: w[:2]), {row[0]: row[1:] for row in ramps}
+
+
+def _spectra(
+    reader: Any, windows: list[_Window], ramps: dict[int, tuple[float, ...]], advance: Advance
+) -> Iterator[Spectrum]:
+    left = Counter(window.precursor for window in windows)
+    gathered: defaultdict[int | None, list[tuple[_Window, float, Floats, Floats]]] = defaultdict(
+        list
+    )
+    calibration = reader.calibration()
+    for number, of_frame in groupby(windows, lambda window: window.frame):
+        frame = reader.frame(number)
+        readings = reader.decode_spectrum(frame)
+        mz, intensity = readings.mz, readings.intensity
+        scans = np.rint((readings.inv_mobility - calibration.im_intercept) / calibration.im_slope)
+        for window in of_frame:
+            inside = (window.first_scan <= scans) & (scans < window.end_scan)
+            gathered[window.precursor].append((window, frame.time, mz[inside], intensity[inside]))
+            left[window.precursor] -= 1
+            if window.precursor is None or not left[window.precursor]:
+                spectrum = _spectrum(gathered.pop(window.precursor), ramps.get(number))
+                yield spectrum._replace(charges=(-1,)) if frame.polarity_symbol == "-" else spectrum
+        advance(number / windows[-1].frame)
+
+
+def _spectrum(
+    parts: list[tuple[_Window, float, Floats, Floats]], ramp: tuple[float, ...] | None
+) -> Spectrum:
+    (window, *_), (seconds, *_), mz, intensity = zip(*parts, strict=True)
+    native_id = f"frame={window.frame} scan={window.first_scan}"
+    scan = window.apex_scan or (window.first_scan + window.end_scan) / 2
+    return Spectrum(
+        native_id + f" precursor={window.precursor}" * (window.precursor is not None),
+        *merged_peaks(np.concatenate(mz), np.concatenate(intensity)),
+        window.mz or window.centre,
+        (window.charge,) if window.charge else (),
+        seconds,
+        "HCD",
+        (window.centre - window.width / 2, window.centre + window.width / 2),
+        is_profile=False,
+        analyser=TIME_OF_FLIGHT,
+        ion_mobility=_inverse_mobility(scan, *ramp) if ramp else math.nan,
+    )
+
+
+def _inverse_mobility(
+    scan: float, c0: float, c1: float, c2: float, c3: float, c4: float, c6: float, c7: float
+) -> float:
+    """From the ramp's voltage at that scan, by the columns of TimsCalibration."""
+    voltage = c2 + (c3 - c2) / c1 * (scan - c4 - c0)
+    return 1 / (c6 + c7 / voltage) if voltage > 0 else math.nan

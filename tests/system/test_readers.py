@@ -1,0 +1,86 @@
+"""Our readers against OpenMS's and against converters, on real files."""
+
+import shutil
+
+import numpy as np
+import opentfraw
+import pytest
+
+from simtandem_adapter import Settings, SimTandemError, search
+from simtandem_adapter.formats.spectra import read_spectra, read_spectra_with_openms
+from simtandem_adapter.formats.thermo import check_plausible
+from simtandem_adapter.observer import Observer
+
+NUMBERS = ("mz", "intensity", "seconds", "isolation", "ion_mobility", "faims_cv")
+OPENMS_REFUSES = {"old_version_1_0.mzML"}
+
+
+def assert_alike(ours, theirs, numbers, where):
+    assert [s.native_id for s in ours] == [s.native_id for s in theirs], where
+    for one, other in zip(ours, theirs, strict=True):
+        assert (one.charges, one.activation) == (other.charges, other.activation), where
+        assert (one.precursor_mz or 0) == pytest.approx(other.precursor_mz or 0, rel=1e-7), where
+        for name in numbers:
+            first, second = getattr(one, name), getattr(other, name)
+            if name in ("mz", "intensity"):  # OpenMS sorts the peaks.
+                first, second = np.sort(first), np.sort(second)
+            assert np.allclose(first, second, rtol=1e-6, equal_nan=True), (where, name)
+
+
+def test_both_readers_agree_on_every_real_xml_file(real_data, ecoli):
+    paths = [p for p in real_data.glob("*/*.mz*ML*") if p.name not in OPENMS_REFUSES]
+    assert len(paths) > 15
+    for path in [*paths, ecoli[0]]:
+        theirs = list(read_spectra_with_openms(path, Observer()))
+        assert_alike(list(read_spectra(path)), theirs, NUMBERS, path.name)
+
+
+def test_both_readers_give_one_result(real_data):
+    inputs = real_data / "spectra/yeast_ltq.mzML", real_data / "fasta/yeast.fasta"
+    ours, theirs = (
+        [(p.native_id, p.peptide, p.score) for p in search(*inputs, Settings(reader=name)).psms]
+        for name in ("auto", "openms")
+    )
+    assert ours == theirs != []
+
+
+def test_a_thermo_file_is_read_as_its_converter_read_it(real_data):
+    ours, theirs = (
+        list(read_spectra(real_data / f"vendor/ltq_ft.{e}")) for e in ("RAW", "mzML.gz")
+    )
+    assert_alike(ours, theirs, ("mz", "intensity", "seconds"), "ltq_ft")
+    assert {spectrum.analyser for spectrum in ours + theirs} == {"ion trap"}
+
+
+@pytest.mark.parametrize(
+    "misread",
+    [
+        {"ms_level": 1, "polarity": "-"},
+        {"ms_level": 1},
+        {"precursor_mz": 0.5, "filter_string": None},
+        {"ms_level": 77},
+    ],
+)
+def test_implausible_thermo_metadata_are_refused_with_the_cure(real_data, misread):
+    table = opentfraw.RawFile(str(real_data / "vendor/yeast_tmt.raw")).scan_table()
+    scans = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    check_plausible(scans, "a.raw")
+    with pytest.raises(SimTandemError, match="ThermoRawFileParser"):
+        check_plausible([s | misread if s["ms_level"] == 2 else s for s in scans], "a.raw")
+
+
+def test_a_timstof_folder_is_read_with_its_calibration(real_data):
+    settings = Settings(decoys="generate", precursor_mass_tolerance=20, threads=2)
+    result = search(real_data / "vendor/hela_20s.d", real_data / "fasta/human.fasta", settings)
+    assert result.summary["spectra read"] == 923
+    assert result.summary["PSMs at 1% FDR"] >= 530
+    assert all(0.57 < psm.ion_mobility < 1.53 for psm in result.psms)
+
+
+@pytest.mark.parametrize("name", ["yeast_tmt.raw", "hela_20s.d/analysis.tdf_bin"])
+def test_a_cut_off_vendor_file_is_an_error(real_data, tmp_path, name):
+    shutil.copytree(real_data / "vendor", tmp_path / "v", copy_function=shutil.copyfile)
+    path = tmp_path / "v" / name
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    with pytest.raises(SimTandemError, match="cut off"):
+        list(read_spectra(tmp_path / "v" / name.partition("/")[0]))
