@@ -43,6 +43,17 @@ def evenly_spaced(count: int, most: int) -> Ints:
     return np.arange(taken) * count // max(taken, 1)
 
 
+def sample_by(order: Ints, rows: Ints, most: int) -> Ints:
+    """At most `most` of `rows`, spread evenly along `order` and sorted by it."""
+    return rows[np.argsort(order[rows], kind="stable")][evenly_spaced(len(rows), most)]
+
+
+def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
+    """The row of each group's highest score. `order` settles ties."""
+    rows = np.lexsort((order, -scores, groups))
+    return rows[np.append(True, groups[rows][1:] != groups[rows][:-1])[: len(rows)]]
+
+
 def weighted_sum(table: Floats, weights: Floats) -> Floats:
     """Unlike BLAS, this gives equal rows equal sums, so that ties stay ties."""
     return np.einsum("ij,j->i", table, weights)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, evenly_spaced
+from simtandem_adapter.arrays import Bools, Floats, Ints, Records, sample_by
 from simtandem_adapter.chemistry.masses import ALPHABET, encode
 from simtandem_adapter.confidence.regression import (
     category_log_ratios,
@@ -42,6 +42,8 @@ class Circumstances:
     elution: Floats
     """The share of the run's spectra that came earlier; NaN without a retention time."""
     mass_tolerance: float
+    order: Ints
+    """For samples that do not depend on the order of the file."""
 
 
 def run_log_ratios(known: Circumstances, residues: Ints, right: Bools, wrong: Bools) -> Floats:
@@ -51,7 +53,7 @@ def run_log_ratios(known: Circumstances, residues: Ints, right: Bools, wrong: Bo
     for fold in range(FOLDS):
         held_out = known.traits.fold == fold
         lessons = [np.flatnonzero(each & ~held_out) for each in (right, wrong)]
-        good, bad = (rows[evenly_spaced(len(rows), _MOST_LESSONS)] for rows in lessons)
+        good, bad = (sample_by(known.order, rows, _MOST_LESSONS) for rows in lessons)
         if min(len(good), len(bad)) < FEWEST_LESSONS:
             continue
         rows = np.flatnonzero(held_out)

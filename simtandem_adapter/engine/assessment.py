@@ -55,6 +55,11 @@ class Matches:
         return self.queries.spectrum[self.forms["query"]]
 
     @cached_property
+    def order(self) -> Ints:
+        """Each spectrum's matches stay together, and the order of the file plays no part."""
+        return self.run.elution_rank[self.spectrum]
+
+    @cached_property
     def traits(self) -> Traits:
         job = self.job
         cuts, tolerance = job.digest.enzyme.cuts, job.windows.tolerance

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, evenly_spaced
+from simtandem_adapter.arrays import Floats, best_of_each, sample_by
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.confidence.ion_learning import adapt_errors, adapt_weights
 from simtandem_adapter.confidence.odds import FEATURES, RUN_FEATURES, Weights
@@ -19,9 +19,9 @@ _USUAL_MASS = 1500.0
 
 def learn_fragmentation(matches: Matches, weights: Weights) -> Weights:
     """`weights` with an ion model that has moved toward the confident matches of a sample."""
-    sample = np.zeros(len(matches.run), np.bool_)
-    sample[evenly_spaced(len(sample), _SAMPLED_SPECTRA)] = True
-    lessons = distinct_confident(Assessment.of(matches.take(sample[matches.spectrum]), weights))
+    sample = sample_by(matches.run.elution_rank, np.unique(matches.spectrum), _SAMPLED_SPECTRA)
+    sampled = matches.take(np.isin(matches.spectrum, sample))
+    lessons = distinct_confident(Assessment.of(sampled, weights))
     if len(lessons.forms) < FEWEST_LESSONS:
         return weights
     model = adapt_errors(weights.ions, lessons.ions(weights.ions))
@@ -33,8 +33,9 @@ def distinct_confident(assessment: Assessment) -> Matches:
     matches = assessment.matches
     rows = np.flatnonzero(assessment.is_confident)
     charges = matches.queries.charge[matches.forms["query"][rows]]
-    rows = np.sort(rows[np.unique(matches.traits.digest[rows] ^ charges, return_index=True)[1]])
-    return matches.take(rows[evenly_spaced(len(rows), _MOST_PEPTIDES)])
+    ions = matches.traits.digest[rows] ^ charges
+    rows = rows[best_of_each(ions, assessment.log_odds[rows], matches.order[rows])]
+    return matches.take(sample_by(matches.order, rows, _MOST_PEPTIDES))
 
 
 def learn_priors(assessment: Assessment) -> Assessment:
@@ -49,6 +50,7 @@ def learn_priors(assessment: Assessment) -> Assessment:
         matches.queries.mass[query] / charge + PROTON,
         _elution(matches.run.seconds)[matches.spectrum],
         matches.job.windows.tolerance.at(_USUAL_MASS),
+        matches.order,
     )
     is_stranger = (place >= FIRST_STRANGER) & (place <= LAST_STRANGER)
     ratios = run_log_ratios(known, matches.job.space.residues, assessment.is_confident, is_stranger)

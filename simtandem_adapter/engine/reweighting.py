@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, evenly_spaced, offsets_of
+from simtandem_adapter.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.confidence.reweighting import Contest, fit_contest
 from simtandem_adapter.confidence.standing import FIRST_STRANGER, LAST_STRANGER
 from simtandem_adapter.engine.assessment import Assessment
@@ -24,10 +24,11 @@ def reweigh(assessment: Assessment) -> Assessment:
     """A spectrum gets the weights that were fitted without any spectrum of its top peptide."""
     matches, weights = assessment.matches, assessment.weights
     top = np.flatnonzero(assessment.standing.place == 0)
-    distinct = np.sort(top[np.unique(matches.traits.digest[top], return_index=True)[1]])
+    distinct = sample_by(matches.order, top, len(top))
+    distinct = distinct[np.unique(matches.traits.digest[distinct], return_index=True)[1]]
     if len(distinct) < _FEWEST_PEPTIDES or not matches.job.database.has_decoys:
         return assessment
-    sample = distinct[evenly_spaced(len(distinct), _MOST_PEPTIDES)]
+    sample = np.sort(sample_by(matches.order, distinct, _MOST_PEPTIDES))
     contest = contest_of(assessment.take(np.isin(matches.spectrum, matches.spectrum[sample])))
 
     count = len(weights.features)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Records, evenly_spaced
+from simtandem_adapter.arrays import Records, sample_by
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence.ion_learning import responsibilities
 from simtandem_adapter.confidence.regression import spread_of
@@ -32,7 +32,7 @@ _STEPS = {
 
 
 def choose_tolerance(job: Job, run: Run, queries: Queries) -> Tolerance:
-    settings, scatter = job.settings, relative_scatter(run.peaks)
+    settings, scatter = job.settings, relative_scatter(run.peaks, np.argsort(run.elution_rank))
     if settings.fragment_mass_tolerance:
         given = Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
         if scatter and (complaint := _misfit(given, scatter)):
@@ -75,9 +75,10 @@ def _as_tolerance(scatter: float) -> Tolerance:
 
 def _pilot_ions(job: Job, run: Run, queries: Queries, tolerance: Tolerance) -> Records:
     """The main ions of the confident matches in a closed search of some queries."""
+    order = run.elution_rank[queries.spectrum]
     is_too_wide = job.windows.tolerance.at(2000) > _WIDEST_PILOT_DA
     pilot = job.closed(tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0)) if is_too_wide else job.closed()
-    sample = queries.take(evenly_spaced(len(queries.mass), _PILOT_QUERIES))
+    sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), _PILOT_QUERIES)))
     comparison, weights = first_stage(pilot, run, tolerance), load_weights(tolerance)
     ranking = rank_candidates(pilot, Tables(pilot, run, sample), sample, comparison)
     assessment = Assessment.of(Matches.of(pilot, run, tolerance, ranking), weights)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import evenly_spaced
+from simtandem_adapter.arrays import Ints, evenly_spaced
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 
@@ -14,12 +14,12 @@ _SIGNIFICANT = 4.0
 _WIDEST_RESOLVED, _LEAST_CONTRAST = 50e-6, 2.5
 
 
-def relative_scatter(peaks: Peaks) -> float | None:
+def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
     """The half-width, as a fraction of m/z, that holds most true gaps; None if none stands out.
 
     It is the width within which gaps most outnumber those in the same width further out.
     """
-    spectra = evenly_spaced(len(peaks.offsets) - 1, _SAMPLED_SPECTRA)
+    spectra = spectra[evenly_spaced(len(spectra), _SAMPLED_SPECTRA)]
     strongest = select_peaks(peaks.take(spectra), _STRONGEST)
     mz = np.full((len(spectra), _STRONGEST.total), np.nan)
     mz[np.arange(_STRONGEST.total) < np.diff(strongest.offsets)[:, None]] = strongest.mz

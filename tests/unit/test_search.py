@@ -57,6 +57,28 @@ def test_threads_slices_and_the_databases_order_change_nothing(sample, changes, 
     assert outline(first) == outline(second)
 
 
+def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
+    for name, size in {
+        "rescoring._SAMPLED_SPECTRA": 300,
+        "rescoring._MOST_PEPTIDES": 100,
+        "reweighting._FEWEST_PEPTIDES": 100,
+        "reweighting._MOST_PEPTIDES": 400,
+        "tolerance._PILOT_QUERIES": 200,
+    }.items():
+        monkeypatch.setattr(f"simtandem_adapter.engine.{name}", size)
+    pyopenms.MzMLFile().load(str(real_data / "spectra/hek293.mzML"), run := pyopenms.MSExperiment())
+    first, second = (
+        {
+            psm.native_id: (psm.peptide, round(psm.score, 6))
+            for psm in search(
+                each, real_data / "fasta/human.fasta", Settings(decoys="generate")
+            ).psms
+        }
+        for each in (run, random.Random(3).sample(list(run), run.size()))
+    )
+    assert first == second
+
+
 def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     inputs = sample / "spectra.mzML", sample / "proteins.fasta", Settings(threads=2)
     first = search(*inputs)
