@@ -27,6 +27,8 @@ _PLACES = {
     "PROTEIN_N_TERM": PROTEIN_N_TERM,
     "PROTEIN_C_TERM": PROTEIN_C_TERM,
 }
+_LABILE = ("Phospho", "Sulfo", "ADP-Ribosyl", "Hex")
+"""Beside those for which Unimod lists the loss of the whole group."""
 _ALSO_AT = {N_TERM: PROTEIN_N_TERM, C_TERM: PROTEIN_C_TERM}
 
 
@@ -41,6 +43,8 @@ class Modification:
     """Empty if any residue will do."""
     place: int
     neutral_loss: float = 0.0
+    is_labile: bool = False
+    """Whether the whole group tends to fall off, so that no fragment carries it."""
 
     @property
     def sites(self) -> Bools:
@@ -61,6 +65,7 @@ class Chemistry(NamedTuple):
     """By place and residue code."""
     variable_shift: Floats
     variable_loss: Floats
+    variable_is_labile: Bools
     variable_sites: Bools
     """By variable modification, place and residue code."""
 
@@ -123,6 +128,7 @@ class Modifications:
             fixed_shift,
             on_grid(np.array([m.mass for m in self.variable], float)),
             np.array([m.neutral_loss for m in self.variable], float),
+            np.array([m.is_labile for m in self.variable], np.bool_),
             np.array(free, np.bool_).reshape(-1, len(_PLACES), ALPHABET),
         )
 
@@ -180,13 +186,15 @@ def find_modification(name: str) -> Modification:
 
 
 def from_openms(found: Any) -> Modification:
+    mass, losses = found.getDiffMonoMass(), found.getNeutralLossMonoMasses()
     return Modification(
         found.getFullId(),
         found.getId(),
-        found.getDiffMonoMass(),
+        mass,
         found.getOrigin().replace("X", ""),
         _PLACES[found.getTermSpecificity().name],
-        max(found.getNeutralLossMonoMasses(), default=0.0),
+        max(losses, default=0.0),
+        any(abs(loss - mass) < 0.01 for loss in losses) or found.getId() in _LABILE,
     )
 
 

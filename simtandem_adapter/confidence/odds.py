@@ -11,7 +11,7 @@ from simtandem_adapter.confidence.traits import Traits
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
 from simtandem_adapter.scoring import evidence
 from simtandem_adapter.scoring.ion_model import IonModel
-from simtandem_adapter.scoring.weighted_match import SHIFT_PRIOR, UNSPECIFIC_PRIOR
+from simtandem_adapter.scoring.weighted_match import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
 RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")
@@ -21,6 +21,7 @@ SEARCH_FEATURES = ("search_prior", "run_shift_fit")
 FEATURES = (*FITTED, *SEARCH_FEATURES)
 CONFIDENT = 2.0
 """The log odds from which a run learns of a match."""
+WINDOW_PRIOR = -4.0
 
 _USUAL_LOG_CANDIDATES = 6.0
 _PRECURSOR_WIDTH = 0.3
@@ -47,7 +48,9 @@ def prior_features(forms: Records, traits: Traits) -> dict[str, Floats]:
         "isotope_steps": np.abs(forms["isotope"]),
         "missed_cleavages": np.minimum(traits.missed_cleavages, 3),
         "precursor_fit": np.where(forms["shift"] == 0, np.log(0.4 + 0.6 * peaked), 0),
-        "search_prior": UNSPECIFIC_PRIOR * is_unspecific + SHIFT_PRIOR * (forms["shift"] != 0),
+        "search_prior": UNSPECIFIC_PRIOR * is_unspecific
+        + SHIFT_PRIOR * (forms["shift"] != 0)
+        + SHED_PRIOR * forms["has_shed"],
     }
 
 

@@ -73,6 +73,8 @@ def _kinds(known: Circumstances) -> Iterator[tuple[Ints, int]]:
     yield (forms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
     spare_protons = np.clip(known.charge - traits.basic_residues, -1, 3) + 1
     yield np.minimum(known.charge, 4) * 5 + spare_protons, 25
+    if forms["has_shed"].any():
+        yield forms["has_shed"].astype(np.int8), 2
     for bit in range(int(traits.variable_modifications.max(initial=0)).bit_length()):
         yield traits.variable_modifications >> bit & 1, 2
 

@@ -53,6 +53,7 @@ class Job:
             self.windows.combinations,
             settings.max_forms_per_peptide,
             settings.realigns,
+            settings.score == "refined",
         )
 
     @property

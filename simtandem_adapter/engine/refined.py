@@ -17,7 +17,11 @@ from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import reweigh
 from simtandem_adapter.results import Hits
 from simtandem_adapter.scoring.marks import Probes
-from simtandem_adapter.scoring.placements import all_placements, site_probabilities
+from simtandem_adapter.scoring.placements import (
+    all_placements,
+    site_probabilities,
+    without_each_modification,
+)
 from simtandem_adapter.scoring.weighted_match import WeightedMatch
 from simtandem_adapter.spectra.grading import grade_peaks
 from simtandem_adapter.spectra.queries import Queries
@@ -105,5 +109,11 @@ def _localise(matches: Matches, weights: Weights) -> tuple[Records, Floats]:
         evidence = weighted_sum(features, weights.features)
         best = np.lexsort((-evidence, owners_of(offsets)))[offsets[:-1]]
         forms[rows] = rivals[best]
-        probabilities[rows] = site_probabilities(rivals, offsets, evidence, best)
+        bare, row, lost = without_each_modification(rivals[best])
+        features = replace(matches, forms=bare).features(weights.ions)
+        features[:, odds.FEATURES.index("modifications")] += 1
+        if_lost = np.full(probabilities[rows].shape, -np.inf)
+        if_lost[row, lost] = weighted_sum(features, weights.features)
+        probabilities[rows] = site_probabilities(rivals, offsets, evidence, best, if_lost)
+    forms["has_shed"] = matches.forms["has_shed"]
     return forms, probabilities

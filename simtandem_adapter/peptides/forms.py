@@ -41,6 +41,7 @@ FORM = np.dtype(
         ("modified", "i1"),  # How many of the slots are in use.
         ("isotope", "i1"),
         ("context", "i1"),
+        ("has_shed", "?"),  # Whether its fragments have lost their labile modifications.
     ],
     align=True,
 )
@@ -110,6 +111,19 @@ def next_placement(form: Record, is_first: bool, residues: Ints, chemistry: Chem
             slot += 1
 
 
+@inline
+def can_shed(form: Record, chemistry: Chemistry) -> bool:
+    for index in range(form.modified):
+        if chemistry.variable_is_labile[form.modifications[index]]:
+            return True
+    return False
+
+
+@inline
+def is_on_fragments(form: Record, index: int, chemistry: Chemistry) -> bool:
+    return not (form.has_shed and chemistry.variable_is_labile[form.modifications[index]])
+
+
 @routine
 def fill_ladder(form: Record, residues: Ints, chemistry: Chemistry, ladder: Floats) -> None:
     """Write the masses of the form's prefixes to `ladder[: form.length + 1]`."""
@@ -120,8 +134,9 @@ def fill_ladder(form: Record, residues: Ints, chemistry: Chemistry, ladder: Floa
     ladder[1] += n_shift
     ladder[length] += c_shift
     for index in range(form.modified):
-        shift = chemistry.variable_shift[form.modifications[index]]
-        ladder[residue_at(form, form.slots[index]) + 1] += shift
+        if is_on_fragments(form, index, chemistry):
+            shift = chemistry.variable_shift[form.modifications[index]]
+            ladder[residue_at(form, form.slots[index]) + 1] += shift
     if form.shifted_residue != NOWHERE:
         ladder[form.shifted_residue + 1] += form.shift
     ladder[0] = 0.0

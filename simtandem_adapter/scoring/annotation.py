@@ -9,7 +9,7 @@ from simtandem_adapter.chemistry.fragments import ELECTRON, ion_mz
 from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, Tolerance, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.compiled import inline, routine
-from simtandem_adapter.peptides.forms import fill_ladder, residue_at
+from simtandem_adapter.peptides.forms import fill_ladder, is_on_fragments, residue_at
 from simtandem_adapter.scoring.ion_model import (
     BASIC_COUNTS,
     HIGHEST_CHARGE,
@@ -188,6 +188,7 @@ def _find_labile(annotator: Annotator, form: Record) -> tuple[float, int, int]:
             loss, residue = chemistry.residue_loss[annotator.residues[form.start + i]], i
         else:
             loss = chemistry.variable_loss[form.modifications[i - form.length]]
+            loss *= is_on_fragments(form, i - form.length, chemistry)
             residue = residue_at(form, form.slots[i - form.length])
         if loss > largest:
             largest, first, last = loss, residue, residue

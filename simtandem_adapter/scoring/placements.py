@@ -2,25 +2,55 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Records, owners_of
+from simtandem_adapter.arrays import Bools, Floats, Ints, Records, members_of, offsets_of, owners_of
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
+from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Combinations
 from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.forms import NOWHERE, fill_ladder, next_placement
 from simtandem_adapter.scoring.ranking import Space
 from simtandem_adapter.scoring.weighted_match import can_carry
 
+_SAME_MASS = 1e-4
+
 
 def all_placements(forms: Records, space: Space) -> tuple[Records, Ints]:
-    """Each form's modifications in every place, then its shift on every residue; and offsets."""
-    offsets = np.zeros(len(forms) + 1, np.int64)
-    _place(forms, space, forms[:0], offsets)
+    """Each form's modifications in every place, then its shift on every residue; and offsets.
+
+    Other modifications of the same mass are rivals too: a phosphate on T is one of that on S.
+    """
+    isomers, owner = _isomers(forms, space.combinations, space.chemistry.variable_shift)
+    is_own = np.all(isomers["modifications"] == forms["modifications"][owner], axis=1)
+    is_own &= isomers["modified"] == forms["modified"][owner]
+    offsets = np.zeros(len(isomers) + 1, np.int64)
+    _place(isomers, is_own, space, forms[:0], offsets)
     rivals = np.zeros(offsets[-1], forms.dtype)
-    _place(forms, space, rivals, offsets)
-    return rivals, offsets
+    _place(isomers, is_own, space, rivals, offsets)
+    return rivals, offsets[np.searchsorted(owner, np.arange(len(forms) + 1))]
+
+
+def _isomers(forms: Records, combinations: Combinations, shifts: Floats) -> tuple[Records, Ints]:
+    """Each form with each combination of its added mass, and which form each comes from."""
+    is_used = np.arange(MAX_PER_PEPTIDE) < forms["modified"][:, None]
+    added = np.sum(np.append(shifts, 0)[np.where(is_used, forms["modifications"], -1)], axis=1)
+    by_mass = np.argsort(combinations.mass, kind="stable")
+    low, high = (
+        np.searchsorted(combinations.mass[by_mass], added + s * _SAME_MASS) for s in (-1, 1)
+    )
+    owner = owners_of(offsets_of(high - low))
+    chosen = by_mass[members_of(np.column_stack([low, high]).ravel(), 2 * np.arange(len(forms)))]
+    isomers = forms[owner]
+    isomers["has_shed"] = False
+    isomers["modified"] = combinations.size[chosen]
+    is_used = np.arange(MAX_PER_PEPTIDE) < combinations.size[chosen, None]
+    isomers["modifications"] = np.where(
+        is_used, combinations.members[chosen], isomers["modifications"]
+    )
+    isomers["mass"] += combinations.mass[chosen] - added[owner]
+    return isomers, owner
 
 
 @kernel
-def _place(forms: Records, space: Space, rivals: Records, offsets: Ints) -> None:
+def _place(forms: Records, is_own: Bools, space: Space, rivals: Records, offsets: Ints) -> None:
     """Counts them, and writes them too unless `rivals` is empty."""
     hand, ladder = np.empty(1, forms.dtype), np.zeros(MAX_LENGTH + 1)
     form, count = hand[0], 0
@@ -30,7 +60,7 @@ def _place(forms: Records, space: Space, rivals: Records, offsets: Ints) -> None
             if not next_placement(form, tried == 0, space.residues, space.chemistry):
                 break
             count = _keep(hand, rivals, count)
-        if space.realigns and form.shift != 0:
+        if space.realigns and form.shift != 0 and is_own[row]:
             hand[0] = forms[row]
             form.shifted_residue = NOWHERE
             fill_ladder(form, space.residues, space.chemistry, ladder)
@@ -48,15 +78,35 @@ def _keep(hand: Records, rivals: Records, count: int) -> int:
     return count + 1
 
 
-def site_probabilities(rivals: Records, offsets: Ints, evidence: Floats, best: Ints) -> Floats:
+def without_each_modification(forms: Records) -> tuple[Records, Ints, Ints]:
+    """Each form as its fragments would be had one modification fallen off; its row, and which."""
+    row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < forms["modified"][:, None])
+    bare, last = forms[row], forms["modified"][row] - 1
+    for name in ("slots", "modifications"):
+        bare[name][np.arange(len(row)), lost] = forms[name][row, last]
+    bare["modified"] = last
+    return bare, row, lost
+
+
+def site_probabilities(
+    rivals: Records, offsets: Ints, evidence: Floats, best: Ints, if_lost: Floats
+) -> Floats:
     """For each slot of each `best` rival, and last for its shift: the share of the rivals' odds
-    that agree with it."""
-    owner = owners_of(offsets)
-    odds = np.exp(evidence - evidence[best][owner])
+    that agree with it.
+
+    `if_lost` is the evidence had that modification fallen off. Any rival may have lost it, so
+    where the fragments fit that as well, the probability falls to one over the number of sites.
+    """
+    owner, top = owners_of(offsets), evidence[best]
+    odds = np.exp(evidence - top[owner])
+    lost = np.exp(np.minimum(if_lost - top[:, None], 50))
     sites = rivals["slots"].astype(np.int32) << 8 | rivals["modifications"]
     is_used = np.arange(sites.shape[1]) < rivals["modified"][:, None]
     sites = np.where(is_used, sites, -1)
     agrees = [np.any(sites == site[owner, None], axis=1) for site in sites[best].T]
     agrees.append(rivals["shifted_residue"] == rivals["shifted_residue"][best][owner])
-    total = np.bincount(owner, odds, len(best))
-    return np.column_stack([np.bincount(owner, odds * a, len(best)) / total for a in agrees])
+    shares = []
+    for agree, alternative in zip(agrees, lost.T, strict=True):
+        either = odds + alternative[owner]
+        shares.append(np.bincount(owner, either * agree) / np.bincount(owner, either))
+    return np.column_stack(shares)

@@ -15,7 +15,14 @@ from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
 from simtandem_adapter.compiled import inline, kernel, method, routine
 from simtandem_adapter.peptides.digestion import length_of, start_of
-from simtandem_adapter.peptides.forms import FORM, NOWHERE, fill_ladder, next_placement, tie_break
+from simtandem_adapter.peptides.forms import (
+    FORM,
+    NOWHERE,
+    can_shed,
+    fill_ladder,
+    next_placement,
+    tie_break,
+)
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.scoring.marks import (
     Marks,
@@ -50,6 +57,8 @@ class Space(NamedTuple):
     max_forms: int
     realigns: bool
     """Whether a mass shift is tried on each residue, to move the fragments that hold it."""
+    sheds: bool = False
+    """Whether fragments are also tried without their labile modifications."""
 
 
 class Scratch(NamedTuple):
@@ -175,6 +184,12 @@ def _find_leader(
             _try_shift(measure, probes, tally, space, scratch)
         elif _ceiling(measure, probes, form, tally) >= leader.score:
             _challenge(measure, probes, tally, space, scratch)
+        if space.sheds and forms == 1 and can_shed(form, space.chemistry):
+            form.has_shed = True
+            fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
+            tally = tally_ladder(scratch.marks, scratch.ladder, form.length)
+            _challenge(measure, probes, tally, space, scratch)
+            form.has_shed = False
     effort.forms += forms
     return leader.length > 0
 

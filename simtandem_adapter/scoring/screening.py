@@ -79,7 +79,12 @@ def screen_rows(
         elif form.modified:
             shift = int(chemistry.variable_shift[form.modifications[0]] * scale)
             sites = chemistry.variable_sites[form.modifications[0], ANYWHERE]
+            if_shed = 0
+            if chemistry.variable_is_labile[form.modifications[0]]:
+                _tally(each, codes, prefix, total, screen.steps, marks)
+                if_shed = each.highest
             _tally_each_site(each, codes, prefix, total, shift, sites, screen.steps, marks)
+            each.highest = max(each.highest, if_shed)
         else:
             _tally(each, codes, prefix, total, screen.steps, marks)
     return count

@@ -24,6 +24,7 @@ from simtandem_adapter.spectra.grading import GradedPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -3.0, -9.0
+SHED_PRIOR = -2.0
 """The log odds of such a form against a plain one, before the run has been seen."""
 
 _MARKS_PER_NAT = 6.0
@@ -76,6 +77,7 @@ def _score(form: Record, tally: int) -> float:
         + MODIFICATION_PRIOR * form.modified
         + UNSPECIFIC_PRIOR * (not form.context & FULLY_SPECIFIC)
         + SHIFT_PRIOR * (form.shift != 0)
+        + SHED_PRIOR * form.has_shed
     )
 
 
