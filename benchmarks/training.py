@@ -74,7 +74,7 @@ def prepared(case: Case) -> tuple[Job, Run, Queries]:
     windows = mass_windows(settings, modifications)
     job = Job(settings, modifications, windows, database, _WORKERS, observer)
     run = load_run(case.spectra, job)
-    return job, run, queries_of(run, settings)
+    return job, run, queries_of(run, settings, observer)
 
 
 def first_stage_of(case: Case, kept_peaks: float = 1.0) -> Matches:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ TARGET, DECOY, TARGET_AND_DECOY = range(3)
 LABELS = ("target", "decoy", "target+decoy")
 
 
+class Kind(NamedTuple):
+    """The spectra of one analyser and activation."""
+
+    name: str
+    spectra: Ints
+    fragment_tolerance: Tolerance
+
+
 @dataclass(frozen=True)
 class Hits:
     """In the order of spectrum, turn and rank."""
@@ -33,6 +42,8 @@ class Hits:
     rank: Ints
     """From 0."""
     charge: Ints
+    precursor_mz: Floats
+    """NaN if the peptide was looked for in a window, without a measured precursor."""
     mass_error: Floats
     """Observed minus expected, in Da."""
     score: Floats
@@ -72,7 +83,10 @@ class Results:
     settings: Settings
     modifications: Modifications
     precursor_tolerance: Tolerance
-    fragment_tolerance: Tolerance
+    kinds: list[Kind]
+    """The commonest first."""
+    outside: dict[str, int]
+    """Spectra whose precursor no searched peptide can have, by the range that it misses."""
     source: str
     run: Run
     database: Database
@@ -83,6 +97,18 @@ class Results:
     som_map: SomMap | None
     notes: list[str]
     warnings: list[str]
+
+    @property
+    def fragment_tolerance(self) -> Tolerance:
+        """That of most spectra."""
+        return self.kinds[0].fragment_tolerance
+
+    @cached_property
+    def kind_of_spectrum(self) -> Ints:
+        numbers = np.zeros(len(self.run), np.int64)
+        for number, kind in enumerate(self.kinds):
+            numbers[kind.spectra] = number
+        return numbers
 
     @property
     def higher_is_better(self) -> bool:
@@ -97,7 +123,7 @@ class Results:
     def errors_in_ppm(self) -> Floats:
         """NaN where no precursor was measured for the peptide as it is."""
         hits = self.hits
-        is_measured = (hits.turn == 0) & (hits.forms["shift"] == 0)
+        is_measured = ~np.isnan(hits.precursor_mz) & (hits.forms["shift"] == 0)
         return np.where(is_measured, 1e6 * hits.mass_error / hits.forms["mass"], np.nan)
 
     @cached_property
@@ -162,6 +188,7 @@ class Results:
             **{f"skipped ({reason})": count for reason, count in sorted(skipped.items())},
             "spectra unmatched": len(self.run) - matched,
             "spectra matched": matched,
+            **{f"precursors outside the {name} range": n for name, n in self.outside.items() if n},
             "comparisons": self.comparisons,
         }
         if self.database.has_decoys:

@@ -87,6 +87,14 @@ class MassWindows:
         between = centre[:, :-1] - ISOTOPE_STEP / 2
         low[:, :-1] = np.maximum(low[:, :-1], between)
         high[:, 1:] = np.minimum(high[:, 1:], np.nextafter(between, -np.inf))
+        # Nothing was picked in a window, so no wrong isotope was: the other ranges are left empty.
+        if len(rows := np.flatnonzero(queries.slack)):
+            mass, reach = queries.mass[rows, None], reach[rows]
+            lowest = (mass - reach) / (1 + self.tolerance.fraction)
+            highest = (mass + reach) / max(1 - self.tolerance.fraction, 1e-9)
+            isotopes = np.array(self.isotopes)
+            low[rows] = np.where(isotopes < 0, np.nextafter(highest, np.inf), lowest)
+            high[rows] = np.where(isotopes > 0, np.nextafter(lowest, -np.inf), highest)
         return low, high
 
     def _for_each_combination(

@@ -71,7 +71,18 @@ class Matches:
         self._in_pieces(model, lambda a, f, rows: evidence.weigh(a, f, table[rows]))
         for name, values in odds.prior_features(self.forms, self.traits).items():
             table[:, odds.FEATURES.index(name)] = values
+        table[:, odds.FEATURES.index("search_prior")] += self._window_prior
         return table
+
+    @cached_property
+    def _window_prior(self) -> Floats:
+        """Where a spectrum has a precursor too, any other mass in its window is less likely."""
+        queries = self.queries
+        has_precursor = np.bincount(queries.spectrum, queries.slack == 0, len(self.run)) > 0
+        return (
+            odds.WINDOW_PRIOR
+            * (has_precursor[queries.spectrum] & (queries.slack > 0))[self.forms["query"]]
+        )
 
     def ions(self, model: IonModel) -> Observations:
         """The main ions that all matches expect."""

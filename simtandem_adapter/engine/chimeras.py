@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.arrays import Ints
-from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.engine.first_stage import Ranking, rank_candidates
+from simtandem_adapter.engine.inputs import fragmentation_of
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.scores import Score
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.results import Hits
-from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained
+from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
 
 _USUAL_CHARGES = (2, 3)
 _FEWEST_PEAKS = 4
 _ROOM_FOR_VARIANTS = 4
-_WIDEST_ISOLATION = 50.0
 
 
 def add_further_peptides(
@@ -52,12 +52,11 @@ def _across_isolation(job: Job, run: Run, queries: Queries, spectra: Ints) -> Qu
     pairs = np.unique(np.concatenate(usual))
     pairs = pairs[np.isin(pairs >> 8, spectra)]
     spectrum, charge = pairs >> 8, pairs & 0xFF
-    low, high = run.isolation[spectrum].T
-    is_stated = (high > low) & (high - low <= _WIDEST_ISOLATION)
-    centre = np.where(is_stated, (low + high) / 2, run.precursor_mz[spectrum])
-    width = np.where(is_stated, high - low, job.settings.isolation_width)
-    fragmentation = queries.fragmentation[np.searchsorted(queries.spectrum, spectrum)]
-    return Queries(spectrum, charge, (centre - PROTON) * charge, width / 2 * charge, fragmentation)
+    low, high = run.isolation.T
+    is_stated = (high > low) & (high - low <= WIDEST_ISOLATION)
+    assumed = run.precursor_mz[:, None] + np.array([-0.5, 0.5]) * job.settings.isolation_width
+    windows = np.where(is_stated[:, None], run.isolation, assumed)
+    return window_queries(spectrum, charge, windows, fragmentation_of(run, job.settings))
 
 
 def _without(job: Job, run: Run, queries: Queries, hits: Hits, score: Score) -> Run:

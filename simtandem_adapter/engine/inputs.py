@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simtandem_adapter.arrays import Ints
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.formats.centroiding import as_centroids
 from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
@@ -26,12 +27,18 @@ from simtandem_adapter.peptides.database import (
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.settings import Settings, parse_charges
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
-from simtandem_adapter.spectra.queries import Queries, make_queries
+from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries
 from simtandem_adapter.spectra.run import Run, collect_run
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
+from simtandem_adapter.spectra.windows import (
+    WIDEST_ISOLATION,
+    classify_windows,
+    count_all_ion_spectra,
+)
 
 Source = str | os.PathLike[str] | Iterable[Any]
 
+_MANY = 0.2
 _PEAKS_PER_DA = 0.4
 """More peaks than this are noise to every score."""
 
@@ -95,15 +102,43 @@ def load_run(source: Source, job: Job, centroid: bool = True) -> Run:
             if run.skipped
             else "The input has no MS2 spectra, so the result is empty."
         )
+    elif (skipped := run.skipped.total()) > _MANY * (len(run) + skipped):
+        reasons = ", ".join(f"{reason}: {n:,}" for reason, n in run.skipped.most_common())
+        observer.warn(f"{skipped:,} of {len(run) + skipped:,} spectra are skipped ({reasons}).")
     return run
 
 
-def queries_of(run: Run, settings: Settings) -> Queries:
-    """Each spectrum at each charge that it may have."""
-    unknown = tuple(parse_charges("precursor_charge", settings.precursor_charge))
-    trusted = settings.override_charge != "ignore known"
-    charges = [(sorted(set(stated) - {0}) if trusted else ()) or unknown for stated in run.charges]
-    fragmentation = run.fragmentation
-    if settings.fragmentation != "auto":
-        fragmentation = np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
-    return make_queries(run.precursor_mz, charges, fragmentation)
+def fragmentation_of(run: Run, settings: Settings) -> Ints:
+    if settings.fragmentation == "auto":
+        return run.fragmentation
+    return np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
+
+
+def queries_of(run: Run, settings: Settings, observer: Observer) -> Queries:
+    """Each spectrum at each mass and charge that its peptide may have."""
+    charges = parse_charges("precursor_charge", settings.precursor_charge)
+    fragmentation, is_trusted = (
+        fragmentation_of(run, settings),
+        settings.override_charge != "ignore known",
+    )
+    queries = precursor_queries(run, fragmentation, charges, is_trusted)
+    if all_ions := count_all_ion_spectra(run):
+        observer.warn(
+            f"{all_ions:,} spectra isolate over {WIDEST_ISOLATION:g} m/z and name no precursor. "
+            "Only the middle of that range is searched; they need a DIA engine."
+        )
+    is_window, is_dia = classify_windows(run)
+    if not is_window.any():
+        return queries
+    # Singly charged ions in a window are mostly no peptides.
+    charges = charges[1:] if charges[0] == 1 < len(charges) else charges
+    observer.warn(
+        f"{is_window.sum():,} spectra {'are DIA' if is_dia.any() else 'have wide windows'}, so "
+        f"each is searched across its isolation window, at the charges {charges[0]} to "
+        f"{charges[-1]}. Their hits have no precursor error."
+        + " They hold several peptides: -chimeric 3 finds more."
+        * (settings.chimeric == 1)
+    )
+    spectrum = np.repeat(np.flatnonzero(is_window), len(charges))
+    wide = window_queries(spectrum, np.resize(charges, len(spectrum)), run.isolation, fragmentation)
+    return queries.take(~is_dia[queries.spectrum]).joined(wide)

@@ -12,14 +12,14 @@ _LARGEST_CHOSEN = 1200 * _MIB
 """Slices cost so little time that more memory would buy nothing."""
 
 
-def table_budget(max_memory: int, array_bytes: int, proteins: int, queries: int) -> tuple[int, int]:
-    """The bytes left for the table, and the MiB that the search needs at the least."""
+def table_budget(max_memory: int, array_bytes: int, proteins: int, queries: int) -> int:
+    """The bytes left for the table."""
     taken = _LIBRARIES + array_bytes + _PER_PROTEIN * proteins + _PER_QUERY * queries
     if max_memory:
         left = max_memory * _MIB - taken
     else:
         left = min(_machine_memory() * 3 // 4 - taken, _LARGEST_CHOSEN)
-    return max(left, _SMALLEST_TABLE), (taken + _SMALLEST_TABLE) // _MIB
+    return max(left, _SMALLEST_TABLE)
 
 
 def _machine_memory() -> int:

@@ -59,6 +59,7 @@ class PublishedScore:
             np.zeros(len(forms), np.int64),
             ranks_of(spectrum),
             queries.charge[forms["query"]],
+            queries.mz[forms["query"]],
             mass_errors(forms, queries),
             score,
             e_value,

@@ -79,6 +79,7 @@ class RefinedScore:
             np.zeros(len(rows), np.int64),
             ranks_of(spectrum),
             matches.queries.charge[forms["query"]],
+            matches.queries.mz[forms["query"]],
             mass_errors(forms, matches.queries),
             log_odds,
             e_value,

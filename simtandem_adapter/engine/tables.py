@@ -25,9 +25,7 @@ class Tables:
     def __init__(self, job: Job, run: Run, queries: Queries) -> None:
         proteome = job.database.proteome
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
-        budget, self.least_memory = table_budget(
-            job.settings.max_memory, held, len(proteome), len(queries.mass)
-        )
+        budget = table_budget(job.settings.max_memory, held, len(proteome), len(queries.mass))
         self._whole = job.whole_table.result() if job.whole_table else None
         self.slices = [range(0)]
         if self._whole is None:

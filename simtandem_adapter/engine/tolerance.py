@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Records, sample_by
+from simtandem_adapter.arrays import Ints, Records, sample_by
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence.ion_learning import responsibilities
 from simtandem_adapter.confidence.regression import spread_of
@@ -13,12 +13,11 @@ from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.rescoring import distinct_confident
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.formats.weights import load_weights
-from simtandem_adapter.spectra.accuracy import relative_scatter
+from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, relative_scatter
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
 _ION_TRAP = Tolerance.of(0.5, "Da")
-_RESOLVING_SCATTER = 70e-6
 _USUAL_MZ = 700.0
 _PILOT_QUERIES = 1000
 _WIDEST_PILOT_DA = 5.0
@@ -31,13 +30,15 @@ _STEPS = {
 }
 
 
-def choose_tolerance(job: Job, run: Run, queries: Queries) -> Tolerance:
-    settings, scatter = job.settings, relative_scatter(run.peaks, np.argsort(run.elution_rank))
+def choose_tolerance(job: Job, run: Run, queries: Queries, spectra: Ints, name: str) -> Tolerance:
+    """For the `spectra` of one kind, which has no `name` if it is the only one."""
+    settings, scatter = job.settings, relative_scatter(run.peaks, spectra)
     if settings.fragment_mass_tolerance:
         given = Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
         if scatter and (complaint := _misfit(given, scatter)):
+            which = f"the {name}" if name else "these"
             job.observer.warn(
-                f"A fragment tolerance of {given} is {complaint} for these spectra, whose peaks "
+                f"A fragment tolerance of {given} is {complaint} for {which} spectra, whose peaks "
                 f"scatter by about {_as_tolerance(scatter)}. -fragment_mass_tolerance 0 "
                 "estimates it."
             )
@@ -46,7 +47,7 @@ def choose_tolerance(job: Job, run: Run, queries: Queries) -> Tolerance:
         return _ION_TRAP
 
     with job.observer.step("Estimating the tolerance"):
-        is_resolved = scatter is not None and scatter < _RESOLVING_SCATTER
+        is_resolved = scatter is not None and scatter < RESOLVING_SCATTER
         generous = Tolerance(0.0, max(3 * scatter, 50e-6)) if scatter and is_resolved else _ION_TRAP
         ions = _pilot_ions(job, run, queries, generous)
     if len(ions) < _FEWEST_IONS:
@@ -56,7 +57,10 @@ def choose_tolerance(job: Job, run: Run, queries: Queries) -> Tolerance:
         )
     else:
         chosen, basis = _covering(ions, generous), f"{len(ions)} fragments of confident matches"
-    job.observer.note(f"The fragment tolerance is {chosen}, estimated from {basis}.")
+    job.observer.note(
+        f"The fragment tolerance is {chosen}, estimated from {basis}"
+        + (f", for the {len(spectra):,} {name} spectra." if name else ".")
+    )
     return chosen
 
 
@@ -68,7 +72,7 @@ def _misfit(given: Tolerance, scatter: float) -> str:
 
 
 def _as_tolerance(scatter: float) -> Tolerance:
-    if scatter < _RESOLVING_SCATTER:
+    if scatter < RESOLVING_SCATTER:
         return Tolerance.of(round(scatter * 1e6), "ppm")
     return Tolerance.of(round(scatter * _USUAL_MZ, 2), "Da")
 

@@ -12,10 +12,10 @@ Annotations = dict[str, str | int | float]
 
 
 def precursor_mzs(results: Results) -> Floats:
-    """A spectrum's further peptides had no precursor measured, so they get their own m/z."""
+    """A peptide that was found in a window had no precursor measured, so it gets its own m/z."""
     hits = results.hits
-    own = hits.forms["mass"] / hits.charge + PROTON
-    return np.where(hits.turn > 0, own, results.run.precursor_mz[hits.spectrum])
+    own = (hits.forms["mass"] + hits.forms["shift"]) / hits.charge + PROTON
+    return np.where(np.isnan(hits.precursor_mz), own, hits.precursor_mz)
 
 
 def annotations_of(results: Results) -> list[Annotations]:

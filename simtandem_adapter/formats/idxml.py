@@ -90,6 +90,9 @@ def _search_parameters(results: Results, database: str, files: Mapping[str, str]
         yield f'\t\t<VariableModification name="{escaped(modification.name)}"/>\n'
     yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
+    if len(results.kinds) > 1:
+        tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.kinds)
+        yield _meta(f"{ENGINE}:fragment_tolerances", "; ".join(tolerances), 2)
     for name, value in {**files, **to_values(settings)}.items():
         yield _meta(f"SimTandemAdapter:1:{name}", value if value != math.inf else 0.0, 2)
     yield "\t</SearchParameters>\n"

@@ -162,7 +162,8 @@ def _spectrum(
     spectrum = Spectrum(
         attribute_text(native_id),
         *peaks_of(arrays, own.get(LENGTH, b"")),
-        *(found[0] if found else (None, ())),
+        found[0].mz if found else None,
+        found[0].charges if found else (),
         seconds * _SECONDS_IN.get(own.get(_TIME_UNIT, b""), 1.0),
         activation_of(*(not kind.isdisjoint(first) for kind in (_ELECTRONS, _BEAMS, _COLLISIONS))),
         _isolation(first),

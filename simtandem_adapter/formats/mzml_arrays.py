@@ -37,7 +37,8 @@ class UnknownEncoding(Exception):
 
 def peaks_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> tuple[Floats, Floats]:
     """The m/z and intensities. Faults are ValueErrors, for the reader to place."""
-    mz = intensity = np.empty(0)
+    mz: Floats = np.empty(0)
+    intensity: Floats = np.empty(0)
     has_mobility = False
     for terms, text in arrays:
         if MZ_ARRAY in terms:

@@ -74,13 +74,15 @@ def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
 
 def _spectrum(spectrum: Any, index: int) -> Spectrum:
     peaks, precursors = spectrum.get_peaks(), spectrum.getPrecursors()
+    mz, intensity = merged_peaks(*peaks) if spectrum.containsIMData() else peaks
     filter_string = str(_meta(spectrum, "filter string", ""))
     scans = (
         _meta(each, "instrument_configuration_ref", "") for each in spectrum.getAcquisitionInfo()
     )
     found = Spectrum(
         spectrum.getNativeID() or f"index={index}",
-        *(merged_peaks(*peaks) if spectrum.containsIMData() else peaks),
+        mz,
+        intensity,
         None,
         seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
         is_profile=_IS_PROFILE.get(spectrum.getType().name),

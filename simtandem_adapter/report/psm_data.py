@@ -10,7 +10,7 @@ from simtandem_adapter.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.chemistry.fragments import ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.notation import residue_masses
-from simtandem_adapter.results import DECOY, Results
+from simtandem_adapter.results import DECOY, Kind, Results
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 
 MOST_SPECTRA = 5000
@@ -43,15 +43,15 @@ def psm_data(results: Results) -> dict[str, Any]:
             "decoy": (verdicts.label[rows] == DECOY).astype(int).tolist(),
         },
         "spectra": _spectra(results, rows),
-        "tolerance": list(results.fragment_tolerance),
         "offsets": _SERIES,
         "most_spectra": MOST_SPECTRA,
     }
 
 
-def fragment_errors(results: Results) -> Floats:
+def fragment_errors(results: Results, kind: Kind) -> Floats:
     """In the tolerance's unit: from each ion of some accepted PSMs to its nearest peak."""
-    accepted, errors = np.flatnonzero(results.accepted()), []
+    is_of_kind = np.isin(results.hits.spectrum, kind.spectra)
+    accepted, errors = np.flatnonzero(results.accepted() & is_of_kind), [np.zeros(0)]
     for hit in accepted[evenly_spaced(len(accepted), _SAMPLED_PSMS)]:
         spectrum, masses = results.hits.spectrum[hit], _masses(results, hit)
         first, second = "cz" if results.run.fragmentation[spectrum] == ELECTRON else "by"
@@ -59,7 +59,7 @@ def fragment_errors(results: Results) -> Floats:
         pieces = [prefixes + _SERIES[first], masses.sum() - prefixes + _SERIES[second]]
         ions, mz = np.concatenate(pieces) + PROTON, results.run.peaks.of(spectrum)[0]
         gaps = mz[np.abs(mz - ions[:, None]).argmin(axis=1)] - ions
-        errors.append(1e6 * gaps / ions if results.fragment_tolerance.unit == "ppm" else gaps)
+        errors.append(1e6 * gaps / ions if kind.fragment_tolerance.unit == "ppm" else gaps)
     return np.concatenate(errors)
 
 
@@ -71,7 +71,7 @@ def _masses(results: Results, hit: int) -> Floats:
 
 
 def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
-    """By row: letters, residue masses, ion series, m/z as float32 and intensities as bytes."""
+    """By row: letters, residue masses, ion series, m/z, intensities as bytes, and tolerance."""
     is_repeat = np.ones(len(rows), np.bool_)
     is_repeat[np.unique(results.verdicts.peptide[rows], return_index=True)[1]] = False
     chosen = np.lexsort((is_repeat, ~results.accepted()[rows]))[:MOST_SPECTRA]
@@ -88,6 +88,7 @@ def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
             _SERIES_BY_FRAGMENTATION[results.run.fragmentation[spectra[index]]],
             _packed(mz, "<f4"),
             _packed(np.ceil(intensity / tops[index] * 255), "u1"),
+            results.kinds[results.kind_of_spectrum[spectra[index]]].fragment_tolerance,
         ]
     return packed
 

@@ -31,7 +31,7 @@ def search_page(results: Results) -> str:
         plots += [
             search_plots.over_time(results),
             search_plots.precursor_errors(results),
-            search_plots.fragment_errors(fragment_errors(results), results.fragment_tolerance),
+            *(search_plots.fragment_errors(fragment_errors(results, k), k) for k in results.kinds),
         ]
     if results.som_map:
         plots += search_plots.som_maps(results.som_map)

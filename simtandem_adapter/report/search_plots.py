@@ -10,7 +10,7 @@ from simtandem_adapter.candidates.spans import SomMap
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
-from simtandem_adapter.results import DECOY, Results
+from simtandem_adapter.results import DECOY, Kind, Results
 
 _BINS = 50
 _NAMED_PEAKS = 8
@@ -55,21 +55,23 @@ def over_time(results: Results) -> Plot | None:
     return plot("Spectra over the gradient.", draw)
 
 
-def precursor_errors(results: Results) -> Plot:
+def precursor_errors(results: Results) -> Plot | None:
     tolerance, ppm = results.precursor_tolerance, results.errors_in_ppm
     errors = (ppm if tolerance.unit == "ppm" else results.hits.mass_error)[
         results.accepted() & np.isfinite(ppm)
     ]
+    if not len(errors):
+        return None
     return plot(
         "Precursor errors at 1% FDR. A peak that a dashed line cuts needs a wider tolerance.",
         partial(_errors, errors, tolerance, "precursor", "PSMs"),
     )
 
 
-def fragment_errors(errors: Floats, tolerance: Tolerance) -> Plot:
+def fragment_errors(errors: Floats, kind: Kind) -> Plot:
     return plot(
-        "Errors of the singly charged fragments in a sample of those PSMs.",
-        partial(_errors, errors, tolerance, "fragment", "ions"),
+        f"Errors of the singly charged fragments in some {kind.name or 'of those'} PSMs.",
+        partial(_errors, errors, kind.fragment_tolerance, "fragment", "ions"),
     )
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, evenly_spaced
+from simtandem_adapter.arrays import Bools, Floats, Ints, evenly_spaced
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 
+RESOLVING_SCATTER = 70e-6
 _SAMPLED_SPECTRA = 400
 _STRONGEST = Selection(100.0, 4, 30)
 _RESIDUES = np.unique([RESIDUE_MASSES[letter] for letter in STANDARD_RESIDUES])
@@ -20,14 +21,7 @@ def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
     It is the width within which gaps most outnumber those in the same width further out.
     """
     spectra = spectra[evenly_spaced(len(spectra), _SAMPLED_SPECTRA)]
-    strongest = select_peaks(peaks.take(spectra), _STRONGEST)
-    mz = np.full((len(spectra), _STRONGEST.total), np.nan)
-    mz[np.arange(_STRONGEST.total) < np.diff(strongest.offsets)[:, None]] = strongest.mz
-    lower, upper = (mz[:, side] for side in np.triu_indices(_STRONGEST.total, 1))
-    is_near = upper - lower < _RESIDUES[-1] + 1
-    gaps, upper = (upper - lower)[is_near], upper[is_near]
-    nearest = _RESIDUES[np.searchsorted((_RESIDUES[1:] + _RESIDUES[:-1]) / 2, gaps)]
-    errors = np.sort(np.abs(gaps - nearest) / upper)
+    errors = np.sort(_gap_errors(peaks, spectra)[1])
     within, within_twice = np.searchsorted(errors, _WIDTHS), np.searchsorted(errors, 2 * _WIDTHS)
     excess = (2 * within - within_twice) / np.sqrt(within_twice + 1)
     # All gaps gather near whole numbers. That is a wide peak, so a narrow one goes before it.
@@ -36,3 +30,25 @@ def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
     if narrow.max() >= _LEAST_CONTRAST:
         return float(_WIDTHS[narrow.argmax()])
     return float(_WIDTHS[excess.argmax()]) if excess.max() >= _SIGNIFICANT else None
+
+
+def have_exact_gaps(peaks: Peaks, spectra: Ints, width: float) -> Bools:
+    """Whether each spectrum has far more gaps within `width` than an ion trap's errors allow."""
+    found = []
+    for some in np.array_split(spectra, len(spectra) // _SAMPLED_SPECTRA + 1):
+        row, errors = _gap_errors(peaks, some)
+        exact, near = (np.bincount(row, errors < w, len(some)) for w in (width, 10 * width))
+        found.append((exact >= 3) & (exact >= 0.35 * near))
+    return np.concatenate(found)
+
+
+def _gap_errors(peaks: Peaks, spectra: Ints) -> tuple[Ints, Floats]:
+    """For each gap between strong peaks: its row in `spectra`, and how far it is from a residue."""
+    strongest = select_peaks(peaks.take(spectra), _STRONGEST)
+    mz = np.full((len(spectra), _STRONGEST.total), np.nan)
+    mz[np.arange(_STRONGEST.total) < np.diff(strongest.offsets)[:, None]] = strongest.mz
+    lower, upper = (mz[:, side] for side in np.triu_indices(_STRONGEST.total, 1))
+    is_near = upper - lower < _RESIDUES[-1] + 1
+    gaps, upper = (upper - lower)[is_near], upper[is_near]
+    nearest = _RESIDUES[np.searchsorted((_RESIDUES[1:] + _RESIDUES[:-1]) / 2, gaps)]
+    return np.nonzero(is_near)[0], np.abs(gaps - nearest) / upper

@@ -1,12 +1,13 @@
-"""A query is a spectrum at one precursor charge."""
+"""A query is a spectrum with one precursor mass and charge, or with a window of such masses."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
+from simtandem_adapter.arrays import Bools, Floats, Ints
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.spectra.run import MAX_CHARGE, Run
 
 
 class Queries(NamedTuple):
@@ -14,13 +15,19 @@ class Queries(NamedTuple):
     """Ascending."""
     charge: Ints
     mass: Floats
-    """The precursor's neutral mass."""
+    """The precursor's neutral mass, or that of a window's middle."""
     slack: Floats
-    """Da to add to the precursor tolerance."""
+    """Da to add to the precursor tolerance: half a window, or 0 for a measured precursor."""
     fragmentation: Ints
+    mz: Floats
+    """As the file states it. NaN for a window."""
 
-    def take(self, rows: slice | Ints) -> "Queries":
+    def take(self, rows: slice | Ints | Bools) -> "Queries":
         return Queries._make(column[rows] for column in self)
+
+    def joined(self, other: "Queries") -> "Queries":
+        both = Queries._make(map(np.append, self, other))
+        return both.take(np.argsort(both.spectrum, kind="stable"))
 
 
 def make_queries(
@@ -28,5 +35,38 @@ def make_queries(
 ) -> Queries:
     spectrum = np.repeat(np.arange(len(charges)), [len(each) for each in charges])
     charge = np.array([z for each in charges for z in each], np.int64)
-    mass = (precursor_mz[spectrum] - PROTON) * charge
-    return Queries(spectrum, charge, mass, np.zeros(len(mass)), fragmentation[spectrum])
+    mz = precursor_mz[spectrum]
+    mass = (mz - PROTON) * charge
+    return Queries(spectrum, charge, mass, np.zeros(len(mass)), fragmentation[spectrum], mz)
+
+
+def precursor_queries(
+    run: Run, fragmentation: Ints, unknown: Sequence[int], trusts_charges: bool
+) -> Queries:
+    """Each precursor of each spectrum, at its stated charges or else at the `unknown` ones."""
+
+    def tried(stated: Sequence[int]) -> Sequence[int]:
+        return sorted({z for z in stated if 0 < z <= MAX_CHARGE and trusts_charges}) or unknown
+
+    known = {stated: tried(stated) for stated in set(run.charges)}
+    first = make_queries(run.precursor_mz, [known[stated] for stated in run.charges], fragmentation)
+    others = [
+        (spectrum, ion.mz, tried(ion.charges))
+        for spectrum, ions in enumerate(run.other_precursors)
+        for ion in ions
+        if 0 < ion.mz < np.inf
+    ]
+    if not others:
+        return first
+    spectra, mzs, charges = zip(*others, strict=True)
+    more = make_queries(np.array(mzs), charges, fragmentation[list(spectra)])
+    return first.joined(more._replace(spectrum=np.array(spectra)[more.spectrum]))
+
+
+def window_queries(spectrum: Ints, charge: Ints, windows: Floats, fragmentation: Ints) -> Queries:
+    """`windows` and `fragmentation` are by spectrum."""
+    low, high = windows[spectrum].T
+    mass, slack = ((low + high) / 2 - PROTON) * charge, np.maximum(high - low, 1e-9) / 2 * charge
+    return Queries(
+        spectrum, charge, mass, slack, fragmentation[spectrum], np.full(len(mass), np.nan)
+    )

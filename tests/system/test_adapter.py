@@ -74,6 +74,15 @@ def test_decoys_are_asked_for_and_generated(sample, tmp_path):
     assert (tmp_path / "td.fasta").read_text() == whole
 
 
+def test_max_memory_is_warned_of_only_where_it_was_not_kept(sample, tmp_path):
+    def said(limit):
+        outputs = f"-out a.idXML -max_memory {limit}"
+        return run_tool(ADAPTER, *inputs_of(sample), outputs, cwd=tmp_path).stdout
+
+    assert "-max_memory 50 was not kept" in said(50)
+    assert "Warning" not in said(350)
+
+
 def test_a_full_disk_leaves_the_earlier_result(sample, tmp_path):
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

@@ -33,10 +33,10 @@ function ionsOf(masses, series, precursorCharge) {
 }
 
 // Each ion takes the most intense free peak within the tolerance.
-function annotate(ions, mzs, heights) {
+function annotate(ions, mzs, heights, [da, fraction]) {
   const ionAt = new Map();
   for (const ion of ions) {
-    const reach = data.tolerance[0] + data.tolerance[1] * ion.mz;
+    const reach = da + fraction * ion.mz;
     const near = [...mzs.keys()].filter((p) => Math.abs(mzs[p] - ion.mz) <= reach && !ionAt.has(p));
     if (near.length) ionAt.set(near.reduce((a, b) => (heights[b] > heights[a] ? b : a)), ion);
   }
@@ -78,7 +78,7 @@ function drawSpectrum(row) {
   }
   const [mzs, heights] = [unpack(packed[3], Float32Array), unpack(packed[4], Uint8Array)];
   const { peptide, charge, spectrum, title } = data.columns;
-  const ionAt = annotate(ionsOf(unpack(packed[1], Float32Array), packed[2], charge[row]), mzs, heights);
+  const ionAt = annotate(ionsOf(unpack(packed[1], Float32Array), packed[2], charge[row]), mzs, heights, packed[5]);
   const [low, high] = [Math.floor(mzs[0] / 100) * 100, Math.floor(mzs.at(-1) / 100) * 100 + 100];
   const xOf = (mz) => PLOT.left + ((mz - low) / (high - low)) * (PLOT.right - PLOT.left);
   const labels = [];

@@ -10,7 +10,8 @@ from simtandem_adapter.spectra.cleaning import Cleaning
 from simtandem_adapter.spectra.grading import LEVEL_RANKS, grade_peaks
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 from simtandem_adapter.spectra.queries import make_queries
-from simtandem_adapter.spectra.spectrum import Spectrum, collect_run
+from simtandem_adapter.spectra.run import collect_run
+from simtandem_adapter.spectra.spectrum import Spectrum
 from tests import reference
 
 

@@ -1,0 +1,42 @@
+"""Spectra whose stated precursor is only the middle of an isolation window."""
+
+import numpy as np
+
+from simtandem_adapter.arrays import Bools, Floats
+from simtandem_adapter.spectra.run import Run
+
+WIDEST_ISOLATION = 100.0
+"""Some converters state the whole scan range in place of a window."""
+_WIDE = 5.5
+"""Instruments that aim at one precursor stay under this width."""
+_OFF_CENTRE = 0.02
+_FEWEST_TILES, _TILED_SHARE = 6, 0.85
+
+
+def classify_windows(run: Run) -> tuple[Bools, Bools]:
+    """The spectra to search across their window, and those of them that have no precursor."""
+    low, high = run.isolation.T
+    is_centred = (np.abs((low + high) / 2 - run.precursor_mz) <= _OFF_CENTRE) & (low < high)
+    is_centred &= high - low <= WIDEST_ISOLATION
+    lacks_charge = np.array([not any(charges) for charges in run.charges], np.bool_)
+    is_dia = np.zeros(len(run), np.bool_)
+    for candidates in (is_centred, is_centred & lacks_charge):
+        if not is_dia.any() and _are_tiles(run.isolation[candidates]):
+            is_dia = candidates
+    return is_dia | (is_centred & (high - low >= _WIDE)), is_dia
+
+
+def count_all_ion_spectra(run: Run) -> int:
+    """Those that fragment a whole mass range at once, and name no ion in it."""
+    low, high = run.isolation.T
+    is_all = (high - low > WIDEST_ISOLATION) & (np.abs((low + high) / 2 - run.precursor_mz) < 1)
+    return sum(not any(run.charges[spectrum]) for spectrum in np.flatnonzero(is_all).tolist())
+
+
+def _are_tiles(windows: Floats) -> bool:
+    """DIA windows cover a range side by side, or staggered. Chosen precursors lie at random."""
+    low, high = np.unique(windows.round(2), axis=0).T
+    if len(low) < _FEWEST_TILES:
+        return False
+    step, width = np.diff(low + high) / 2, (high - low)[:-1] / 2 + (high - low)[1:] / 2
+    return bool(np.mean((0.24 * width <= step) & (step <= 1.1 * width)) >= _TILED_SHARE)
