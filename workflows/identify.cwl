@@ -38,7 +38,7 @@ steps:
   index:
     run:
       class: CommandLineTool
-      baseCommand: [PeptideIndexer, -missing_decoy_action, warn, -out, indexed.idXML]
+      baseCommand: [PeptideIndexer, -IL_equivalent, -missing_decoy_action, warn, -out, indexed.idXML]
       requirements: &openms
         EnvVarRequirement:
           envDef: {OPENMS_DISABLE_UPDATE_CHECK: "ON", QT_QPA_PLATFORM: offscreen}

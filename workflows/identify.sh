@@ -10,7 +10,7 @@ trap 'rm -rf "$work"' EXIT
 SimTandemAdapter -in "$spectra" -database "$database" -out "$work/search.idXML" \
   -decoys generate -out_database "$work/database.fasta" "$@"
 PeptideIndexer -in "$work/search.idXML" -fasta "$work/database.fasta" -out "$work/indexed.idXML" \
-  -missing_decoy_action warn
+  -IL_equivalent -missing_decoy_action warn
 FalseDiscoveryRate -in "$work/indexed.idXML" -protein false -force -out "$work/fdr.idXML"
 # OpenMS 3 renamed this option.
 if IDFilter --help 2>&1 | grep -q -- '-score:psm'; then score=-score:psm; else score=-score:pep; fi

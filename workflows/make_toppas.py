@@ -37,7 +37,7 @@ def _engine(name: str, **values: Any) -> Tool:
     return _openms(name, ports, **_TOLERANCES, **_MODIFICATIONS, **values)
 
 
-_INDEXER = _openms("PeptideIndexer", {"in": "idXML", "fasta": "fasta"})
+_INDEXER = _openms("PeptideIndexer", {"in": "idXML", "fasta": "fasta"}, IL_equivalent=True)
 _XTANDEM = _engine("XTandemAdapter", xtandem_executable="tandem", fragment_mass_tolerance=0.5)
 _COMET = _engine(
     "CometAdapter",
