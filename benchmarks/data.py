@@ -12,7 +12,7 @@ from pathlib import Path
 import pyopenms
 
 from simtandem_adapter.formats.fasta import read_fasta
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("SIMTANDEM_DATA") or REPOSITORY.parent / "shared" / "data")

@@ -10,7 +10,6 @@ from scipy.special import expit
 
 from benchmarks.cases import CASES
 from benchmarks.training import Material, material
-from simtandem_adapter.arrays import Floats, evenly_spaced, offsets_of
 from simtandem_adapter.confidence import ion_learning, odds
 from simtandem_adapter.confidence.e_values import Rarity, has_rivals
 from simtandem_adapter.confidence.ion_learning import Observations
@@ -21,6 +20,7 @@ from simtandem_adapter.engine.assessment import Assessment
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import contest_of
 from simtandem_adapter.formats.weights import KINDS, weights_text
+from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
 from simtandem_adapter.scoring.ion_model import FOLDS, IonModel, untrained_weights
 from simtandem_adapter.spectra.grading import LEVELS
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from benchmarks.cases import CASES, Case
 from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
-from simtandem_adapter.arrays import Bools
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.assessment import Matches
 from simtandem_adapter.engine.first_stage import rank_candidates
@@ -18,11 +17,12 @@ from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.engine.verdicts import find_proteins
 from simtandem_adapter.formats.weights import kind_of
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.results import DECOY
+from simtandem_adapter.runtime.arrays import Bools
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.workers import Workers
 
 _WORKERS = Workers(0)
 _KEPT_PEAKS = 0.45

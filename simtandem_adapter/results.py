@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, owners_of
 from simtandem_adapter.candidates.spans import SomMap
 from simtandem_adapter.chemistry.enzymes import openms_cuts
 from simtandem_adapter.chemistry.masses import Tolerance
@@ -16,6 +15,7 @@ from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import Occurrences, enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
 

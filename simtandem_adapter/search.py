@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints
 from simtandem_adapter.engine.checks import (
     check_balance,
     check_memory,
     count_outside,
-    peak_memory,
     random_matches,
 )
 from simtandem_adapter.engine.chimeras import add_further_peptides
@@ -26,13 +24,15 @@ from simtandem_adapter.engine.scores import choose_score
 from simtandem_adapter.engine.tables import Tables, with_head_start
 from simtandem_adapter.engine.tolerance import choose_tolerance
 from simtandem_adapter.engine.verdicts import judge, spelled_as_targets, without_repeats
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.results import Hits, Kind, Results
+from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.memory import peak_memory
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.workers import Workers
 
 
 def run_search(

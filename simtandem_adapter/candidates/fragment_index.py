@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
 from simtandem_adapter.candidates.precursor import MassWindows, as_candidates, with_rows
 from simtandem_adapter.candidates.spans import Candidates, merged
 from simtandem_adapter.chemistry.fragments import ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON, WATER, Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.compiled import inline, kernel, routine, widened
 from simtandem_adapter.peptides.digestion import BAND_SHIFT, BANDS, CELL_SHIFT, Digest, length_of
 from simtandem_adapter.peptides.forms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
+from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.spectra.peaks import Selection, mark_strongest
 from simtandem_adapter.spectra.queries import Queries
-from simtandem_adapter.workers import Workers
 
 _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record, Records, members_of, offsets_of
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
-from simtandem_adapter.compiled import inline, kernel
 from simtandem_adapter.peptides.digestion import length_of
 from simtandem_adapter.peptides.forms import FORM, NOWHERE, fill_ladder, next_placement, tie_break
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, members_of, offsets_of
+from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.distances import Distance
 from simtandem_adapter.scoring.ranking import Space
 

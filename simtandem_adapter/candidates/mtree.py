@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Records
 from simtandem_adapter.candidates.library import Library, candidates_of, is_in_windows, spectrum_of
 from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Ints, Records
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.distances import Formula, distance
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.spectra.peaks import Selection, select_peaks

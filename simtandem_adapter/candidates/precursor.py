@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, offsets_of
 from simtandem_adapter.candidates.spans import SPAN, Candidates
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, Tolerance
 from simtandem_adapter.chemistry.modifications import Combinations
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.digestion import CELL_SHIFT, CELLS, COARSE_SHIFT, Digest
 from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.spectra.queries import Queries
 

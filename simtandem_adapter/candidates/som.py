@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage, sparse, spatial
 
-from simtandem_adapter.arrays import Floats, Ints, members_of, offsets_of, owners_of
 from simtandem_adapter.candidates.library import Library, candidates_of
 from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates, SomMap
 from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.arrays import Floats, Ints, members_of, offsets_of, owners_of
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.spectra.queries import Queries
 

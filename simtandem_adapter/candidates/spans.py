@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, Records, owners_of
+from simtandem_adapter.runtime.arrays import Ints, Records, owners_of
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.spectra.queries import Queries
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
 from simtandem_adapter.candidates.library import Library, spectrum_of
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.distances import Formula, distance
 
 _TRIPLETS = 30_000

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Ints
 from simtandem_adapter.chemistry.masses import ALPHABET, END, code_of, decode
-from simtandem_adapter.compiled import inline
+from simtandem_adapter.runtime.arrays import Bools, Ints
+from simtandem_adapter.runtime.compiled import inline
 
 _METHIONINE = code_of("M")
 _TERMINI = {"fully": 2, "semi": 1, "none": 0}

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Record, Records
 from simtandem_adapter.chemistry.masses import AMMONIA, CARBON, HYDROGEN, OXYGEN, PROTON, WATER
-from simtandem_adapter.compiled import inline, routine
+from simtandem_adapter.runtime.arrays import Floats, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine
 
 COLLISION, ELECTRON, BOTH = range(3)
 """The ways of fragmentation: CID and HCD, ETD and ECD, EThcD."""

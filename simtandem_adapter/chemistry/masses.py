@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
+from simtandem_adapter.runtime.arrays import Floats, Ints
 
 PROTON = 1.007276466621
 ISOTOPE_STEP = 1.0033548378

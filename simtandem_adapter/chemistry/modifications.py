@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints
 from simtandem_adapter.chemistry.masses import ALPHABET, RESIDUE_MASSES, code_of, on_grid
 from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 ANYWHERE, N_TERM, C_TERM, PROTEIN_N_TERM, PROTEIN_C_TERM = range(5)
 """The places of a modification."""

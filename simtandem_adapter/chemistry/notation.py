@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
 from simtandem_adapter.errors import IncompatibleInput
+from simtandem_adapter.runtime.arrays import Floats
 
 _MODIFICATION = r"(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\])"
 _TOKEN = re.compile(rf"([A-Z]|[.nc]|^)({_MODIFICATION}*)")

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Ints, Records
 from simtandem_adapter.chemistry.masses import ALPHABET, decode
 from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.runtime.arrays import Bools, Ints, Records
 
 _TOLERATED_SHARE = 0.07
 """Beyond 50% ± this, the FDR is off by a third."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
 
 SMALLEST_E_VALUE = 1e-300
 _PRIOR_BONDS = 200

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Record, Records
-from simtandem_adapter.compiled import inline, kernel
 from simtandem_adapter.confidence.regression import robust_ridge
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.annotation import TRAIT_COUNT
 from simtandem_adapter.scoring.ion_model import (
     ERROR_REGION,

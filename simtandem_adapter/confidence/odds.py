@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Records
 from simtandem_adapter.confidence.e_values import Rarity
 from simtandem_adapter.confidence.standing import Standing
 from simtandem_adapter.confidence.traits import Traits
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
+from simtandem_adapter.runtime.arrays import Floats, Records
 from simtandem_adapter.scoring import evidence
 from simtandem_adapter.scoring.ion_model import IonModel
 from simtandem_adapter.scoring.weighted_match import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR

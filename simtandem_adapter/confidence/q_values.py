@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 SMALLEST_GROUP = 100
 """Accepted PSMs that a group needs before one decoy in it can mean 1%."""

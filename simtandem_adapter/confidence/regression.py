@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
+from simtandem_adapter.runtime.arrays import Floats, Ints
 
 _GRID = 96
 _IMAGINED = 12.0

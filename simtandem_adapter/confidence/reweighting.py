@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, owners_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 
 _RIGHT_DECOYS = 0.01
 """Twice the share of right candidates that are decoys: a decoy can be a real peptide's twin."""

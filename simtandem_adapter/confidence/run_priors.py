@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, sample_by
 from simtandem_adapter.chemistry.masses import ALPHABET, encode
 from simtandem_adapter.confidence.regression import (
     category_log_ratios,
@@ -18,6 +17,7 @@ from simtandem_adapter.confidence.regression import (
 )
 from simtandem_adapter.confidence.traits import Traits, compositions, sum_by_residue
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
 from simtandem_adapter.scoring.ion_model import FOLDS
 
 FEWEST_LESSONS = 15

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
 
 FIRST_STRANGER, LAST_STRANGER = 3, 7
 """The ranks that show what chance achieves. The runner-up is too often the winner's relative."""

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, Tolerance, flags_of
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.forms import sequence_digest
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.evidence import fold_of
 from simtandem_adapter.spectra.queries import Queries
 

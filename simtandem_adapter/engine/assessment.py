@@ -7,7 +7,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, owners_of, weighted_sum
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence import odds
 from simtandem_adapter.confidence.e_values import e_values, predictors
@@ -17,6 +16,7 @@ from simtandem_adapter.confidence.standing import Standing, standing_of
 from simtandem_adapter.confidence.traits import Traits, traits_of
 from simtandem_adapter.engine.first_stage import Ranking
 from simtandem_adapter.engine.job import Job
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of, weighted_sum
 from simtandem_adapter.scoring import evidence
 from simtandem_adapter.scoring.annotation import Annotator
 from simtandem_adapter.scoring.ion_model import IonModel

@@ -1,16 +1,14 @@
 """Signs that a result is not what the user takes it for."""
 
-from contextlib import suppress
-from pathlib import Path
-
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, Records, ranks_of
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES, WATER, encode
 from simtandem_adapter.confidence.balance import imbalance
 from simtandem_adapter.engine.first_stage import Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.results import Hits
+from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
+from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.settings import parse_charges
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -80,13 +78,6 @@ def check_balance(job: Job, forms: Records) -> None:
             f"The q-values cannot be trusted: {reason}. Search the targets alone, with "
             "-decoys generate."
         )
-
-
-def peak_memory() -> int:
-    """The most MiB that this process has held, or 0 where the system does not say."""
-    with suppress(OSError, IndexError):
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) >> 10
-    return 0
 
 
 def check_memory(job: Job, before: int) -> None:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints
 from simtandem_adapter.engine.first_stage import Ranking, rank_candidates
 from simtandem_adapter.engine.inputs import fragmentation_of
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.scores import Score
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.results import Hits
+from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained

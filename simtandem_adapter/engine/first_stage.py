@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.arrays import Records
 from simtandem_adapter.candidates.spans import CandidateFilter, SomMap
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.filters import build_filter
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.tables import Tables
-from simtandem_adapter.observer import Advance, ignore_progress
 from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.arrays import Records
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.scoring.ranking import Scratch, blank_ranking, rank
 from simtandem_adapter.spectra.queries import Queries

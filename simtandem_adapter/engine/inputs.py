@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.formats.centroiding import as_centroids
 from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
@@ -17,7 +16,6 @@ from simtandem_adapter.formats.spectra import (
     read_spectra_with_openms,
     spectrum_format,
 )
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
@@ -25,6 +23,8 @@ from simtandem_adapter.peptides.database import (
     with_own_decoys,
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
+from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings, parse_charges
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools
 from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.chemistry.fragments import series_of
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.arrays import Bools
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.distances import Distance, Formula
 from simtandem_adapter.scoring.ion_model import expected_ions
 from simtandem_adapter.scoring.ranking import Space
 from simtandem_adapter.settings import Settings, parse_range
 from simtandem_adapter.spectra.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.spectra.peaks import Selection
-from simtandem_adapter.workers import Workers
 
 _SPARE_RANKS = 4
 _REPORTERS = {"TMT": (125.5, 136.0), "iTRAQ": (112.5, 122.0)}

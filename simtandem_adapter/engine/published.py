@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, ranks_of
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.confidence.chance import shared_peak_e_values
@@ -13,6 +12,7 @@ from simtandem_adapter.confidence.traits import mass_errors
 from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.results import Hits
+from simtandem_adapter.runtime.arrays import Floats, ranks_of
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.scoring.shared_peaks import SharedPeaks
 from simtandem_adapter.scoring.tags import TagScore

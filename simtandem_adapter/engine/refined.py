@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.confidence import odds
@@ -16,6 +15,7 @@ from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import reweigh
 from simtandem_adapter.results import Hits
+from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.scoring.placements import (
     all_placements,

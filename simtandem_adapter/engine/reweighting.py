@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.confidence.reweighting import Contest, fit_contest
 from simtandem_adapter.confidence.standing import FIRST_STRANGER, LAST_STRANGER
 from simtandem_adapter.engine.assessment import Assessment
 from simtandem_adapter.engine.verdicts import find_proteins
 from simtandem_adapter.results import DECOY
+from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.scoring.ion_model import FOLDS
 
 _CONTESTANTS = 3

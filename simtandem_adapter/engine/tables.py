@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from simtandem_adapter.arrays import Bools
 from simtandem_adapter.engine.filters import bytes_per_residue
 from simtandem_adapter.engine.job import Job
-from simtandem_adapter.engine.memory import table_budget
 from simtandem_adapter.peptides.table import PeptideTable, TableBuilder, every_mass
+from simtandem_adapter.runtime.arrays import Bools
+from simtandem_adapter.runtime.memory import table_budget
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.workers import Workers
 
 _LARGE_FILE = 50 << 20
 _MODEST_TABLE, _MODEST_RESIDUES = 400 << 20, 50_000_000

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats
 from simtandem_adapter.chemistry.masses import WATER
 from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.runtime.arrays import Bools, Floats
 
 COLOURS = GREEN, ORANGE, RED = "Green", "Orange", "Red"
 _SAME_MASS = 0.02

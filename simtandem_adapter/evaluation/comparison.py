@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from simtandem_adapter.evaluation import correctness, tables
 from simtandem_adapter.evaluation.engines import Field
 from simtandem_adapter.evaluation.tables import Table
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 
 
 @dataclass(frozen=True)

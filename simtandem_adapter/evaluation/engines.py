@@ -13,7 +13,7 @@ from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
 from simtandem_adapter.formats.idxml_reading import Hit, Submission
 from simtandem_adapter.formats.truth import Truth
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 
 Truths = dict[int, list[str]]
 """The true peptides, by spectrum."""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.chemistry.masses import (
     AMMONIA,
@@ -27,9 +26,10 @@ from simtandem_adapter.chemistry.modifications import (
 from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.options import Simulation
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import with_own_decoys
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 CHIMERA_WINDOW = 0.4

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from simtandem_adapter.errors import InputCorrupt, InputEmpty, InputNotFound, InputNotReadable
-from simtandem_adapter.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 
 CUT_OFF = "The file seems cut off; copy it again."
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.results import Results
+from simtandem_adapter.runtime.arrays import Floats
 
 Annotations = dict[str, str | int | float]
 

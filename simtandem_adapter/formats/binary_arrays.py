@@ -5,9 +5,9 @@ import zlib
 import numpy as np
 import pybase64
 
-from simtandem_adapter.arrays import Floats
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.formats.xml_scanner import element_text
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 TOO_MANY_PEAKS = f"it has over {MAX_PEAKS:,} peaks, the limit"

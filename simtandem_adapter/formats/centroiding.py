@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyopenms
 
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _FEWEST_POINTS_IF_UNLABELLED = 2000

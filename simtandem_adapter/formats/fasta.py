@@ -8,8 +8,8 @@ from pathlib import Path
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput, InputCorrupt, InputEmpty
 from simtandem_adapter.files.reading import decode, excerpt, read_blocks
 from simtandem_adapter.formats.detection import SPECTRUM_FORMATS, detect_format
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.proteome import MAX_RESIDUES, Proteome
+from simtandem_adapter.runtime.observer import Observer
 
 _LONGEST_LINE = 1 << 26
 _UPPER_CASE = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())

@@ -8,7 +8,7 @@ from pathlib import Path
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.files.reading import CUT_OFF, decode, excerpt, read_chunks, read_lines
 from simtandem_adapter.formats.peak_lines import PeakLines, fault, number
-from simtandem_adapter.observer import Advance
+from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.spectrum import Precursor, Spectrum
 
 _ACTIVATIONS = {b"CID": "CID", b"HCD": "HCD", b"ETD": "ETD", b"ECD": "ETD", b"ETHCD": "EThcD"}

@@ -9,7 +9,7 @@ from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.mzml_arrays import LENGTH, Terms, peaks_of
 from simtandem_adapter.formats.xml_scanner import Interest, attribute_text, scan
-from simtandem_adapter.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.spectra.spectrum import (
     FOURIER,
     ION_TRAP,

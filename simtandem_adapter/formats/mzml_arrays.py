@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.formats.binary_arrays import TOO_MANY_PEAKS, decode_array, undo_prediction
+from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 

@@ -11,7 +11,7 @@ from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.formats.binary_arrays import TOO_MANY_PEAKS, decode_array
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.xml_elements import stream_elements
-from simtandem_adapter.observer import Advance
+from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Spectrum
 
 _DURATION = re.compile(r"-?P(?:0+[YM])*(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")

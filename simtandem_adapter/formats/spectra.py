@@ -18,7 +18,7 @@ from simtandem_adapter.formats.mzml_arrays import (
 )
 from simtandem_adapter.formats.mzxml import read_mzxml
 from simtandem_adapter.formats.openms import other_spectrum_format, read_with_openms
-from simtandem_adapter.observer import Advance, Observer, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _READERS = {"mzXML": read_mzxml, "mgf": read_mgf, "ms2": read_ms2}

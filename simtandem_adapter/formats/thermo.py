@@ -10,7 +10,7 @@ import opentfraw
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.formats.filter_strings import analyser_in, targets_in
-from simtandem_adapter.observer import Advance
+from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _ACTIVATIONS = {"cid": "CID", "hcd": "HCD", "etd": "ETD", "ethcd": "EThcD"}

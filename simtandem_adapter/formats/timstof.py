@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import opentimstdf
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
-from simtandem_adapter.observer import Advance
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.spectrum import TIME_OF_FLIGHT, Spectrum
 

@@ -9,7 +9,7 @@ from lxml import etree
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.formats.xml_scanner import Interest, scan
-from simtandem_adapter.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 
 
 def stream_elements(

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Ints
-from simtandem_adapter.compiled import find_byte, inline, kernel, routine
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
-from simtandem_adapter.observer import Advance
+from simtandem_adapter.runtime.arrays import Bools, Ints
+from simtandem_adapter.runtime.compiled import find_byte, inline, kernel, routine
+from simtandem_adapter.runtime.observer import Advance
 
 Event = Sequence[int]
 """(code, start and end of the first attribute, start and end of the second).

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark, detect_marks
 from simtandem_adapter.peptides.decoys import decoy_of, find_unmarked_decoys
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.runtime.arrays import Bools
+from simtandem_adapter.runtime.observer import Observer
 
 _CURE = "Give PeptideIndexer the file of -out_database, in which they start with DECOY_."
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools
+from simtandem_adapter.runtime.arrays import Bools
 
 _WORDS = "decoy|dec|reversed|reverse|rev|__id_decoy|xxx|shuffled|shuffle|pseudo|random"
 _WORD = rf"(?:{_WORDS})"

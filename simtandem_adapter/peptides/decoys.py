@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Ints, evenly_spaced
 from simtandem_adapter.chemistry.masses import ALPHABET, encode
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.runtime.arrays import Bools, Ints, evenly_spaced
+from simtandem_adapter.runtime.compiled import kernel
 
 _LONGEST_PEPTIDE = 50
 _TELLING_LENGTH = 30

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import WATER
 from simtandem_adapter.chemistry.modifications import (
@@ -14,7 +13,8 @@ from simtandem_adapter.chemistry.modifications import (
     PROTEIN_N_TERM,
     Chemistry,
 )
-from simtandem_adapter.compiled import inline, kernel, routine
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.compiled import inline, kernel, routine
 
 CELL_SHIFT, START_SHIFT = 40, 8
 """A key holds, from its top: the mass's cell (23 bits), the start (32) and the length (8)."""

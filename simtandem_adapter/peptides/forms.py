@@ -5,7 +5,6 @@ Modifications sit in slots: 0 is the N-terminus, 1 to length the residues, then 
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record
 from simtandem_adapter.chemistry.masses import code_of
 from simtandem_adapter.chemistry.modifications import (
     ANYWHERE,
@@ -16,7 +15,8 @@ from simtandem_adapter.chemistry.modifications import (
     PROTEIN_N_TERM,
     Chemistry,
 )
-from simtandem_adapter.compiled import inline, routine, widened
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record
+from simtandem_adapter.runtime.compiled import inline, routine, widened
 
 AT_PROTEIN_START, AT_PROTEIN_END, FULLY_SPECIFIC = 1, 2, 4
 """The bits of a peptide's context. Each is set if it holds in any protein."""

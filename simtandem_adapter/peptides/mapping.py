@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Ints, offsets_of
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, code_of
-from simtandem_adapter.compiled import inline, kernel, routine
 from simtandem_adapter.peptides.forms import mix
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.workers import Workers
+from simtandem_adapter.runtime.arrays import Bools, Ints, offsets_of
+from simtandem_adapter.runtime.compiled import inline, kernel, routine
+from simtandem_adapter.runtime.workers import Workers
 
 _LONGEST_SEED = 12
 _RESIDUES_PER_TASK = 1 << 21

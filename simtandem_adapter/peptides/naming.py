@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, Records, offsets_of
 from simtandem_adapter.chemistry.masses import code_of, decode
 from simtandem_adapter.chemistry.modifications import (
     ANYWHERE,
@@ -17,6 +16,7 @@ from simtandem_adapter.chemistry.modifications import (
     Modifications,
 )
 from simtandem_adapter.peptides.forms import AT_PROTEIN_END, AT_PROTEIN_START
+from simtandem_adapter.runtime.arrays import Ints, Records, offsets_of
 
 
 class Peptide(NamedTuple):

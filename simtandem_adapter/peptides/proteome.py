@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, offsets_of
 from simtandem_adapter.chemistry.masses import END, encode
+from simtandem_adapter.runtime.arrays import Ints, offsets_of
 
 MAX_RESIDUES = 2**32 - 2**10
 PADDING = 2

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, offsets_of
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.compiled import inline, kernel, prefetch, routine
 from simtandem_adapter.peptides.digestion import (
     BAND_SHIFT,
     BANDS,
@@ -29,7 +27,9 @@ from simtandem_adapter.peptides.forms import (
     terminal_shifts,
 )
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.workers import Workers
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
+from simtandem_adapter.runtime.compiled import inline, kernel, prefetch, routine
+from simtandem_adapter.runtime.workers import Workers
 
 CONTEXT_SHIFT = 27
 _RESIDUES_PER_TASK = 1 << 20

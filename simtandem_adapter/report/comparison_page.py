@@ -8,9 +8,9 @@ import numpy as np
 from simtandem_adapter.evaluation.comparison import Comparison
 from simtandem_adapter.evaluation.engines import Field
 from simtandem_adapter.evaluation.tables import Table, memberships, trapped_share
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
 from simtandem_adapter.report.pages import render
+from simtandem_adapter.runtime.observer import Observer
 
 _HIGHEST_Q = 0.05
 _MOST_INTERSECTIONS = 20

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.chemistry.fragments import ELECTRON, ion_mz
 from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, Tolerance, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.compiled import inline, routine
 from simtandem_adapter.peptides.forms import fill_ladder, is_on_fragments, residue_at
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.ion_model import (
     BASIC_COUNTS,
     HIGHEST_CHARGE,

@@ -5,11 +5,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Record, Records
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.compiled import inline, kernel, routine
 from simtandem_adapter.peptides.forms import fill_ladder
+from simtandem_adapter.runtime.arrays import Floats, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.scoring.marks import Probes, most_shared
 from simtandem_adapter.scoring.ranking import Scratch, Space
 from simtandem_adapter.spectra.peaks import Peaks

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.chemistry.masses import PROTON, code_of
-from simtandem_adapter.compiled import inline, kernel, routine
 from simtandem_adapter.peptides.forms import sequence_digest
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.scoring.annotation import (
     TRAIT_COUNT,
     Annotator,

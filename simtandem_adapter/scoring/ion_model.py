@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, offsets_of
 from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import ALPHABET
-from simtandem_adapter.compiled import inline
+from simtandem_adapter.runtime.arrays import Bools, Floats, offsets_of
+from simtandem_adapter.runtime.compiled import inline
 from simtandem_adapter.spectra.grading import LEVELS
 
 FOLDS = 3

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Records
 from simtandem_adapter.chemistry.fragments import piece_of
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.compiled import inline, routine
+from simtandem_adapter.runtime.arrays import Floats, Ints, Records
+from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.spectra.peaks import Peaks
 
 SATURATED = 255

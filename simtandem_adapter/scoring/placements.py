@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records, members_of, offsets_of, owners_of
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Combinations
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.forms import NOWHERE, fill_ladder, next_placement
+from simtandem_adapter.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    members_of,
+    offsets_of,
+    owners_of,
+)
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.ranking import Space
 from simtandem_adapter.scoring.weighted_match import can_carry
 

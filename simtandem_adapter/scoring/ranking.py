@@ -9,11 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
-from simtandem_adapter.compiled import inline, kernel, method, routine
 from simtandem_adapter.peptides.digestion import length_of, start_of
 from simtandem_adapter.peptides.forms import (
     FORM,
@@ -24,6 +22,8 @@ from simtandem_adapter.peptides.forms import (
     tie_break,
 )
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
 from simtandem_adapter.scoring.marks import (
     Marks,
     Probes,

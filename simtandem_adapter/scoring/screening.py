@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Ints, Record, Records
 from simtandem_adapter.chemistry.masses import GRID_BITS, WATER
 from simtandem_adapter.chemistry.modifications import ANYWHERE, Chemistry
-from simtandem_adapter.compiled import inline, routine, widened
 from simtandem_adapter.peptides.digestion import length_of
 from simtandem_adapter.peptides.forms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.marks import Marks
 
 _SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("forms", "i8"), ("tally", "i8")])

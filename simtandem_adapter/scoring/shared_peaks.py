@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Record, Records
 from simtandem_adapter.chemistry.fragments import series_of, theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.compiled import inline, routine, widened
 from simtandem_adapter.peptides.forms import NOWHERE, fill_ladder
+from simtandem_adapter.runtime.arrays import Floats, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.marks import SATURATED, Probes
 from simtandem_adapter.scoring.ranking import Scratch, Space
 from simtandem_adapter.spectra.peaks import Peaks

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import ALPHABET, Tolerance, code_of, encode
-from simtandem_adapter.compiled import inline, routine
 from simtandem_adapter.peptides.forms import fill_ladder
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.marks import Probes, most_shared
 from simtandem_adapter.scoring.ranking import Scratch, Space
 from simtandem_adapter.scoring.shared_peaks import count_pairs

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.compiled import inline, kernel
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC, NOWHERE
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.ion_model import (
     HIGHEST_CHARGE,
     IONS,

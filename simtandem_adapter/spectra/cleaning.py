@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from simtandem_adapter.arrays import Floats, Ints
 from simtandem_adapter.chemistry.fragments import COLLISION
 from simtandem_adapter.chemistry.masses import (
     AMMONIA,
@@ -11,7 +10,8 @@ from simtandem_adapter.chemistry.masses import (
     WATER,
     Tolerance,
 )
-from simtandem_adapter.compiled import inline, routine
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import Queries
 

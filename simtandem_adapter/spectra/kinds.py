@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, have_exact_gaps, relative_scatter
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.run import Run

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Ints
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
 
 _REACH = 30e-6
 """About the half-width of a time-of-flight peak, as a fraction of m/z."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, members_of, offsets_of
-from simtandem_adapter.compiled import kernel, routine
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, members_of, offsets_of
+from simtandem_adapter.runtime.compiled import kernel, routine
 
 
 class Peaks(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.spectra.run import MAX_CHARGE, Run
 
 

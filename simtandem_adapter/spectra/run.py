@@ -9,8 +9,8 @@ from itertools import repeat
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, offsets_of
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.peaks import Peaks, Selection, mark_strongest
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 

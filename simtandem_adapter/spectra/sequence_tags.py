@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Floats, Records
 from simtandem_adapter.chemistry.masses import (
     PROTON,
     STANDARD_RESIDUES,
     Tolerance,
     encode,
 )
-from simtandem_adapter.compiled import kernel
+from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import Queries
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from simtandem_adapter.arrays import Floats
 from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
+from simtandem_adapter.runtime.arrays import Floats
 
 MAX_PEAKS = 5_000_000
 FRAGMENTATIONS = {"": COLLISION, "CID": COLLISION, "HCD": COLLISION, "ETD": ELECTRON, "EThcD": BOTH}

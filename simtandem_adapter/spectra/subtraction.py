@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, MAX_LENGTH, Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.compiled import bisect, kernel
 from simtandem_adapter.peptides.forms import fill_ladder, sequence_digest
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.runtime.compiled import bisect, kernel
 from simtandem_adapter.spectra.peaks import Peaks
 
 _BY_COLLISION = ["b", "y", "b-H2O", "y-H2O", "b-NH3", "y-NH3", "b++", "y++", "b+++", "y+++"]

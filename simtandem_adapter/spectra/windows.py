@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.arrays import Bools, Floats
+from simtandem_adapter.runtime.arrays import Bools, Floats
 from simtandem_adapter.spectra.run import Run
 
 WIDEST_ISOLATION = 100.0

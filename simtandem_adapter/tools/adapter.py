@@ -26,10 +26,10 @@ _FILES = (
 def _run(values: Values, console: Console) -> None:
     settings = from_values(Settings, values)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
-    from simtandem_adapter.compiled import is_first_run
     from simtandem_adapter.formats.fasta import fasta_lines
     from simtandem_adapter.formats.idxml import idxml_pieces
     from simtandem_adapter.formats.psm_table import psm_lines
+    from simtandem_adapter.runtime.compiled import is_first_run
     from simtandem_adapter.search import run_search
 
     if is_first_run():

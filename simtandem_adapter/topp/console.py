@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from simtandem_adapter.errors import CannotWrite
-from simtandem_adapter.observer import Advance, Observer
+from simtandem_adapter.runtime.observer import Advance, Observer
 
 _SECONDS_BETWEEN_LINES = 10
 

@@ -9,7 +9,7 @@ import pytest
 from simtandem_adapter import Settings, SimTandemError, search
 from simtandem_adapter.formats.spectra import read_spectra, read_spectra_with_openms
 from simtandem_adapter.formats.thermo import check_plausible
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 
 NUMBERS = ("mz", "intensity", "seconds", "isolation", "ion_mobility", "faims_cv")
 OPENMS_REFUSES = {"old_version_1_0.mzML"}

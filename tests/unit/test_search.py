@@ -49,7 +49,7 @@ def test_threads_slices_and_the_databases_order_change_nothing(sample, changes, 
     proteins = with_decoys(random_proteins(60, seed=1))
     first = search(sample / "spectra.mzML", entries(proteins), Settings(**changes))
     random.Random(12).shuffle(proteins)
-    monkeypatch.setattr("simtandem_adapter.engine.memory._SMALLEST_TABLE", 3000)
+    monkeypatch.setattr("simtandem_adapter.runtime.memory._SMALLEST_TABLE", 3000)
     second = search(
         sample / "spectra.mzML", entries(proteins), Settings(threads=3, max_memory=1, **changes)
     )

@@ -12,7 +12,7 @@ import pytest
 
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.formats.spectra import read_spectra, read_spectra_with_openms
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import spectrum_of, write_spectra
 
 MZ, INTENSITY = [101.25, 230.5, 231.5, 488.75, 900.0], [5.0, 80.0, 20.0, 3.0, 41.0]

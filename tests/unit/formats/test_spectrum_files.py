@@ -11,7 +11,7 @@ from simtandem_adapter import SimTandemError
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.centroiding import as_centroids
 from simtandem_adapter.formats.spectra import read_spectra
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
 from tests.helpers import spectrum_of
 

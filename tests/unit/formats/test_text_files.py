@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from simtandem_adapter import SimTandemError
 from simtandem_adapter.formats.fasta import read_fasta
 from simtandem_adapter.formats.tsv import read_table, tsv_lines
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 
 CLEAN = ">a one\nMKPEPTIDER\nELVISK\n>b\nLIVESK\n"
 

@@ -3,11 +3,11 @@ import re
 
 import pytest
 
-from simtandem_adapter.observer import Observer
 from simtandem_adapter.peptides.database import with_own_decoys
 from simtandem_adapter.peptides.decoy_marks import DecoyMark
 from simtandem_adapter.peptides.decoys import decoy_of
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import random_proteins
 
 PROTEINS = [sequence for _, sequence in random_proteins(40, seed=5)]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from simtandem_adapter.chemistry.masses import encode
-from simtandem_adapter.compiled import kernel
 from simtandem_adapter.peptides.forms import FORM, sequence_digest, tie_break
+from simtandem_adapter.runtime.compiled import kernel
 
 
 @kernel

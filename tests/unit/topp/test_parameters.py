@@ -4,7 +4,7 @@ import pytest
 
 from simtandem_adapter import SimTandemError
 from simtandem_adapter.__main__ import TOOLS
-from simtandem_adapter.observer import Observer
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.tools.adapter import TOOL
 from simtandem_adapter.topp.command_line import parse
 from simtandem_adapter.topp.configuration import read_parameters, resolve

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
 
-from simtandem_adapter.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -9,8 +9,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from simtandem_adapter.arrays import Floats, Ints
-from simtandem_adapter.compile_cache import keep_on_disk, open_cache
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compile_cache import keep_on_disk, open_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

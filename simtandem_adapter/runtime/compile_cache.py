@@ -20,7 +20,7 @@ from numba.core import event
 if sys.platform != "win32":
     import fcntl
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 _COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b")
 
 

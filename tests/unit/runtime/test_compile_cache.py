@@ -2,7 +2,7 @@ import numba
 import pytest
 from numba.core import caching
 
-from simtandem_adapter.compile_cache import keep_on_disk
+from simtandem_adapter.runtime.compile_cache import keep_on_disk
 
 
 def twice(value):

@@ -1,4 +1,4 @@
-"""How many peptides a slice of the table may hold."""
+"""How much memory a search may take, and how much it took."""
 
 import os
 from contextlib import suppress
@@ -20,6 +20,13 @@ def table_budget(max_memory: int, array_bytes: int, proteins: int, queries: int)
     else:
         left = min(_machine_memory() * 3 // 4 - taken, _LARGEST_CHOSEN)
     return max(left, _SMALLEST_TABLE)
+
+
+def peak_memory() -> int:
+    """The most MiB that this process has held, or 0 where the system does not say."""
+    with suppress(OSError, IndexError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) >> 10
+    return 0
 
 
 def _machine_memory() -> int:

@@ -1,0 +1,1 @@
+"""Compiling, threads, memory and progress. Nothing here knows of peptides."""
