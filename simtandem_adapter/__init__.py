@@ -23,20 +23,12 @@ __all__ = [
 ]
 
 
-class _Package(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        """The functions load on first use, so that --help imports neither pyOpenMS nor Numba."""
-        if name not in __all__:
-            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        return getattr(import_module("simtandem_adapter.api"), name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        """Importing the module `search` must not hide the function of that name."""
-        if not (name == "search" and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return __all__
+def __getattr__(name: str) -> Any:
+    """The functions load on first use, so that --help imports neither pyOpenMS nor Numba."""
+    if name not in __all__:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module("simtandem_adapter.api"), name)
 
 
-sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return __all__

@@ -16,10 +16,10 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.formats.idxml import idxml_pieces
 from simtandem_adapter.formats.psm_table import Psm, psm_lines, psms_of
+from simtandem_adapter.pipeline import run_search
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.scoring.distances import Formula, distance_between
-from simtandem_adapter.search import run_search
 from simtandem_adapter.settings import Settings
 
 

@@ -29,8 +29,8 @@ def _run(values: Values, console: Console) -> None:
     from simtandem_adapter.formats.fasta import fasta_lines
     from simtandem_adapter.formats.idxml import idxml_pieces
     from simtandem_adapter.formats.psm_table import psm_lines
+    from simtandem_adapter.pipeline import run_search
     from simtandem_adapter.runtime.compiled import is_first_run
-    from simtandem_adapter.search import run_search
 
     if is_first_run():
         console.say("The first search after an install compiles SimTandem, in under a minute.")
