@@ -9,7 +9,7 @@ from simtandem_adapter.engine.job import Job
 from simtandem_adapter.results import Hits
 from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
 from simtandem_adapter.runtime.memory import peak_memory
-from simtandem_adapter.settings import parse_charges
+from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

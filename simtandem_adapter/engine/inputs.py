@@ -25,7 +25,8 @@ from simtandem_adapter.peptides.database import (
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.settings import Settings, parse_charges
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries
 from simtandem_adapter.spectra.run import Run, collect_run

@@ -21,7 +21,8 @@ from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.distances import Distance, Formula
 from simtandem_adapter.scoring.ion_model import expected_ions
 from simtandem_adapter.scoring.ranking import Space
-from simtandem_adapter.settings import Settings, parse_range
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.checks import parse_range
 from simtandem_adapter.spectra.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.spectra.peaks import Selection
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simtandem_adapter.settings import ENZYMES, parse_charges
+from simtandem_adapter.settings.checks import parse_charges
+from simtandem_adapter.settings.digestion import ENZYMES
 from simtandem_adapter.topp.parameters import convert_fields, option
 
 

@@ -7,7 +7,7 @@ from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
 from simtandem_adapter.chemistry.modifications import Modifications, find_modification
 from simtandem_adapter.chemistry.notation import modifications_of, plain_sequence, residue_masses
 from simtandem_adapter.chemistry.shifts import explain
-from simtandem_adapter.settings import ENZYMES
+from simtandem_adapter.settings.digestion import ENZYMES
 
 
 def test_residue_masses_are_those_of_pyteomics():

@@ -13,7 +13,7 @@ from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.peptides.table import TableBuilder, every_mass
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.settings import ENZYMES
+from simtandem_adapter.settings.digestion import ENZYMES
 from tests import reference
 from tests.helpers import random_proteins
 

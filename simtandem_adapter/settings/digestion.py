@@ -1,0 +1,43 @@
+"""Which peptides the proteins give."""
+
+from dataclasses import dataclass
+
+from simtandem_adapter.settings.checks import require, require_span
+from simtandem_adapter.topp.parameters import option
+
+# Listed here so that --help needs no pyOpenMS. A test compares them with OpenMS's own.
+ENZYMES = (
+    *("Trypsin", "Trypsin/P", "Lys-C", "Lys-C/P", "Lys-N", "Arg-C", "Arg-C/P", "Asp-N", "Asp-N/B"),
+    *("Asp-N_ambic", "Chymotrypsin", "Chymotrypsin/P", "TrypChymo", "Glu-C+P", "V8-DE", "V8-E"),
+    *("glutamyl endopeptidase", "staphylococcal protease/D", "PepsinA", "PepsinA + P", "CNBr"),
+    *("cyanogen-bromide", "Formic_acid", "Clostripain/P", "Alpha-lytic protease"),
+    *("elastase-trypsin-chymotrypsin", "leukocyte elastase", "proline endopeptidase"),
+    *("proline-endopeptidase/HKR", "iodosobenzoate", "2-iodobenzoate", "no cleavage"),
+    "unspecific cleavage",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DigestionSettings:
+    enzyme: str = option("Trypsin", "The enzyme that made the peptides", choices=ENZYMES)
+    missed_cleavages: int = option(1, "Cleavage sites that a peptide may hold", minimum=0)
+    num_enzyme_termini: str = option(
+        "fully",
+        "Whether the enzyme made both ends of a peptide, at least one, or perhaps none",
+        choices=("fully", "semi", "none"),
+    )
+    min_peptide_length: int = option(7, "Fewest residues in a peptide", minimum=2, maximum=255)
+    max_peptide_length: int = option(50, "Most residues in a peptide", minimum=2, maximum=255)
+    digest_mass_range: str = option(
+        "500:5000", "Peptide masses in Da as min:max, before variable modifications", advanced=True
+    )
+    clip_nterm_methionine: bool = option(
+        True, "Also search each protein without its first methionine", advanced=True
+    )
+
+    def _check(self) -> None:
+        require_span("digest_mass_range", self.digest_mass_range)
+        require(
+            self.min_peptide_length <= self.max_peptide_length,
+            "-min_peptide_length exceeds -max_peptide_length.",
+        )

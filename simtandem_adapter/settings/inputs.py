@@ -1,0 +1,37 @@
+"""Decoys, readers, and the machine's share."""
+
+from dataclasses import dataclass
+
+from simtandem_adapter.topp.parameters import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoySettings:
+    decoys: str = option(
+        "database",
+        "Use the database's own decoys, or generate them by reversing its proteins",
+        choices=("database", "generate"),
+    )
+    decoy_string: str = option(
+        "", "What marks a decoy's accession; empty finds the usual marks", advanced=True
+    )
+    decoy_string_position: str = option(
+        "prefix", "Where decoy_string stands", choices=("prefix", "suffix"), advanced=True
+    )
+    reindex: bool = option(
+        True, "Write each hit's proteins and whether it is a target or a decoy", advanced=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResourceSettings:
+    reader: str = option(
+        "auto",
+        "auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all",
+        choices=("auto", "openms"),
+        advanced=True,
+    )
+    max_memory: int = option(
+        0, "MiB to stay within by building the peptide table in slices; 0 chooses", minimum=0
+    )
+    threads: int = option(1, "Threads to use; 0 takes all cores", minimum=0, maximum=1024)

@@ -1,0 +1,25 @@
+"""The modifications that peptides carry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simtandem_adapter.topp.parameters import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModificationSettings:
+    fixed_modifications: Sequence[str] = option(
+        ("Carbamidomethyl (C)",), "Modifications on every such site, by their OpenMS names"
+    )
+    variable_modifications: Sequence[str] = option(
+        ("Oxidation (M)",), "Modifications that a site may carry, by their OpenMS names"
+    )
+    max_variable_mods_in_peptide: int = option(
+        2, "Most variable modifications on one peptide", minimum=0, maximum=8
+    )
+    max_forms_per_peptide: int = option(
+        1000,
+        "Most placements of one set of variable modifications to try on a peptide",
+        minimum=1,
+        advanced=True,
+    )
