@@ -19,7 +19,7 @@ from simtandem_adapter.formats.psm_table import Psm, psm_lines, psms_of
 from simtandem_adapter.pipeline import run_search
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.scoring.distances import Formula, distance_between
+from simtandem_adapter.scoring.published.distances import Formula, distance_between
 from simtandem_adapter.settings import Settings
 
 

@@ -24,11 +24,12 @@ from simtandem_adapter.engine.scores import choose_score
 from simtandem_adapter.engine.tables import Tables, with_head_start
 from simtandem_adapter.engine.tolerance import choose_tolerance
 from simtandem_adapter.engine.verdicts import judge, spelled_as_targets, without_repeats
-from simtandem_adapter.results import Hits, Kind, Results
+from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.queries import Queries

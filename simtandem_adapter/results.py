@@ -1,6 +1,6 @@
 """What a search found, as columns with one row for each reported hit."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +15,8 @@ from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import Occurrences, enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
 
@@ -29,41 +30,6 @@ class Kind(NamedTuple):
     name: str
     spectra: Ints
     fragment_tolerance: Tolerance
-
-
-@dataclass(frozen=True)
-class Hits:
-    """In the order of spectrum, turn and rank."""
-
-    forms: Records
-    spectrum: Ints
-    turn: Ints
-    """0 for a spectrum's first peptide, 1 for the next one in a chimeric spectrum, and so on."""
-    rank: Ints
-    """From 0."""
-    charge: Ints
-    precursor_mz: Floats
-    """NaN if the peptide was looked for in a window, without a measured precursor."""
-    mass_error: Floats
-    """Observed minus expected, in Da."""
-    score: Floats
-    """Higher is better, so a distance is negated."""
-    e_value: Floats
-    features: Floats
-    site_probabilities: Floats
-    """For each of the form's slots, and last for its shift. NaN where the score gives none."""
-
-    def __len__(self) -> int:
-        return len(self.forms)
-
-    def take(self, rows: Ints | Bools) -> "Hits":
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
-
-    @classmethod
-    def join(cls, parts: list["Hits"]) -> "Hits":
-        names = [field.name for field in fields(cls)]
-        joined = cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
-        return joined.take(np.lexsort((joined.rank, joined.turn, joined.spectrum)))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from simtandem_adapter.peptides.forms import FORM, NOWHERE, fill_ladder, next_pl
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, members_of, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel
-from simtandem_adapter.scoring.distances import Distance
+from simtandem_adapter.scoring.published.distances import Distance
 from simtandem_adapter.scoring.ranking import Space
 
 ENTRY = np.dtype([("row", "i8"), ("combination", "i8"), ("mass", "f8"), ("hash", "i8")])

@@ -11,8 +11,8 @@ from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.distances import Formula, distance
 from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.published.distances import Formula, distance
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.queries import Queries
 

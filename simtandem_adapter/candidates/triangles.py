@@ -5,7 +5,7 @@ import numpy as np
 from simtandem_adapter.candidates.library import Library, spectrum_of
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.distances import Formula, distance
+from simtandem_adapter.scoring.published.distances import Formula, distance
 
 _TRIPLETS = 30_000
 _POWERS = 2 ** np.arange(-4, 5.01, 0.125)

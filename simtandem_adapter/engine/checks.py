@@ -6,9 +6,9 @@ from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES
 from simtandem_adapter.confidence.balance import imbalance
 from simtandem_adapter.engine.first_stage import Ranking
 from simtandem_adapter.engine.job import Job
-from simtandem_adapter.results import Hits
 from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
 from simtandem_adapter.runtime.memory import peak_memory
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run

@@ -9,8 +9,8 @@ from simtandem_adapter.engine.inputs import fragmentation_of
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.scores import Score
 from simtandem_adapter.engine.tables import Tables
-from simtandem_adapter.results import Hits
 from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained

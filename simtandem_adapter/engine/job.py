@@ -18,8 +18,8 @@ from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.distances import Distance, Formula
 from simtandem_adapter.scoring.ion_model import expected_ions
+from simtandem_adapter.scoring.published.distances import Distance, Formula
 from simtandem_adapter.scoring.ranking import Space
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_range

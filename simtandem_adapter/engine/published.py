@@ -7,19 +7,19 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.confidence.chance import shared_peak_e_values
 from simtandem_adapter.confidence.traits import mass_errors
 from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
-from simtandem_adapter.results import Hits
 from simtandem_adapter.runtime.arrays import Floats, ranks_of
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.marks import Probes
-from simtandem_adapter.scoring.shared_peaks import SharedPeaks
-from simtandem_adapter.scoring.tags import TagScore
+from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
+from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
+from simtandem_adapter.scoring.published.spectrum_graph import read_tags
+from simtandem_adapter.scoring.published.tags import TagScore
 from simtandem_adapter.spectra.peaks import select_peaks
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.spectra.sequence_tags import read_tags
 
 
 @dataclass(frozen=True)

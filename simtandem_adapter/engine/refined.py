@@ -14,8 +14,8 @@ from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import reweigh
-from simtandem_adapter.results import Hits
 from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
+from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.marks import Probes
 from simtandem_adapter.scoring.placements import (
     all_placements,

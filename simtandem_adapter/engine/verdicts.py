@@ -8,8 +8,9 @@ from simtandem_adapter.confidence.q_values import pool_small_groups, q_values, q
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.peptides.mapping import Occurrences, locate
 from simtandem_adapter.peptides.naming import describe
-from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Hits, Verdicts
+from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Verdicts
 from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
+from simtandem_adapter.scoring.hits import Hits
 
 
 def judge(job: Job, hits: Hits) -> Verdicts:

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from pyteomics.achrom import RCs_guo_ph2_0
 from scipy.stats import poisson
 
-from simtandem_adapter.confidence.chance import _log_poisson_tails
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
 from simtandem_adapter.confidence.reweighting import Contest, fit_contest
 from simtandem_adapter.confidence.run_priors import _HYDROPHOBICITY
 from simtandem_adapter.confidence.standing import standing_of
+from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
 from tests import reference
 
 

@@ -6,10 +6,10 @@ from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.masses import Tolerance, decode, encode
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.notation import residue_masses
-from simtandem_adapter.scoring.tags import tag_share
+from simtandem_adapter.scoring.published.spectrum_graph import TAG, read_tags
+from simtandem_adapter.scoring.published.tags import tag_share
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import make_queries
-from simtandem_adapter.spectra.sequence_tags import TAG, read_tags
 from tests.helpers import entries, ions_of, spectrum_of
 
 

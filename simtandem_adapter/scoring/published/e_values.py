@@ -6,8 +6,8 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
+from simtandem_adapter.scoring.hits import SMALLEST_E_VALUE
 
-SMALLEST_E_VALUE = 1e-300
 _PRIOR_BONDS = 200
 
 

@@ -10,9 +10,9 @@ from simtandem_adapter.peptides.forms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.marks import Probes, most_shared
+from simtandem_adapter.scoring.published.shared_peaks import count_pairs
+from simtandem_adapter.scoring.published.spectrum_graph import SHORTEST_TAG
 from simtandem_adapter.scoring.ranking import Scratch, Space
-from simtandem_adapter.scoring.shared_peaks import count_pairs
-from simtandem_adapter.spectra.sequence_tags import SHORTEST_TAG
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)

@@ -1,0 +1,1 @@
+"""The papers' scores: the distances, shared peaks and sequence tags."""
