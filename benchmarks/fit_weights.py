@@ -10,19 +10,20 @@ from scipy.special import expit
 
 from benchmarks.cases import CASES
 from benchmarks.training import Material, material
-from simtandem_adapter.confidence import ion_learning, odds
-from simtandem_adapter.confidence.e_values import Rarity, has_rivals
-from simtandem_adapter.confidence.ion_learning import Observations
-from simtandem_adapter.confidence.odds import Weights
 from simtandem_adapter.confidence.q_values import q_values
-from simtandem_adapter.confidence.reweighting import Contest, fit_contest
 from simtandem_adapter.engine.assessment import Assessment
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import contest_of
-from simtandem_adapter.formats.weights import KINDS, weights_text
+from simtandem_adapter.rescoring import ion_learning
+from simtandem_adapter.rescoring.competition import Contest, fit_contest
+from simtandem_adapter.rescoring.ion_learning import Observations
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
-from simtandem_adapter.scoring.ion_model import FOLDS, IonModel, untrained_weights
-from simtandem_adapter.spectra.grading import LEVELS
+from simtandem_adapter.scoring.refined import odds
+from simtandem_adapter.scoring.refined.e_values import Rarity, has_rivals
+from simtandem_adapter.scoring.refined.grading import LEVELS
+from simtandem_adapter.scoring.refined.ion_model import FOLDS, IonModel, untrained_weights
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.weights import KINDS, weights_text
 
 _ROUNDS = 3
 _STEEPEST_TAIL = 2.5

@@ -16,11 +16,11 @@ from simtandem_adapter.engine.job import Job, choose_modifications, mass_windows
 from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.engine.verdicts import find_proteins
-from simtandem_adapter.formats.weights import kind_of
 from simtandem_adapter.results import DECOY
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.refined.weights import kind_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

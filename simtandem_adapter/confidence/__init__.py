@@ -1,1 +1,1 @@
-"""E-values, q-values and what a run teaches about itself."""
+"""Each hit's proteins, whether it is a decoy, and its q-values."""

@@ -8,19 +8,19 @@ from typing import TypeVar
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.confidence import odds
-from simtandem_adapter.confidence.e_values import e_values, predictors
-from simtandem_adapter.confidence.ion_learning import Observations
-from simtandem_adapter.confidence.odds import Weights
-from simtandem_adapter.confidence.standing import Standing, standing_of
-from simtandem_adapter.confidence.traits import Traits, traits_of
 from simtandem_adapter.engine.first_stage import Ranking
 from simtandem_adapter.engine.job import Job
+from simtandem_adapter.rescoring.ion_learning import Observations
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of, weighted_sum
-from simtandem_adapter.scoring import evidence
-from simtandem_adapter.scoring.annotation import Annotator
-from simtandem_adapter.scoring.ion_model import IonModel
-from simtandem_adapter.spectra.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.scoring.refined import fragment_features as evidence
+from simtandem_adapter.scoring.refined import odds
+from simtandem_adapter.scoring.refined.annotation import Annotator
+from simtandem_adapter.scoring.refined.e_values import e_values, predictors
+from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.scoring.refined.ion_model import IonModel
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.properties import Traits, traits_of
+from simtandem_adapter.scoring.refined.ranks import Standing, standing_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

@@ -18,12 +18,12 @@ from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.ion_model import expected_ions
 from simtandem_adapter.scoring.published.distances import Distance, Formula
 from simtandem_adapter.scoring.ranking import Space
+from simtandem_adapter.scoring.refined.cleaning import USUAL_LOSSES, Cleaning
+from simtandem_adapter.scoring.refined.ion_model import expected_ions
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_range
-from simtandem_adapter.spectra.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.spectra.peaks import Selection
 
 _SPARE_RANKS = 4

@@ -7,7 +7,6 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.confidence.traits import mass_errors
 from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.runtime.arrays import Floats, ranks_of
@@ -17,6 +16,7 @@ from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
 from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
 from simtandem_adapter.scoring.published.spectrum_graph import read_tags
 from simtandem_adapter.scoring.published.tags import TagScore
+from simtandem_adapter.scoring.refined.properties import mass_errors
 from simtandem_adapter.spectra.peaks import select_peaks
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run

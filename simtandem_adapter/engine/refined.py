@@ -6,9 +6,6 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.confidence import odds
-from simtandem_adapter.confidence.odds import Weights
-from simtandem_adapter.confidence.traits import mass_errors
 from simtandem_adapter.engine.assessment import Assessment, Matches
 from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
@@ -17,13 +14,16 @@ from simtandem_adapter.engine.reweighting import reweigh
 from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.marks import Probes
-from simtandem_adapter.scoring.placements import (
+from simtandem_adapter.scoring.refined import odds
+from simtandem_adapter.scoring.refined.grading import grade_peaks
+from simtandem_adapter.scoring.refined.localisation import (
     all_placements,
     site_probabilities,
     without_each_modification,
 )
-from simtandem_adapter.scoring.weighted_match import WeightedMatch
-from simtandem_adapter.spectra.grading import grade_peaks
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.prescore import WeightedMatch
+from simtandem_adapter.scoring.refined.properties import mass_errors
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.confidence.ion_learning import adapt_errors, adapt_weights
-from simtandem_adapter.confidence.odds import FEATURES, RUN_FEATURES, Weights
-from simtandem_adapter.confidence.run_priors import FEWEST_LESSONS, Circumstances, run_log_ratios
-from simtandem_adapter.confidence.standing import FIRST_STRANGER, LAST_STRANGER
 from simtandem_adapter.engine.assessment import Assessment, Matches
+from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
+from simtandem_adapter.rescoring.run_features import FEWEST_LESSONS, Circumstances, run_log_ratios
 from simtandem_adapter.runtime.arrays import Floats, best_of_each, sample_by
+from simtandem_adapter.scoring.refined.odds import FEATURES, RUN_FEATURES, Weights
+from simtandem_adapter.scoring.refined.ranks import FIRST_STRANGER, LAST_STRANGER
 
 _SAMPLED_SPECTRA = 3000
 _MOST_PEPTIDES = 1000

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.confidence.reweighting import Contest, fit_contest
-from simtandem_adapter.confidence.standing import FIRST_STRANGER, LAST_STRANGER
 from simtandem_adapter.engine.assessment import Assessment
 from simtandem_adapter.engine.verdicts import find_proteins
+from simtandem_adapter.rescoring.competition import Contest, fit_contest
 from simtandem_adapter.results import DECOY
 from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
-from simtandem_adapter.scoring.ion_model import FOLDS
+from simtandem_adapter.scoring.refined.ion_model import FOLDS
+from simtandem_adapter.scoring.refined.ranks import FIRST_STRANGER, LAST_STRANGER
 
 _CONTESTANTS = 3
 _FEWEST_PEPTIDES, _MOST_PEPTIDES = 2000, 6000

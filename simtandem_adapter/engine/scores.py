@@ -7,8 +7,8 @@ from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.published import PublishedScore
 from simtandem_adapter.engine.refined import RefinedScore
-from simtandem_adapter.formats.weights import load_weights
 from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.spectra.run import Run
 
 

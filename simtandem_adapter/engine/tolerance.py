@@ -3,16 +3,16 @@
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.confidence.ion_learning import responsibilities
-from simtandem_adapter.confidence.regression import spread_of
 from simtandem_adapter.engine.assessment import Assessment, Matches
 from simtandem_adapter.engine.first_stage import rank_candidates
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.rescoring import distinct_confident
 from simtandem_adapter.engine.tables import Tables
-from simtandem_adapter.formats.weights import load_weights
+from simtandem_adapter.rescoring.ion_learning import responsibilities
+from simtandem_adapter.rescoring.regression import spread_of
 from simtandem_adapter.runtime.arrays import Ints, Records, sample_by
+from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, relative_scatter
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run

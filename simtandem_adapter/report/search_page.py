@@ -8,7 +8,6 @@ from pathlib import PurePath
 import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import find_enzyme
-from simtandem_adapter.confidence.traits import missed_cleavages_of
 from simtandem_adapter.evaluation.shift_peaks import shift_peaks, suggested_modifications
 from simtandem_adapter.evaluation.tables import Table
 from simtandem_adapter.report import search_plots
@@ -17,6 +16,7 @@ from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.psm_data import fragment_errors, psm_data
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.scoring.refined.properties import missed_cleavages_of
 from simtandem_adapter.topp.parameters import as_text, to_values
 
 _MOST_SHIFT_PEAKS = 25

@@ -6,10 +6,10 @@ from pyteomics.achrom import RCs_guo_ph2_0
 from scipy.stats import poisson
 
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
-from simtandem_adapter.confidence.reweighting import Contest, fit_contest
-from simtandem_adapter.confidence.run_priors import _HYDROPHOBICITY
-from simtandem_adapter.confidence.standing import standing_of
+from simtandem_adapter.rescoring.competition import Contest, fit_contest
+from simtandem_adapter.rescoring.run_features import _HYDROPHOBICITY
 from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
+from simtandem_adapter.scoring.refined.ranks import standing_of
 from tests import reference
 
 

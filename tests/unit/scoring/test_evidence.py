@@ -5,9 +5,9 @@ import pytest
 from benchmarks.cases import Case
 from benchmarks.training import first_stage_of
 from simtandem_adapter import Settings
-from simtandem_adapter.confidence.odds import FEATURES
-from simtandem_adapter.formats.weights import load_weights
 from simtandem_adapter.peptides.naming import describe
+from simtandem_adapter.scoring.refined.odds import FEATURES
+from simtandem_adapter.scoring.refined.weights import load_weights
 from tests.helpers import ions_of, random_proteins
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, Tolerance
-from simtandem_adapter.spectra.cleaning import Cleaning
-from simtandem_adapter.spectra.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.scoring.refined.cleaning import Cleaning
+from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 from simtandem_adapter.spectra.queries import make_queries
 from simtandem_adapter.spectra.run import collect_run

@@ -8,14 +8,15 @@ from simtandem_adapter.chemistry.masses import PROTON, code_of
 from simtandem_adapter.peptides.forms import sequence_digest
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
-from simtandem_adapter.scoring.annotation import (
+from simtandem_adapter.scoring.refined.annotation import (
     TRAIT_COUNT,
     Annotator,
     annotate,
     index_peaks,
     strongest_near,
 )
-from simtandem_adapter.scoring.ion_model import (
+from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, level_of
+from simtandem_adapter.scoring.refined.ion_model import (
     FOLDS,
     LEVEL_SHARES,
     PARENTS,
@@ -24,7 +25,6 @@ from simtandem_adapter.scoring.ion_model import (
     occupancy,
     step_of,
 )
-from simtandem_adapter.spectra.grading import LEVEL_RANKS, level_of
 
 FEATURES = (
     "ions_found",  # Log-likelihood ratio that the found ions gain.

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.confidence.e_values import Rarity
-from simtandem_adapter.confidence.odds import FITTED, SEARCH_FEATURES, Weights
-from simtandem_adapter.scoring.ion_model import TRAIT_STARTS, TRAITS, IonModel
-from simtandem_adapter.spectra.cleaning import RESOLVED
+from simtandem_adapter.scoring.refined.cleaning import RESOLVED
+from simtandem_adapter.scoring.refined.e_values import Rarity
+from simtandem_adapter.scoring.refined.ion_model import TRAIT_STARTS, TRAITS, IonModel
+from simtandem_adapter.scoring.refined.odds import FITTED, SEARCH_FEATURES, Weights
 
-SHIPPED = Path(__file__).parents[1] / "confidence" / "weights.json"
+SHIPPED = Path(__file__).with_name("weights.json")
 KINDS = ("high_resolution", "low_resolution")
 
 

@@ -8,7 +8,7 @@ from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, Tole
 from simtandem_adapter.peptides.forms import sequence_digest
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.evidence import fold_of
+from simtandem_adapter.scoring.refined.fragment_features import fold_of
 from simtandem_adapter.spectra.queries import Queries
 
 _BASIC = flags_of("HKR")

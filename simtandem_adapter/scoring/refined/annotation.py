@@ -10,7 +10,8 @@ from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.forms import fill_ladder, is_on_fragments, residue_at
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.scoring.ion_model import (
+from simtandem_adapter.scoring.refined.grading import GradedPeaks
+from simtandem_adapter.scoring.refined.ion_model import (
     BASIC_COUNTS,
     HIGHEST_CHARGE,
     IONS,
@@ -29,7 +30,6 @@ from simtandem_adapter.scoring.ion_model import (
     error_region_of,
     occupancy,
 )
-from simtandem_adapter.spectra.grading import GradedPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 TRAIT_COUNT = len(TRAITS)

@@ -16,7 +16,7 @@ from simtandem_adapter.runtime.arrays import (
 )
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.ranking import Space
-from simtandem_adapter.scoring.weighted_match import can_carry
+from simtandem_adapter.scoring.refined.prescore import can_carry
 
 _SAME_MASS = 1e-4
 

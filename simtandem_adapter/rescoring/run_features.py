@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, encode
-from simtandem_adapter.confidence.regression import (
+from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
+from simtandem_adapter.rescoring.regression import (
     category_log_ratios,
     residual_log_ratios,
     robust_ridge,
 )
-from simtandem_adapter.confidence.traits import Traits, compositions, sum_by_residue
-from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
-from simtandem_adapter.scoring.ion_model import FOLDS
+from simtandem_adapter.scoring.refined.ion_model import FOLDS
+from simtandem_adapter.scoring.refined.properties import Traits, compositions, sum_by_residue
 
 FEWEST_LESSONS = 15
 _MOST_LESSONS = 6000

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.confidence.standing import Standing
 from simtandem_adapter.runtime.arrays import Bools, Floats, weighted_sum
 from simtandem_adapter.scoring.hits import SMALLEST_E_VALUE
+from simtandem_adapter.scoring.refined.ranks import Standing
 
 _FEWEST_STRANGERS = 3
 _LEAST_SPREAD = 0.5

@@ -12,7 +12,7 @@ from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON, ser
 from simtandem_adapter.chemistry.masses import ALPHABET
 from simtandem_adapter.runtime.arrays import Bools, Floats, offsets_of
 from simtandem_adapter.runtime.compiled import inline
-from simtandem_adapter.spectra.grading import LEVELS
+from simtandem_adapter.scoring.refined.grading import LEVELS
 
 FOLDS = 3
 HIGHEST_CHARGE = 4

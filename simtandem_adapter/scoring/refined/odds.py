@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.confidence.e_values import Rarity
-from simtandem_adapter.confidence.standing import Standing
-from simtandem_adapter.confidence.traits import Traits
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Floats, Records
-from simtandem_adapter.scoring import evidence
-from simtandem_adapter.scoring.ion_model import IonModel
-from simtandem_adapter.scoring.weighted_match import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
+from simtandem_adapter.scoring.refined import fragment_features as evidence
+from simtandem_adapter.scoring.refined.e_values import Rarity
+from simtandem_adapter.scoring.refined.ion_model import IonModel
+from simtandem_adapter.scoring.refined.prescore import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
+from simtandem_adapter.scoring.refined.properties import Traits
+from simtandem_adapter.scoring.refined.ranks import Standing
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
 RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.confidence.regression import robust_ridge
+from simtandem_adapter.rescoring.regression import robust_ridge
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
-from simtandem_adapter.scoring.annotation import TRAIT_COUNT
-from simtandem_adapter.scoring.ion_model import (
+from simtandem_adapter.scoring.refined.annotation import TRAIT_COUNT
+from simtandem_adapter.scoring.refined.grading import LEVELS
+from simtandem_adapter.scoring.refined.ion_model import (
     ERROR_REGION,
     ERROR_REGIONS,
     FOLDS,
     IonModel,
     step_of,
 )
-from simtandem_adapter.spectra.grading import LEVELS
 
 _RUN_RIDGE = 8.0
 _RUN_SWEEPS = 3

@@ -11,16 +11,16 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.forms import FULLY_SPECIFIC, NOWHERE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
-from simtandem_adapter.scoring.ion_model import (
+from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.ranking import Scratch, Space
+from simtandem_adapter.scoring.refined.grading import GradedPeaks
+from simtandem_adapter.scoring.refined.ion_model import (
     HIGHEST_CHARGE,
     IONS,
     LEVEL_SHARES,
     SERIES,
     occupancy,
 )
-from simtandem_adapter.scoring.marks import Probes
-from simtandem_adapter.scoring.ranking import Scratch, Space
-from simtandem_adapter.spectra.grading import GradedPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -3.0, -9.0

@@ -8,7 +8,7 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
-from simtandem_adapter.spectra.cleaning import Cleaning, copy_without_precursor, deisotope
+from simtandem_adapter.scoring.refined.cleaning import Cleaning, copy_without_precursor, deisotope
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import Queries
 

@@ -1,0 +1,1 @@
+"""The default score: peaks → expected ions → features → odds, with its weights."""
