@@ -84,7 +84,7 @@ def _accepted_ions(each: Material, weights: Weights) -> Observations:
     top = np.flatnonzero(assessment.standing.place == 0)
     is_decoy = each.is_decoy[top]
     rows = top[(q_values(assessment.log_odds[top], is_decoy) <= 0.01) & ~is_decoy]
-    rows = np.sort(rows[np.unique(each.real.traits.digest[rows], return_index=True)[1]])
+    rows = np.sort(rows[np.unique(each.real.traits.sequence[rows], return_index=True)[1]])
     lessons = each.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
     return lessons.ions(ion_learning.adapt_errors(weights.ions, lessons.ions(weights.ions)))
 

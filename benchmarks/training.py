@@ -46,7 +46,7 @@ class Material:
 def material(name: str) -> Material:
     case = CASES[name]
     real = first_stage_of(case)
-    is_decoy = find_proteins(real.job, real.forms)[2] == DECOY
+    is_decoy = find_proteins(real.job, real.peptidoforms)[2] == DECOY
     targets, nonsense = _proteins(str(case.database_source), seed=1)
 
     def against(proteins: Proteins) -> Matches:

@@ -1,8 +1,6 @@
 """SimTandem, a peptide search engine. What is not in `__all__` is private and may change."""
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from simtandem_adapter.errors import SimTandemError

@@ -122,7 +122,7 @@ def _check_rankings(job: Job, run: Run, rankings: list[Ranking]) -> None:
             f"The cap of {settings.max_forms_per_peptide} forms per peptide was reached "
             f"{capped} times, so some placements were not tried. -max_forms_per_peptide raises it."
         )
-    if len(run) and not any(len(each.forms) for each in rankings):
+    if len(run) and not any(len(each.peptidoforms) for each in rankings):
         observer.warn(
             "No spectrum has a candidate peptide. Check the database, the enzyme, the peptide "
             "lengths and the precursor tolerance."

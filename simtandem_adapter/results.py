@@ -89,12 +89,12 @@ class Results:
     def errors_in_ppm(self) -> Floats:
         """NaN where no precursor was measured for the peptide as it is."""
         hits = self.hits
-        is_measured = ~np.isnan(hits.precursor_mz) & (hits.forms["shift"] == 0)
-        return np.where(is_measured, 1e6 * hits.mass_error / hits.forms["mass"], np.nan)
+        is_measured = ~np.isnan(hits.precursor_mz) & (hits.peptidoforms["shift"] == 0)
+        return np.where(is_measured, 1e6 * hits.mass_error / hits.peptidoforms["mass"], np.nan)
 
     @cached_property
     def peptides(self) -> list[Peptide]:
-        return describe(self.hits.forms, self.database.proteome.residues, self.modifications)
+        return describe(self.hits.peptidoforms, self.database.proteome.residues, self.modifications)
 
     @cached_property
     def proteins(self) -> list[list[tuple[str, int, int]]]:
@@ -107,9 +107,11 @@ class Results:
     @cached_property
     def shift_causes(self) -> dict[int, list[Cause]]:
         """By hit, for those with a mass shift."""
-        settings, forms = self.settings, self.hits.forms
-        rows = np.flatnonzero(forms["shift"])
-        columns = (forms[name][rows].tolist() for name in ("shift", "mass", "shifted_residue"))
+        settings, peptidoforms = self.settings, self.hits.peptidoforms
+        rows = np.flatnonzero(peptidoforms["shift"])
+        columns = (
+            peptidoforms[name][rows].tolist() for name in ("shift", "mass", "shifted_residue")
+        )
         return {
             hit: explain(
                 shift,
@@ -126,7 +128,7 @@ class Results:
         settings, proteome = self.settings, self.database.proteome
         found = self.verdicts.occurrences
         lengths = np.zeros(len(found.offsets) - 1, np.int64)
-        lengths[self.verdicts.peptide] = self.hits.forms["length"]
+        lengths[self.verdicts.peptide] = self.hits.peptidoforms["length"]
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
         if settings.enzyme == "unspecific cleavage":
             return asked

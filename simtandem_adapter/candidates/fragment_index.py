@@ -15,7 +15,7 @@ from simtandem_adapter.chemistry.fragments import ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON, WATER, Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.digestion import BAND_SHIFT, BANDS, CELL_SHIFT, Digest, length_of
-from simtandem_adapter.peptides.forms import terminal_shifts
+from simtandem_adapter.peptides.peptidoforms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened

@@ -1,4 +1,4 @@
-"""The theoretical spectra of all forms of a table, for the filters that index whole spectra."""
+"""The theoretical spectra of all peptidoforms of a table, for the filters that index whole spectra."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,13 @@ from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.peptides.digestion import length_of
-from simtandem_adapter.peptides.forms import FORM, NOWHERE, fill_ladder, next_placement, tie_break
+from simtandem_adapter.peptides.peptidoforms import (
+    NOWHERE,
+    PEPTIDOFORM,
+    fill_ladder,
+    next_placement,
+    tie_break,
+)
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, members_of, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel
@@ -19,7 +25,7 @@ ENTRY = np.dtype([("row", "i8"), ("combination", "i8"), ("mass", "f8"), ("hash",
 
 
 class Library(NamedTuple):
-    """In the order of the forms' hashes: as good as random, whatever the database's order."""
+    """In the order of the peptidoforms' hashes: as good as random, whatever the database's order."""
 
     entries: Records
     offsets: Ints
@@ -27,10 +33,12 @@ class Library(NamedTuple):
 
 
 def build_library(table: PeptideTable, space: Space, distance: Distance) -> Library:
-    space, hand = space._replace(residues=table.letters), np.zeros(1, FORM)
+    space, hand = space._replace(residues=table.letters), np.zeros(1, PEPTIDOFORM)
     nothing = Library(np.zeros(0, ENTRY), np.zeros(1, np.int64), np.zeros(0))
-    forms, peaks = _fill(nothing, table, space, distance, hand)
-    library = Library(np.zeros(forms, ENTRY), np.zeros(forms + 1, np.int64), np.zeros(peaks))
+    peptidoforms, peaks = _fill(nothing, table, space, distance, hand)
+    library = Library(
+        np.zeros(peptidoforms, ENTRY), np.zeros(peptidoforms + 1, np.int64), np.zeros(peaks)
+    )
     _fill(library, table, space, distance, hand)
     order = np.argsort(library.entries["hash"], kind="stable")
     mz = library.mz[members_of(library.offsets, order)]
@@ -46,35 +54,35 @@ def spectrum_of(library: Library, entry: int) -> Floats:
 def _fill(
     library: Library, table: PeptideTable, space: Space, distance: Distance, hand: Records
 ) -> tuple[int, int]:
-    """Counts the forms and their peaks, and writes them too unless `library` is empty."""
+    """Counts the peptidoforms and their peaks, and writes them too unless `library` is empty."""
     ladder, ions = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH * (len(distance.series) + 1))
-    form, combinations, forms, peaks = hand[0], space.combinations, 0, 0
-    form.shifted_residue = NOWHERE
+    peptidoform, combinations, peptidoforms, peaks = hand[0], space.combinations, 0, 0
+    peptidoform.shifted_residue = NOWHERE
     for row in range(len(table.keys)):
-        form.start, form.length = table.first_letter[row], length_of(table.keys[row])
-        form.context = table.traits[row] >> CONTEXT_SHIFT
+        peptidoform.start, peptidoform.length = table.first_letter[row], length_of(table.keys[row])
+        peptidoform.context = table.traits[row] >> CONTEXT_SHIFT
         for combination in range(len(combinations.mass)):
-            form.modified = combinations.size[combination]
-            for index in range(form.modified):
-                form.modifications[index] = combinations.members[combination, index]
-            for tried in range(space.max_forms):
-                if not next_placement(form, tried == 0, space.residues, space.chemistry):
+            peptidoform.modified = combinations.size[combination]
+            for index in range(peptidoform.modified):
+                peptidoform.modifications[index] = combinations.members[combination, index]
+            for tried in range(space.max_peptidoforms):
+                if not next_placement(peptidoform, tried == 0, space.residues, space.chemistry):
                     break
-                fill_ladder(form, space.residues, space.chemistry, ladder)
-                rungs, low, high = ladder[: form.length + 1], distance.low, distance.high
+                fill_ladder(peptidoform, space.residues, space.chemistry, ladder)
+                rungs, low, high = ladder[: peptidoform.length + 1], distance.low, distance.high
                 count = theoretical_spectrum(
-                    rungs, form.length - 1, distance.series, low, high, ions
+                    rungs, peptidoform.length - 1, distance.series, low, high, ions
                 )
                 if count and len(library.entries):
-                    entry = library.entries[forms]
+                    entry = library.entries[peptidoforms]
                     entry.row, entry.combination, entry.mass = row, combination, table.mass[row]
-                    entry.hash = tie_break(form, space.residues) & 0xFFFFFFFFFFFF
+                    entry.hash = tie_break(peptidoform, space.residues) & 0xFFFFFFFFFFFF
                     for ion in range(count):
                         library.mz[peaks + ion] = ions[ion]
-                    library.offsets[forms + 1] = peaks + count
-                forms += count > 0
+                    library.offsets[peptidoforms + 1] = peaks + count
+                peptidoforms += count > 0
                 peaks += count
-    return forms, peaks
+    return peptidoforms, peaks
 
 
 @inline

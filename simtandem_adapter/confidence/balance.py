@@ -15,16 +15,18 @@ _SIGNIFICANT = 4.0
 
 def imbalance(random_matches: Records, database: Database) -> str:
     """What is wrong and why, or nothing if the wrong matches are half targets and half decoys."""
-    forms = random_matches[np.unique(random_matches["start"], return_index=True)[1]]
-    proteome, starts = database.proteome, forms["start"].astype(np.int64)
+    peptidoforms = random_matches[np.unique(random_matches["start"], return_index=True)[1]]
+    proteome, starts = database.proteome, peptidoforms["start"].astype(np.int64)
     is_decoy = database.is_decoy[proteome.protein_at(starts)]
-    share = float(np.mean(~is_decoy)) if len(forms) else 0.5
-    if abs(share - 0.5) <= max(_TOLERATED_SHARE, _SIGNIFICANT / 2 / math.sqrt(len(forms) or 1)):
+    share = float(np.mean(~is_decoy)) if len(peptidoforms) else 0.5
+    if abs(share - 0.5) <= max(
+        _TOLERATED_SHARE, _SIGNIFICANT / 2 / math.sqrt(len(peptidoforms) or 1)
+    ):
         return ""
     effect = "too low" if share > 0.5 else "too high"
     return (
         f"{share:.0%} of the random matches are targets, where half should be, so the q-values "
-        f"are {effect}. {_cause(starts, starts + forms['length'] - 1, is_decoy, database)}"
+        f"are {effect}. {_cause(starts, starts + peptidoforms['length'] - 1, is_decoy, database)}"
     )
 
 

@@ -26,12 +26,12 @@ from simtandem_adapter.spectra.run import Run
 
 Result = TypeVar("Result")
 
-_FORMS_PER_TASK = 4096
+_MATCHES_PER_TASK = 4096
 
 
 @dataclass(frozen=True)
 class Matches:
-    """Forms in the order of their queries, and all that is needed to weigh them."""
+    """Peptidoforms in the order of their queries, and all that is needed to weigh them."""
 
     job: Job
     run: Run
@@ -39,20 +39,20 @@ class Matches:
     queries: Queries
     log_candidates: Floats
     """By spectrum."""
-    forms: Records
+    peptidoforms: Records
 
     @classmethod
     def of(cls, job: Job, run: Run, tolerance: Tolerance, ranking: Ranking) -> "Matches":
-        compared = np.bincount(ranking.queries.spectrum, ranking.effort["forms"], len(run))
+        compared = np.bincount(ranking.queries.spectrum, ranking.effort["peptidoforms"], len(run))
         log_candidates = np.log(np.maximum(compared, 1))
-        return cls(job, run, tolerance, ranking.queries, log_candidates, ranking.forms)
+        return cls(job, run, tolerance, ranking.queries, log_candidates, ranking.peptidoforms)
 
     def take(self, rows: Ints | Bools) -> "Matches":
-        return replace(self, forms=self.forms[rows])
+        return replace(self, peptidoforms=self.peptidoforms[rows])
 
     @cached_property
     def spectrum(self) -> Ints:
-        return self.queries.spectrum[self.forms["query"]]
+        return self.queries.spectrum[self.peptidoforms["query"]]
 
     @cached_property
     def order(self) -> Ints:
@@ -63,13 +63,13 @@ class Matches:
     def traits(self) -> Traits:
         job = self.job
         cuts, tolerance = job.digest.enzyme.cuts, job.windows.tolerance
-        return traits_of(self.forms, self.queries, job.space.residues, cuts, tolerance)
+        return traits_of(self.peptidoforms, self.queries, job.space.residues, cuts, tolerance)
 
     def features(self, model: IonModel) -> Floats:
         """One row of odds.FEATURES for each match, with 0 for what only the run can tell."""
-        table = np.zeros((len(self.forms), len(odds.FEATURES)), np.float32)
+        table = np.zeros((len(self.peptidoforms), len(odds.FEATURES)), np.float32)
         self._in_pieces(model, lambda a, f, rows: evidence.weigh(a, f, table[rows]))
-        for name, values in odds.prior_features(self.forms, self.traits).items():
+        for name, values in odds.prior_features(self.peptidoforms, self.traits).items():
             table[:, odds.FEATURES.index(name)] = values
         table[:, odds.FEATURES.index("search_prior")] += self._window_prior
         return table
@@ -81,17 +81,17 @@ class Matches:
         has_precursor = np.bincount(queries.spectrum, queries.slack == 0, len(self.run)) > 0
         return (
             odds.WINDOW_PRIOR
-            * (has_precursor[queries.spectrum] & (queries.slack > 0))[self.forms["query"]]
+            * (has_precursor[queries.spectrum] & (queries.slack > 0))[self.peptidoforms["query"]]
         )
 
     def ions(self, model: IonModel) -> Observations:
         """The main ions that all matches expect."""
         folds = self.traits.fold
 
-        def observe(annotator: Annotator, forms: Records, rows: slice) -> Observations:
-            ions, offsets = evidence.list_ions(annotator, forms)
+        def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> Observations:
+            ions, offsets = evidence.list_ions(annotator, peptidoforms)
             owner = owners_of(offsets)
-            peak_counts = np.diff(annotator.peaks.offsets)[forms["query"][owner]]
+            peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
             deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
             return Observations(ions, deepest, folds[rows][owner])
 
@@ -104,8 +104,8 @@ class Matches:
         space = self.job.space
 
         def piece(rows: slice) -> Result:
-            forms = self.forms[rows].copy()
-            used, forms["query"] = np.unique(forms["query"], return_inverse=True)
+            peptidoforms = self.peptidoforms[rows].copy()
+            used, peptidoforms["query"] = np.unique(peptidoforms["query"], return_inverse=True)
             queries = self.queries.take(used)
             peaks = grade_peaks(self.run.peaks, queries, self.job.cleaning, self.tolerance)
             annotator = Annotator.of(
@@ -117,9 +117,9 @@ class Matches:
                 model,
                 self.job.expected_ions,
             )
-            return work(annotator, forms, rows)
+            return work(annotator, peptidoforms, rows)
 
-        return self.job.workers.split(piece, len(self.forms), _FORMS_PER_TASK)
+        return self.job.workers.split(piece, len(self.peptidoforms), _MATCHES_PER_TASK)
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ class Assessment:
         matches = self.matches
         offsets = np.searchsorted(matches.spectrum, np.arange(len(matches.run) + 1))
         return standing_of(
-            offsets, self.evidence, matches.traits.digest, matches.forms["tie_break"]
+            offsets, self.evidence, matches.traits.sequence, matches.peptidoforms["tie_break"]
         )
 
     @cached_property

@@ -58,22 +58,22 @@ def count_outside(job: Job, run: Run, queries: Queries) -> dict[str, int]:
 
 
 def random_matches(ranking: Ranking, hits: Hits) -> Records:
-    """Forms that are as good as surely wrong: low ranks, of spectra without a convincing hit.
+    """Peptidoforms that are as good as surely wrong: low ranks, of spectra without a convincing hit.
 
     A true peptide's relatives are targets, and would crowd the low ranks of its spectrum.
     """
-    query = ranking.forms["query"]
+    query = ranking.peptidoforms["query"]
     convincing = hits.spectrum[hits.e_value < 0.1]
     is_poor = ~np.isin(ranking.queries.spectrum[query], convincing)
     is_low = ranks_of(query) > 0
     if not is_low.any() and len(query):  # The papers' scores keep the best match only.
-        is_low = ranking.forms["score"] <= np.median(ranking.forms["score"])
-    return ranking.forms[is_poor & is_low]
+        is_low = ranking.peptidoforms["score"] <= np.median(ranking.peptidoforms["score"])
+    return ranking.peptidoforms[is_poor & is_low]
 
 
-def check_balance(job: Job, forms: Records) -> None:
+def check_balance(job: Job, peptidoforms: Records) -> None:
     database = job.database
-    if database.has_decoys and (reason := imbalance(forms, database)):
+    if database.has_decoys and (reason := imbalance(peptidoforms, database)):
         job.observer.warn(
             f"The q-values cannot be trusted: {reason}. Search the targets alone, with "
             "-decoys generate."

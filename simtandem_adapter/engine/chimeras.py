@@ -62,17 +62,19 @@ def _across_isolation(job: Job, run: Run, queries: Queries, spectra: Ints) -> Qu
 def _without(job: Job, run: Run, queries: Queries, hits: Hits, score: Score) -> Run:
     fragmentation = queries.fragmentation[np.searchsorted(queries.spectrum, hits.spectrum)]
     kept = unexplained(
-        *(run.peaks, hits.forms, hits.spectrum, hits.charge, fragmentation),
+        *(run.peaks, hits.peptidoforms, hits.spectrum, hits.charge, fragmentation),
         *(job.space.residues, job.space.chemistry, score.comparison.tolerance),
     )
     return replace(run, peaks=run.peaks.where(kept))
 
 
 def _without_variants(job: Job, ranking: Ranking, turns: list[Hits]) -> Ranking:
-    forms = ranking.forms
+    peptidoforms = ranking.peptidoforms
     for earlier in turns:
         # The first row of a spectrum is its top hit.
-        rows = np.searchsorted(earlier.spectrum, ranking.queries.spectrum[forms["query"]])
+        rows = np.searchsorted(earlier.spectrum, ranking.queries.spectrum[peptidoforms["query"]])
         space = job.space
-        forms = forms[~are_variants(forms, earlier.forms[rows], space.residues, space.chemistry)]
-    return replace(ranking, forms=forms)
+        peptidoforms = peptidoforms[
+            ~are_variants(peptidoforms, earlier.peptidoforms[rows], space.residues, space.chemistry)
+        ]
+    return replace(ranking, peptidoforms=peptidoforms)

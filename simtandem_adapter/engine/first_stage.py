@@ -27,13 +27,13 @@ class Comparison:
     """Gives `rank` its measure and the probes for some queries."""
     tolerance: Tolerance
     depth: int
-    """How many forms to keep for a query."""
+    """How many peptidoforms to keep for a query."""
 
 
 @dataclass(frozen=True)
 class Ranking:
     queries: Queries
-    forms: Records
+    peptidoforms: Records
     """By query, best first."""
     effort: Records
     """By query."""
@@ -63,8 +63,10 @@ def rank_candidates(
         done += 1
         del table, chooser  # Before the next slice is built.
     best["query"] = np.arange(len(best))[:, None]
-    forms = best[best["score"] > -np.inf]
-    return Ranking(queries, forms, effort, comparisons + int(effort["forms"].sum()), som_map)
+    peptidoforms = best[best["score"] > -np.inf]
+    return Ranking(
+        queries, peptidoforms, effort, comparisons + int(effort["peptidoforms"].sum()), som_map
+    )
 
 
 def _rank_slice(

@@ -38,33 +38,41 @@ class PublishedScore:
         return replace(self, run=run)
 
     def hits(self, ranking: Ranking) -> Hits:
-        settings, queries, forms = self.job.settings, ranking.queries, ranking.forms
-        order = np.lexsort((forms["tie_break"], -forms["score"], queries.spectrum[forms["query"]]))
-        forms = forms[order]
-        forms = forms[ranks_of(queries.spectrum[forms["query"]]) < self.job.ranks]
-        spectrum = queries.spectrum[forms["query"]]
+        settings, queries, peptidoforms = self.job.settings, ranking.queries, ranking.peptidoforms
+        order = np.lexsort(
+            (
+                peptidoforms["tie_break"],
+                -peptidoforms["score"],
+                queries.spectrum[peptidoforms["query"]],
+            )
+        )
+        peptidoforms = peptidoforms[order]
+        peptidoforms = peptidoforms[
+            ranks_of(queries.spectrum[peptidoforms["query"]]) < self.job.ranks
+        ]
+        spectrum = queries.spectrum[peptidoforms["query"]]
         compared, bonds, marks = (
             np.bincount(queries.spectrum, ranking.effort[name], len(self.run))[spectrum]
-            for name in ("forms", "bonds", "tally")
+            for name in ("peptidoforms", "bonds", "tally")
         )
-        shared, own_bonds = forms["matches"], forms["length"] - 1.0
+        shared, own_bonds = peptidoforms["matches"], peptidoforms["length"] - 1.0
         coverage = self._coverage()[spectrum]
         e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, marks, coverage)
-        score = forms["score"]
+        score = peptidoforms["score"]
         if settings.score in ("hausdorff", "hausdorff_match") and settings.distance_power != 1:
             score = -((-score) ** settings.distance_power)
         return Hits(
-            forms,
+            peptidoforms,
             spectrum,
-            np.zeros(len(forms), np.int64),
+            np.zeros(len(peptidoforms), np.int64),
             ranks_of(spectrum),
-            queries.charge[forms["query"]],
-            queries.mz[forms["query"]],
-            mass_errors(forms, queries),
+            queries.charge[peptidoforms["query"]],
+            queries.mz[peptidoforms["query"]],
+            mass_errors(peptidoforms, queries),
             score,
             e_value,
             np.column_stack([-np.log(e_value), shared, shared / own_bonds, np.log(compared)]),
-            np.full((len(forms), MAX_PER_PEPTIDE + 1), np.nan, np.float32),
+            np.full((len(peptidoforms), MAX_PER_PEPTIDE + 1), np.nan, np.float32),
         )
 
     def _prepare(self, queries: Queries) -> tuple[Any, Probes]:

@@ -66,7 +66,7 @@ class RefinedScore:
         rows = rows[np.lexsort((standing.place[rows], matches.spectrum[rows]))]
         spectrum = matches.spectrum[rows]
         # The score stays that of the first stage's placement, which all rivals got.
-        forms, probabilities = _localise(matches.take(rows), assessment.weights)
+        peptidoforms, probabilities = _localise(matches.take(rows), assessment.weights)
         log_odds, e_value = assessment.log_odds[rows], calibrated.e_value[rows]
         features = [
             *(log_odds, -np.log(e_value), np.minimum(standing.lead[rows], _LARGEST_LEAD)),
@@ -74,13 +74,13 @@ class RefinedScore:
             assessment.features[rows],
         ]
         return Hits(
-            forms,
+            peptidoforms,
             spectrum,
             np.zeros(len(rows), np.int64),
             ranks_of(spectrum),
-            matches.queries.charge[forms["query"]],
-            matches.queries.mz[forms["query"]],
-            mass_errors(forms, matches.queries),
+            matches.queries.charge[peptidoforms["query"]],
+            matches.queries.mz[peptidoforms["query"]],
+            mass_errors(peptidoforms, matches.queries),
             log_odds,
             e_value,
             np.column_stack(features),
@@ -99,22 +99,22 @@ def first_stage(job: Job, run: Run, tolerance: Tolerance) -> Comparison:
 
 
 def _localise(matches: Matches, weights: Weights) -> tuple[Records, Floats]:
-    """Each form with its modifications and shift in their likeliest places, and how likely."""
-    forms = matches.forms.copy()
-    probabilities = np.full((len(forms), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
-    in_question = np.flatnonzero((forms["modified"] > 0) | (forms["shift"] != 0))
+    """Each peptidoform with its modifications and shift in their likeliest places, and how likely."""
+    peptidoforms = matches.peptidoforms.copy()
+    probabilities = np.full((len(peptidoforms), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
+    in_question = np.flatnonzero((peptidoforms["modified"] > 0) | (peptidoforms["shift"] != 0))
     for first in range(0, len(in_question), _HITS_AT_ONCE):
         rows = in_question[first : first + _HITS_AT_ONCE]
-        rivals, offsets = all_placements(forms[rows], matches.job.space)
-        features = replace(matches, forms=rivals).features(weights.ions)
+        rivals, offsets = all_placements(peptidoforms[rows], matches.job.space)
+        features = replace(matches, peptidoforms=rivals).features(weights.ions)
         evidence = weighted_sum(features, weights.features)
         best = np.lexsort((-evidence, owners_of(offsets)))[offsets[:-1]]
-        forms[rows] = rivals[best]
+        peptidoforms[rows] = rivals[best]
         bare, row, lost = without_each_modification(rivals[best])
-        features = replace(matches, forms=bare).features(weights.ions)
+        features = replace(matches, peptidoforms=bare).features(weights.ions)
         features[:, odds.FEATURES.index("modifications")] += 1
         if_lost = np.full(probabilities[rows].shape, -np.inf)
         if_lost[row, lost] = weighted_sum(features, weights.features)
         probabilities[rows] = site_probabilities(rivals, offsets, evidence, best, if_lost)
-    forms["has_shed"] = matches.forms["has_shed"]
-    return forms, probabilities
+    peptidoforms["has_shed"] = matches.peptidoforms["has_shed"]
+    return peptidoforms, probabilities

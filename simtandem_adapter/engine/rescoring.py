@@ -22,7 +22,7 @@ def learn_fragmentation(matches: Matches, weights: Weights) -> Weights:
     sample = sample_by(matches.run.elution_rank, np.unique(matches.spectrum), _SAMPLED_SPECTRA)
     sampled = matches.take(np.isin(matches.spectrum, sample))
     lessons = distinct_confident(Assessment.of(sampled, weights))
-    if len(lessons.forms) < FEWEST_LESSONS:
+    if len(lessons.peptidoforms) < FEWEST_LESSONS:
         return weights
     model = adapt_errors(weights.ions, lessons.ions(weights.ions))
     return weights._replace(ions=adapt_weights(model, lessons.ions(model)))
@@ -32,8 +32,8 @@ def distinct_confident(assessment: Assessment) -> Matches:
     """One confident match for each peptide and charge, so that no abundant one sets the tone."""
     matches = assessment.matches
     rows = np.flatnonzero(assessment.is_confident)
-    charges = matches.queries.charge[matches.forms["query"][rows]]
-    ions = matches.traits.digest[rows] ^ charges
+    charges = matches.queries.charge[matches.peptidoforms["query"][rows]]
+    ions = matches.traits.sequence[rows] ^ charges
     rows = rows[best_of_each(ions, assessment.log_odds[rows], matches.order[rows])]
     return matches.take(sample_by(matches.order, rows, _MOST_PEPTIDES))
 
@@ -41,10 +41,10 @@ def distinct_confident(assessment: Assessment) -> Matches:
 def learn_priors(assessment: Assessment) -> Assessment:
     """Fill in the features that the run's confident matches give."""
     matches, place = assessment.matches, assessment.standing.sequence_place + 1
-    query = matches.forms["query"]
+    query = matches.peptidoforms["query"]
     charge = matches.queries.charge[query]
     known = Circumstances(
-        matches.forms,
+        matches.peptidoforms,
         matches.traits,
         charge,
         matches.queries.mass[query] / charge + PROTON,

@@ -25,7 +25,7 @@ def reweigh(assessment: Assessment) -> Assessment:
     matches, weights = assessment.matches, assessment.weights
     top = np.flatnonzero(assessment.standing.place == 0)
     distinct = sample_by(matches.order, top, len(top))
-    distinct = distinct[np.unique(matches.traits.digest[distinct], return_index=True)[1]]
+    distinct = distinct[np.unique(matches.traits.sequence[distinct], return_index=True)[1]]
     if len(distinct) < _FEWEST_PEPTIDES or not matches.job.database.has_decoys:
         return assessment
     sample = np.sort(sample_by(matches.order, distinct, _MOST_PEPTIDES))
@@ -71,5 +71,5 @@ def contest_of(assessment: Assessment) -> Contest:
     design = np.hstack([assessment.features[rows] - share * means, -behind])
     # What is left in chance's column is the effect of a change of its share.
     sizes = np.unique(matches.spectrum[rows], return_counts=True)[1]
-    label = find_proteins(matches.job, matches.forms[rows])[2]
+    label = find_proteins(matches.job, matches.peptidoforms[rows])[2]
     return Contest(offsets_of(sizes), design, label == DECOY)

@@ -14,7 +14,7 @@ from simtandem_adapter.scoring.hits import Hits
 
 
 def judge(job: Job, hits: Hits) -> Verdicts:
-    peptide, occurrences, label = find_proteins(job, hits.forms)
+    peptide, occurrences, label = find_proteins(job, hits.peptidoforms)
     q_value, group_q_value = np.full((2, len(hits)), np.nan)
     if job.database.has_decoys:
         top = np.flatnonzero(hits.rank == 0)
@@ -23,33 +23,38 @@ def judge(job: Job, hits: Hits) -> Verdicts:
         is_further = np.minimum(hits.turn[top], 1)
         q_value[top] = q_values_within(scores, is_decoy, is_further)
         is_accepted = (q_values(scores, is_decoy) <= 0.01) & ~is_decoy & ~is_further.astype(bool)
-        groups = pool_small_groups(_modification_sets(hits.forms[top]), is_accepted, 0)
+        groups = pool_small_groups(_modification_sets(hits.peptidoforms[top]), is_accepted, 0)
         group_q_value[top] = q_values_within(scores, is_decoy, np.where(is_further, -1, groups))
     return Verdicts(peptide, occurrences, label, q_value, group_q_value)
 
 
 def spelled_as_targets(job: Job, hits: Hits, verdicts: Verdicts) -> Hits:
     """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
-    forms, database, found = hits.forms.copy(), job.database, verdicts.occurrences
+    peptidoforms, database, found = hits.peptidoforms.copy(), job.database, verdicts.occurrences
     residues = database.proteome.residues
     for hit in np.flatnonzero(verdicts.label == TARGET_AND_DECOY).tolist():
         rows = slice(*found.offsets[verdicts.peptide[hit] :][:2])
-        start, length = int(forms["start"][hit]), int(forms["length"][hit])
+        start, length = int(peptidoforms["start"][hit]), int(peptidoforms["length"][hit])
         in_targets = found.position[rows][~database.is_decoy[found.protein[rows]]].tolist()
         spellings = {residues[at : at + length].tobytes(): at for at in in_targets}
         if residues[start : start + length].tobytes() not in spellings:
-            forms["start"][hit] = spellings[min(spellings)]
-    return replace(hits, forms=forms)
+            peptidoforms["start"][hit] = spellings[min(spellings)]
+    return replace(hits, peptidoforms=peptidoforms)
 
 
 def without_repeats(job: Job, hits: Hits) -> Hits:
-    """The best `num_hits` ranks, with one of them for the I and L spellings of a form."""
+    """The best `num_hits` ranks, with one of them for the I and L spellings of a peptidoform."""
     if job.settings.num_hits == 1:
         return hits
     alike = job.modifications.alike[job.database.proteome.residues]
-    names = (each.sequence for each in describe(hits.forms, alike, job.modifications))
+    names = (each.sequence for each in describe(hits.peptidoforms, alike, job.modifications))
     identification = np.cumsum(hits.rank == 0)
-    columns = identification.tolist(), hits.charge.tolist(), hits.forms["shift"].tolist(), names
+    columns = (
+        identification.tolist(),
+        hits.charge.tolist(),
+        hits.peptidoforms["shift"].tolist(),
+        names,
+    )
     first: dict[object, int] = {}
     for hit, key in enumerate(zip(*columns, strict=True)):
         first.setdefault(key, hit)
@@ -58,9 +63,9 @@ def without_repeats(job: Job, hits: Hits) -> Hits:
     return hits.take(hits.rank < job.settings.num_hits)
 
 
-def find_proteins(job: Job, forms: Records) -> tuple[Ints, Occurrences, Ints]:
-    """Each form's row in the occurrences, the occurrences, and each form's label."""
-    stretches = forms["start"].astype(np.int64) << 8 | forms["length"]
+def find_proteins(job: Job, peptidoforms: Records) -> tuple[Ints, Occurrences, Ints]:
+    """Each peptidoform's row in the occurrences, the occurrences, and each peptidoform's label."""
+    stretches = peptidoforms["start"].astype(np.int64) << 8 | peptidoforms["length"]
     distinct, peptide = np.unique(stretches, return_inverse=True)
     database = job.database
     found = locate(
@@ -74,8 +79,8 @@ def find_proteins(job: Job, forms: Records) -> tuple[Ints, Occurrences, Ints]:
     return peptide, found, label[peptide]
 
 
-def _modification_sets(forms: Records) -> list[int]:
-    """A bit for each variable modification that a form carries, and one for a mass shift."""
-    is_used = np.arange(forms["modifications"].shape[1]) < forms["modified"][:, None]
-    bits = np.where(is_used, 2 << forms["modifications"].astype(np.int64), 0)
-    return (np.bitwise_or.reduce(bits, axis=1) | (forms["shift"] != 0)).tolist()
+def _modification_sets(peptidoforms: Records) -> list[int]:
+    """A bit for each variable modification that a peptidoform carries, and one for a mass shift."""
+    is_used = np.arange(peptidoforms["modifications"].shape[1]) < peptidoforms["modified"][:, None]
+    bits = np.where(is_used, 2 << peptidoforms["modifications"].astype(np.int64), 0)
+    return (np.bitwise_or.reduce(bits, axis=1) | (peptidoforms["shift"] != 0)).tolist()

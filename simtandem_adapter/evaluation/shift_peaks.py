@@ -23,10 +23,13 @@ class ShiftPeak(NamedTuple):
 
 def shift_peaks(results: Results) -> list[ShiftPeak]:
     """Among the accepted PSMs, the largest first."""
-    settings, forms = results.settings, results.hits.forms
-    rows = np.flatnonzero(results.accepted() & (forms["shift"] != 0))
-    rows = rows[np.argsort(forms["shift"][rows])]
-    shifts, width = forms["shift"][rows], min(max(results.precursor_tolerance.at(2000), 0.01), 1.0)
+    settings, peptidoforms = results.settings, results.hits.peptidoforms
+    rows = np.flatnonzero(results.accepted() & (peptidoforms["shift"] != 0))
+    rows = rows[np.argsort(peptidoforms["shift"][rows])]
+    shifts, width = (
+        peptidoforms["shift"][rows],
+        min(max(results.precursor_tolerance.at(2000), 0.01), 1.0),
+    )
     ends = np.searchsorted(shifts, shifts + width, "right")
     is_taken, peaks = np.zeros(len(rows), np.bool_), []
     for first in np.argsort(np.arange(len(rows)) - ends, kind="stable"):
@@ -38,7 +41,8 @@ def shift_peaks(results: Results) -> list[ShiftPeak]:
             if 4 * count < ends[first] - first:
                 cause, count = None, 0
             is_still = (
-                settings.realigns and np.mean(forms["shifted_residue"][rows[members]] < 0) > 0.5
+                settings.realigns
+                and np.mean(peptidoforms["shifted_residue"][rows[members]] < 0) > 0.5
             )
             peaks.append(
                 ShiftPeak(

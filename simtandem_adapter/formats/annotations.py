@@ -14,7 +14,7 @@ Annotations = dict[str, str | int | float]
 def precursor_mzs(results: Results) -> Floats:
     """A peptide that was found in a window had no precursor measured, so it gets its own m/z."""
     hits = results.hits
-    own = (hits.forms["mass"] + hits.forms["shift"]) / hits.charge + PROTON
+    own = (hits.peptidoforms["mass"] + hits.peptidoforms["shift"]) / hits.charge + PROTON
     return np.where(np.isnan(hits.precursor_mz), own, hits.precursor_mz)
 
 
@@ -22,10 +22,10 @@ def annotations_of(results: Results) -> list[Annotations]:
     """By hit, and empty for a plain peptide of a plain search."""
     hits = results.hits
     annotations: list[Annotations] = [{} for _ in range(len(hits))]
-    for hit in np.flatnonzero(hits.forms["modified"]).tolist():
+    for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] |= _modifications(results, hit)
     if results.settings.is_open:
-        for hit, shift in enumerate((hits.forms["shift"] + hits.mass_error).tolist()):
+        for hit, shift in enumerate((hits.peptidoforms["shift"] + hits.mass_error).tolist()):
             annotations[hit]["DeltaMass"] = round(shift, 5)
         for hit in results.shift_causes:
             annotations[hit] |= _shift(results, hit)
@@ -49,7 +49,7 @@ def _modifications(results: Results, hit: int) -> Annotations:
 
 
 def _shift(results: Results, hit: int) -> Annotations:
-    residue = int(results.hits.forms["shifted_residue"][hit])
+    residue = int(results.hits.peptidoforms["shifted_residue"][hit])
     said: Annotations = {
         "shift_site": results.peptides[hit].site(residue + 1) if residue >= 0 else "none",
         "shift_explanations": "; ".join(cause.name for cause in results.shift_causes[hit]),

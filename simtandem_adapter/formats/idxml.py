@@ -118,7 +118,7 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
         zip(positions.tolist(), proteome.offset_in_protein(positions).tolist(), strict=True)
     )
     lengths = np.zeros(len(results.proteins), np.int64)
-    lengths[results.verdicts.peptide] = results.hits.forms["length"]
+    lengths[results.verdicts.peptide] = results.hits.peptidoforms["length"]
     before, after = ({c: chr(64 + c) for c in range(1, 27)} | {END: end} for end in "[]")
     uniqueness = [_meta("protein_references", word, 4) for word in ("unique", "non-unique")]
     evidences = []
@@ -149,7 +149,7 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
     template = '\t\t\t\t<UserParam type="int" name="isotope_error" value="%d"/>\n' + "".join(
         f'\t\t\t\t<UserParam type="float" name="{name}" value="%.6g"/>\n' for name in floats
     )
-    numeric = np.column_stack([hits.forms["isotope"], hits.e_value, hits.features])
+    numeric = np.column_stack([hits.peptidoforms["isotope"], hits.e_value, hits.features])
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
     evidences, annotations = _evidences(results, numbers), annotations_of(results)
     columns = (

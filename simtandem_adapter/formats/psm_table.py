@@ -42,7 +42,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
         *(hits.spectrum, hits.charge, hits.rank + 1, results.scores, hits.e_value),
         *(verdicts.q_value, verdicts.group_q_value, verdicts.label, run.seconds[hits.spectrum]),
         *(precursor_mzs(results), results.errors_in_ppm.round(3)),
-        *(hits.forms["isotope"], hits.forms["shift"]),
+        *(hits.peptidoforms["isotope"], hits.peptidoforms["shift"]),
     )
     rows = zip(*(column.tolist() for column in columns), annotations_of(results), strict=True)
     for hit, row in enumerate(rows):

@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, code_of
-from simtandem_adapter.peptides.forms import mix
+from simtandem_adapter.peptides.peptidoforms import mix
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Bools, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine

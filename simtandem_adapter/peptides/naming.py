@@ -1,4 +1,4 @@
-"""Forms in OpenMS's notation, such as .(Acetyl)PEPM(Oxidation)K."""
+"""Peptidoforms in OpenMS's notation, such as .(Acetyl)PEPM(Oxidation)K."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from simtandem_adapter.chemistry.modifications import (
     Modification,
     Modifications,
 )
-from simtandem_adapter.peptides.forms import AT_PROTEIN_END, AT_PROTEIN_START
+from simtandem_adapter.peptides.peptidoforms import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.runtime.arrays import Ints, Records, offsets_of
 
 
@@ -23,7 +23,7 @@ class Peptide(NamedTuple):
     sequence: str
     bare: str
     variable: tuple[tuple[int, Modification], ...]
-    """Slot and modification, in the form's own order."""
+    """Slot and modification, in the peptidoform's own order."""
 
     def site(self, slot: int) -> str:
         """Such as 'N-term' or 'M4'."""
@@ -32,21 +32,25 @@ class Peptide(NamedTuple):
         return "C-term" if slot else "N-term"
 
 
-def bare_sequences(forms: Records, residues: Ints) -> list[str]:
-    bounds = offsets_of(forms["length"])
-    positions = np.arange(bounds[-1]) + np.repeat(forms["start"] - bounds[:-1], forms["length"])
+def bare_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
+    bounds = offsets_of(peptidoforms["length"])
+    positions = np.arange(bounds[-1]) + np.repeat(
+        peptidoforms["start"] - bounds[:-1], peptidoforms["length"]
+    )
     letters, ends = decode(residues[positions]), bounds.tolist()
     return [letters[a:b] for a, b in pairwise(ends)]
 
 
-def describe(forms: Records, residues: Ints, modifications: Modifications) -> list[Peptide]:
+def describe(peptidoforms: Records, residues: Ints, modifications: Modifications) -> list[Peptide]:
     labels = [f"({modification.label})" for modification in modifications.fixed] + [""]
     fixed = [[labels[index] for index in place] for place in modifications.fixed_at.tolist()]
     written = {64 + code: chr(64 + code) + label for code, label in enumerate(fixed[ANYWHERE])}
-    columns = (forms[name].tolist() for name in ("context", "modified", "slots", "modifications"))
+    columns = (
+        peptidoforms[name].tolist() for name in ("context", "modified", "slots", "modifications")
+    )
     peptides = []
     for bare, context, count, slots, chosen in zip(
-        bare_sequences(forms, residues), *columns, strict=True
+        bare_sequences(peptidoforms, residues), *columns, strict=True
     ):
         n_term = fixed[PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM][code_of(bare[0])]
         c_term = fixed[PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM][code_of(bare[-1])]

@@ -19,7 +19,7 @@ from simtandem_adapter.peptides.digestion import (
     length_of,
     start_of,
 )
-from simtandem_adapter.peptides.forms import (
+from simtandem_adapter.peptides.peptidoforms import (
     AT_PROTEIN_END,
     AT_PROTEIN_START,
     FULLY_SPECIFIC,

@@ -37,7 +37,7 @@ def psm_data(results: Results) -> dict[str, Any]:
             "score": _rounded(results.scores[rows], 5),
             "e_value": _rounded(hits.e_value[rows], 2),
             "q_value": _rounded(verdicts.q_value[rows], 3),
-            "shift": _rounded(hits.forms["shift"][rows].round(4), 9),
+            "shift": _rounded(hits.peptidoforms["shift"][rows].round(4), 9),
             "cause": [causes.get(hit, "") for hit in rows.tolist()],
             "proteins": [names[peptide] for peptide in verdicts.peptide[rows].tolist()],
             "decoy": (verdicts.label[rows] == DECOY).astype(int).tolist(),
@@ -64,9 +64,12 @@ def fragment_errors(results: Results, kind: Kind) -> Floats:
 
 
 def _masses(results: Results, hit: int) -> Floats:
-    masses, form = residue_masses(results.peptides[hit].sequence), results.hits.forms[hit]
-    if form["shifted_residue"] >= 0:
-        masses[form["shifted_residue"]] += form["shift"]
+    masses, peptidoform = (
+        residue_masses(results.peptides[hit].sequence),
+        results.hits.peptidoforms[hit],
+    )
+    if peptidoform["shifted_residue"] >= 0:
+        masses[peptidoform["shifted_residue"]] += peptidoform["shift"]
     return masses
 
 

@@ -89,12 +89,15 @@ def _breakdowns(results: Results, accepted: Ints) -> list[Table]:
         ]
         return Table(name.capitalize(), "PSMs at 1% FDR.", (name, "PSMs", "%"), rows)
 
-    forms, cuts = results.hits.forms[accepted], find_enzyme(results.settings.enzyme).cuts
-    missed = missed_cleavages_of(forms, results.database.proteome.residues, cuts)
+    peptidoforms, cuts = (
+        results.hits.peptidoforms[accepted],
+        find_enzyme(results.settings.enzyme).cuts,
+    )
+    missed = missed_cleavages_of(peptidoforms, results.database.proteome.residues, cuts)
     carried = ({m.name for _, m in results.peptides[hit].variable} or {"none"} for hit in accepted)
     return [
         table("charge", results.hits.charge[accepted].tolist()),
         table("missed cleavages", missed.tolist()),
-        table("isotope error", forms["isotope"].tolist()),
+        table("isotope error", peptidoforms["isotope"].tolist()),
         table("variable modification", (name for names in carried for name in names)),
     ]

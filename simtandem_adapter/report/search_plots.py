@@ -84,7 +84,7 @@ def _errors(errors: Floats, tolerance: Tolerance, of: str, counted: str, axes: A
 
 
 def shifts(results: Results, peaks: list[ShiftPeak]) -> Plot:
-    found = results.hits.forms["shift"][results.accepted()]
+    found = results.hits.peptidoforms["shift"][results.accepted()]
 
     def draw(axes: Any) -> None:
         masses, counts = np.unique(found[found != 0].round(), return_counts=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, encode
-from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.rescoring.regression import (
     category_log_ratios,
     residual_log_ratios,
@@ -35,7 +35,7 @@ _HYDROPHOBICITY[encode("IJ")] = _HYDROPHOBICITY[encode("L")]  # One spectrum fit
 class Circumstances:
     """By match."""
 
-    forms: Records
+    peptidoforms: Records
     traits: Traits
     charge: Ints
     mz: Floats
@@ -67,21 +67,21 @@ def run_log_ratios(known: Circumstances, residues: Ints, right: Bools, wrong: Bo
 
 def _kinds(known: Circumstances) -> Iterator[tuple[Ints, int]]:
     """Each way to sort matches into categories, and the number of these."""
-    forms, traits = known.forms, known.traits
+    peptidoforms, traits = known.peptidoforms, known.traits
     yield np.minimum(traits.missed_cleavages, 3), 4
-    yield forms["isotope"] + 1, 5
-    yield (forms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
+    yield peptidoforms["isotope"] + 1, 5
+    yield (peptidoforms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
     spare_protons = np.clip(known.charge - traits.basic_residues, -1, 3) + 1
     yield np.minimum(known.charge, 4) * 5 + spare_protons, 25
-    if forms["has_shed"].any():
-        yield forms["has_shed"].astype(np.int8), 2
+    if peptidoforms["has_shed"].any():
+        yield peptidoforms["has_shed"].astype(np.int8), 2
     for bit in range(int(traits.variable_modifications.max(initial=0)).bit_length()):
         yield traits.variable_modifications >> bit & 1, 2
 
 
 def _precursor_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The error is recalibrated along m/z and time first."""
-    error, is_exact = known.traits.precursor_error, known.forms["shift"] == 0
+    error, is_exact = known.traits.precursor_error, known.peptidoforms["shift"] == 0
     good, bad = good[is_exact[good]], bad[is_exact[bad]]
     if min(len(good), len(bad)) < FEWEST_LESSONS:
         return np.zeros(len(rows))
@@ -98,11 +98,11 @@ def _precursor_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -
 
 def _shift_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """A shift that other peptides have too, or nearly, is likelier than one that stands alone."""
-    shift, exact = known.forms["shift"], max(known.mass_tolerance / 2, 0.005)
+    shift, exact = known.peptidoforms["shift"], max(known.mass_tolerance / 2, 0.005)
     good, bad = good[shift[good] != 0], bad[shift[bad] != 0]
     if min(len(good), len(bad)) < FEWEST_LESSONS:
         return np.zeros(len(rows))
-    kinds = np.column_stack([known.traits.digest[good], shift[good].round().astype(np.int64)])
+    kinds = np.column_stack([known.traits.sequence[good], shift[good].round().astype(np.int64)])
     right = np.sort(shift[good[np.unique(kinds, axis=0, return_index=True)[1]]])
     wrong = np.sort(shift[bad])
 
@@ -127,27 +127,27 @@ def _retention_ratios(
 ) -> Floats:
     """A published hydrophobicity scale, which each residue and modification may amend."""
     elution = known.elution
-    is_timed = ~np.isnan(elution) & (known.forms["shift"] == 0)
+    is_timed = ~np.isnan(elution) & (known.peptidoforms["shift"] == 0)
     good, bad = good[is_timed[good]], bad[is_timed[bad]]
-    good = good[np.unique(known.traits.digest[good], return_index=True)[1]]
+    good = good[np.unique(known.traits.sequence[good], return_index=True)[1]]
     if min(len(good), len(bad)) < FEWEST_LESSONS:
         return np.zeros(len(rows))
     bits = np.arange(int(known.traits.variable_modifications.max()).bit_length())
 
     def general(some: Ints) -> Floats:
-        forms = known.forms[some]
-        scale = sum_by_residue(forms, residues, _HYDROPHOBICITY) / 30 - 1
+        peptidoforms = known.peptidoforms[some]
+        scale = sum_by_residue(peptidoforms, residues, _HYDROPHOBICITY) / 30 - 1
         carried = known.traits.variable_modifications[some, None] >> bits & 1
-        length = np.log(forms["length"] / 12)
+        length = np.log(peptidoforms["length"] / 12)
         return np.column_stack([np.ones(len(some)), scale, np.tanh(scale), length, carried])
 
-    counts = compositions(known.forms[good], residues)
+    counts = compositions(known.peptidoforms[good], residues)
     ridge = np.concatenate([[0.01, 0.3, 0.3, 0.5], np.full(len(bits), 1), np.full(ALPHABET, 15)])
     design = np.hstack([general(good), counts])
     fitted = robust_ridge(design, elution[good], ridge)
 
     def residual(some: Ints) -> Floats:
-        by_residue = sum_by_residue(known.forms[some], residues, fitted[-ALPHABET:])
+        by_residue = sum_by_residue(known.peptidoforms[some], residues, fitted[-ALPHABET:])
         predicted = general(some) @ fitted[:-ALPHABET] + by_residue
         return np.nan_to_num(elution[some]) - np.clip(predicted, 0, 1)
 

@@ -13,7 +13,7 @@ SMALLEST_E_VALUE = 1e-300
 class Hits:
     """In the order of spectrum, turn and rank."""
 
-    forms: Records
+    peptidoforms: Records
     spectrum: Ints
     turn: Ints
     """0 for a spectrum's first peptide, 1 for the next one in a chimeric spectrum, and so on."""
@@ -29,10 +29,10 @@ class Hits:
     e_value: Floats
     features: Floats
     site_probabilities: Floats
-    """For each of the form's slots, and last for its shift. NaN where the score gives none."""
+    """For each of the peptidoform's slots, and last for its shift. NaN where the score gives none."""
 
     def __len__(self) -> int:
-        return len(self.forms)
+        return len(self.peptidoforms)
 
     def take(self, rows: Ints | Bools) -> "Hits":
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})

@@ -83,7 +83,7 @@ def paint(
 
 @inline
 def most_shared(probes: Probes, query: int, tally: int) -> tuple[int, int]:
-    """How many of the query's peaks a form with this tally can match, and how many there are."""
+    """How many of the query's peaks a peptidoform with this tally can match, and how many there are."""
     peaks = probes.offsets[query + 1] - probes.offsets[query]
     return peaks if tally >= SATURATED else min(tally, peaks), peaks
 

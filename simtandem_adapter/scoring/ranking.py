@@ -1,6 +1,6 @@
 """The first stage: each query's best candidates under a measure, as a full scan would find them.
 
-A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a form's
+A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a peptidoform's
 score from its tally of marks; `exact` computes the score, and runs only where the bound allows a
 place among the best.
 """
@@ -13,9 +13,9 @@ from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
 from simtandem_adapter.peptides.digestion import length_of, start_of
-from simtandem_adapter.peptides.forms import (
-    FORM,
+from simtandem_adapter.peptides.peptidoforms import (
     NOWHERE,
+    PEPTIDOFORM,
     can_shed,
     fill_ladder,
     next_placement,
@@ -39,8 +39,8 @@ from simtandem_adapter.scoring.screening import (
     screen_rows,
 )
 
-EFFORT = np.dtype([("forms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
-"""What a query was compared with. `capped` counts peptides that had more forms than allowed."""
+EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
+"""What a query was compared with. `capped` counts peptides that had more peptidoforms than allowed."""
 
 _MASS_MARGIN = 200.0
 """A modification that takes mass away can leave a fragment heavier than its peptide."""
@@ -49,12 +49,12 @@ _exact = method("exact")
 
 
 class Space(NamedTuple):
-    """What turns a table's peptides into forms."""
+    """What turns a table's peptides into peptidoforms."""
 
     residues: Ints
     chemistry: Chemistry
     combinations: Combinations
-    max_forms: int
+    max_peptidoforms: int
     realigns: bool
     """Whether a mass shift is tried on each residue, to move the fragments that hold it."""
     sheds: bool = False
@@ -66,8 +66,8 @@ class Scratch(NamedTuple):
 
     marks: Marks
     screen: Screen
-    forms: Records
-    """The form in hand, and the best form of the peptide in hand."""
+    peptidoforms: Records
+    """The peptidoform in hand, and the best peptidoform of the peptide in hand."""
     ladder: Floats
     tallies: Ints
     ions: Floats
@@ -78,7 +78,7 @@ class Scratch(NamedTuple):
         return cls(
             marks,
             Screen.of(chemistry, marks),
-            np.zeros(2, FORM),
+            np.zeros(2, PEPTIDOFORM),
             np.zeros(MAX_LENGTH + 1),
             np.zeros(MAX_LENGTH, np.int64),
             np.zeros(MAX_LENGTH * (len(measure.series) + 1)),
@@ -86,8 +86,8 @@ class Scratch(NamedTuple):
 
 
 def blank_ranking(queries: int, depth: int) -> tuple[Records, Records]:
-    """The best forms by query and rank, all still vacant, and the effort by query."""
-    best = np.zeros((queries, depth), FORM)
+    """The best peptidoforms by query and rank, all still vacant, and the effort by query."""
+    best = np.zeros((queries, depth), PEPTIDOFORM)
     best["score"] = -np.inf
     return best, np.zeros(queries, EFFORT)
 
@@ -104,12 +104,12 @@ def rank(
     best: Records,
     effort: Records,
 ) -> None:
-    """Merge the candidates into `best`: of each peptide and combination, the best form."""
+    """Merge the candidates into `best`: of each peptide and combination, the best peptidoform."""
     space = Space(table.letters, *space[1:])
     for query in range(len(precursors)):
         spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
         if len(spans):
-            scratch.forms[0].query = query
+            scratch.peptidoforms[0].query = query
             heaviest = precursors[query]
             for span in spans:
                 heaviest = max(heaviest, span.high + space.combinations.mass[span.combination])
@@ -131,103 +131,121 @@ def _rank_spans(
     best: Records,
     effort: Record,
 ) -> None:
-    form, combinations, screen = scratch.forms[0], space.combinations, scratch.screen
+    peptidoform, combinations, screen = scratch.peptidoforms[0], space.combinations, scratch.screen
     for span in spans:
-        form.modified = combinations.size[span.combination]
-        for index in range(form.modified):
-            form.modifications[index] = combinations.members[span.combination, index]
-        form.isotope = span.isotope
+        peptidoform.modified = combinations.size[span.combination]
+        for index in range(peptidoform.modified):
+            peptidoform.modifications[index] = combinations.members[span.combination, index]
+        peptidoform.isotope = span.isotope
         letters, added = combinations.letters[span.combination], combinations.mass[span.combination]
-        tallies = can_screen(form, space.chemistry) and not (space.realigns and span.is_shifted)
+        tallies = can_screen(peptidoform, space.chemistry) and not (
+            space.realigns and span.is_shifted
+        )
         for first in range(span.first, span.last, ROWS_AT_ONCE):
             count = screen_rows(
-                screen, scratch.marks, table, space.chemistry, span, first, letters, form, tallies
+                screen,
+                scratch.marks,
+                table,
+                space.chemistry,
+                span,
+                first,
+                letters,
+                peptidoform,
+                tallies,
             )
             for found in screen.found[:count]:
-                if found.forms == 0:
+                if found.peptidoforms == 0:
                     continue
                 row = np.uint64(found.row)
-                form.start, form.length = table.first_letter[row], length_of(table.keys[row])
-                form.context = table.traits[row] >> CONTEXT_SHIFT
-                form.mass = table.mass[row] + added
-                form.shift = precursor - form.mass if span.is_shifted else 0.0
-                is_screened = UNSCREENED < found.forms <= space.max_forms
-                if is_screened and _ceiling(measure, probes, form, found.highest) < best[-1].score:
-                    effort.forms += found.forms
+                peptidoform.start, peptidoform.length = (
+                    table.first_letter[row],
+                    length_of(table.keys[row]),
+                )
+                peptidoform.context = table.traits[row] >> CONTEXT_SHIFT
+                peptidoform.mass = table.mass[row] + added
+                peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
+                is_screened = UNSCREENED < found.peptidoforms <= space.max_peptidoforms
+                if (
+                    is_screened
+                    and _ceiling(measure, probes, peptidoform, found.highest) < best[-1].score
+                ):
+                    effort.peptidoforms += found.peptidoforms
                     effort.tally += found.tally
-                    effort.bonds += found.forms * (form.length - 1)
+                    effort.bonds += found.peptidoforms * (peptidoform.length - 1)
                 elif _find_leader(measure, probes, space, scratch, best[-1], effort):
-                    scratch.forms[1].start = start_of(table.keys[row])
-                    _insert(scratch.forms, best)
+                    scratch.peptidoforms[1].start = start_of(table.keys[row])
+                    _insert(scratch.peptidoforms, best)
 
 
 @inline
 def _find_leader(
     measure: Any, probes: Probes, space: Space, scratch: Scratch, rival: Record, effort: Record
 ) -> bool:
-    """Whether the peptide in hand has a form that beats `rival`."""
-    form, leader = scratch.forms[0], scratch.forms[1]
+    """Whether the peptide in hand has a peptidoform that beats `rival`."""
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
     leader.score, leader.tie_break = rival.score, rival.tie_break
-    leader.length, form.shifted_residue = 0, NOWHERE
-    realigns = space.realigns and form.shift != 0
-    forms = 0
-    while next_placement(form, forms == 0, space.residues, space.chemistry):
-        if forms == space.max_forms:
+    leader.length, peptidoform.shifted_residue = 0, NOWHERE
+    realigns = space.realigns and peptidoform.shift != 0
+    peptidoforms = 0
+    while next_placement(peptidoform, peptidoforms == 0, space.residues, space.chemistry):
+        if peptidoforms == space.max_peptidoforms:
             effort.capped += 1
             break
-        forms += 1
-        fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
-        tally = tally_ladder(scratch.marks, scratch.ladder, form.length)
+        peptidoforms += 1
+        fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+        tally = tally_ladder(scratch.marks, scratch.ladder, peptidoform.length)
         effort.tally += tally
-        effort.bonds += form.length - 1
+        effort.bonds += peptidoform.length - 1
         if realigns:
             _try_shift(measure, probes, tally, space, scratch)
-        elif _ceiling(measure, probes, form, tally) >= leader.score:
+        elif _ceiling(measure, probes, peptidoform, tally) >= leader.score:
             _challenge(measure, probes, tally, space, scratch)
-        if space.sheds and forms == 1 and can_shed(form, space.chemistry):
-            form.has_shed = True
-            fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
-            tally = tally_ladder(scratch.marks, scratch.ladder, form.length)
+        if space.sheds and peptidoforms == 1 and can_shed(peptidoform, space.chemistry):
+            peptidoform.has_shed = True
+            fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+            tally = tally_ladder(scratch.marks, scratch.ladder, peptidoform.length)
             _challenge(measure, probes, tally, space, scratch)
-            form.has_shed = False
-    effort.forms += forms
+            peptidoform.has_shed = False
+    effort.peptidoforms += peptidoforms
     return leader.length > 0
 
 
 @routine
 def _try_shift(measure: Any, probes: Probes, tally: int, space: Space, scratch: Scratch) -> None:
     """Leave the fragments where they are, then put the shift on each residue in turn."""
-    form, leader = scratch.forms[0], scratch.forms[1]
-    tally_shifted(scratch.marks, scratch.ladder, form.length, form.shift, scratch.tallies)
-    for residue in range(NOWHERE, form.length):
-        form.shifted_residue = residue
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    tally_shifted(
+        scratch.marks, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
+    )
+    for residue in range(NOWHERE, peptidoform.length):
+        peptidoform.shifted_residue = residue
         placed = tally if residue == NOWHERE else scratch.tallies[residue]
-        if _ceiling(measure, probes, form, placed) >= leader.score:
+        if _ceiling(measure, probes, peptidoform, placed) >= leader.score:
             _challenge(measure, probes, placed, space, scratch)
-    form.shifted_residue = NOWHERE
+    peptidoform.shifted_residue = NOWHERE
 
 
 @routine
 def _challenge(measure: Any, probes: Probes, tally: int, space: Space, scratch: Scratch) -> None:
-    form, leader = scratch.forms[0], scratch.forms[1]
-    form.score = _exact(measure, probes, form, tally, leader.score, space, scratch)
-    if form.score >= leader.score and form.score > -np.inf:
-        form.tie_break = tie_break(form, space.residues)
-        if _beats(form, leader):
-            scratch.forms[1] = form
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    peptidoform.score = _exact(measure, probes, peptidoform, tally, leader.score, space, scratch)
+    if peptidoform.score >= leader.score and peptidoform.score > -np.inf:
+        peptidoform.tie_break = tie_break(peptidoform, space.residues)
+        if _beats(peptidoform, leader):
+            scratch.peptidoforms[1] = peptidoform
 
 
 @inline
-def _beats(form: Record, rival: Record) -> bool:
-    return form.score > rival.score or (
-        form.score == rival.score and form.tie_break < rival.tie_break
+def _beats(peptidoform: Record, rival: Record) -> bool:
+    return peptidoform.score > rival.score or (
+        peptidoform.score == rival.score and peptidoform.tie_break < rival.tie_break
     )
 
 
 @routine
-def _insert(forms: Records, best: Records) -> None:
+def _insert(peptidoforms: Records, best: Records) -> None:
     place = len(best) - 1
-    while place and _beats(forms[1], best[place - 1]):
+    while place and _beats(peptidoforms[1], best[place - 1]):
         best[place] = best[place - 1]
         place -= 1
-    best[place] = forms[1]
+    best[place] = peptidoforms[1]

@@ -11,14 +11,14 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import GRID_BITS, WATER
 from simtandem_adapter.chemistry.modifications import ANYWHERE, Chemistry
 from simtandem_adapter.peptides.digestion import length_of
-from simtandem_adapter.peptides.forms import terminal_shifts
+from simtandem_adapter.peptides.peptidoforms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.marks import Marks
 
-_SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("forms", "i8"), ("tally", "i8")])
-"""`tally` is the sum over the peptide's forms. `forms` is UNSCREENED if they were not tallied."""
+_SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("peptidoforms", "i8"), ("tally", "i8")])
+"""`tally` is the sum over the peptide's peptidoforms. `peptidoforms` is UNSCREENED if they were not tallied."""
 UNSCREENED = -1
 ROWS_AT_ONCE = 256
 _NO_SITE = -(1 << 40)
@@ -36,11 +36,11 @@ class Screen(NamedTuple):
 
 
 @inline
-def can_screen(form: Record, chemistry: Chemistry) -> bool:
-    """Whether the form's modifications are none, or one that goes on a residue."""
-    if form.modified != 1:
-        return form.modified == 0
-    for is_site in chemistry.variable_sites[form.modifications[0], ANYWHERE]:
+def can_screen(peptidoform: Record, chemistry: Chemistry) -> bool:
+    """Whether the peptidoform's modifications are none, or one that goes on a residue."""
+    if peptidoform.modified != 1:
+        return peptidoform.modified == 0
+    for is_site in chemistry.variable_sites[peptidoform.modifications[0], ANYWHERE]:
         if is_site:
             return True
     return False
@@ -55,18 +55,18 @@ def screen_rows(
     span: Record,
     first: int,
     letters: int,
-    form: Record,
+    peptidoform: Record,
     tallies: bool,
 ) -> int:
     """List the span's next rows that hold `letters` and fit its masses, and count them."""
     found, count = screen.found, 0
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
         mass, traits = table.mass[np.uint64(row)], table.traits[np.uint64(row)]
-        found[np.uint64(count)].row, found[np.uint64(count)].forms = row, UNSCREENED
+        found[np.uint64(count)].row, found[np.uint64(count)].peptidoforms = row, UNSCREENED
         count += (traits & letters == letters) & (span.low <= mass) & (mass <= span.high)
 
     scale = marks.bins_per_da * (1 << GRID_BITS)
-    for each in found[: count * (tallies or form.modified > 1)]:
+    for each in found[: count * (tallies or peptidoform.modified > 1)]:
         at = np.uint64(each.row)
         start = widened(table.first_letter[at])
         stop, context = start + length_of(table.keys[at]), table.traits[at] >> CONTEXT_SHIFT
@@ -74,13 +74,13 @@ def screen_rows(
         total = int((table.mass[at] - WATER) * scale + 0.5)
         codes = table.letters[start:stop]
         if not tallies:
-            if _lacks_sites(form, codes, chemistry):
-                each.highest, each.forms, each.tally = 0, 0, 0
-        elif form.modified:
-            shift = int(chemistry.variable_shift[form.modifications[0]] * scale)
-            sites = chemistry.variable_sites[form.modifications[0], ANYWHERE]
+            if _lacks_sites(peptidoform, codes, chemistry):
+                each.highest, each.peptidoforms, each.tally = 0, 0, 0
+        elif peptidoform.modified:
+            shift = int(chemistry.variable_shift[peptidoform.modifications[0]] * scale)
+            sites = chemistry.variable_sites[peptidoform.modifications[0], ANYWHERE]
             if_shed = 0
-            if chemistry.variable_is_labile[form.modifications[0]]:
+            if chemistry.variable_is_labile[peptidoform.modifications[0]]:
                 _tally(each, codes, prefix, total, screen.steps, marks)
                 if_shed = each.highest
             _tally_each_site(each, codes, prefix, total, shift, sites, screen.steps, marks)
@@ -91,13 +91,17 @@ def screen_rows(
 
 
 @inline
-def _lacks_sites(form: Record, codes: Ints, chemistry: Chemistry) -> bool:
-    """Whether the form repeats a modification more often than the residues allow."""
+def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool:
+    """Whether the peptidoform repeats a modification more often than the residues allow."""
     repeats = 1
-    for index in range(1, form.modified):
-        repeats = repeats + 1 if form.modifications[index] == form.modifications[index - 1] else 1
+    for index in range(1, peptidoform.modified):
+        repeats = (
+            repeats + 1
+            if peptidoform.modifications[index] == peptidoform.modifications[index - 1]
+            else 1
+        )
         if repeats > 1:
-            sites, count = chemistry.variable_sites[form.modifications[index], ANYWHERE], 0
+            sites, count = chemistry.variable_sites[peptidoform.modifications[index], ANYWHERE], 0
             for code in codes:
                 count += sites[code]
             if count < repeats:
@@ -120,7 +124,7 @@ def _tally(out: Record, codes: Ints, prefix: int, total: int, steps: Ints, marks
     for bond in range(len(codes) - 1):
         prefix += steps[codes[np.uint64(bond)]]
         tally += _marks_at(marks, prefix, total - prefix)
-    out.highest, out.forms, out.tally = tally, 1, tally
+    out.highest, out.peptidoforms, out.tally = tally, 1, tally
 
 
 @inline
@@ -135,16 +139,16 @@ def _tally_each_site(
     marks: Marks,
 ) -> None:
     """Moving the modification past a bond moves its mass from the prefix to the suffix."""
-    on_first, change, highest, forms, changes = 0, 0, _NO_SITE, 0, 0
+    on_first, change, highest, peptidoforms, changes = 0, 0, _NO_SITE, 0, 0
     for residue in range(len(codes)):
         code = codes[np.uint64(residue)]
         highest = max(highest, change if sites[code] else _NO_SITE)
-        forms += sites[code]
+        peptidoforms += sites[code]
         changes += change * sites[code]
         if residue < len(codes) - 1:
             prefix += steps[code]
             before = widened(_marks_at(marks, prefix + shift, total - prefix))
             change += widened(_marks_at(marks, prefix, total - prefix + shift)) - before
             on_first += before
-    out.highest, out.forms = max(on_first + highest, 0), forms
-    out.tally = on_first * forms + changes
+    out.highest, out.peptidoforms = max(on_first + highest, 0), peptidoforms
+    out.tally = on_first * peptidoforms + changes

@@ -5,7 +5,7 @@ import numpy as np
 from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, MAX_LENGTH, Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.forms import fill_ladder, sequence_digest
+from simtandem_adapter.peptides.peptidoforms import fill_ladder, sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import bisect, kernel
 from simtandem_adapter.spectra.peaks import Peaks
@@ -21,7 +21,7 @@ _SAME_MASS = 0.02
 @kernel
 def unexplained(
     peaks: Peaks,
-    forms: Records,
+    peptidoforms: Records,
     spectrum: Ints,
     charge: Ints,
     fragmentation: Ints,
@@ -29,16 +29,18 @@ def unexplained(
     chemistry: Chemistry,
     tolerance: Tolerance,
 ) -> Bools:
-    """The peaks that are neither an ion of their spectrum's form, nor such an ion's isotope."""
+    """The peaks that are neither an ion of their spectrum's peptidoform, nor such an ion's isotope."""
     kept, ladder = np.ones(len(peaks.mz), np.bool_), np.zeros(MAX_LENGTH + 1)
-    for hit, form in enumerate(forms):
+    for hit, peptidoform in enumerate(peptidoforms):
         first, end = peaks.offsets[spectrum[hit]], peaks.offsets[spectrum[hit] + 1]
-        fill_ladder(form, residues, chemistry, ladder)
+        fill_ladder(peptidoform, residues, chemistry, ladder)
         for s, series in enumerate(_SERIES):
             if series.charge > charge[hit] or _FOREIGN[s] == fragmentation[hit]:
                 continue
-            for bond in range(1, form.length):
-                piece = ladder[form.length] - ladder[bond] if series.is_suffix else ladder[bond]
+            for bond in range(1, peptidoform.length):
+                piece = (
+                    ladder[peptidoform.length] - ladder[bond] if series.is_suffix else ladder[bond]
+                )
                 for isotope in range(3):
                     mz = ion_mz(series, piece + isotope * ISOTOPE_STEP)
                     reach = tolerance.da + tolerance.fraction * mz
@@ -51,21 +53,23 @@ def unexplained(
 
 
 @kernel
-def are_variants(forms: Records, others: Records, residues: Ints, chemistry: Chemistry) -> Bools:
-    """Whether each form has the other's sequence, or a prefix or suffix mass at half its bonds."""
-    found = np.zeros(len(forms), np.bool_)
+def are_variants(
+    peptidoforms: Records, others: Records, residues: Ints, chemistry: Chemistry
+) -> Bools:
+    """Whether each peptidoform has the other's sequence, or a prefix or suffix mass at half its bonds."""
+    found = np.zeros(len(peptidoforms), np.bool_)
     own, theirs = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH + 1)
-    for row in range(len(forms)):
-        form, other = forms[row], others[row]
-        fill_ladder(form, residues, chemistry, own)
+    for row in range(len(peptidoforms)):
+        peptidoform, other = peptidoforms[row], others[row]
+        fill_ladder(peptidoform, residues, chemistry, own)
         fill_ladder(other, residues, chemistry, theirs)
-        difference, shared = own[form.length] - theirs[other.length], 0
-        for bond in range(1, form.length):
+        difference, shared = own[peptidoform.length] - theirs[other.length], 0
+        for bond in range(1, peptidoform.length):
             shared += _has(theirs[: other.length], own[bond]) or _has(
                 theirs[: other.length], own[bond] - difference
             )
-        is_same = sequence_digest(form, residues) == sequence_digest(other, residues)
-        found[row] = is_same or 2 * shared >= min(form.length, other.length)
+        is_same = sequence_hash(peptidoform, residues) == sequence_hash(other, residues)
+        found[row] = is_same or 2 * shared >= min(peptidoform.length, other.length)
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.peptides.forms import fill_ladder
+from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.scoring.marks import Probes, most_shared
@@ -126,8 +126,8 @@ class Distance(NamedTuple):
         return Probes.counting(peaks, self.series, low - 1e-6, high + 1e-6)
 
     @inline
-    def ceiling(self, probes: Probes, form: Record, tally: int) -> float:
-        shared, peaks = most_shared(probes, form.query, tally)
+    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
+        shared, peaks = most_shared(probes, peptidoform.query, tally)
         if self.formula.kind == ANGLE:
             # The number of ions in range is still unknown, and one ion may match many peaks.
             return -_angle(shared, peaks, 1) * _SAFETY
@@ -136,15 +136,21 @@ class Distance(NamedTuple):
 
     @inline
     def exact(
-        self, probes: Probes, form: Record, tally: int, floor: float, space: Space, scratch: Scratch
+        self,
+        probes: Probes,
+        peptidoform: Record,
+        tally: int,
+        floor: float,
+        space: Space,
+        scratch: Scratch,
     ) -> float:
-        fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
-        ladder, ions = scratch.ladder[: form.length + 1], scratch.ions
+        fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+        ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
         count = theoretical_spectrum(
-            ladder, form.length - 1, self.series, self.low, self.high, ions
+            ladder, peptidoform.length - 1, self.series, self.low, self.high, ions
         )
         if count == 0:
             return -np.inf
-        query = probes.mz[probes.offsets[form.query] : probes.offsets[form.query + 1]]
-        found, form.matches = distance(self.formula, query, ions[:count], -floor)
+        query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
+        found, peptidoform.matches = distance(self.formula, query, ions[:count], -floor)
         return -found

@@ -12,16 +12,21 @@ _PRIOR_BONDS = 200
 
 
 def shared_peak_e_values(
-    matches: Ints, bonds: Ints, forms: Ints, all_bonds: Ints, all_marks: Ints, coverage: Floats
+    matches: Ints,
+    bonds: Ints,
+    peptidoforms: Ints,
+    all_bonds: Ints,
+    all_marks: Ints,
+    coverage: Floats,
 ) -> Floats:
-    """By hit. Its query met `forms` forms with `all_marks` marks under `all_bonds` bonds.
+    """By hit. Its query met `peptidoforms` peptidoforms with `all_marks` marks under `all_bonds` bonds.
 
     `coverage`, the marks that a random bond would meet, stands in where there were few others.
     """
     others = np.maximum(all_marks - matches, 0) + _PRIOR_BONDS * coverage
     rate = others / (np.maximum(all_bonds - bonds, 0) + _PRIOR_BONDS)
     log_p = _log_poisson_tails(matches.astype(np.int64), np.maximum(rate * bonds, 1e-9))
-    return np.maximum(forms * np.exp(log_p), SMALLEST_E_VALUE)
+    return np.maximum(peptidoforms * np.exp(log_p), SMALLEST_E_VALUE)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import series_of, theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.peptides.forms import NOWHERE, fill_ladder
+from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.marks import SATURATED, Probes
@@ -30,31 +30,39 @@ class SharedPeaks(NamedTuple):
         return Probes.counting(peaks, self.series, 0, np.inf)
 
     @inline
-    def ceiling(self, probes: Probes, form: Record, tally: int) -> float:
+    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
         return np.inf if tally >= SATURATED else tally + _FULL_LENGTH_IONS
 
     @inline
     def exact(
-        self, probes: Probes, form: Record, tally: int, floor: float, space: Space, scratch: Scratch
+        self,
+        probes: Probes,
+        peptidoform: Record,
+        tally: int,
+        floor: float,
+        space: Space,
+        scratch: Scratch,
     ) -> float:
-        residue, form.shifted_residue = form.shifted_residue, NOWHERE
-        form.matches = _count(self, probes, form, space, scratch)
-        form.shifted_residue = residue
-        if form.matches < self.least:
+        residue, peptidoform.shifted_residue = peptidoform.shifted_residue, NOWHERE
+        peptidoform.matches = _count(self, probes, peptidoform, space, scratch)
+        peptidoform.shifted_residue = residue
+        if peptidoform.matches < self.least:
             return -np.inf
         if residue != NOWHERE:
-            form.matches = _count(self, probes, form, space, scratch)
-        return float(form.matches)
+            peptidoform.matches = _count(self, probes, peptidoform, space, scratch)
+        return float(peptidoform.matches)
 
 
 @routine
 def _count(
-    measure: SharedPeaks, probes: Probes, form: Record, space: Space, scratch: Scratch
+    measure: SharedPeaks, probes: Probes, peptidoform: Record, space: Space, scratch: Scratch
 ) -> int:
-    fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
-    ladder, ions = scratch.ladder[: form.length + 1], scratch.ions
-    count = theoretical_spectrum(ladder, widened(form.length), measure.series, 0.0, np.inf, ions)
-    query = probes.mz[probes.offsets[form.query] : probes.offsets[form.query + 1]]
+    fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+    ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
+    count = theoretical_spectrum(
+        ladder, widened(peptidoform.length), measure.series, 0.0, np.inf, ions
+    )
+    query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
     return count_pairs(query, ions[:count], measure.tolerance)
 
 

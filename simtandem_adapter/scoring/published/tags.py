@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import ALPHABET, Tolerance, code_of, encode
-from simtandem_adapter.peptides.forms import fill_ladder
+from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.marks import Probes, most_shared
@@ -30,24 +30,30 @@ class TagScore(NamedTuple):
     mismatches: int
 
     @inline
-    def ceiling(self, probes: Probes, form: Record, tally: int) -> float:
-        shared, peaks = most_shared(probes, form.query, tally)
+    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
+        shared, peaks = most_shared(probes, peptidoform.query, tally)
         return (1 - self.weight) * shared / max(peaks, 1) + self.weight
 
     @inline
     def exact(
-        self, probes: Probes, form: Record, tally: int, floor: float, space: Space, scratch: Scratch
+        self,
+        probes: Probes,
+        peptidoform: Record,
+        tally: int,
+        floor: float,
+        space: Space,
+        scratch: Scratch,
     ) -> float:
-        fill_ladder(form, space.residues, space.chemistry, scratch.ladder)
-        ladder, ions = scratch.ladder[: form.length + 1], scratch.ions
-        count = theoretical_spectrum(ladder, form.length - 1, self.series, 0.0, np.inf, ions)
-        query = probes.mz[probes.offsets[form.query] : probes.offsets[form.query + 1]]
-        form.matches = count_pairs(query, ions[:count], self.tolerance)
-        shared = (1 - self.weight) * form.matches / max(len(query), 1)
+        fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+        ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
+        count = theoretical_spectrum(ladder, peptidoform.length - 1, self.series, 0.0, np.inf, ions)
+        query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
+        peptidoform.matches = count_pairs(query, ions[:count], self.tolerance)
+        shared = (1 - self.weight) * peptidoform.matches / max(len(query), 1)
         if shared + self.weight < floor:
             return -np.inf
-        codes = space.residues[form.start : form.start + form.length]
-        tagged = tag_share(self.tags[form.query], codes, ladder, self.mismatches, ions)
+        codes = space.residues[peptidoform.start : peptidoform.start + peptidoform.length]
+        tagged = tag_share(self.tags[peptidoform.query], codes, ladder, self.mismatches, ions)
         return shared + self.weight * tagged
 
 

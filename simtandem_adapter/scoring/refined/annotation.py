@@ -1,4 +1,4 @@
-"""Matching a form's expected ions with a query's graded peaks."""
+"""Matching a peptidoform's expected ions with a query's graded peaks."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from simtandem_adapter.chemistry.fragments import ELECTRON, ion_mz
 from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, Tolerance, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.forms import fill_ladder, is_on_fragments, residue_at
+from simtandem_adapter.peptides.peptidoforms import fill_ladder, is_on_fragments, residue_at
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
@@ -98,7 +98,7 @@ class Annotator(NamedTuple):
 
 @routine
 def index_peaks(annotator: Annotator, query: int) -> None:
-    """Prepare to annotate forms of this query."""
+    """Prepare to annotate peptidoforms of this query."""
     peaks, filled = annotator.peaks, 0
     for peak in range(peaks.offsets[query], peaks.offsets[query + 1]):
         upto = min(int(peaks.mz[peak]) + 1, _INDEXED_MZ)
@@ -124,19 +124,19 @@ def strongest_near(annotator: Annotator, query: int, mz: float, share: float) ->
 
 
 @routine
-def annotate(annotator: Annotator, form: Record) -> int:
+def annotate(annotator: Annotator, peptidoform: Record) -> int:
     """Fill `annotator.ions` with the ions within the spectrum's range, and count them."""
     peaks, ladder, peak_at = annotator.peaks, annotator.ladder, annotator.peak_at
-    first, end = peaks.offsets[form.query], peaks.offsets[form.query + 1]
+    first, end = peaks.offsets[peptidoform.query], peaks.offsets[peptidoform.query + 1]
     if first == end:
         return 0
     lowest, highest = peaks.mz[first] - 1, peaks.mz[end - 1] + 100
-    length = form.length
-    fragmentation = annotator.queries.fragmentation[form.query]
-    charge = min(annotator.queries.charge[form.query], HIGHEST_CHARGE)
-    fill_ladder(form, annotator.residues, annotator.chemistry, ladder)
-    is_mobile = _count_basics(annotator, form) < 2 * charge - 1
-    loss, first_labile, last_labile = _find_labile(annotator, form)
+    length = peptidoform.length
+    fragmentation = annotator.queries.fragmentation[peptidoform.query]
+    charge = min(annotator.queries.charge[peptidoform.query], HIGHEST_CHARGE)
+    fill_ladder(peptidoform, annotator.residues, annotator.chemistry, ladder)
+    is_mobile = _count_basics(annotator, peptidoform) < 2 * charge - 1
+    loss, first_labile, last_labile = _find_labile(annotator, peptidoform)
 
     count = 0
     for series in range(len(SERIES)):
@@ -158,7 +158,7 @@ def annotate(annotator: Annotator, form: Record) -> int:
                 ion = annotator.ions[count]
                 ion.series, ion.bond, ion.mz = series, bond, mz
                 if parent < 0:
-                    _describe(ion, annotator, form, kind, charge, is_mobile)
+                    _describe(ion, annotator, peptidoform, kind, charge, is_mobile)
                 _match(ion, annotator, mz, end)
                 peak_at[series, bond] = ion.peak
                 count += 1
@@ -168,28 +168,28 @@ def annotate(annotator: Annotator, form: Record) -> int:
 
 
 @inline
-def _count_basics(annotator: Annotator, form: Record) -> int:
+def _count_basics(annotator: Annotator, peptidoform: Record) -> int:
     """Fill `basics_before`, and return how firmly the peptide holds protons: 2 for each R."""
     hold = 0
-    for i in range(form.length):
-        code = annotator.residues[form.start + i]
+    for i in range(peptidoform.length):
+        code = annotator.residues[peptidoform.start + i]
         annotator.basics_before[i + 1] = annotator.basics_before[i] + _BASIC[code]
         hold += _HOLDS_PROTON[code]
     return hold
 
 
 @inline
-def _find_labile(annotator: Annotator, form: Record) -> tuple[float, int, int]:
-    """The largest neutral loss of the form's modifications, and the outermost residues with it."""
+def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int, int]:
+    """The largest neutral loss of the peptidoform's modifications, and the outermost residues with it."""
     chemistry = annotator.chemistry
     largest, first, last = 0.0, 0, 0
-    for i in range(form.length + form.modified):
-        if i < form.length:
-            loss, residue = chemistry.residue_loss[annotator.residues[form.start + i]], i
+    for i in range(peptidoform.length + peptidoform.modified):
+        if i < peptidoform.length:
+            loss, residue = chemistry.residue_loss[annotator.residues[peptidoform.start + i]], i
         else:
-            loss = chemistry.variable_loss[form.modifications[i - form.length]]
-            loss *= is_on_fragments(form, i - form.length, chemistry)
-            residue = residue_at(form, form.slots[i - form.length])
+            loss = chemistry.variable_loss[peptidoform.modifications[i - peptidoform.length]]
+            loss *= is_on_fragments(peptidoform, i - peptidoform.length, chemistry)
+            residue = residue_at(peptidoform, peptidoform.slots[i - peptidoform.length])
         if loss > largest:
             largest, first, last = loss, residue, residue
         elif loss == largest:
@@ -199,15 +199,18 @@ def _find_labile(annotator: Annotator, form: Record) -> tuple[float, int, int]:
 
 @inline
 def _describe(
-    ion: Record, annotator: Annotator, form: Record, kind: int, charge: int, is_mobile: bool
+    ion: Record, annotator: Annotator, peptidoform: Record, kind: int, charge: int, is_mobile: bool
 ) -> None:
     """In the order of TRAITS."""
-    length, bond, is_suffix = form.length, ion.bond, SERIES[ion.series].is_suffix
+    length, bond, is_suffix = peptidoform.length, ion.bond, SERIES[ion.series].is_suffix
     size = length - bond if is_suffix else bond
     all_basics, before = annotator.basics_before[length], annotator.basics_before[bond]
     basics = all_basics - before if is_suffix else before
     most, family = BASIC_COUNTS - 1, _FAMILIES[ion.series]
-    left, right = annotator.residues[form.start + bond - 1], annotator.residues[form.start + bond]
+    left, right = (
+        annotator.residues[peptidoform.start + bond - 1],
+        annotator.residues[peptidoform.start + bond],
+    )
     traits = (
         kind,
         kind * HIGHEST_CHARGE + charge - 1,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON, code_of
-from simtandem_adapter.peptides.forms import sequence_digest
+from simtandem_adapter.peptides.peptidoforms import sequence_hash
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.scoring.refined.annotation import (
@@ -50,42 +50,42 @@ _INTERNAL_REACH = 0.7
 
 
 @inline
-def fold_of(digest: int) -> int:
-    return (digest >> 8 & 0xFFFFFF) % FOLDS
+def fold_of(sequence: int) -> int:
+    return (sequence >> 8 & 0xFFFFFF) % FOLDS
 
 
 @kernel
-def weigh(annotator: Annotator, forms: Records, features: Floats) -> None:
-    """Fill one row of `features` for each form. Those of one query should be neighbours."""
-    _weigh_all(annotator, forms, features, np.zeros(len(annotator.ladder), np.int64))
+def weigh(annotator: Annotator, peptidoforms: Records, features: Floats) -> None:
+    """Fill one row of `features` for each peptidoform. Those of one query should be neighbours."""
+    _weigh_all(annotator, peptidoforms, features, np.zeros(len(annotator.ladder), np.int64))
 
 
 @routine
-def _weigh_all(annotator: Annotator, forms: Records, features: Floats, sides: Ints) -> None:
+def _weigh_all(annotator: Annotator, peptidoforms: Records, features: Floats, sides: Ints) -> None:
     query, total, offsets = -1, 0.0, annotator.peaks.offsets
-    for row in range(len(forms)):
-        form, out = forms[row], features[row]
-        if form.query != query:
-            query, total = form.query, 1e-9
+    for row in range(len(peptidoforms)):
+        peptidoform, out = peptidoforms[row], features[row]
+        if peptidoform.query != query:
+            query, total = peptidoform.query, 1e-9
             index_peaks(annotator, query)
             for peak in range(offsets[query], offsets[query + 1]):
                 total += math.sqrt(annotator.peaks.intensity[peak])
         out[:] = 0
         if offsets[query] < offsets[query + 1]:
-            ions = annotator.ions[: annotate(annotator, form)]
-            _weigh_ions(annotator, form, ions, out)
-            _weigh_coverage(annotator, form, ions, out, sides)
+            ions = annotator.ions[: annotate(annotator, peptidoform)]
+            _weigh_ions(annotator, peptidoform, ions, out)
+            _weigh_coverage(annotator, peptidoform, ions, out, sides)
             out[_EXPLAINED] /= total
-            out[_INTERNAL] = _weigh_internal_ions(annotator, form)
+            out[_INTERNAL] = _weigh_internal_ions(annotator, peptidoform)
 
 
 @inline
-def _weigh_ions(annotator: Annotator, form: Record, ions: Records, out: Floats) -> None:
+def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: Floats) -> None:
     """The main ions against what the ion model expects of them."""
     peaks, reached = annotator.peaks, annotator.model.reached
-    weights = annotator.model.weights[fold_of(sequence_digest(form, annotator.residues))]
+    weights = annotator.model.weights[fold_of(sequence_hash(peptidoform, annotator.residues))]
     # An ion weaker than the spectrum's weakest level counts as absent.
-    deepest = level_of(peaks.offsets[form.query + 1] - peaks.offsets[form.query] - 1)
+    deepest = level_of(peaks.offsets[peptidoform.query + 1] - peaks.offsets[peptidoform.query] - 1)
     all_absent, first_half, product, expected_norm, found_norm = 1.0, 0.0, 0.0, 1e-9, 1e-9
     for ion in ions:
         if PARENTS[ion.series] >= 0:
@@ -103,10 +103,10 @@ def _weigh_ions(annotator: Annotator, form: Record, ions: Records, out: Floats) 
         if ion.peak >= 0:
             chance = reached[step, ion.level + 1] - reached[step, ion.level]
             gain = math.log(1 + chance * ion.contrast / absent)
-            size = form.length - ion.bond if SERIES[ion.series].is_suffix else ion.bond
+            size = peptidoform.length - ion.bond if SERIES[ion.series].is_suffix else ion.bond
             out[_FOUND] += gain
             out[_SHORT] += gain * (size <= 2)
-            first_half += gain * (np.sign(form.length - 2 * ion.bond) + 1) / 2
+            first_half += gain * (np.sign(peptidoform.length - 2 * ion.bond) + 1) / 2
             product += height * math.sqrt(peaks.intensity[ion.peak])
             found_norm += peaks.intensity[ion.peak]
     out[_EXPECTED] += math.log(all_absent)
@@ -116,13 +116,13 @@ def _weigh_ions(annotator: Annotator, form: Record, ions: Records, out: Floats) 
 
 @inline
 def _weigh_coverage(
-    annotator: Annotator, form: Record, ions: Records, out: Floats, sides: Ints
+    annotator: Annotator, peptidoform: Record, ions: Records, out: Floats, sides: Ints
 ) -> None:
     """How much of the spectrum and of the peptide the found ions cover."""
     peaks = annotator.peaks
-    peak_count = peaks.offsets[form.query + 1] - peaks.offsets[form.query]
+    peak_count = peaks.offsets[peptidoform.query + 1] - peaks.offsets[peptidoform.query]
     out[_STRONG_LEFT] = min(LEVEL_RANKS[_STRONG_LEVELS - 1], peak_count)
-    sides[: form.length] = 0
+    sides[: peptidoform.length] = 0
     for ion in ions:
         if ion.peak >= 0:
             out[_EXPLAINED] += math.sqrt(peaks.intensity[ion.peak])
@@ -130,23 +130,23 @@ def _weigh_coverage(
             if PARENTS[ion.series] < 0:
                 out[_MATCHED] += 1
                 sides[ion.bond] |= 1 + SERIES[ion.series].is_suffix
-    for bond in range(1, form.length):
+    for bond in range(1, peptidoform.length):
         out[_BROKEN] += sides[bond] > 0
         out[_COMPLEMENTARY] += sides[bond] == 3
 
 
 @inline
-def _weigh_internal_ions(annotator: Annotator, form: Record) -> float:
+def _weigh_internal_ions(annotator: Annotator, peptidoform: Record) -> float:
     peaks, ladder, tolerance = annotator.peaks, annotator.ladder, annotator.tolerance
-    lowest, total = peaks.mz[peaks.offsets[form.query]], 0.0
-    for first in range(1, form.length - 2):
-        is_proline = annotator.residues[form.start + first] == _PROLINE
+    lowest, total = peaks.mz[peaks.offsets[peptidoform.query]], 0.0
+    for first in range(1, peptidoform.length - 2):
+        is_proline = annotator.residues[peptidoform.start + first] == _PROLINE
         odds, ratio = _INTERNAL_ODDS_FROM_PROLINE if is_proline else _INTERNAL_ODDS, 1.0
-        for stop in range(first + 2, min(first + _LONGEST_INTERNAL + 1, form.length)):
+        for stop in range(first + 2, min(first + _LONGEST_INTERNAL + 1, peptidoform.length)):
             mz = ladder[stop] - ladder[first] + PROTON
             if mz > lowest:
                 ratio *= 1 / (1 + odds)
-                peak = strongest_near(annotator, form.query, mz, _INTERNAL_REACH)
+                peak = strongest_near(annotator, peptidoform.query, mz, _INTERNAL_REACH)
                 if peak >= 0:
                     window = 2 * _INTERNAL_REACH * (tolerance.da + tolerance.fraction * mz)
                     chance = peaks.density[peak] * window / occupancy(mz, 1, window)
@@ -156,17 +156,17 @@ def _weigh_internal_ions(annotator: Annotator, form: Record) -> float:
 
 
 @kernel
-def list_ions(annotator: Annotator, forms: Records) -> tuple[Records, Ints]:
-    """The main ions of all forms, found or not, and the offsets of each form's."""
-    offsets = np.zeros(len(forms) + 1, np.int64)
+def list_ions(annotator: Annotator, peptidoforms: Records) -> tuple[Records, Ints]:
+    """The main ions of all peptidoforms, found or not, and the offsets of each peptidoform's."""
+    offsets = np.zeros(len(peptidoforms) + 1, np.int64)
     room = 0
-    for form in forms:
-        room += form.length * len(SERIES)
+    for peptidoform in peptidoforms:
+        room += peptidoform.length * len(SERIES)
     ions = np.empty(room, annotator.ions.dtype)
-    for row in range(len(forms)):
-        index_peaks(annotator, forms[row].query)
+    for row in range(len(peptidoforms)):
+        index_peaks(annotator, peptidoforms[row].query)
         offsets[row + 1] = offsets[row]
-        for ion in range(annotate(annotator, forms[row])):
+        for ion in range(annotate(annotator, peptidoforms[row])):
             ions[offsets[row + 1]] = annotator.ions[ion]
             offsets[row + 1] += PARENTS[annotator.ions[ion].series] < 0
     return ions[: offsets[-1]].copy(), offsets

@@ -1,10 +1,10 @@
-"""The rivals of a form when its sites are in question."""
+"""The rivals of a peptidoform when its sites are in question."""
 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Combinations
-from simtandem_adapter.peptides.forms import NOWHERE, fill_ladder, next_placement
+from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder, next_placement
 from simtandem_adapter.runtime.arrays import (
     Bools,
     Floats,
@@ -21,32 +21,38 @@ from simtandem_adapter.scoring.refined.prescore import can_carry
 _SAME_MASS = 1e-4
 
 
-def all_placements(forms: Records, space: Space) -> tuple[Records, Ints]:
-    """Each form's modifications in every place, then its shift on every residue; and offsets.
+def all_placements(peptidoforms: Records, space: Space) -> tuple[Records, Ints]:
+    """Each peptidoform's modifications in every place, then its shift on every residue; and offsets.
 
     Other modifications of the same mass are rivals too: a phosphate on T is one of that on S.
     """
-    isomers, owner = _isomers(forms, space.combinations, space.chemistry.variable_shift)
-    is_own = np.all(isomers["modifications"] == forms["modifications"][owner], axis=1)
-    is_own &= isomers["modified"] == forms["modified"][owner]
+    isomers, owner = _isomers(peptidoforms, space.combinations, space.chemistry.variable_shift)
+    is_own = np.all(isomers["modifications"] == peptidoforms["modifications"][owner], axis=1)
+    is_own &= isomers["modified"] == peptidoforms["modified"][owner]
     offsets = np.zeros(len(isomers) + 1, np.int64)
-    _place(isomers, is_own, space, forms[:0], offsets)
-    rivals = np.zeros(offsets[-1], forms.dtype)
+    _place(isomers, is_own, space, peptidoforms[:0], offsets)
+    rivals = np.zeros(offsets[-1], peptidoforms.dtype)
     _place(isomers, is_own, space, rivals, offsets)
-    return rivals, offsets[np.searchsorted(owner, np.arange(len(forms) + 1))]
+    return rivals, offsets[np.searchsorted(owner, np.arange(len(peptidoforms) + 1))]
 
 
-def _isomers(forms: Records, combinations: Combinations, shifts: Floats) -> tuple[Records, Ints]:
-    """Each form with each combination of its added mass, and which form each comes from."""
-    is_used = np.arange(MAX_PER_PEPTIDE) < forms["modified"][:, None]
-    added = np.sum(np.append(shifts, 0)[np.where(is_used, forms["modifications"], -1)], axis=1)
+def _isomers(
+    peptidoforms: Records, combinations: Combinations, shifts: Floats
+) -> tuple[Records, Ints]:
+    """Each peptidoform with each combination of its added mass, and which peptidoform each comes from."""
+    is_used = np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None]
+    added = np.sum(
+        np.append(shifts, 0)[np.where(is_used, peptidoforms["modifications"], -1)], axis=1
+    )
     by_mass = np.argsort(combinations.mass, kind="stable")
     low, high = (
         np.searchsorted(combinations.mass[by_mass], added + s * _SAME_MASS) for s in (-1, 1)
     )
     owner = owners_of(offsets_of(high - low))
-    chosen = by_mass[members_of(np.column_stack([low, high]).ravel(), 2 * np.arange(len(forms)))]
-    isomers = forms[owner]
+    chosen = by_mass[
+        members_of(np.column_stack([low, high]).ravel(), 2 * np.arange(len(peptidoforms)))
+    ]
+    isomers = peptidoforms[owner]
     isomers["has_shed"] = False
     isomers["modified"] = combinations.size[chosen]
     is_used = np.arange(MAX_PER_PEPTIDE) < combinations.size[chosen, None]
@@ -58,23 +64,25 @@ def _isomers(forms: Records, combinations: Combinations, shifts: Floats) -> tupl
 
 
 @kernel
-def _place(forms: Records, is_own: Bools, space: Space, rivals: Records, offsets: Ints) -> None:
+def _place(
+    peptidoforms: Records, is_own: Bools, space: Space, rivals: Records, offsets: Ints
+) -> None:
     """Counts them, and writes them too unless `rivals` is empty."""
-    hand, ladder = np.empty(1, forms.dtype), np.zeros(MAX_LENGTH + 1)
-    form, count = hand[0], 0
-    for row in range(len(forms)):
-        hand[0] = forms[row]
-        for tried in range(space.max_forms):
-            if not next_placement(form, tried == 0, space.residues, space.chemistry):
+    hand, ladder = np.empty(1, peptidoforms.dtype), np.zeros(MAX_LENGTH + 1)
+    peptidoform, count = hand[0], 0
+    for row in range(len(peptidoforms)):
+        hand[0] = peptidoforms[row]
+        for tried in range(space.max_peptidoforms):
+            if not next_placement(peptidoform, tried == 0, space.residues, space.chemistry):
                 break
             count = _keep(hand, rivals, count)
-        if space.realigns and form.shift != 0 and is_own[row]:
-            hand[0] = forms[row]
-            form.shifted_residue = NOWHERE
-            fill_ladder(form, space.residues, space.chemistry, ladder)
-            for residue in range(NOWHERE, form.length):
-                form.shifted_residue = residue
-                if residue != forms[row].shifted_residue and can_carry(form, ladder):
+        if space.realigns and peptidoform.shift != 0 and is_own[row]:
+            hand[0] = peptidoforms[row]
+            peptidoform.shifted_residue = NOWHERE
+            fill_ladder(peptidoform, space.residues, space.chemistry, ladder)
+            for residue in range(NOWHERE, peptidoform.length):
+                peptidoform.shifted_residue = residue
+                if residue != peptidoforms[row].shifted_residue and can_carry(peptidoform, ladder):
                     count = _keep(hand, rivals, count)
         offsets[row + 1] = count
 
@@ -86,12 +94,12 @@ def _keep(hand: Records, rivals: Records, count: int) -> int:
     return count + 1
 
 
-def without_each_modification(forms: Records) -> tuple[Records, Ints, Ints]:
-    """Each form as its fragments would be had one modification fallen off; its row, and which."""
-    row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < forms["modified"][:, None])
-    bare, last = forms[row], forms["modified"][row] - 1
+def without_each_modification(peptidoforms: Records) -> tuple[Records, Ints, Ints]:
+    """Each peptidoform as its fragments would be had one modification fallen off; its row, and which."""
+    row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None])
+    bare, last = peptidoforms[row], peptidoforms["modified"][row] - 1
     for name in ("slots", "modifications"):
-        bare[name][np.arange(len(row)), lost] = forms[name][row, last]
+        bare[name][np.arange(len(row)), lost] = peptidoforms[name][row, last]
     bare["modified"] = last
     return bare, row, lost
 

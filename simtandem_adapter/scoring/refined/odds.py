@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.peptides.forms import FULLY_SPECIFIC
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Floats, Records
 from simtandem_adapter.scoring.refined import fragment_features as evidence
 from simtandem_adapter.scoring.refined.e_values import Rarity
@@ -38,19 +38,19 @@ class Weights(NamedTuple):
     rarities: tuple[Rarity, ...]
 
 
-def prior_features(forms: Records, traits: Traits) -> dict[str, Floats]:
+def prior_features(peptidoforms: Records, traits: Traits) -> dict[str, Floats]:
     spread = 1 + (traits.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
-    is_unspecific = forms["context"] & FULLY_SPECIFIC == 0
+    is_unspecific = peptidoforms["context"] & FULLY_SPECIFIC == 0
     return {
-        "length": forms["length"],
-        "modifications": forms["modified"],
-        "isotope_steps": np.abs(forms["isotope"]),
+        "length": peptidoforms["length"],
+        "modifications": peptidoforms["modified"],
+        "isotope_steps": np.abs(peptidoforms["isotope"]),
         "missed_cleavages": np.minimum(traits.missed_cleavages, 3),
-        "precursor_fit": np.where(forms["shift"] == 0, np.log(0.4 + 0.6 * peaked), 0),
+        "precursor_fit": np.where(peptidoforms["shift"] == 0, np.log(0.4 + 0.6 * peaked), 0),
         "search_prior": UNSPECIFIC_PRIOR * is_unspecific
-        + SHIFT_PRIOR * (forms["shift"] != 0)
-        + SHED_PRIOR * forms["has_shed"],
+        + SHIFT_PRIOR * (peptidoforms["shift"] != 0)
+        + SHED_PRIOR * peptidoforms["has_shed"],
     }
 
 

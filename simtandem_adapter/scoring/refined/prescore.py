@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.peptides.forms import FULLY_SPECIFIC, NOWHERE
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, NOWHERE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.marks import Probes
@@ -25,7 +25,7 @@ from simtandem_adapter.spectra.queries import Queries
 
 ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -3.0, -9.0
 SHED_PRIOR = -2.0
-"""The log odds of such a form against a plain one, before the run has been seen."""
+"""The log odds of such a peptidoform against a plain one, before the run has been seen."""
 
 _MARKS_PER_NAT = 6.0
 _MAIN = [i for i, ion in enumerate(IONS) if not ion.parent and not ion.sheds_modification]
@@ -51,33 +51,39 @@ class WeightedMatch(NamedTuple):
         return Probes(*peaks[:3], weight, peaks.charge, series_weight)
 
     @inline
-    def ceiling(self, probes: Probes, form: Record, tally: int) -> float:
-        return _score(form, tally)
+    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
+        return _score(peptidoform, tally)
 
     @inline
     def exact(
-        self, probes: Probes, form: Record, tally: int, floor: float, space: Space, scratch: Scratch
+        self,
+        probes: Probes,
+        peptidoform: Record,
+        tally: int,
+        floor: float,
+        space: Space,
+        scratch: Scratch,
     ) -> float:
-        return _score(form, tally) if can_carry(form, scratch.ladder) else -np.inf
+        return _score(peptidoform, tally) if can_carry(peptidoform, scratch.ladder) else -np.inf
 
 
 @inline
-def can_carry(form: Record, ladder: Floats) -> bool:
-    """No residue can lose more than its own mass. `ladder` is the form's without its shift."""
-    at = form.shifted_residue
-    return at == NOWHERE or ladder[at + 1] - ladder[at] + form.shift >= _LEAST_RESIDUE
+def can_carry(peptidoform: Record, ladder: Floats) -> bool:
+    """No residue can lose more than its own mass. `ladder` is the peptidoform's without its shift."""
+    at = peptidoform.shifted_residue
+    return at == NOWHERE or ladder[at + 1] - ladder[at] + peptidoform.shift >= _LEAST_RESIDUE
 
 
 @inline
-def _score(form: Record, tally: int) -> float:
+def _score(peptidoform: Record, tally: int) -> float:
     return (
         tally * (1 / _MARKS_PER_NAT)
-        - _BOND_COST * form.length
-        + ISOTOPE_PRIOR * abs(form.isotope)
-        + MODIFICATION_PRIOR * form.modified
-        + UNSPECIFIC_PRIOR * (not form.context & FULLY_SPECIFIC)
-        + SHIFT_PRIOR * (form.shift != 0)
-        + SHED_PRIOR * form.has_shed
+        - _BOND_COST * peptidoform.length
+        + ISOTOPE_PRIOR * abs(peptidoform.isotope)
+        + MODIFICATION_PRIOR * peptidoform.modified
+        + UNSPECIFIC_PRIOR * (not peptidoform.context & FULLY_SPECIFIC)
+        + SHIFT_PRIOR * (peptidoform.shift != 0)
+        + SHED_PRIOR * peptidoform.has_shed
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, Tolerance, flags_of
-from simtandem_adapter.peptides.forms import sequence_digest
+from simtandem_adapter.peptides.peptidoforms import sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.refined.fragment_features import fold_of
@@ -17,69 +17,77 @@ _BASIC = flags_of("HKR")
 class Traits(NamedTuple):
     """By match."""
 
-    digest: Ints
-    """Equal for forms of one sequence, with I = L."""
+    sequence: Ints
+    """Equal for peptidoforms of one sequence, with I = L."""
     fold: Ints
     missed_cleavages: Ints
     basic_residues: Ints
     variable_modifications: Ints
-    """A bit for each that the form carries."""
+    """A bit for each that the peptidoform carries."""
     precursor_error: Floats
     """Observed minus expected, in units of the tolerance."""
 
 
 def traits_of(
-    forms: Records, queries: Queries, residues: Ints, cuts: Bools, tolerance: Tolerance
+    peptidoforms: Records, queries: Queries, residues: Ints, cuts: Bools, tolerance: Tolerance
 ) -> Traits:
-    reach = tolerance.da + tolerance.fraction * forms["mass"] + queries.slack[forms["query"]]
-    error = mass_errors(forms, queries) / np.maximum(reach, 1e-9)
-    return Traits._make([*_count(forms, residues, cuts), error])
+    reach = (
+        tolerance.da
+        + tolerance.fraction * peptidoforms["mass"]
+        + queries.slack[peptidoforms["query"]]
+    )
+    error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
+    return Traits._make([*_count(peptidoforms, residues, cuts), error])
 
 
-def missed_cleavages_of(forms: Records, residues: Ints, cuts: Bools) -> Ints:
-    return _count(forms, residues, cuts)[2]
+def missed_cleavages_of(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:
+    return _count(peptidoforms, residues, cuts)[2]
 
 
-def mass_errors(forms: Records, queries: Queries) -> Floats:
+def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
     """Observed minus expected neutral mass in Da, apart from the isotope error and the shift."""
-    expected = forms["mass"] + forms["shift"] + ISOTOPE_STEP * forms["isotope"]
-    return queries.mass[forms["query"]] - expected
+    expected = peptidoforms["mass"] + peptidoforms["shift"] + ISOTOPE_STEP * peptidoforms["isotope"]
+    return queries.mass[peptidoforms["query"]] - expected
 
 
 @kernel
-def _count(forms: Records, residues: Ints, cuts: Bools) -> Ints:
-    counts = np.zeros((5, len(forms)), np.int64)
-    for row in range(len(forms)):
-        form = forms[row]
-        counts[0, row] = sequence_digest(form, residues)
+def _count(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:
+    counts = np.zeros((5, len(peptidoforms)), np.int64)
+    for row in range(len(peptidoforms)):
+        peptidoform = peptidoforms[row]
+        counts[0, row] = sequence_hash(peptidoform, residues)
         counts[1, row] = fold_of(counts[0, row])
         # What lies before the peptide differs from protein to protein, so it must not count.
-        second_last, last = END, residues[form.start]
+        second_last, last = END, residues[peptidoform.start]
         counts[3, row] = _BASIC[last]
-        for code in residues[form.start + 1 : form.start + form.length]:
+        for code in residues[peptidoform.start + 1 : peptidoform.start + peptidoform.length]:
             counts[2, row] += cuts[second_last, last, code]
             counts[3, row] += _BASIC[code]
             second_last, last = last, code
-        for index in range(form.modified):
-            counts[4, row] |= 1 << form.modifications[index]
+        for index in range(peptidoform.modified):
+            counts[4, row] |= 1 << peptidoform.modifications[index]
     return counts
 
 
 @kernel
-def compositions(forms: Records, residues: Ints) -> Floats:
-    """How often each residue code occurs in each form."""
-    counts = np.zeros((len(forms), ALPHABET), np.float32)
-    for row in range(len(forms)):
-        for code in residues[forms[row].start : forms[row].start + forms[row].length]:
+def compositions(peptidoforms: Records, residues: Ints) -> Floats:
+    """How often each residue code occurs in each peptidoform."""
+    counts = np.zeros((len(peptidoforms), ALPHABET), np.float32)
+    for row in range(len(peptidoforms)):
+        for code in residues[
+            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
+        ]:
             counts[row, code] += 1
     return counts
 
 
 @kernel
-def sum_by_residue(forms: Records, residues: Ints, values: Floats) -> Floats:
-    """For each form, the sum of its residue codes' `values`."""
-    sums = np.zeros(len(forms))
-    for row in range(len(forms)):
-        for code in residues[forms[row].start : forms[row].start + forms[row].length]:
+def sum_by_residue(peptidoforms: Records, residues: Ints, values: Floats) -> Floats:
+    """For each peptidoform, the sum of its residue codes' `values`."""
+    sums = np.zeros(len(peptidoforms))
+    for row in range(len(peptidoforms)):
+        for code in residues[
+            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
+        ]:
             sums[row] += values[code]
     return sums

@@ -18,7 +18,7 @@ class Standing(NamedTuple):
     place: Ints
     """From 0, by evidence."""
     sequence_place: Ints
-    """The same, but all forms of a sequence share one."""
+    """The same, but all peptidoforms of a sequence share one."""
     lead: Floats
     """Over the best other sequence."""
     chance: Floats
@@ -29,18 +29,18 @@ class Standing(NamedTuple):
     """The mean step between the rivals, scaled to an exponential tail's."""
 
 
-def standing_of(offsets: Ints, evidence: Floats, digest: Ints, tie_break: Ints) -> Standing:
+def standing_of(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints) -> Standing:
     """`offsets` groups the matches by spectrum."""
     kinds = (np.int64, np.int64, float, float, np.int64, float)
     standing = Standing(*(np.zeros(len(evidence), kind) for kind in kinds))
     _stand(
-        offsets, evidence, np.ascontiguousarray(digest), np.ascontiguousarray(tie_break), standing
+        offsets, evidence, np.ascontiguousarray(sequence), np.ascontiguousarray(tie_break), standing
     )
     return standing
 
 
 @kernel
-def _stand(offsets: Ints, evidence: Floats, digest: Ints, tie_break: Ints, out: Standing) -> None:
+def _stand(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out: Standing) -> None:
     order, leaders = np.empty(len(evidence), np.int64), np.empty(len(evidence), np.int64)
     for spectrum in range(len(offsets) - 1):
         first, count = offsets[spectrum], offsets[spectrum + 1] - offsets[spectrum]
@@ -57,7 +57,7 @@ def _stand(offsets: Ints, evidence: Floats, digest: Ints, tie_break: Ints, out: 
         sequences = 0
         for place in range(count):
             row, known = order[place], 0
-            while known < sequences and digest[leaders[known]] != digest[row]:
+            while known < sequences and sequence[leaders[known]] != sequence[row]:
                 known += 1
             if known == sequences:
                 leaders[known] = row

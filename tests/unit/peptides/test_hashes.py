@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 from simtandem_adapter.chemistry.masses import encode
-from simtandem_adapter.peptides.forms import FORM, sequence_digest, tie_break
+from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM, sequence_hash, tie_break
 from simtandem_adapter.runtime.compiled import kernel
 
 
 @kernel
-def _hashes(forms, residues):
-    return sequence_digest(forms[0], residues), tie_break(forms[0], residues)
+def _hashes(peptidoforms, residues):
+    return sequence_hash(peptidoforms[0], residues), tie_break(peptidoforms[0], residues)
 
 
 def hashes(peptide):
-    forms = np.zeros(1, FORM)
-    forms["length"] = len(peptide)
-    return tuple(each % 2**64 for each in _hashes(forms, encode(peptide)))
+    peptidoforms = np.zeros(1, PEPTIDOFORM)
+    peptidoforms["length"] = len(peptide)
+    return tuple(each % 2**64 for each in _hashes(peptidoforms, encode(peptide)))
 
 
 def plain_hash(peptide):

@@ -33,7 +33,7 @@ def test_the_counted_features_equal_a_plain_count(tmp_path):
     )
     matches = first_stage_of(Case("", tmp_path / "run.mgf", tmp_path / "db.fasta", settings))
     features = matches.features(load_weights(matches.tolerance).ions)
-    names = describe(matches.forms, matches.job.space.residues, matches.job.modifications)
+    names = describe(matches.peptidoforms, matches.job.space.residues, matches.job.modifications)
     assert [name.sequence for name in names] == peptides
     for row, (has_b, has_y) in zip(features, shown.values(), strict=True):
         found = dict(zip(FEATURES, row, strict=True))
