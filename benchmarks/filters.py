@@ -44,8 +44,8 @@ def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
     queries = queries.take(
         [q for q, s in enumerate(queries.spectrum) if run.native_ids[s] in truth]
     )
-    probes = PublishedScore(job, run, _TOLERANCE).comparison.prepare(queries)[1]
-    found = build_filter(job, table, _TOLERANCE).select(queries, probes)
+    query_peaks = PublishedScore(job, run, _TOLERANCE).comparison.prepare(queries)[1]
+    found = build_filter(job, table, _TOLERANCE).select(queries, query_peaks)
     names, survivors, compared = _names(table), 0, found.comparisons
     for query, spectrum in enumerate(queries.spectrum):
         spans = found.spans[found.offsets[query] : found.offsets[query + 1]]

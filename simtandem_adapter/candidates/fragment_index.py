@@ -20,7 +20,7 @@ from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.peaks import Selection, mark_strongest
 from simtandem_adapter.spectra.queries import Queries
 
@@ -130,21 +130,25 @@ class FragmentFilter:
     def queries_at_once(self) -> int:
         return max(1, 2000 // (self.quota.most_per_band * len(self.windows.combinations.mass)))
 
-    def select(self, queries: Queries, probes: Probes) -> Candidates:
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
         table, windows = self.table, self.windows
         own = as_candidates(with_rows(windows.unshifted(queries), table, windows))
         wide = as_candidates(with_rows(windows.shifted(queries), table, windows))
         sifted = own if windows.shifts is None else wide
-        ions = self._ions(queries, probes)
+        ions = self._ions(queries, query_peaks)
         found = _sift(self.index, self.quota, ions, sifted, table, windows.combinations.letters)
         return Candidates(*found) if windows.shifts is None else merged(own, Candidates(*found))
 
-    def _ions(self, queries: Queries, probes: Probes) -> _Ions:
+    def _ions(self, queries: Queries, query_peaks: QueryPeaks) -> _Ions:
         """The singly charged b and y ions that the peaks stand for, with their uncertainty."""
-        query, mz, charge = owners_of(probes.offsets), probes.mz, np.maximum(probes.charge, 1)
+        query, mz, charge = (
+            owners_of(query_peaks.offsets),
+            query_peaks.mz,
+            np.maximum(query_peaks.charge, 1),
+        )
         if not self.quota.is_published:
             kept = np.ones(len(mz), np.bool_)
-            mark_strongest(probes.peaks, _STRONGEST, kept)
+            mark_strongest(query_peaks.peaks, _STRONGEST, kept)
             query, mz, charge = query[kept], mz[kept], charge[kept]
         tolerance = self.index.tolerance
         reach = charge * (tolerance.da + tolerance.fraction * mz) / (1 - tolerance.fraction) + 1e-6

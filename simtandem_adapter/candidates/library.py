@@ -19,7 +19,7 @@ from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, members_of, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.published.distances import Distance
-from simtandem_adapter.scoring.ranking import Space
+from simtandem_adapter.scoring.ranking import SpaceArrays
 
 ENTRY = np.dtype([("row", "i8"), ("combination", "i8"), ("mass", "f8"), ("hash", "i8")])
 
@@ -32,7 +32,7 @@ class Library(NamedTuple):
     mz: Floats
 
 
-def build_library(table: PeptideTable, space: Space, distance: Distance) -> Library:
+def build_library(table: PeptideTable, space: SpaceArrays, distance: Distance) -> Library:
     space, hand = space._replace(residues=table.letters), np.zeros(1, PEPTIDOFORM)
     nothing = Library(np.zeros(0, ENTRY), np.zeros(1, np.int64), np.zeros(0))
     peptidoforms, peaks = _fill(nothing, table, space, distance, hand)
@@ -52,7 +52,7 @@ def spectrum_of(library: Library, entry: int) -> Floats:
 
 @kernel
 def _fill(
-    library: Library, table: PeptideTable, space: Space, distance: Distance, hand: Records
+    library: Library, table: PeptideTable, space: SpaceArrays, distance: Distance, hand: Records
 ) -> tuple[int, int]:
     """Counts the peptidoforms and their peaks, and writes them too unless `library` is empty."""
     ladder, ions = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH * (len(distance.series) + 1))

@@ -11,7 +11,7 @@ from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.published.distances import Formula, distance
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.queries import Queries
@@ -90,8 +90,8 @@ class MTreeFilter:
 
     queries_at_once = 8
 
-    def select(self, queries: Queries, probes: Probes) -> Candidates:
-        peaks = select_peaks(probes.peaks, self.selection)
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
+        peaks = select_peaks(query_peaks.peaks, self.selection)
         windows = self.windows.by_combination(queries)
         found = [
             _nearest(self.tree, peaks.of(query)[0], own, self.neighbours)

@@ -11,7 +11,7 @@ from simtandem_adapter.peptides.digestion import CELL_SHIFT, CELLS, COARSE_SHIFT
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 _WINDOWS_AT_ONCE = 1 << 17
@@ -121,7 +121,7 @@ class PrecursorFilter:
     def queries_at_once(self) -> int:
         return self.windows.queries_at_once
 
-    def select(self, queries: Queries, probes: Probes) -> Candidates:
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
         return as_candidates(with_rows(self.windows.all(queries), self.table, self.windows))
 
 

@@ -11,7 +11,7 @@ from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates, SomMap
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.arrays import Floats, Ints, members_of, offsets_of, owners_of
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 BIN = 0.25
@@ -53,8 +53,8 @@ class SomFilter:
         grid = sizes.reshape(options.size, -1)
         self.map = SomMap(grid, np.zeros_like(grid))
 
-    def select(self, queries: Queries, probes: Probes) -> Candidates:
-        chosen = [self._around(*probes.peaks.of(query)) for query in range(len(queries.mass))]
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
+        chosen = [self._around(*query_peaks.peaks.of(query)) for query in range(len(queries.mass))]
         return candidates_of(self._library, self._windows.by_combination(queries), chosen)
 
     def _around(self, mz: Floats, intensity: Floats) -> Ints:

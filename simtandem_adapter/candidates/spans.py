@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from simtandem_adapter.runtime.arrays import Ints, Records, owners_of
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
 
 SPAN = np.dtype(
@@ -50,5 +50,5 @@ class CandidateFilter(Protocol):
     def queries_at_once(self) -> int:
         """As many as keep their candidates within a few MiB."""
 
-    def select(self, queries: Queries, probes: Probes) -> Candidates:
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
         """The peptides that are worth comparing with each query."""

@@ -14,7 +14,7 @@ from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Records
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.ranking import Scratch, blank_ranking, rank
 from simtandem_adapter.spectra.queries import Queries
 
@@ -23,8 +23,8 @@ _QUERIES_PER_TASK = 512
 
 @dataclass(frozen=True)
 class Comparison:
-    prepare: Callable[[Queries], tuple[Any, Probes]]
-    """Gives `rank` its measure and the probes for some queries."""
+    prepare: Callable[[Queries], tuple[Any, QueryPeaks]]
+    """Gives `rank` its measure and the query_peaks for some queries."""
     tolerance: Tolerance
     depth: int
     """How many peptidoforms to keep for a query."""
@@ -87,10 +87,12 @@ def _rank_slice(
 
     def work(rows: slice) -> int:
         some = queries.take(rows)
-        measure, probes = comparison.prepare(some)
-        found = chooser.select(some, probes)
+        measure, query_peaks = comparison.prepare(some)
+        found = chooser.select(some, query_peaks)
         scratch = Scratch.blank(measure, space.chemistry, heaviest)
-        rank(measure, probes, some.mass, found, table, space, scratch, best[rows], effort[rows])
+        rank(
+            measure, query_peaks, some.mass, found, table, space, scratch, best[rows], effort[rows]
+        )
         return found.comparisons
 
     size = min(_QUERIES_PER_TASK, chooser.queries_at_once)

@@ -19,7 +19,7 @@ from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.published.distances import Distance, Formula
-from simtandem_adapter.scoring.ranking import Space
+from simtandem_adapter.scoring.ranking import SpaceArrays
 from simtandem_adapter.scoring.refined.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.scoring.refined.ion_model import expected_ions
 from simtandem_adapter.settings import Settings
@@ -46,9 +46,9 @@ class Job:
         return self.windows.digest
 
     @cached_property
-    def space(self) -> Space:
+    def space(self) -> SpaceArrays:
         settings = self.settings
-        return Space(
+        return SpaceArrays(
             self.database.proteome.residues,
             self.modifications.chemistry,
             self.windows.combinations,

@@ -11,7 +11,7 @@ from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.runtime.arrays import Floats, ranks_of
 from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
 from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
 from simtandem_adapter.scoring.published.spectrum_graph import read_tags
@@ -51,13 +51,13 @@ class PublishedScore:
             ranks_of(queries.spectrum[peptidoforms["query"]]) < self.job.ranks
         ]
         spectrum = queries.spectrum[peptidoforms["query"]]
-        compared, bonds, marks = (
+        compared, bonds, peak_table = (
             np.bincount(queries.spectrum, ranking.effort[name], len(self.run))[spectrum]
             for name in ("peptidoforms", "bonds", "tally")
         )
         shared, own_bonds = peptidoforms["matches"], peptidoforms["length"] - 1.0
         coverage = self._coverage()[spectrum]
-        e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, marks, coverage)
+        e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, peak_table, coverage)
         score = peptidoforms["score"]
         if settings.score in ("hausdorff", "hausdorff_match") and settings.distance_power != 1:
             score = -((-score) ** settings.distance_power)
@@ -75,20 +75,20 @@ class PublishedScore:
             np.full((len(peptidoforms), MAX_PER_PEPTIDE + 1), np.nan, np.float32),
         )
 
-    def _prepare(self, queries: Queries) -> tuple[Any, Probes]:
+    def _prepare(self, queries: Queries) -> tuple[Any, QueryPeaks]:
         job, settings, tolerance = self.job, self.job.settings, self.tolerance
         peaks = select_peaks(self.run.peaks.take(queries.spectrum), job.selection)
         if settings.score == "shared_peaks":
             counter = SharedPeaks.of(tolerance, settings.open_min_shared_peaks * settings.is_open)
-            return counter, counter.probes(peaks)
+            return counter, counter.query_peaks(peaks)
         if settings.is_distance:
             distance = job.distance(settings.score, tolerance)
-            return distance, distance.probes(peaks)
+            return distance, distance.query_peaks(peaks)
         series = job.distance("hausdorff", tolerance).series
         masses = job.space.chemistry.residue_mass
         tags = read_tags(peaks, queries, masses, tolerance, settings.tags_count)
         measure = TagScore(series, tolerance, tags, settings.tags_weight, settings.tags_mismatches)
-        return measure, Probes.counting(peaks, series, 0, np.inf)
+        return measure, QueryPeaks.counting(peaks, series, 0, np.inf)
 
     def _coverage(self) -> Floats:
         """By spectrum: the peaks that a random bond's ions would meet, were the peaks even."""

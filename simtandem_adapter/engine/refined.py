@@ -13,7 +13,7 @@ from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import reweigh
 from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.marks import Probes
+from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.grading import grade_peaks
 from simtandem_adapter.scoring.refined.localisation import (
@@ -22,7 +22,7 @@ from simtandem_adapter.scoring.refined.localisation import (
     without_each_modification,
 )
 from simtandem_adapter.scoring.refined.odds import Weights
-from simtandem_adapter.scoring.refined.prescore import WeightedMatch
+from simtandem_adapter.scoring.refined.prescore import Prescore
 from simtandem_adapter.scoring.refined.properties import mass_errors
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -89,11 +89,11 @@ class RefinedScore:
 
 
 def first_stage(job: Job, run: Run, tolerance: Tolerance) -> Comparison:
-    measure = WeightedMatch.of(tolerance)
+    measure = Prescore.of(tolerance)
 
-    def prepare(queries: Queries) -> tuple[WeightedMatch, Probes]:
+    def prepare(queries: Queries) -> tuple[Prescore, QueryPeaks]:
         peaks = grade_peaks(run.peaks, queries, job.cleaning, tolerance)
-        return measure, measure.probes(peaks, queries, job.expected_ions)
+        return measure, measure.query_peaks(peaks, queries, job.expected_ions)
 
     return Comparison(prepare, tolerance, max(DEPTH, job.ranks))
 

@@ -1,7 +1,7 @@
 """The first stage: each query's best candidates under a measure, as a full scan would find them.
 
 A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a peptidoform's
-score from its tally of marks; `exact` computes the score, and runs only where the bound allows a
+score from its tally of peak_table; `exact` computes the score, and runs only where the bound allows a
 place among the best.
 """
 
@@ -24,10 +24,10 @@ from simtandem_adapter.peptides.peptidoforms import (
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
-from simtandem_adapter.scoring.marks import (
-    Marks,
-    Probes,
-    paint,
+from simtandem_adapter.scoring.peak_table import (
+    PeakTable,
+    QueryPeaks,
+    fill_peak_table,
     tally_ladder,
     tally_shifted,
 )
@@ -48,7 +48,7 @@ _ceiling = method("ceiling")
 _exact = method("exact")
 
 
-class Space(NamedTuple):
+class SpaceArrays(NamedTuple):
     """What turns a table's peptides into peptidoforms."""
 
     residues: Ints
@@ -64,7 +64,7 @@ class Space(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's working memory."""
 
-    marks: Marks
+    peak_table: PeakTable
     screen: Screen
     peptidoforms: Records
     """The peptidoform in hand, and the best peptidoform of the peptide in hand."""
@@ -74,10 +74,10 @@ class Scratch(NamedTuple):
 
     @classmethod
     def blank(cls, measure: Any, chemistry: Chemistry, heaviest: float) -> "Scratch":
-        marks = Marks.blank(measure.tolerance, heaviest + _MASS_MARGIN)
+        peak_table = PeakTable.blank(measure.tolerance, heaviest + _MASS_MARGIN)
         return cls(
-            marks,
-            Screen.of(chemistry, marks),
+            peak_table,
+            Screen.of(chemistry, peak_table),
             np.zeros(2, PEPTIDOFORM),
             np.zeros(MAX_LENGTH + 1),
             np.zeros(MAX_LENGTH, np.int64),
@@ -95,17 +95,17 @@ def blank_ranking(queries: int, depth: int) -> tuple[Records, Records]:
 @kernel
 def rank(
     measure: Any,
-    probes: Probes,
+    query_peaks: QueryPeaks,
     precursors: Floats,
     candidates: Candidates,
     table: PeptideTable,
-    space: Space,
+    space: SpaceArrays,
     scratch: Scratch,
     best: Records,
     effort: Records,
 ) -> None:
     """Merge the candidates into `best`: of each peptide and combination, the best peptidoform."""
-    space = Space(table.letters, *space[1:])
+    space = SpaceArrays(table.letters, *space[1:])
     for query in range(len(precursors)):
         spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
         if len(spans):
@@ -114,19 +114,21 @@ def rank(
             for span in spans:
                 heaviest = max(heaviest, span.high + space.combinations.mass[span.combination])
             heaviest += _MASS_MARGIN
-            paint(scratch.marks, probes, query, measure.series, measure.tolerance, heaviest)
+            fill_peak_table(
+                scratch.peak_table, query_peaks, query, measure.series, measure.tolerance, heaviest
+            )
             mass, ranks, spent = precursors[query], best[query], effort[query]
-            _rank_spans(measure, probes, mass, spans, table, space, scratch, ranks, spent)
+            _rank_spans(measure, query_peaks, mass, spans, table, space, scratch, ranks, spent)
 
 
 @routine
 def _rank_spans(
     measure: Any,
-    probes: Probes,
+    query_peaks: QueryPeaks,
     precursor: float,
     spans: Records,
     table: PeptideTable,
-    space: Space,
+    space: SpaceArrays,
     scratch: Scratch,
     best: Records,
     effort: Record,
@@ -144,7 +146,7 @@ def _rank_spans(
         for first in range(span.first, span.last, ROWS_AT_ONCE):
             count = screen_rows(
                 screen,
-                scratch.marks,
+                scratch.peak_table,
                 table,
                 space.chemistry,
                 span,
@@ -167,19 +169,24 @@ def _rank_spans(
                 is_screened = UNSCREENED < found.peptidoforms <= space.max_peptidoforms
                 if (
                     is_screened
-                    and _ceiling(measure, probes, peptidoform, found.highest) < best[-1].score
+                    and _ceiling(measure, query_peaks, peptidoform, found.highest) < best[-1].score
                 ):
                     effort.peptidoforms += found.peptidoforms
                     effort.tally += found.tally
                     effort.bonds += found.peptidoforms * (peptidoform.length - 1)
-                elif _find_leader(measure, probes, space, scratch, best[-1], effort):
+                elif _find_leader(measure, query_peaks, space, scratch, best[-1], effort):
                     scratch.peptidoforms[1].start = start_of(table.keys[row])
                     _insert(scratch.peptidoforms, best)
 
 
 @inline
 def _find_leader(
-    measure: Any, probes: Probes, space: Space, scratch: Scratch, rival: Record, effort: Record
+    measure: Any,
+    query_peaks: QueryPeaks,
+    space: SpaceArrays,
+    scratch: Scratch,
+    rival: Record,
+    effort: Record,
 ) -> bool:
     """Whether the peptide in hand has a peptidoform that beats `rival`."""
     peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
@@ -193,42 +200,48 @@ def _find_leader(
             break
         peptidoforms += 1
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
-        tally = tally_ladder(scratch.marks, scratch.ladder, peptidoform.length)
+        tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
         effort.tally += tally
         effort.bonds += peptidoform.length - 1
         if realigns:
-            _try_shift(measure, probes, tally, space, scratch)
-        elif _ceiling(measure, probes, peptidoform, tally) >= leader.score:
-            _challenge(measure, probes, tally, space, scratch)
+            _try_shift(measure, query_peaks, tally, space, scratch)
+        elif _ceiling(measure, query_peaks, peptidoform, tally) >= leader.score:
+            _challenge(measure, query_peaks, tally, space, scratch)
         if space.sheds and peptidoforms == 1 and can_shed(peptidoform, space.chemistry):
             peptidoform.has_shed = True
             fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
-            tally = tally_ladder(scratch.marks, scratch.ladder, peptidoform.length)
-            _challenge(measure, probes, tally, space, scratch)
+            tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
+            _challenge(measure, query_peaks, tally, space, scratch)
             peptidoform.has_shed = False
     effort.peptidoforms += peptidoforms
     return leader.length > 0
 
 
 @routine
-def _try_shift(measure: Any, probes: Probes, tally: int, space: Space, scratch: Scratch) -> None:
+def _try_shift(
+    measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
+) -> None:
     """Leave the fragments where they are, then put the shift on each residue in turn."""
     peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
     tally_shifted(
-        scratch.marks, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
+        scratch.peak_table, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
     )
     for residue in range(NOWHERE, peptidoform.length):
         peptidoform.shifted_residue = residue
         placed = tally if residue == NOWHERE else scratch.tallies[residue]
-        if _ceiling(measure, probes, peptidoform, placed) >= leader.score:
-            _challenge(measure, probes, placed, space, scratch)
+        if _ceiling(measure, query_peaks, peptidoform, placed) >= leader.score:
+            _challenge(measure, query_peaks, placed, space, scratch)
     peptidoform.shifted_residue = NOWHERE
 
 
 @routine
-def _challenge(measure: Any, probes: Probes, tally: int, space: Space, scratch: Scratch) -> None:
+def _challenge(
+    measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
+) -> None:
     peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
-    peptidoform.score = _exact(measure, probes, peptidoform, tally, leader.score, space, scratch)
+    peptidoform.score = _exact(
+        measure, query_peaks, peptidoform, tally, leader.score, space, scratch
+    )
     if peptidoform.score >= leader.score and peptidoform.score > -np.inf:
         peptidoform.tie_break = tie_break(peptidoform, space.residues)
         if _beats(peptidoform, leader):

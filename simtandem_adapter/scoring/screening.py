@@ -15,7 +15,7 @@ from simtandem_adapter.peptides.peptidoforms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
-from simtandem_adapter.scoring.marks import Marks
+from simtandem_adapter.scoring.peak_table import PeakTable
 
 _SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("peptidoforms", "i8"), ("tally", "i8")])
 """`tally` is the sum over the peptide's peptidoforms. `peptidoforms` is UNSCREENED if they were not tallied."""
@@ -30,8 +30,8 @@ class Screen(NamedTuple):
     found: Records
 
     @classmethod
-    def of(cls, chemistry: Chemistry, marks: Marks) -> "Screen":
-        steps = chemistry.residue_mass * marks.bins_per_da * (1 << GRID_BITS)
+    def of(cls, chemistry: Chemistry, peak_table: PeakTable) -> "Screen":
+        steps = chemistry.residue_mass * peak_table.bins_per_da * (1 << GRID_BITS)
         return cls(steps.astype(np.int64), np.zeros(ROWS_AT_ONCE, _SCREENED))
 
 
@@ -49,7 +49,7 @@ def can_screen(peptidoform: Record, chemistry: Chemistry) -> bool:
 @routine
 def screen_rows(
     screen: Screen,
-    marks: Marks,
+    peak_table: PeakTable,
     table: PeptideTable,
     chemistry: Chemistry,
     span: Record,
@@ -65,7 +65,7 @@ def screen_rows(
         found[np.uint64(count)].row, found[np.uint64(count)].peptidoforms = row, UNSCREENED
         count += (traits & letters == letters) & (span.low <= mass) & (mass <= span.high)
 
-    scale = marks.bins_per_da * (1 << GRID_BITS)
+    scale = peak_table.bins_per_da * (1 << GRID_BITS)
     for each in found[: count * (tallies or peptidoform.modified > 1)]:
         at = np.uint64(each.row)
         start = widened(table.first_letter[at])
@@ -81,12 +81,12 @@ def screen_rows(
             sites = chemistry.variable_sites[peptidoform.modifications[0], ANYWHERE]
             if_shed = 0
             if chemistry.variable_is_labile[peptidoform.modifications[0]]:
-                _tally(each, codes, prefix, total, screen.steps, marks)
+                _tally(each, codes, prefix, total, screen.steps, peak_table)
                 if_shed = each.highest
-            _tally_each_site(each, codes, prefix, total, shift, sites, screen.steps, marks)
+            _tally_each_site(each, codes, prefix, total, shift, sites, screen.steps, peak_table)
             each.highest = max(each.highest, if_shed)
         else:
-            _tally(each, codes, prefix, total, screen.steps, marks)
+            _tally(each, codes, prefix, total, screen.steps, peak_table)
     return count
 
 
@@ -110,20 +110,22 @@ def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool
 
 
 @inline
-def _marks_at(marks: Marks, prefix: int, suffix: int) -> int:
-    mask = len(marks.prefixes) - 1
+def _weight_at(peak_table: PeakTable, prefix: int, suffix: int) -> int:
+    mask = len(peak_table.prefixes) - 1
     return (
-        marks.prefixes[np.uint64(prefix >> GRID_BITS & mask)]
-        + marks.suffixes[np.uint64(suffix >> GRID_BITS & mask)]
+        peak_table.prefixes[np.uint64(prefix >> GRID_BITS & mask)]
+        + peak_table.suffixes[np.uint64(suffix >> GRID_BITS & mask)]
     )
 
 
 @inline
-def _tally(out: Record, codes: Ints, prefix: int, total: int, steps: Ints, marks: Marks) -> None:
+def _tally(
+    out: Record, codes: Ints, prefix: int, total: int, steps: Ints, peak_table: PeakTable
+) -> None:
     tally = 0
     for bond in range(len(codes) - 1):
         prefix += steps[codes[np.uint64(bond)]]
-        tally += _marks_at(marks, prefix, total - prefix)
+        tally += _weight_at(peak_table, prefix, total - prefix)
     out.highest, out.peptidoforms, out.tally = tally, 1, tally
 
 
@@ -136,7 +138,7 @@ def _tally_each_site(
     shift: int,
     sites: Ints,
     steps: Ints,
-    marks: Marks,
+    peak_table: PeakTable,
 ) -> None:
     """Moving the modification past a bond moves its mass from the prefix to the suffix."""
     on_first, change, highest, peptidoforms, changes = 0, 0, _NO_SITE, 0, 0
@@ -147,8 +149,8 @@ def _tally_each_site(
         changes += change * sites[code]
         if residue < len(codes) - 1:
             prefix += steps[code]
-            before = widened(_marks_at(marks, prefix + shift, total - prefix))
-            change += widened(_marks_at(marks, prefix, total - prefix + shift)) - before
+            before = widened(_weight_at(peak_table, prefix + shift, total - prefix))
+            change += widened(_weight_at(peak_table, prefix, total - prefix + shift)) - before
             on_first += before
     out.highest, out.peptidoforms = max(on_first + highest, 0), peptidoforms
     out.tally = on_first * peptidoforms + changes

@@ -10,8 +10,8 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
-from simtandem_adapter.scoring.marks import Probes, most_shared
-from simtandem_adapter.scoring.ranking import Scratch, Space
+from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
+from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
 from simtandem_adapter.spectra.peaks import Peaks
 
 KINDS = ("hausdorff_match", "hausdorff", "angle")
@@ -121,13 +121,13 @@ class Distance(NamedTuple):
         least_gap = 0.0 if formula.subtracts_tolerance else formula.tolerance.at(low)
         return cls(formula, series, formula.tolerance, low, high, least_gap**formula.exponent)
 
-    def probes(self, peaks: Peaks) -> Probes:
+    def query_peaks(self, peaks: Peaks) -> QueryPeaks:
         low, high = self.low - self.tolerance.at(self.low), self.high + self.tolerance.at(self.high)
-        return Probes.counting(peaks, self.series, low - 1e-6, high + 1e-6)
+        return QueryPeaks.counting(peaks, self.series, low - 1e-6, high + 1e-6)
 
     @inline
-    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
-        shared, peaks = most_shared(probes, peptidoform.query, tally)
+    def ceiling(self, query_peaks: QueryPeaks, peptidoform: Record, tally: int) -> float:
+        shared, peaks = most_shared(query_peaks, peptidoform.query, tally)
         if self.formula.kind == ANGLE:
             # The number of ions in range is still unknown, and one ion may match many peaks.
             return -_angle(shared, peaks, 1) * _SAFETY
@@ -137,11 +137,11 @@ class Distance(NamedTuple):
     @inline
     def exact(
         self,
-        probes: Probes,
+        query_peaks: QueryPeaks,
         peptidoform: Record,
         tally: int,
         floor: float,
-        space: Space,
+        space: SpaceArrays,
         scratch: Scratch,
     ) -> float:
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
@@ -151,6 +151,8 @@ class Distance(NamedTuple):
         )
         if count == 0:
             return -np.inf
-        query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
+        query = query_peaks.mz[
+            query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
+        ]
         found, peptidoform.matches = distance(self.formula, query, ions[:count], -floor)
         return -found

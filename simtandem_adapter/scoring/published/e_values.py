@@ -16,14 +16,14 @@ def shared_peak_e_values(
     bonds: Ints,
     peptidoforms: Ints,
     all_bonds: Ints,
-    all_marks: Ints,
+    all_shared: Ints,
     coverage: Floats,
 ) -> Floats:
-    """By hit. Its query met `peptidoforms` peptidoforms with `all_marks` marks under `all_bonds` bonds.
+    """By hit. Its query met `peptidoforms` peptidoforms with `all_shared` peak_table under `all_bonds` bonds.
 
-    `coverage`, the marks that a random bond would meet, stands in where there were few others.
+    `coverage`, the peak_table that a random bond would meet, stands in where there were few others.
     """
-    others = np.maximum(all_marks - matches, 0) + _PRIOR_BONDS * coverage
+    others = np.maximum(all_shared - matches, 0) + _PRIOR_BONDS * coverage
     rate = others / (np.maximum(all_bonds - bonds, 0) + _PRIOR_BONDS)
     log_p = _log_poisson_tails(matches.astype(np.int64), np.maximum(rate * bonds, 1e-9))
     return np.maximum(peptidoforms * np.exp(log_p), SMALLEST_E_VALUE)

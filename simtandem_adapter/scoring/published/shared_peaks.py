@@ -9,8 +9,8 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
-from simtandem_adapter.scoring.marks import SATURATED, Probes
-from simtandem_adapter.scoring.ranking import Scratch, Space
+from simtandem_adapter.scoring.peak_table import SATURATED, QueryPeaks
+from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
 from simtandem_adapter.spectra.peaks import Peaks
 
 _FULL_LENGTH_IONS = 2
@@ -26,43 +26,49 @@ class SharedPeaks(NamedTuple):
     def of(cls, tolerance: Tolerance, least: int) -> "SharedPeaks":
         return cls(series_of(["b", "y"]), tolerance, least)
 
-    def probes(self, peaks: Peaks) -> Probes:
-        return Probes.counting(peaks, self.series, 0, np.inf)
+    def query_peaks(self, peaks: Peaks) -> QueryPeaks:
+        return QueryPeaks.counting(peaks, self.series, 0, np.inf)
 
     @inline
-    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
+    def ceiling(self, query_peaks: QueryPeaks, peptidoform: Record, tally: int) -> float:
         return np.inf if tally >= SATURATED else tally + _FULL_LENGTH_IONS
 
     @inline
     def exact(
         self,
-        probes: Probes,
+        query_peaks: QueryPeaks,
         peptidoform: Record,
         tally: int,
         floor: float,
-        space: Space,
+        space: SpaceArrays,
         scratch: Scratch,
     ) -> float:
         residue, peptidoform.shifted_residue = peptidoform.shifted_residue, NOWHERE
-        peptidoform.matches = _count(self, probes, peptidoform, space, scratch)
+        peptidoform.matches = _count(self, query_peaks, peptidoform, space, scratch)
         peptidoform.shifted_residue = residue
         if peptidoform.matches < self.least:
             return -np.inf
         if residue != NOWHERE:
-            peptidoform.matches = _count(self, probes, peptidoform, space, scratch)
+            peptidoform.matches = _count(self, query_peaks, peptidoform, space, scratch)
         return float(peptidoform.matches)
 
 
 @routine
 def _count(
-    measure: SharedPeaks, probes: Probes, peptidoform: Record, space: Space, scratch: Scratch
+    measure: SharedPeaks,
+    query_peaks: QueryPeaks,
+    peptidoform: Record,
+    space: SpaceArrays,
+    scratch: Scratch,
 ) -> int:
     fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
     ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
     count = theoretical_spectrum(
         ladder, widened(peptidoform.length), measure.series, 0.0, np.inf, ions
     )
-    query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
+    query = query_peaks.mz[
+        query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
+    ]
     return count_pairs(query, ions[:count], measure.tolerance)
 
 

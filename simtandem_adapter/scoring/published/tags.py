@@ -9,10 +9,10 @@ from simtandem_adapter.chemistry.masses import ALPHABET, Tolerance, code_of, enc
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.scoring.marks import Probes, most_shared
+from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
 from simtandem_adapter.scoring.published.shared_peaks import count_pairs
 from simtandem_adapter.scoring.published.spectrum_graph import SHORTEST_TAG
-from simtandem_adapter.scoring.ranking import Scratch, Space
+from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)
@@ -30,24 +30,26 @@ class TagScore(NamedTuple):
     mismatches: int
 
     @inline
-    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
-        shared, peaks = most_shared(probes, peptidoform.query, tally)
+    def ceiling(self, query_peaks: QueryPeaks, peptidoform: Record, tally: int) -> float:
+        shared, peaks = most_shared(query_peaks, peptidoform.query, tally)
         return (1 - self.weight) * shared / max(peaks, 1) + self.weight
 
     @inline
     def exact(
         self,
-        probes: Probes,
+        query_peaks: QueryPeaks,
         peptidoform: Record,
         tally: int,
         floor: float,
-        space: Space,
+        space: SpaceArrays,
         scratch: Scratch,
     ) -> float:
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
         ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
         count = theoretical_spectrum(ladder, peptidoform.length - 1, self.series, 0.0, np.inf, ions)
-        query = probes.mz[probes.offsets[peptidoform.query] : probes.offsets[peptidoform.query + 1]]
+        query = query_peaks.mz[
+            query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
+        ]
         peptidoform.matches = count_pairs(query, ions[:count], self.tolerance)
         shared = (1 - self.weight) * peptidoform.matches / max(len(query), 1)
         if shared + self.weight < floor:

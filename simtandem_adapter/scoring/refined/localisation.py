@@ -15,13 +15,13 @@ from simtandem_adapter.runtime.arrays import (
     owners_of,
 )
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.ranking import Space
+from simtandem_adapter.scoring.ranking import SpaceArrays
 from simtandem_adapter.scoring.refined.prescore import can_carry
 
 _SAME_MASS = 1e-4
 
 
-def all_placements(peptidoforms: Records, space: Space) -> tuple[Records, Ints]:
+def all_placements(peptidoforms: Records, space: SpaceArrays) -> tuple[Records, Ints]:
     """Each peptidoform's modifications in every place, then its shift on every residue; and offsets.
 
     Other modifications of the same mass are rivals too: a phosphate on T is one of that on S.
@@ -65,7 +65,7 @@ def _isomers(
 
 @kernel
 def _place(
-    peptidoforms: Records, is_own: Bools, space: Space, rivals: Records, offsets: Ints
+    peptidoforms: Records, is_own: Bools, space: SpaceArrays, rivals: Records, offsets: Ints
 ) -> None:
     """Counts them, and writes them too unless `rivals` is empty."""
     hand, ladder = np.empty(1, peptidoforms.dtype), np.zeros(MAX_LENGTH + 1)

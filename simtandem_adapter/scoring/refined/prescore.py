@@ -11,8 +11,8 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, NOWHERE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
-from simtandem_adapter.scoring.marks import Probes
-from simtandem_adapter.scoring.ranking import Scratch, Space
+from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
 from simtandem_adapter.scoring.refined.ion_model import (
     HIGHEST_CHARGE,
@@ -27,41 +27,41 @@ ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -
 SHED_PRIOR = -2.0
 """The log odds of such a peptidoform against a plain one, before the run has been seen."""
 
-_MARKS_PER_NAT = 6.0
+_STEPS_PER_NAT = 6.0
 _MAIN = [i for i, ion in enumerate(IONS) if not ion.parent and not ion.sheds_modification]
 _STRENGTHS = np.array([IONS[i].strength for i in _MAIN])
 _BOND_COST = 1.0
 _LEAST_RESIDUE = -0.1
 
 
-class WeightedMatch(NamedTuple):
+class Prescore(NamedTuple):
     series: Records
     tolerance: Tolerance
 
     @classmethod
-    def of(cls, tolerance: Tolerance) -> "WeightedMatch":
+    def of(cls, tolerance: Tolerance) -> "Prescore":
         return cls(SERIES[_MAIN], tolerance)
 
-    def probes(self, peaks: GradedPeaks, queries: Queries, expected: Bools) -> Probes:
+    def query_peaks(self, peaks: GradedPeaks, queries: Queries, expected: Bools) -> QueryPeaks:
         weight = _peak_weights(peaks.mz, peaks.level, peaks.density, self.tolerance)
         charge = np.minimum(queries.charge, HIGHEST_CHARGE)
         is_expected = expected[queries.fragmentation, charge][:, _MAIN]
-        series_weight = np.where(is_expected, _MARKS_PER_NAT * 0.7 * _STRENGTHS, -np.inf)
+        series_weight = np.where(is_expected, _STEPS_PER_NAT * 0.7 * _STRENGTHS, -np.inf)
         series_weight = np.ascontiguousarray(series_weight)
-        return Probes(*peaks[:3], weight, peaks.charge, series_weight)
+        return QueryPeaks(*peaks[:3], weight, peaks.charge, series_weight)
 
     @inline
-    def ceiling(self, probes: Probes, peptidoform: Record, tally: int) -> float:
+    def ceiling(self, query_peaks: QueryPeaks, peptidoform: Record, tally: int) -> float:
         return _score(peptidoform, tally)
 
     @inline
     def exact(
         self,
-        probes: Probes,
+        query_peaks: QueryPeaks,
         peptidoform: Record,
         tally: int,
         floor: float,
-        space: Space,
+        space: SpaceArrays,
         scratch: Scratch,
     ) -> float:
         return _score(peptidoform, tally) if can_carry(peptidoform, scratch.ladder) else -np.inf
@@ -77,7 +77,7 @@ def can_carry(peptidoform: Record, ladder: Floats) -> bool:
 @inline
 def _score(peptidoform: Record, tally: int) -> float:
     return (
-        tally * (1 / _MARKS_PER_NAT)
+        tally * (1 / _STEPS_PER_NAT)
         - _BOND_COST * peptidoform.length
         + ISOTOPE_PRIOR * abs(peptidoform.isotope)
         + MODIFICATION_PRIOR * peptidoform.modified
@@ -93,5 +93,5 @@ def _peak_weights(mz: Floats, level: Ints, density: Floats, tolerance: Tolerance
     for peak in range(len(mz)):
         window = 2 * (tolerance.da + tolerance.fraction * mz[peak])
         chance = density[peak] * window / occupancy(mz[peak], 1, window)
-        weight[peak] = _MARKS_PER_NAT * np.log(np.float32(1 + LEVEL_SHARES[level[peak]] / chance))
+        weight[peak] = _STEPS_PER_NAT * np.log(np.float32(1 + LEVEL_SHARES[level[peak]] / chance))
     return weight
