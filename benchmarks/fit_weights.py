@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
+from simtandem_adapter.engine.scored import ScoredMatches
 
 from benchmarks.cases import CASES
 from benchmarks.training import Material, material
 from simtandem_adapter.confidence.q_values import q_values
-from simtandem_adapter.engine.assessment import Assessment
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
-from simtandem_adapter.engine.reweighting import contest_of
+from simtandem_adapter.engine.reweighting import competition_of
 from simtandem_adapter.rescoring import ion_learning
-from simtandem_adapter.rescoring.competition import Contest, fit_contest
+from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.rescoring.ion_learning import Observations
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
 from simtandem_adapter.scoring.refined import odds
-from simtandem_adapter.scoring.refined.e_values import Rarity, has_rivals
+from simtandem_adapter.scoring.refined.e_values import EValueModel, has_rivals
 from simtandem_adapter.scoring.refined.grading import LEVELS
 from simtandem_adapter.scoring.refined.ion_model import FOLDS, IonModel, untrained_weights
 from simtandem_adapter.scoring.refined.odds import Weights
@@ -50,8 +50,8 @@ _START = {  # Each feature's weight before the fit, and how far it may plausibly
     **dict.fromkeys(odds.RUN_FEATURES, (1.0, 0.3)),
     **dict.fromkeys(odds.SEARCH_FEATURES, (1.0, 1e-6)),
 }
-_START_OF_NOTHING = ((0.8, 0.15), (0.0, 0.2), (0.0, 2.0), (3.0, 3.0))
-_PRIOR, _SCALE = np.array([*(_START[name] for name in odds.FEATURES), *_START_OF_NOTHING]).T
+_START_OF_NULL = ((0.8, 0.15), (0.0, 0.2), (0.0, 2.0), (3.0, 3.0))
+_PRIOR, _SCALE = np.array([*(_START[name] for name in odds.FEATURES), *_START_OF_NULL]).T
 
 
 def fit(names: Sequence[str]) -> dict[str, Weights]:
@@ -61,18 +61,18 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
     start = Weights(model, _PRIOR[:count], _PRIOR[count:], ())
     weights = dict.fromkeys(KINDS, start)
     for _ in range(_ROUNDS):
-        lessons = [_accepted_ions(each, weights[each.kind]) for each in sets]
+        training = [_accepted_ions(each, weights[each.kind]) for each in sets]
         # The features are fitted on ions that were modelled without their own peptide.
-        by_fold = [_fit_ions(sets, lessons, model, without=fold) for fold in range(FOLDS)]
+        by_fold = [_fit_ions(sets, training, model, without=fold) for fold in range(FOLDS)]
         for kind in KINDS:
             folds = np.array([fitted[kind] for fitted in by_fold])
             weights[kind] = weights[kind]._replace(ions=model._replace(weights=folds))
         weights = _fit_features(sets, weights)
-    ions = _fit_ions(sets, lessons, model, without=-1)
-    rarities = _fit_rarities(sets, weights)
+    ions = _fit_ions(sets, training, model, without=-1)
+    e_value_models = _fit_e_value_models(sets, weights)
     return {
         kind: weights[kind]._replace(
-            ions=IonModel.of(ions[kind], model.thresholds), rarities=rarities
+            ions=IonModel.of(ions[kind], model.thresholds), e_value_models=e_value_models
         )
         for kind in KINDS
     }
@@ -80,21 +80,21 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
 
 def _accepted_ions(each: Material, weights: Weights) -> Observations:
     """Those of the distinct peptides at 1% FDR."""
-    assessment = Assessment.of(each.real, weights)
-    top = np.flatnonzero(assessment.standing.place == 0)
+    scored = ScoredMatches.of(each.real, weights)
+    top = np.flatnonzero(scored.ranks.rank == 0)
     is_decoy = each.is_decoy[top]
-    rows = top[(q_values(assessment.log_odds[top], is_decoy) <= 0.01) & ~is_decoy]
-    rows = np.sort(rows[np.unique(each.real.traits.sequence[rows], return_index=True)[1]])
-    lessons = each.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
-    return lessons.ions(ion_learning.adapt_errors(weights.ions, lessons.ions(weights.ions)))
+    rows = top[(q_values(scored.log_odds[top], is_decoy) <= 0.01) & ~is_decoy]
+    rows = np.sort(rows[np.unique(each.real.properties.sequence[rows], return_index=True)[1]])
+    training = each.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
+    return training.ions(ion_learning.adapt_errors(weights.ions, training.ions(weights.ions)))
 
 
 def _fit_ions(
-    sets: list[Material], lessons: list[Observations], model: IonModel, without: int
+    sets: list[Material], training: list[Observations], model: IonModel, without: int
 ) -> dict[str, Floats]:
     """From all sets first, then for each kind from its own."""
-    seen = Observations.join(lessons)
-    kinds = np.repeat([each.kind for each in sets], [len(each.ions) for each in lessons])
+    seen = Observations.join(training)
+    kinds = np.repeat([each.kind for each in sets], [len(each.ions) for each in training])
     used, reached, fit_weights = seen.fold != without, model.reached, ion_learning.fit_weights
     shared = fit_weights(seen, used, reached, untrained_weights(), _SHARED_RIDGE, _SWEEPS)
     return {
@@ -105,48 +105,47 @@ def _fit_ions(
 
 def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str, Weights]:
     """One set of weights for both kinds: apart, each has too few sets to carry over to others."""
-    contests = [
-        contest_of(
-            learn_priors(Assessment.of(matches, learn_fragmentation(matches, weights[each.kind])))
+    competitions = [
+        competition_of(
+            learn_priors(
+                ScoredMatches.of(matches, learn_fragmentation(matches, weights[each.kind]))
+            )
         )
         for each in sets
         for matches in (each.real, each.thinned, *each.other_decoys)
     ]
-    pooled = Contest(
-        offsets_of(np.concatenate([np.diff(contest.offsets) for contest in contests])),
-        np.vstack([contest.design for contest in contests]),
-        np.concatenate([contest.is_decoy for contest in contests]),
+    pooled = Competition(
+        offsets_of(np.concatenate([np.diff(competition.offsets) for competition in competitions])),
+        np.vstack([competition.design for competition in competitions]),
+        np.concatenate([competition.is_decoy for competition in competitions]),
     )
     count, prior = len(odds.FEATURES), _PRIOR.copy()
-    share = weights[KINDS[0]].nothing[0]
-    prior[count] -= share  # The contest fits the change of chance's share.
-    fitted = fit_contest(pooled, prior, _SCALE)
+    share = weights[KINDS[0]].null[0]
+    prior[count] -= share  # The competition fits the change of chance's share.
+    fitted = fit_competition(pooled, prior, _SCALE)
     fitted[count] += share
-    return {
-        k: w._replace(features=fitted[:count], nothing=fitted[count:]) for k, w in weights.items()
-    }
+    return {k: w._replace(features=fitted[:count], null=fitted[count:]) for k, w in weights.items()}
 
 
-def _fit_rarities(sets: list[Material], weights: dict[str, Weights]) -> tuple[Rarity, ...]:
-    nulls = [Assessment.of(m, weights[each.kind]) for each in sets for m in each.chance]
+def _fit_e_value_models(
+    sets: list[Material], weights: dict[str, Weights]
+) -> tuple[EValueModel, ...]:
+    nulls = [ScoredMatches.of(m, weights[each.kind]) for each in sets for m in each.chance]
     return tuple(
         _fit_rarity(
-            [
-                n.predictors[(n.standing.place == 0) & (has_rivals(n.standing) == kind)]
-                for n in nulls
-            ]
+            [n.predictors[(n.ranks.rank == 0) & (has_rivals(n.ranks) == kind)] for n in nulls]
         )
         for kind in (False, True)
     )
 
 
-def _fit_rarity(tables: list[Floats]) -> Rarity:
+def _fit_rarity(tables: list[Floats]) -> EValueModel:
     """Where nothing is right, a top hit's E-value is exponentially distributed with mean 1."""
     table = np.vstack(tables)
     say = np.concatenate([np.full(len(each), 1 / max(len(each), 300)) for each in tables])
 
     def cost(values: Floats) -> float:
-        model = Rarity(values[:-2], *values[-2:])
+        model = EValueModel(values[:-2], *values[-2:])
         rarity, linear = model.of(table), model.before_tail(table)
         in_tail = expit(8 * (linear - 1))  # A smooth bend, for the optimiser's sake.
         slope = values[0] * model.scale(table) * (1 + (model.tail - 1) * in_tail)
@@ -155,7 +154,7 @@ def _fit_rarity(tables: list[Floats]) -> Rarity:
 
     bounds = [(0.05, 3), *[(None, None)] * table.shape[1], (0.1, _STEEPEST_TAIL)]
     found = minimize(cost, np.array([0.5, 0, 0, 0, 0, 0, 1]), bounds=bounds).x
-    return Rarity(found[:-2], *found[-2:])
+    return EValueModel(found[:-2], *found[-2:])
 
 
 def write_weights(path: Path, without: Sequence[str] = ()) -> Path:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from simtandem_adapter.engine.confidence import find_proteins
+from simtandem_adapter.engine.scored import Matches
 
 from benchmarks.cases import CASES, Case
 from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.assessment import Matches
 from simtandem_adapter.engine.first_stage import rank_candidates
 from simtandem_adapter.engine.inputs import load_database, load_run, queries_of
 from simtandem_adapter.engine.job import Job, choose_modifications, mass_windows
 from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.tables import Tables
-from simtandem_adapter.engine.verdicts import find_proteins
 from simtandem_adapter.results import DECOY
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer

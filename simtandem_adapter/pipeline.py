@@ -9,6 +9,7 @@ from simtandem_adapter.engine.checks import (
     random_matches,
 )
 from simtandem_adapter.engine.chimeras import add_further_peptides
+from simtandem_adapter.engine.confidence import judge, spelled_as_targets, without_repeats
 from simtandem_adapter.engine.first_stage import Ranking, rank_candidates
 from simtandem_adapter.engine.inputs import (
     Source,
@@ -23,7 +24,6 @@ from simtandem_adapter.engine.job import Job, choose_modifications, mass_windows
 from simtandem_adapter.engine.scores import choose_score
 from simtandem_adapter.engine.tables import Tables, with_head_start
 from simtandem_adapter.engine.tolerance import choose_tolerance
-from simtandem_adapter.engine.verdicts import judge, spelled_as_targets, without_repeats
 from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.memory import peak_memory
@@ -63,8 +63,8 @@ def run_search(
         _check_rankings(job, run, rankings)
         check_balance(job, np.concatenate([random_matches(each, hits) for each in rankings]))
         hits = without_repeats(job, hits)
-        verdicts = judge(job, hits)
-        hits = spelled_as_targets(job, hits, verdicts)
+        confidence = judge(job, hits)
+        hits = spelled_as_targets(job, hits, confidence)
         check_memory(job, memory_before)
 
     return Results(
@@ -78,7 +78,7 @@ def run_search(
         database=database,
         hits=hits,
         feature_names=choose_score(job, run, kinds[0].fragment_tolerance).feature_names,
-        verdicts=verdicts,
+        confidence=confidence,
         comparisons=sum(part[1].comparisons + part[2] for part in parts),
         som_map=rankings[0].som_map,
         notes=observer.notes,

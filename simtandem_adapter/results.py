@@ -33,7 +33,7 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Confidence:
     """By hit. The q-values are NaN below the first rank, and where there are no decoys."""
 
     peptide: Ints
@@ -58,7 +58,7 @@ class Results:
     database: Database
     hits: Hits
     feature_names: tuple[str, ...]
-    verdicts: Verdicts
+    confidence: Confidence
     comparisons: int
     som_map: SomMap | None
     notes: list[str]
@@ -99,7 +99,7 @@ class Results:
     @cached_property
     def proteins(self) -> list[list[tuple[str, int, int]]]:
         """For each row of `occurrences`: accession, protein and position, by accession."""
-        offsets, protein, position = (column.tolist() for column in self.verdicts.occurrences)
+        offsets, protein, position = (column.tolist() for column in self.confidence.occurrences)
         accessions = self.database.proteome.accessions
         places = [(accessions[p], p, at) for p, at in zip(protein, position, strict=True)]
         return [sorted(places[a:b]) for a, b in pairwise(offsets)]
@@ -126,9 +126,9 @@ class Results:
     def indexer_termini(self) -> int:
         """The enzymatic ends that PeptideIndexer may ask for, and still find every hit again."""
         settings, proteome = self.settings, self.database.proteome
-        found = self.verdicts.occurrences
+        found = self.confidence.occurrences
         lengths = np.zeros(len(found.offsets) - 1, np.int64)
-        lengths[self.verdicts.peptide] = self.hits.peptidoforms["length"]
+        lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
         if settings.enzyme == "unspecific cleavage":
             return asked
@@ -139,15 +139,17 @@ class Results:
         return int(ends.min(initial=asked))
 
     def accessions(self, hit: int) -> list[str]:
-        return list(dict.fromkeys(place[0] for place in self.proteins[self.verdicts.peptide[hit]]))
+        return list(
+            dict.fromkeys(place[0] for place in self.proteins[self.confidence.peptide[hit]])
+        )
 
     def accepted(self, level: float = 0.01) -> Bools:
-        return (self.verdicts.q_value <= level) & (self.verdicts.label != DECOY)
+        return (self.confidence.q_value <= level) & (self.confidence.label != DECOY)
 
     @cached_property
     def summary(self) -> dict[str, int]:
         hits, skipped = self.hits, self.run.skipped
-        is_first = hits.turn == 0
+        is_first = hits.chimeric_rank == 0
         matched = int(np.sum(is_first & (hits.rank == 0)))
         lines = {
             "proteins read": self.database.entries_read,
@@ -160,7 +162,7 @@ class Results:
             "comparisons": self.comparisons,
         }
         if self.database.has_decoys:
-            by_group = (self.verdicts.group_q_value <= 0.01) & (self.verdicts.label != DECOY)
+            by_group = (self.confidence.group_q_value <= 0.01) & (self.confidence.label != DECOY)
             lines["PSMs at 1% FDR"] = int(np.sum(self.accepted() & is_first))
             if np.any(by_group != self.accepted()):
                 lines["PSMs at 1% FDR by modification group"] = int(np.sum(by_group & is_first))

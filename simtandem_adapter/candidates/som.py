@@ -16,7 +16,7 @@ from simtandem_adapter.spectra.queries import Queries
 
 BIN = 0.25
 _WEAKEST_SHARE, _OF_THE_BEST = 0.2, 0.01
-_MOST_LESSONS = 60_000
+_MOST_TRAINING = 60_000
 _NEIGHBOURHOODS = (3.0, 2.0, 1.3, 0.8, 0.5, 0.35, 0.25, 0.25)
 """The width of the neighbourhood in each epoch, in node spacings."""
 _ROWS_AT_ONCE = 4096
@@ -44,7 +44,7 @@ class SomFilter:
         bins = (library.mz / BIN).astype(np.int32)
         shape = len(library.entries), int(bins.max(initial=0)) + 1
         spectra = sparse.csr_array((np.ones(len(bins), np.float32), bins, library.offsets), shape)
-        self._weights = _train(spectra[:_MOST_LESSONS], options)
+        self._weights = _train(spectra[:_MOST_TRAINING], options)
         node = _best_nodes(spectra, self._weights)
         sizes = np.bincount(node, minlength=options.size**2)
         self._entries, self._offsets = np.argsort(node, kind="stable"), offsets_of(sizes)

@@ -41,7 +41,7 @@ def add_further_peptides(
         with job.observer.step(f"Searching for peptide {turn + 1}") as advance:
             ranking = rank_candidates(job, tables, some, comparison, advance)
             hits = score.hits(_without_variants(job, ranking, turns))
-        turns.append(replace(hits, turn=hits.turn + turn))
+        turns.append(replace(hits, chimeric_rank=hits.chimeric_rank + turn))
         comparisons += ranking.comparisons
     return Hits.join(turns), comparisons
 

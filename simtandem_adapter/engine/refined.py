@@ -6,11 +6,11 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.engine.assessment import Assessment, Matches
 from simtandem_adapter.engine.first_stage import Comparison, Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import reweigh
+from simtandem_adapter.engine.scored import Matches, ScoredMatches
 from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.peak_table import QueryPeaks
@@ -28,7 +28,7 @@ from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
 DEPTH = 10
-_LARGEST_LEAD = 50.0
+_LARGEST_DELTA = 50.0
 _HITS_AT_ONCE = 2048
 
 
@@ -50,28 +50,28 @@ class RefinedScore:
         """With what this run has taught about fragmentation."""
         return replace(self, run=run)
 
-    def assess(self, ranking: Ranking) -> Assessment:
+    def assess(self, ranking: Ranking) -> ScoredMatches:
         matches = Matches.of(self.job, self.run, self.tolerance, ranking)
         if not self.job.settings.rescore:
-            return Assessment.of(matches, self.weights)
+            return ScoredMatches.of(matches, self.weights)
         if not self.has_learned:
             self.weights, self.has_learned = learn_fragmentation(matches, self.weights), True
-        return learn_priors(Assessment.of(matches, self.weights))
+        return learn_priors(ScoredMatches.of(matches, self.weights))
 
     def hits(self, ranking: Ranking) -> Hits:
         calibrated = self.assess(ranking)
-        assessment = reweigh(calibrated) if self.job.settings.rescore else calibrated
-        matches, standing = assessment.matches, assessment.standing
-        rows = np.flatnonzero(standing.place < self.job.ranks)
-        rows = rows[np.lexsort((standing.place[rows], matches.spectrum[rows]))]
+        scored = reweigh(calibrated) if self.job.settings.rescore else calibrated
+        matches, ranks = scored.matches, scored.ranks
+        rows = np.flatnonzero(ranks.rank < self.job.ranks)
+        rows = rows[np.lexsort((ranks.rank[rows], matches.spectrum[rows]))]
         spectrum = matches.spectrum[rows]
         # The score stays that of the first stage's placement, which all rivals got.
-        peptidoforms, probabilities = _localise(matches.take(rows), assessment.weights)
-        log_odds, e_value = assessment.log_odds[rows], calibrated.e_value[rows]
+        peptidoforms, probabilities = _localise(matches.take(rows), scored.weights)
+        log_odds, e_value = scored.log_odds[rows], calibrated.e_value[rows]
         features = [
-            *(log_odds, -np.log(e_value), np.minimum(standing.lead[rows], _LARGEST_LEAD)),
-            *(assessment.background[rows, 0], matches.log_candidates[spectrum]),
-            assessment.features[rows],
+            *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
+            *(scored.null_terms[rows, 0], matches.log_candidates[spectrum]),
+            scored.features[rows],
         ]
         return Hits(
             peptidoforms,

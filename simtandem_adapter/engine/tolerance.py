@@ -3,11 +3,11 @@
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.assessment import Assessment, Matches
 from simtandem_adapter.engine.first_stage import rank_candidates
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.engine.refined import first_stage
 from simtandem_adapter.engine.rescoring import distinct_confident
+from simtandem_adapter.engine.scored import Matches, ScoredMatches
 from simtandem_adapter.engine.tables import Tables
 from simtandem_adapter.rescoring.ion_learning import responsibilities
 from simtandem_adapter.rescoring.regression import spread_of
@@ -85,9 +85,9 @@ def _pilot_ions(job: Job, run: Run, queries: Queries, tolerance: Tolerance) -> R
     sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), _PILOT_QUERIES)))
     comparison, weights = first_stage(pilot, run, tolerance), load_weights(tolerance)
     ranking = rank_candidates(pilot, Tables(pilot, run, sample), sample, comparison)
-    assessment = Assessment.of(Matches.of(pilot, run, tolerance, ranking), weights)
+    scored = ScoredMatches.of(Matches.of(pilot, run, tolerance, ranking), weights)
     model = weights.ions
-    seen = distinct_confident(assessment).ions(model)
+    seen = distinct_confident(scored).ions(model)
     is_signal = responsibilities(seen, model.reached, model.weights[0]) > 0.5
     return seen.ions[is_signal]
 

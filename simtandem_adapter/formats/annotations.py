@@ -30,8 +30,8 @@ def annotations_of(results: Results) -> list[Annotations]:
         for hit in results.shift_causes:
             annotations[hit] |= _shift(results, hit)
     if results.settings.chimeric > 1:
-        for hit, turn in enumerate(hits.turn.tolist()):
-            annotations[hit]["chimeric_rank"] = turn + 1
+        for hit, chimeric_rank in enumerate(hits.chimeric_rank.tolist()):
+            annotations[hit]["chimeric_rank"] = chimeric_rank + 1
     return annotations
 
 

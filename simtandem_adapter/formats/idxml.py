@@ -103,7 +103,7 @@ def _protein_numbers(results: Results) -> dict[str, tuple[int, int]]:
     if not results.settings.reindex:
         return {}
     accessions, is_decoy = results.database.proteome.accessions, results.database.is_decoy
-    used = np.unique(results.verdicts.occurrences.protein).tolist()
+    used = np.unique(results.confidence.occurrences.protein).tolist()
     labels = {accessions[protein]: int(is_decoy[protein]) for protein in used}
     return {name: (number, labels[name]) for number, name in enumerate(sorted(labels))}
 
@@ -113,12 +113,12 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
     if not results.settings.reindex:
         return [("", "")] * len(results.proteins)
     proteome = results.database.proteome
-    residues, positions = proteome.residues.data, results.verdicts.occurrences.position
+    residues, positions = proteome.residues.data, results.confidence.occurrences.position
     inside = dict(
         zip(positions.tolist(), proteome.offset_in_protein(positions).tolist(), strict=True)
     )
     lengths = np.zeros(len(results.proteins), np.int64)
-    lengths[results.verdicts.peptide] = results.hits.peptidoforms["length"]
+    lengths[results.confidence.peptide] = results.hits.peptidoforms["length"]
     before, after = ({c: chr(64 + c) for c in range(1, 27)} | {END: end} for end in "[]")
     uniqueness = [_meta("protein_references", word, 4) for word in ("unique", "non-unique")]
     evidences = []
@@ -140,7 +140,7 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
 
 
 def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[str]:
-    hits, run, verdicts = results.hits, results.run, results.verdicts
+    hits, run, confidence = results.hits, results.run, results.confidence
     opening = (
         f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
         f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
@@ -155,7 +155,13 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
     columns = (
         *(hits.spectrum, hits.rank == 0, np.append(hits.rank[1:], 0)[: len(hits)] == 0),
         *(precursor_mzs(results), run.seconds[hits.spectrum], results.scores, hits.charge),
-        *(verdicts.peptide, verdicts.label, verdicts.q_value, verdicts.group_q_value, numeric),
+        *(
+            confidence.peptide,
+            confidence.label,
+            confidence.q_value,
+            confidence.group_q_value,
+            numeric,
+        ),
     )
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows = zip(*(c[first : first + _HITS_PER_PIECE].tolist() for c in columns), strict=True)

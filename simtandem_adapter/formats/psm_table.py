@@ -37,10 +37,15 @@ class Psm(NamedTuple):
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
-    hits, run, verdicts = results.hits, results.run, results.verdicts
+    hits, run, confidence = results.hits, results.run, results.confidence
     columns = (
         *(hits.spectrum, hits.charge, hits.rank + 1, results.scores, hits.e_value),
-        *(verdicts.q_value, verdicts.group_q_value, verdicts.label, run.seconds[hits.spectrum]),
+        *(
+            confidence.q_value,
+            confidence.group_q_value,
+            confidence.label,
+            run.seconds[hits.spectrum],
+        ),
         *(precursor_mzs(results), results.errors_in_ppm.round(3)),
         *(hits.peptidoforms["isotope"], hits.peptidoforms["shift"]),
     )

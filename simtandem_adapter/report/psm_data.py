@@ -22,11 +22,11 @@ _SERIES_BY_FRAGMENTATION = ("by", "cz", "bycz")
 
 
 def psm_data(results: Results) -> dict[str, Any]:
-    hits, verdicts = results.hits, results.verdicts
+    hits, confidence = results.hits, results.confidence
     rows = np.flatnonzero(hits.rank == 0)
     rows = rows[np.argsort(-hits.score[rows], kind="stable")]
     causes = {hit: found[0].name for hit, found in results.shift_causes.items() if found}
-    proteins = {peptide: hit for hit, peptide in enumerate(verdicts.peptide.tolist())}
+    proteins = {peptide: hit for hit, peptide in enumerate(confidence.peptide.tolist())}
     names = {peptide: _some(results.accessions(hit)) for peptide, hit in proteins.items()}
     return {
         "columns": {
@@ -36,11 +36,11 @@ def psm_data(results: Results) -> dict[str, Any]:
             "charge": hits.charge[rows].tolist(),
             "score": _rounded(results.scores[rows], 5),
             "e_value": _rounded(hits.e_value[rows], 2),
-            "q_value": _rounded(verdicts.q_value[rows], 3),
+            "q_value": _rounded(confidence.q_value[rows], 3),
             "shift": _rounded(hits.peptidoforms["shift"][rows].round(4), 9),
             "cause": [causes.get(hit, "") for hit in rows.tolist()],
-            "proteins": [names[peptide] for peptide in verdicts.peptide[rows].tolist()],
-            "decoy": (verdicts.label[rows] == DECOY).astype(int).tolist(),
+            "proteins": [names[peptide] for peptide in confidence.peptide[rows].tolist()],
+            "decoy": (confidence.label[rows] == DECOY).astype(int).tolist(),
         },
         "spectra": _spectra(results, rows),
         "offsets": _SERIES,
@@ -76,7 +76,7 @@ def _masses(results: Results, hit: int) -> Floats:
 def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
     """By row: letters, residue masses, ion series, m/z, intensities as bytes, and tolerance."""
     is_repeat = np.ones(len(rows), np.bool_)
-    is_repeat[np.unique(results.verdicts.peptide[rows], return_index=True)[1]] = False
+    is_repeat[np.unique(results.confidence.peptide[rows], return_index=True)[1]] = False
     chosen = np.lexsort((is_repeat, ~results.accepted()[rows]))[:MOST_SPECTRA]
     spectra = results.hits.spectrum[rows[chosen]]
     peaks = select_peaks(results.run.peaks.take(spectra), _SHOWN_PEAKS)

@@ -19,12 +19,12 @@ _LIMIT = {"color": "black", "linestyle": "--", "linewidth": 1}
 
 def scores(results: Results) -> Plot:
     def draw(axes: Any) -> None:
-        is_top, is_decoy = results.hits.rank == 0, results.verdicts.label == DECOY
+        is_top, is_decoy = results.hits.rank == 0, results.confidence.label == DECOY
         edges = np.histogram_bin_edges(results.scores[is_top], _BINS)
         for index, (name, kind) in enumerate((("targets", ~is_decoy), ("decoys", is_decoy))):
             counts = np.histogram(results.scores[is_top & kind], edges)[0]
             axes.stairs(counts, edges, fill=True, alpha=0.6, color=colour(index), label=name)
-        if len(passed := results.scores[results.accepted() & (results.hits.turn == 0)]):
+        if len(passed := results.scores[results.accepted() & (results.hits.chimeric_rank == 0)]):
             bound = passed.min() if results.higher_is_better else passed.max()
             axes.axvline(bound, label="1% FDR", **_LIMIT)
         better = "higher" if results.higher_is_better else "lower"

@@ -16,7 +16,7 @@ _RIGHT_DECOYS = 0.01
 _STEPS = 30
 
 
-class Contest(NamedTuple):
+class Competition(NamedTuple):
     """The leading candidates of some spectra."""
 
     offsets: Ints
@@ -25,22 +25,24 @@ class Contest(NamedTuple):
     is_decoy: Bools
 
 
-def log_likelihood(contest: Contest, weights: Floats) -> float:
+def log_likelihood(competition: Competition, weights: Floats) -> float:
     """Against the labels being all coin tosses."""
-    return _posteriors(contest, weights)[0]
+    return _posteriors(competition, weights)[0]
 
 
-def fit_contest(contest: Contest, prior: Floats, scale: Floats) -> Floats:
+def fit_competition(competition: Competition, prior: Floats, scale: Floats) -> Floats:
     """The likeliest weights, each a priori normal around `prior` with the width `scale`."""
 
     def objective(weights: Floats) -> float:
-        return log_likelihood(contest, weights) - 0.5 * np.sum(((weights - prior) / scale) ** 2)
+        return log_likelihood(competition, weights) - 0.5 * np.sum(((weights - prior) / scale) ** 2)
 
     weights, value = prior, objective(prior)
-    for _ in range(_STEPS if len(contest.design) else 0):
+    for _ in range(_STEPS if len(competition.design) else 0):
         # Fisher scoring, with the information taken from the spectra's own gradients.
-        surprise = _posteriors(contest, weights)[1]
-        gradients = np.add.reduceat(contest.design * surprise[:, None], contest.offsets[:-1])
+        surprise = _posteriors(competition, weights)[1]
+        gradients = np.add.reduceat(
+            competition.design * surprise[:, None], competition.offsets[:-1]
+        )
         information = gradients.T @ gradients + np.diag(scale**-2.0)
         step = np.linalg.solve(information, gradients.sum(axis=0) - (weights - prior) / scale**2)
         for share in (1.0, 0.3, 0.1, 0.03):
@@ -54,15 +56,15 @@ def fit_contest(contest: Contest, prior: Floats, scale: Floats) -> Floats:
     return weights
 
 
-def _posteriors(contest: Contest, weights: Floats) -> tuple[float, Floats]:
+def _posteriors(competition: Competition, weights: Floats) -> tuple[float, Floats]:
     """The log likelihood, and how the labels change each candidate's chance of being right."""
-    if not len(contest.design):
+    if not len(competition.design):
         return 0.0, np.zeros(0)
-    starts, owner = contest.offsets[:-1], owners_of(contest.offsets)
-    log_odds = contest.design @ weights
+    starts, owner = competition.offsets[:-1], owners_of(competition.offsets)
+    log_odds = competition.design @ weights
     top = np.maximum(np.maximum.reduceat(log_odds, starts), 0)
     before = np.exp(log_odds - top[owner])
-    after = before * np.where(contest.is_decoy, _RIGHT_DECOYS, 2 - _RIGHT_DECOYS)
+    after = before * np.where(competition.is_decoy, _RIGHT_DECOYS, 2 - _RIGHT_DECOYS)
     all_before, all_after = (np.exp(-top) + np.add.reduceat(p, starts) for p in (before, after))
     change = after / all_after[owner] - before / all_before[owner]
     return float(np.sum(np.log(all_after / all_before))), change

@@ -18,10 +18,10 @@ from simtandem_adapter.rescoring.regression import (
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
 from simtandem_adapter.scoring.refined.ion_model import FOLDS
-from simtandem_adapter.scoring.refined.properties import Traits, compositions, sum_by_residue
+from simtandem_adapter.scoring.refined.properties import Properties, compositions, sum_by_residue
 
-FEWEST_LESSONS = 15
-_MOST_LESSONS = 6000
+FEWEST_TRAINING = 15
+_MOST_TRAINING = 6000
 _SHIFT_REGION = 5.0
 
 # Retention coefficients at pH 2 of Guo, Mant, Taneja, Parker and Hodges (1986), in minutes.
@@ -32,11 +32,11 @@ _HYDROPHOBICITY[encode("IJ")] = _HYDROPHOBICITY[encode("L")]  # One spectrum fit
 
 
 @dataclass(frozen=True)
-class Circumstances:
+class Context:
     """By match."""
 
     peptidoforms: Records
-    traits: Traits
+    properties: Properties
     charge: Ints
     mz: Floats
     elution: Floats
@@ -46,15 +46,15 @@ class Circumstances:
     """For samples that do not depend on the order of the file."""
 
 
-def run_log_ratios(known: Circumstances, residues: Ints, right: Bools, wrong: Bools) -> Floats:
+def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -> Floats:
     """Rows for the precursor's error, the retention time, the kind of peptide and the shift."""
     ratios = np.zeros((4, len(right)), np.float32)
     kinds = list(_kinds(known))
     for fold in range(FOLDS):
-        held_out = known.traits.fold == fold
-        lessons = [np.flatnonzero(each & ~held_out) for each in (right, wrong)]
-        good, bad = (sample_by(known.order, rows, _MOST_LESSONS) for rows in lessons)
-        if min(len(good), len(bad)) < FEWEST_LESSONS:
+        held_out = known.properties.fold == fold
+        training = [np.flatnonzero(each & ~held_out) for each in (right, wrong)]
+        good, bad = (sample_by(known.order, rows, _MOST_TRAINING) for rows in training)
+        if min(len(good), len(bad)) < FEWEST_TRAINING:
             continue
         rows = np.flatnonzero(held_out)
         ratios[0, rows] = _precursor_ratios(known, good, bad, rows)
@@ -65,25 +65,25 @@ def run_log_ratios(known: Circumstances, residues: Ints, right: Bools, wrong: Bo
     return ratios
 
 
-def _kinds(known: Circumstances) -> Iterator[tuple[Ints, int]]:
+def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
     """Each way to sort matches into categories, and the number of these."""
-    peptidoforms, traits = known.peptidoforms, known.traits
-    yield np.minimum(traits.missed_cleavages, 3), 4
+    peptidoforms, properties = known.peptidoforms, known.properties
+    yield np.minimum(properties.missed_cleavages, 3), 4
     yield peptidoforms["isotope"] + 1, 5
     yield (peptidoforms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
-    spare_protons = np.clip(known.charge - traits.basic_residues, -1, 3) + 1
+    spare_protons = np.clip(known.charge - properties.basic_residues, -1, 3) + 1
     yield np.minimum(known.charge, 4) * 5 + spare_protons, 25
     if peptidoforms["has_shed"].any():
         yield peptidoforms["has_shed"].astype(np.int8), 2
-    for bit in range(int(traits.variable_modifications.max(initial=0)).bit_length()):
-        yield traits.variable_modifications >> bit & 1, 2
+    for bit in range(int(properties.variable_modifications.max(initial=0)).bit_length()):
+        yield properties.variable_modifications >> bit & 1, 2
 
 
-def _precursor_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _precursor_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The error is recalibrated along m/z and time first."""
-    error, is_exact = known.traits.precursor_error, known.peptidoforms["shift"] == 0
+    error, is_exact = known.properties.precursor_error, known.peptidoforms["shift"] == 0
     good, bad = good[is_exact[good]], bad[is_exact[bad]]
-    if min(len(good), len(bad)) < FEWEST_LESSONS:
+    if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
 
     def design(some: Ints) -> Floats:
@@ -96,13 +96,13 @@ def _precursor_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -
     return residual_log_ratios(*residuals) * is_exact[rows]
 
 
-def _shift_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """A shift that other peptides have too, or nearly, is likelier than one that stands alone."""
     shift, exact = known.peptidoforms["shift"], max(known.mass_tolerance / 2, 0.005)
     good, bad = good[shift[good] != 0], bad[shift[bad] != 0]
-    if min(len(good), len(bad)) < FEWEST_LESSONS:
+    if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
-    kinds = np.column_stack([known.traits.sequence[good], shift[good].round().astype(np.int64)])
+    kinds = np.column_stack([known.properties.sequence[good], shift[good].round().astype(np.int64)])
     right = np.sort(shift[good[np.unique(kinds, axis=0, return_index=True)[1]]])
     wrong = np.sort(shift[bad])
 
@@ -116,28 +116,26 @@ def _shift_ratios(known: Circumstances, good: Ints, bad: Ints, rows: Ints) -> Fl
         chance = np.maximum((near(wrong, shift[rows], reach) - 1) / len(wrong), even)
         return np.maximum(near(right, shift[rows], reach) - 0.5, 0) / chance
 
-    total = len(right) + FEWEST_LESSONS
-    lonely = np.sum(near(right, right, exact) == 1) + FEWEST_LESSONS
-    region = (excess(_SHIFT_REGION) + FEWEST_LESSONS) / total
+    total = len(right) + FEWEST_TRAINING
+    lonely = np.sum(near(right, right, exact) == 1) + FEWEST_TRAINING
+    region = (excess(_SHIFT_REGION) + FEWEST_TRAINING) / total
     return np.log((excess(exact) + lonely * region) / total) * (shift[rows] != 0)
 
 
-def _retention_ratios(
-    known: Circumstances, residues: Ints, good: Ints, bad: Ints, rows: Ints
-) -> Floats:
+def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """A published hydrophobicity scale, which each residue and modification may amend."""
     elution = known.elution
     is_timed = ~np.isnan(elution) & (known.peptidoforms["shift"] == 0)
     good, bad = good[is_timed[good]], bad[is_timed[bad]]
-    good = good[np.unique(known.traits.sequence[good], return_index=True)[1]]
-    if min(len(good), len(bad)) < FEWEST_LESSONS:
+    good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
+    if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
-    bits = np.arange(int(known.traits.variable_modifications.max()).bit_length())
+    bits = np.arange(int(known.properties.variable_modifications.max()).bit_length())
 
     def general(some: Ints) -> Floats:
         peptidoforms = known.peptidoforms[some]
         scale = sum_by_residue(peptidoforms, residues, _HYDROPHOBICITY) / 30 - 1
-        carried = known.traits.variable_modifications[some, None] >> bits & 1
+        carried = known.properties.variable_modifications[some, None] >> bits & 1
         length = np.log(peptidoforms["length"] / 12)
         return np.column_stack([np.ones(len(some)), scale, np.tanh(scale), length, carried])
 

@@ -11,11 +11,11 @@ SMALLEST_E_VALUE = 1e-300
 
 @dataclass(frozen=True)
 class Hits:
-    """In the order of spectrum, turn and rank."""
+    """In the order of spectrum, chimeric_rank and rank."""
 
     peptidoforms: Records
     spectrum: Ints
-    turn: Ints
+    chimeric_rank: Ints
     """0 for a spectrum's first peptide, 1 for the next one in a chimeric spectrum, and so on."""
     rank: Ints
     """From 0."""
@@ -41,4 +41,4 @@ class Hits:
     def join(cls, parts: list["Hits"]) -> "Hits":
         names = [field.name for field in fields(cls)]
         joined = cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
-        return joined.take(np.lexsort((joined.rank, joined.turn, joined.spectrum)))
+        return joined.take(np.lexsort((joined.rank, joined.chimeric_rank, joined.spectrum)))

@@ -6,13 +6,13 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Bools, Floats, weighted_sum
 from simtandem_adapter.scoring.hits import SMALLEST_E_VALUE
-from simtandem_adapter.scoring.refined.ranks import Standing
+from simtandem_adapter.scoring.refined.ranks import Ranks
 
-_FEWEST_STRANGERS = 3
+_FEWEST_RANDOM_MATCHES = 3
 _LEAST_SPREAD = 0.5
 
 
-class Rarity(NamedTuple):
+class EValueModel(NamedTuple):
     """Turns the rows of `predictors` into minus the log of an E-value."""
 
     weights: Floats
@@ -32,18 +32,18 @@ class Rarity(NamedTuple):
         return np.where(rarity > 1, 1 + self.tail * (rarity - 1), rarity)
 
 
-def has_rivals(standing: Standing) -> Bools:
+def has_rivals(ranks: Ranks) -> Bools:
     """Whether a match's spectrum has enough other candidates to show what chance achieves."""
-    return standing.strangers >= _FEWEST_STRANGERS
+    return ranks.random_matches >= _FEWEST_RANDOM_MATCHES
 
 
-def predictors(evidence: Floats, standing: Standing, log_candidates: Floats) -> Floats:
-    of_rivals = np.array([standing.chance, np.log(standing.spread + _LEAST_SPREAD)])
+def predictors(evidence: Floats, ranks: Ranks, log_candidates: Floats) -> Floats:
+    of_rivals = np.array([ranks.null_level, np.log(ranks.spread + _LEAST_SPREAD)])
     ones = np.ones(len(evidence))
-    return np.column_stack([evidence, *of_rivals * has_rivals(standing), log_candidates, ones])
+    return np.column_stack([evidence, *of_rivals * has_rivals(ranks), log_candidates, ones])
 
 
-def e_values(rarities: tuple[Rarity, ...], table: Floats, standing: Standing) -> Floats:
-    """`rarities` are those without rivals and with them."""
-    rarity = np.where(has_rivals(standing), rarities[1].of(table), rarities[0].of(table))
+def e_values(e_value_models: tuple[EValueModel, ...], table: Floats, ranks: Ranks) -> Floats:
+    """`e_value_models` are those without rivals and with them."""
+    rarity = np.where(has_rivals(ranks), e_value_models[1].of(table), e_value_models[0].of(table))
     return np.maximum(np.exp(np.minimum(-rarity, 20)), SMALLEST_E_VALUE)

@@ -7,11 +7,11 @@ import numpy as np
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Floats, Records
 from simtandem_adapter.scoring.refined import fragment_features as evidence
-from simtandem_adapter.scoring.refined.e_values import Rarity
+from simtandem_adapter.scoring.refined.e_values import EValueModel
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.prescore import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
-from simtandem_adapter.scoring.refined.properties import Traits
-from simtandem_adapter.scoring.refined.ranks import Standing
+from simtandem_adapter.scoring.refined.properties import Properties
+from simtandem_adapter.scoring.refined.ranks import Ranks
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
 RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")
@@ -33,20 +33,20 @@ class Weights(NamedTuple):
     ions: IonModel
     features: Floats
     """One for each of FEATURES."""
-    nothing: Floats
-    """For `background`: the evidence that no candidate is right."""
-    rarities: tuple[Rarity, ...]
+    null: Floats
+    """For `null_terms`: the evidence that no candidate is right."""
+    e_value_models: tuple[EValueModel, ...]
 
 
-def prior_features(peptidoforms: Records, traits: Traits) -> dict[str, Floats]:
-    spread = 1 + (traits.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
+def prior_features(peptidoforms: Records, properties: Properties) -> dict[str, Floats]:
+    spread = 1 + (properties.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
     is_unspecific = peptidoforms["context"] & FULLY_SPECIFIC == 0
     return {
         "length": peptidoforms["length"],
         "modifications": peptidoforms["modified"],
         "isotope_steps": np.abs(peptidoforms["isotope"]),
-        "missed_cleavages": np.minimum(traits.missed_cleavages, 3),
+        "missed_cleavages": np.minimum(properties.missed_cleavages, 3),
         "precursor_fit": np.where(peptidoforms["shift"] == 0, np.log(0.4 + 0.6 * peaked), 0),
         "search_prior": UNSPECIFIC_PRIOR * is_unspecific
         + SHIFT_PRIOR * (peptidoforms["shift"] != 0)
@@ -54,14 +54,14 @@ def prior_features(peptidoforms: Records, traits: Traits) -> dict[str, Floats]:
     }
 
 
-def background(standing: Standing, log_candidates: Floats) -> Floats:
+def null_terms(ranks: Ranks, log_candidates: Floats) -> Floats:
     """What chance achieves in each match's spectrum, as columns for a linear model."""
-    is_alone = standing.strangers == 0
+    is_alone = ranks.random_matches == 0
     return np.column_stack(
-        [standing.chance, log_candidates - _USUAL_LOG_CANDIDATES, is_alone, np.ones(len(is_alone))]
+        [ranks.null_level, log_candidates - _USUAL_LOG_CANDIDATES, is_alone, np.ones(len(is_alone))]
     )
 
 
-def lead_bonus(standing: Standing) -> Floats:
+def delta_bonus(ranks: Ranks) -> Floats:
     """A hit with a close rival is the less likely to be the right one of the two."""
-    return 0.5 * np.clip(standing.lead, 0, 4) - 2
+    return 0.5 * np.clip(ranks.delta, 0, 4) - 2

@@ -14,7 +14,7 @@ from simtandem_adapter.spectra.queries import Queries
 _BASIC = flags_of("HKR")
 
 
-class Traits(NamedTuple):
+class Properties(NamedTuple):
     """By match."""
 
     sequence: Ints
@@ -28,16 +28,16 @@ class Traits(NamedTuple):
     """Observed minus expected, in units of the tolerance."""
 
 
-def traits_of(
+def properties_of(
     peptidoforms: Records, queries: Queries, residues: Ints, cuts: Bools, tolerance: Tolerance
-) -> Traits:
+) -> Properties:
     reach = (
         tolerance.da
         + tolerance.fraction * peptidoforms["mass"]
         + queries.slack[peptidoforms["query"]]
     )
     error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
-    return Traits._make([*_count(peptidoforms, residues, cuts), error])
+    return Properties._make([*_count(peptidoforms, residues, cuts), error])
 
 
 def missed_cleavages_of(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:

@@ -8,39 +8,37 @@ import numpy as np
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 
-FIRST_STRANGER, LAST_STRANGER = 3, 7
+FIRST_RANDOM_RANK, LAST_RANDOM_RANK = 3, 7
 """The ranks that show what chance achieves. The runner-up is too often the winner's relative."""
 
 
-class Standing(NamedTuple):
+class Ranks(NamedTuple):
     """By match."""
 
-    place: Ints
+    rank: Ints
     """From 0, by evidence."""
-    sequence_place: Ints
+    sequence_rank: Ints
     """The same, but all peptidoforms of a sequence share one."""
-    lead: Floats
+    delta: Floats
     """Over the best other sequence."""
-    chance: Floats
+    null_level: Floats
     """The evidence at which one wrong candidate of this spectrum is to be expected."""
-    strangers: Ints
+    random_matches: Ints
     """How many candidates that estimate rests on."""
     spread: Floats
     """The mean step between the rivals, scaled to an exponential tail's."""
 
 
-def standing_of(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints) -> Standing:
+def ranks_in_spectra(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints) -> Ranks:
     """`offsets` groups the matches by spectrum."""
     kinds = (np.int64, np.int64, float, float, np.int64, float)
-    standing = Standing(*(np.zeros(len(evidence), kind) for kind in kinds))
-    _stand(
-        offsets, evidence, np.ascontiguousarray(sequence), np.ascontiguousarray(tie_break), standing
-    )
-    return standing
+    ranks = Ranks(*(np.zeros(len(evidence), kind) for kind in kinds))
+    _rank(offsets, evidence, np.ascontiguousarray(sequence), np.ascontiguousarray(tie_break), ranks)
+    return ranks
 
 
 @kernel
-def _stand(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out: Standing) -> None:
+def _rank(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out: Ranks) -> None:
     order, leaders = np.empty(len(evidence), np.int64), np.empty(len(evidence), np.int64)
     for spectrum in range(len(offsets) - 1):
         first, count = offsets[spectrum], offsets[spectrum + 1] - offsets[spectrum]
@@ -62,20 +60,23 @@ def _stand(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out
             if known == sequences:
                 leaders[known] = row
                 sequences += 1
-            out.place[row], out.sequence_place[row] = place, known
+            out.rank[row], out.sequence_rank[row] = place, known
 
         # In an exponential tail, the r-th best lies log r below the best.
-        total, strangers = 0.0, 0
-        for rank in range(FIRST_STRANGER, min(LAST_STRANGER, sequences) + 1):
+        total, random_matches = 0.0, 0
+        for rank in range(FIRST_RANDOM_RANK, min(LAST_RANDOM_RANK, sequences) + 1):
             total += evidence[leaders[rank - 1]] + math.log(rank - 0.5)
-            strangers += 1
-        last = min(LAST_STRANGER, sequences)
-        if strangers:
+            random_matches += 1
+        last = min(LAST_RANDOM_RANK, sequences)
+        if random_matches:
             drop = evidence[leaders[1]] - evidence[leaders[last - 1]]
             out.spread[first : first + count] = drop / math.log((last - 0.5) / 1.5)
         for row in range(first, first + count):
-            rival = 0 if out.sequence_place[row] else 1
-            out.lead[row] = (
+            rival = 0 if out.sequence_rank[row] else 1
+            out.delta[row] = (
                 evidence[row] - evidence[leaders[rival]] if rival < sequences else np.inf
             )
-            out.chance[row], out.strangers[row] = total / max(strangers, 1), strangers
+            out.null_level[row], out.random_matches[row] = (
+                total / max(random_matches, 1),
+                random_matches,
+            )

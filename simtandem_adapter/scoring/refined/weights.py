@@ -12,7 +12,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.scoring.refined.cleaning import RESOLVED
-from simtandem_adapter.scoring.refined.e_values import Rarity
+from simtandem_adapter.scoring.refined.e_values import EValueModel
 from simtandem_adapter.scoring.refined.ion_model import TRAIT_STARTS, TRAITS, IonModel
 from simtandem_adapter.scoring.refined.odds import FITTED, SEARCH_FEATURES, Weights
 
@@ -31,8 +31,8 @@ def load_weights(tolerance: Tolerance) -> Weights:
     return Weights(
         IonModel.of(ions, np.array(stored["thresholds"])),
         np.array([stored["features"][name] for name in FITTED] + [1.0] * len(SEARCH_FEATURES)),
-        np.array(stored["nothing"]),
-        tuple(Rarity(np.array(row[:-2]), *row[-2:]) for row in stored["rarities"]),
+        np.array(stored["null"]),
+        tuple(EValueModel(np.array(row[:-2]), *row[-2:]) for row in stored["e_value_models"]),
     )
 
 
@@ -48,8 +48,8 @@ def weights_text(by_kind: Mapping[str, Weights]) -> str:
     document = {
         kind: {
             "features": dict(zip(FITTED, rounded(weights.features), strict=False)),
-            "nothing": rounded(weights.nothing),
-            "rarities": [rounded(np.hstack(rarity)) for rarity in weights.rarities],
+            "null": rounded(weights.null),
+            "e_value_models": [rounded(np.hstack(rarity)) for rarity in weights.e_value_models],
             "thresholds": rounded(weights.ions.thresholds),
             "ions": {
                 trait: rounded(values)

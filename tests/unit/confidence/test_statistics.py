@@ -6,10 +6,10 @@ from pyteomics.achrom import RCs_guo_ph2_0
 from scipy.stats import poisson
 
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
-from simtandem_adapter.rescoring.competition import Contest, fit_contest
+from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.rescoring.run_features import _HYDROPHOBICITY
 from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
-from simtandem_adapter.scoring.refined.ranks import standing_of
+from simtandem_adapter.scoring.refined.ranks import ranks_in_spectra
 from tests import reference
 
 
@@ -40,18 +40,18 @@ def test_small_groups_are_pooled_or_else_join_the_unmodified():
 def test_places_and_leads_equal_the_plain_ones(matches):
     evidence, sequence = (np.array(each) for each in zip(*matches, strict=True))
     rows = np.arange(len(matches))
-    standing = standing_of(np.array([0, len(rows)]), evidence.astype(float), sequence, rows)
-    assert np.argsort(standing.place).tolist() == sorted(rows, key=lambda row: -evidence[row])
+    ranks = ranks_in_spectra(np.array([0, len(rows)]), evidence.astype(float), sequence, rows)
+    assert np.argsort(ranks.rank).tolist() == sorted(rows, key=lambda row: -evidence[row])
     rivals = [max(evidence[sequence != own], default=-np.inf) for own in sequence]
-    assert standing.lead.tolist() == (evidence - rivals).tolist()
+    assert ranks.delta.tolist() == (evidence - rivals).tolist()
 
 
 def test_the_contest_recovers_weights_from_labels_alone():
     chance = np.random.default_rng(9)
     design = np.column_stack([chance.normal(size=(20_000, 2)), np.ones(20_000)])
     is_right = chance.random(20_000) < 1 / (1 + np.exp(-design @ [2, 0, -1]))
-    contest = Contest(np.arange(20_001), design, ~is_right & (chance.random(20_000) < 0.5))
-    assert fit_contest(contest, np.zeros(3), np.full(3, 10.0)) == pytest.approx(
+    competition = Competition(np.arange(20_001), design, ~is_right & (chance.random(20_000) < 0.5))
+    assert fit_competition(competition, np.zeros(3), np.full(3, 10.0)) == pytest.approx(
         [2, 0, -1], abs=0.25
     )
 

@@ -8,32 +8,32 @@ from simtandem_adapter.confidence.q_values import pool_small_groups, q_values, q
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.peptides.mapping import Occurrences, locate
 from simtandem_adapter.peptides.naming import describe
-from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Verdicts
+from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Confidence
 from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
 from simtandem_adapter.scoring.hits import Hits
 
 
-def judge(job: Job, hits: Hits) -> Verdicts:
+def judge(job: Job, hits: Hits) -> Confidence:
     peptide, occurrences, label = find_proteins(job, hits.peptidoforms)
     q_value, group_q_value = np.full((2, len(hits)), np.nan)
     if job.database.has_decoys:
         top = np.flatnonzero(hits.rank == 0)
         scores, is_decoy = hits.score[top], label[top] == DECOY
         # A spectrum's further peptides face other odds than its first.
-        is_further = np.minimum(hits.turn[top], 1)
+        is_further = np.minimum(hits.chimeric_rank[top], 1)
         q_value[top] = q_values_within(scores, is_decoy, is_further)
         is_accepted = (q_values(scores, is_decoy) <= 0.01) & ~is_decoy & ~is_further.astype(bool)
         groups = pool_small_groups(_modification_sets(hits.peptidoforms[top]), is_accepted, 0)
         group_q_value[top] = q_values_within(scores, is_decoy, np.where(is_further, -1, groups))
-    return Verdicts(peptide, occurrences, label, q_value, group_q_value)
+    return Confidence(peptide, occurrences, label, q_value, group_q_value)
 
 
-def spelled_as_targets(job: Job, hits: Hits, verdicts: Verdicts) -> Hits:
+def spelled_as_targets(job: Job, hits: Hits, confidence: Confidence) -> Hits:
     """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
-    peptidoforms, database, found = hits.peptidoforms.copy(), job.database, verdicts.occurrences
+    peptidoforms, database, found = hits.peptidoforms.copy(), job.database, confidence.occurrences
     residues = database.proteome.residues
-    for hit in np.flatnonzero(verdicts.label == TARGET_AND_DECOY).tolist():
-        rows = slice(*found.offsets[verdicts.peptide[hit] :][:2])
+    for hit in np.flatnonzero(confidence.label == TARGET_AND_DECOY).tolist():
+        rows = slice(*found.offsets[confidence.peptide[hit] :][:2])
         start, length = int(peptidoforms["start"][hit]), int(peptidoforms["length"][hit])
         in_targets = found.position[rows][~database.is_decoy[found.protein[rows]]].tolist()
         spellings = {residues[at : at + length].tobytes(): at for at in in_targets}

@@ -19,8 +19,8 @@ from simtandem_adapter.scoring.refined.e_values import e_values, predictors
 from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.odds import Weights
-from simtandem_adapter.scoring.refined.properties import Traits, traits_of
-from simtandem_adapter.scoring.refined.ranks import Standing, standing_of
+from simtandem_adapter.scoring.refined.properties import Properties, properties_of
+from simtandem_adapter.scoring.refined.ranks import Ranks, ranks_in_spectra
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
@@ -60,16 +60,16 @@ class Matches:
         return self.run.elution_rank[self.spectrum]
 
     @cached_property
-    def traits(self) -> Traits:
+    def properties(self) -> Properties:
         job = self.job
         cuts, tolerance = job.digest.enzyme.cuts, job.windows.tolerance
-        return traits_of(self.peptidoforms, self.queries, job.space.residues, cuts, tolerance)
+        return properties_of(self.peptidoforms, self.queries, job.space.residues, cuts, tolerance)
 
     def features(self, model: IonModel) -> Floats:
         """One row of odds.FEATURES for each match, with 0 for what only the run can tell."""
         table = np.zeros((len(self.peptidoforms), len(odds.FEATURES)), np.float32)
         self._in_pieces(model, lambda a, f, rows: evidence.weigh(a, f, table[rows]))
-        for name, values in odds.prior_features(self.peptidoforms, self.traits).items():
+        for name, values in odds.prior_features(self.peptidoforms, self.properties).items():
             table[:, odds.FEATURES.index(name)] = values
         table[:, odds.FEATURES.index("search_prior")] += self._window_prior
         return table
@@ -86,7 +86,7 @@ class Matches:
 
     def ions(self, model: IonModel) -> Observations:
         """The main ions that all matches expect."""
-        folds = self.traits.fold
+        folds = self.properties.fold
 
         def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> Observations:
             ions, offsets = evidence.list_ions(annotator, peptidoforms)
@@ -123,7 +123,7 @@ class Matches:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class ScoredMatches:
     matches: Matches
     features: Floats
     weights: Weights
@@ -131,48 +131,48 @@ class Assessment:
     """Rows of weights for the features and the background, and the row that each match gets."""
 
     @classmethod
-    def of(cls, matches: Matches, weights: Weights) -> "Assessment":
+    def of(cls, matches: Matches, weights: Weights) -> "ScoredMatches":
         return cls(matches, matches.features(weights.ions), weights)
 
-    def take(self, rows: Bools) -> "Assessment":
+    def take(self, rows: Bools) -> "ScoredMatches":
         """`rows` are all those of some spectra."""
-        return Assessment(self.matches.take(rows), self.features[rows], self.weights)
+        return ScoredMatches(self.matches.take(rows), self.features[rows], self.weights)
 
     @cached_property
     def evidence(self) -> Floats:
         return self._weighed(self.features, self.weights.features, slice(len(odds.FEATURES)))
 
     @cached_property
-    def standing(self) -> Standing:
+    def ranks(self) -> Ranks:
         matches = self.matches
         offsets = np.searchsorted(matches.spectrum, np.arange(len(matches.run) + 1))
-        return standing_of(
-            offsets, self.evidence, matches.traits.sequence, matches.peptidoforms["tie_break"]
+        return ranks_in_spectra(
+            offsets, self.evidence, matches.properties.sequence, matches.peptidoforms["tie_break"]
         )
 
     @cached_property
-    def background(self) -> Floats:
-        return odds.background(self.standing, self.matches.log_candidates[self.matches.spectrum])
+    def null_terms(self) -> Floats:
+        return odds.null_terms(self.ranks, self.matches.log_candidates[self.matches.spectrum])
 
     @cached_property
     def log_odds(self) -> Floats:
         columns = slice(len(odds.FEATURES), None)
-        nothing = self._weighed(self.background, self.weights.nothing, columns)
-        return self.evidence - nothing + odds.lead_bonus(self.standing)
+        nothing = self._weighed(self.null_terms, self.weights.null, columns)
+        return self.evidence - nothing + odds.delta_bonus(self.ranks)
 
     @cached_property
     def e_value(self) -> Floats:
-        return e_values(self.weights.rarities, self.predictors, self.standing)
+        return e_values(self.weights.e_value_models, self.predictors, self.ranks)
 
     @property
     def predictors(self) -> Floats:
         log_candidates = self.matches.log_candidates[self.matches.spectrum]
-        return predictors(self.evidence, self.standing, log_candidates)
+        return predictors(self.evidence, self.ranks, log_candidates)
 
     @cached_property
     def is_confident(self) -> Bools:
         """No decoy label is used, so what is learned from these cannot favour targets."""
-        return (self.standing.place == 0) & (self.log_odds >= odds.CONFIDENT)
+        return (self.ranks.rank == 0) & (self.log_odds >= odds.CONFIDENT)
 
     def _weighed(self, table: Floats, shipped: Floats, columns: slice) -> Floats:
         if self.adapted is None:
