@@ -1,4 +1,4 @@
-"""The theoretical spectra of all peptidoforms of a table, for the filters that index whole spectra."""
+"""The theoretical spectra of a table's peptidoforms, for filters that index whole spectra."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ ENTRY = np.dtype([("row", "i8"), ("combination", "i8"), ("mass", "f8"), ("hash",
 
 
 class Library(NamedTuple):
-    """In the order of the peptidoforms' hashes: as good as random, whatever the database's order."""
+    """Sorted by the peptidoforms' hashes: as good as random, whatever the database's order."""
 
     entries: Records
     offsets: Ints

@@ -58,7 +58,7 @@ def count_outside(job: Job, run: Run, queries: Queries) -> dict[str, int]:
 
 
 def random_matches(ranking: Ranking, hits: Hits) -> Records:
-    """Peptidoforms that are as good as surely wrong: low ranks, of spectra without a convincing hit.
+    """Matches that are as good as surely wrong: low ranks, of spectra without a convincing hit.
 
     A true peptide's relatives are targets, and would crowd the low ranks of its spectrum.
     """

@@ -99,7 +99,7 @@ def first_stage(job: Job, run: Run, tolerance: Tolerance) -> Comparison:
 
 
 def _localise(matches: Matches, weights: Weights) -> tuple[Records, Floats]:
-    """Each peptidoform with its modifications and shift in their likeliest places, and how likely."""
+    """The modifications and shifts in their likeliest places, and how likely those are."""
     peptidoforms = matches.peptidoforms.copy()
     probabilities = np.full((len(peptidoforms), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
     in_question = np.flatnonzero((peptidoforms["modified"] > 0) | (peptidoforms["shift"] != 0))

@@ -91,7 +91,7 @@ def _fits(peptidoform: Record, index: int, slot: int, residues: Ints, chemistry:
 def next_placement(
     peptidoform: Record, is_first: bool, residues: Ints, chemistry: Chemistry
 ) -> bool:
-    """Move the peptidoform's modifications, which are sorted, to their next slots, if any are left."""
+    """Move the modifications, which are sorted, to their next slots, if any are left."""
     if peptidoform.modified == 0:
         return is_first
     index = 0 if is_first else peptidoform.modified - 1

@@ -29,7 +29,7 @@ class Hits:
     e_value: Floats
     features: Floats
     site_probabilities: Floats
-    """For each of the peptidoform's slots, and last for its shift. NaN where the score gives none."""
+    """For each modification, and last for its shift. NaN where the score gives none."""
 
     def __len__(self) -> int:
         return len(self.peptidoforms)

@@ -1,6 +1,6 @@
-"""A query's peaks, painted onto the masses of the prefixes and suffixes that would explain them.
+"""A query's peaks in a look-up table, by the mass of the prefix or suffix that explains them.
 
-Adding up the peak_table under a candidate's bonds costs two look-ups per residue, however many ion
+Adding up the bins under a candidate's bonds costs two look-ups per residue, however many ion
 series there are. With a weight of 1 for each peak, this tally bounds the number of shared peaks.
 """
 
@@ -19,7 +19,7 @@ _ROUNDING = 1e-6
 
 
 class QueryPeaks(NamedTuple):
-    """The peaks to fill_peak_table, by query."""
+    """The peaks for the table, by query."""
 
     offsets: Ints
     mz: Floats
@@ -64,7 +64,7 @@ def fill_peak_table(
     tolerance: Tolerance,
     heaviest: float,
 ) -> None:
-    """Replace the peak_table up to the mass `heaviest` with this query's."""
+    """Fill the table up to the mass `heaviest` with this query's peaks."""
     size = min(int(heaviest * peak_table.bins_per_da) + 1, len(peak_table.prefixes))
     peak_table.prefixes[:size] = 0
     peak_table.suffixes[:size] = 0
@@ -90,7 +90,7 @@ def fill_peak_table(
 
 @inline
 def most_shared(query_peaks: QueryPeaks, query: int, tally: int) -> tuple[int, int]:
-    """How many of the query's peaks a peptidoform with this tally can match, and how many there are."""
+    """How many of the query's peaks a candidate with this tally can match, and how many there are."""
     peaks = query_peaks.offsets[query + 1] - query_peaks.offsets[query]
     return peaks if tally >= SATURATED else min(tally, peaks), peaks
 

@@ -1,8 +1,8 @@
 """The first stage: each query's best candidates under a measure, as a full scan would find them.
 
-A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a peptidoform's
-score from its tally of peak_table; `exact` computes the score, and runs only where the bound allows a
-place among the best.
+A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a
+peptidoform's score from its tally; `exact` computes the score, and runs only where the bound allows
+a place among the best.
 """
 
 from typing import Any, NamedTuple
@@ -40,7 +40,7 @@ from simtandem_adapter.scoring.screening import (
 )
 
 EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
-"""What a query was compared with. `capped` counts peptides that had more peptidoforms than allowed."""
+"""What a query was compared with. `capped` counts peptides with too many placements."""
 
 _MASS_MARGIN = 200.0
 """A modification that takes mass away can leave a fragment heavier than its peptide."""

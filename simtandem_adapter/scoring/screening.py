@@ -18,7 +18,7 @@ from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.peak_table import PeakTable
 
 _SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("peptidoforms", "i8"), ("tally", "i8")])
-"""`tally` is the sum over the peptide's peptidoforms. `peptidoforms` is UNSCREENED if they were not tallied."""
+"""`tally` is the sum over the `peptidoforms`, whose number is UNSCREENED if none was tallied."""
 UNSCREENED = -1
 ROWS_AT_ONCE = 256
 _NO_SITE = -(1 << 40)

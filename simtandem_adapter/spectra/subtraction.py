@@ -29,7 +29,7 @@ def unexplained(
     chemistry: Chemistry,
     tolerance: Tolerance,
 ) -> Bools:
-    """The peaks that are neither an ion of their spectrum's peptidoform, nor such an ion's isotope."""
+    """The peaks that are neither an ion of their spectrum's hit, nor such an ion's isotope."""
     kept, ladder = np.ones(len(peaks.mz), np.bool_), np.zeros(MAX_LENGTH + 1)
     for hit, peptidoform in enumerate(peptidoforms):
         first, end = peaks.offsets[spectrum[hit]], peaks.offsets[spectrum[hit] + 1]
@@ -56,7 +56,7 @@ def unexplained(
 def are_variants(
     peptidoforms: Records, others: Records, residues: Ints, chemistry: Chemistry
 ) -> Bools:
-    """Whether each peptidoform has the other's sequence, or a prefix or suffix mass at half its bonds."""
+    """Whether each has the other's sequence, or its prefix or suffix mass at half the bonds."""
     found = np.zeros(len(peptidoforms), np.bool_)
     own, theirs = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH + 1)
     for row in range(len(peptidoforms)):

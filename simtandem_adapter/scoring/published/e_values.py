@@ -19,9 +19,9 @@ def shared_peak_e_values(
     all_shared: Ints,
     coverage: Floats,
 ) -> Floats:
-    """By hit. Its query met `peptidoforms` peptidoforms with `all_shared` peak_table under `all_bonds` bonds.
+    """By hit. Its query met `peptidoforms` that share `all_shared` peaks at `all_bonds` bonds.
 
-    `coverage`, the peak_table that a random bond would meet, stands in where there were few others.
+    `coverage`, the peaks that a random bond would meet, stands in where there were few others.
     """
     others = np.maximum(all_shared - matches, 0) + _PRIOR_BONDS * coverage
     rate = others / (np.maximum(all_bonds - bonds, 0) + _PRIOR_BONDS)

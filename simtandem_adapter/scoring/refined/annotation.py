@@ -180,7 +180,7 @@ def _count_basics(annotator: Annotator, peptidoform: Record) -> int:
 
 @inline
 def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int, int]:
-    """The largest neutral loss of the peptidoform's modifications, and the outermost residues with it."""
+    """The largest neutral loss of the modifications, and the outermost residues with it."""
     chemistry = annotator.chemistry
     largest, first, last = 0.0, 0, 0
     for i in range(peptidoform.length + peptidoform.modified):

@@ -22,7 +22,7 @@ _SAME_MASS = 1e-4
 
 
 def all_placements(peptidoforms: Records, space: SpaceArrays) -> tuple[Records, Ints]:
-    """Each peptidoform's modifications in every place, then its shift on every residue; and offsets.
+    """Each one's modifications in every place, then its shift on every residue; and offsets.
 
     Other modifications of the same mass are rivals too: a phosphate on T is one of that on S.
     """
@@ -39,7 +39,7 @@ def all_placements(peptidoforms: Records, space: SpaceArrays) -> tuple[Records, 
 def _isomers(
     peptidoforms: Records, combinations: Combinations, shifts: Floats
 ) -> tuple[Records, Ints]:
-    """Each peptidoform with each combination of its added mass, and which peptidoform each comes from."""
+    """Each peptidoform with each combination of its added mass, and the row that it comes from."""
     is_used = np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None]
     added = np.sum(
         np.append(shifts, 0)[np.where(is_used, peptidoforms["modifications"], -1)], axis=1
@@ -95,7 +95,7 @@ def _keep(hand: Records, rivals: Records, count: int) -> int:
 
 
 def without_each_modification(peptidoforms: Records) -> tuple[Records, Ints, Ints]:
-    """Each peptidoform as its fragments would be had one modification fallen off; its row, and which."""
+    """Each peptidoform with each of its modifications fallen off; its row, and which one."""
     row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None])
     bare, last = peptidoforms[row], peptidoforms["modified"][row] - 1
     for name in ("slots", "modifications"):

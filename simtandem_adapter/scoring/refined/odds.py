@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Floats, Records
-from simtandem_adapter.scoring.refined import fragment_features as evidence
+from simtandem_adapter.scoring.refined import fragment_features
 from simtandem_adapter.scoring.refined.e_values import EValueModel
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.prescore import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
@@ -15,7 +15,7 @@ from simtandem_adapter.scoring.refined.ranks import Ranks
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
 RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")
-FITTED = (*evidence.FEATURES, *PRIOR_FEATURES, *RUN_FEATURES)
+FITTED = (*fragment_features.FEATURES, *PRIOR_FEATURES, *RUN_FEATURES)
 SEARCH_FEATURES = ("search_prior", "run_shift_fit")
 """Log odds that are 0 in a closed, specific search. They are not fitted, but weigh 1."""
 FEATURES = (*FITTED, *SEARCH_FEATURES)

@@ -69,7 +69,7 @@ class Prescore(NamedTuple):
 
 @inline
 def can_carry(peptidoform: Record, ladder: Floats) -> bool:
-    """No residue can lose more than its own mass. `ladder` is the peptidoform's without its shift."""
+    """No residue can lose more than its own mass. `ladder` is that without the shift."""
     at = peptidoform.shifted_residue
     return at == NOWHERE or ladder[at + 1] - ladder[at] + peptidoform.shift >= _LEAST_RESIDUE
 
