@@ -7,21 +7,22 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
-from simtandem_adapter.engine.scored import ScoredMatches
 
 from benchmarks.cases import CASES
 from benchmarks.training import Material, material
 from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.reweighting import competition_of
+from simtandem_adapter.engine.scored import ScoredMatches
 from simtandem_adapter.rescoring import ion_learning
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.rescoring.ion_learning import Observations
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
+from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.e_values import EValueModel, has_rivals
 from simtandem_adapter.scoring.refined.grading import LEVELS
-from simtandem_adapter.scoring.refined.ion_model import FOLDS, IonModel, untrained_weights
+from simtandem_adapter.scoring.refined.ion_model import IonModel, untrained_weights
 from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.weights import KINDS, weights_text
 

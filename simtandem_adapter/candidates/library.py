@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
@@ -19,7 +20,6 @@ from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, members_of, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.published.distances import Distance
-from simtandem_adapter.scoring.ranking import SpaceArrays
 
 ENTRY = np.dtype([("row", "i8"), ("combination", "i8"), ("mass", "f8"), ("hash", "i8")])
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.candidates.precursor import MassWindows
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.chemistry.fragments import series_of
 from simtandem_adapter.chemistry.masses import Tolerance
@@ -19,7 +20,6 @@ from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.published.distances import Distance, Formula
-from simtandem_adapter.scoring.ranking import SpaceArrays
 from simtandem_adapter.scoring.refined.cleaning import USUAL_LOSSES, Cleaning
 from simtandem_adapter.scoring.refined.ion_model import expected_ions
 from simtandem_adapter.settings import Settings

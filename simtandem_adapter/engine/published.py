@@ -12,11 +12,11 @@ from simtandem_adapter.engine.job import Job
 from simtandem_adapter.runtime.arrays import Floats, ranks_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.scoring.properties import mass_errors
 from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
 from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
 from simtandem_adapter.scoring.published.spectrum_graph import read_tags
 from simtandem_adapter.scoring.published.tags import TagScore
-from simtandem_adapter.scoring.refined.properties import mass_errors
 from simtandem_adapter.spectra.peaks import select_peaks
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run

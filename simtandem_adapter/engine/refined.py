@@ -14,6 +14,7 @@ from simtandem_adapter.engine.scored import Matches, ScoredMatches
 from simtandem_adapter.runtime.arrays import Floats, Records, owners_of, ranks_of, weighted_sum
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.scoring.properties import mass_errors
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.grading import grade_peaks
 from simtandem_adapter.scoring.refined.localisation import (
@@ -23,7 +24,6 @@ from simtandem_adapter.scoring.refined.localisation import (
 )
 from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.prescore import Prescore
-from simtandem_adapter.scoring.refined.properties import mass_errors
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

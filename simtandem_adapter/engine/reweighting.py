@@ -9,7 +9,7 @@ from simtandem_adapter.engine.scored import ScoredMatches
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.results import DECOY
 from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
-from simtandem_adapter.scoring.refined.ion_model import FOLDS
+from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
 
 _COMPETITORS = 3

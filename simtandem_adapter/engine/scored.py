@@ -12,6 +12,7 @@ from simtandem_adapter.engine.first_stage import Ranking
 from simtandem_adapter.engine.job import Job
 from simtandem_adapter.rescoring.ion_learning import Observations
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of, weighted_sum
+from simtandem_adapter.scoring.properties import Properties, properties_of
 from simtandem_adapter.scoring.refined import fragment_features as evidence
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.annotation import Annotator
@@ -19,7 +20,6 @@ from simtandem_adapter.scoring.refined.e_values import e_values, predictors
 from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.odds import Weights
-from simtandem_adapter.scoring.refined.properties import Properties, properties_of
 from simtandem_adapter.scoring.refined.ranks import Ranks, ranks_in_spectra
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run

@@ -16,7 +16,7 @@ from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.psm_data import fragment_errors, psm_data
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.arrays import Ints
-from simtandem_adapter.scoring.refined.properties import missed_cleavages_of
+from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.topp.parameters import as_text, to_values
 
 _MOST_SHIFT_PEAKS = 25

@@ -7,12 +7,12 @@ import numpy as np
 from simtandem_adapter.rescoring.regression import robust_ridge
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
+from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.annotation import TRAIT_COUNT
 from simtandem_adapter.scoring.refined.grading import LEVELS
 from simtandem_adapter.scoring.refined.ion_model import (
     ERROR_REGION,
     ERROR_REGIONS,
-    FOLDS,
     IonModel,
     step_of,
 )

@@ -17,8 +17,7 @@ from simtandem_adapter.rescoring.regression import (
     robust_ridge,
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
-from simtandem_adapter.scoring.refined.ion_model import FOLDS
-from simtandem_adapter.scoring.refined.properties import Properties, compositions, sum_by_residue
+from simtandem_adapter.scoring.properties import FOLDS, Properties, compositions, sum_by_residue
 
 FEWEST_TRAINING = 15
 _MOST_TRAINING = 6000

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
-from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
+from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.digestion import length_of, start_of
 from simtandem_adapter.peptides.peptidoforms import (
     NOWHERE,
@@ -46,19 +47,6 @@ _MASS_MARGIN = 200.0
 """A modification that takes mass away can leave a fragment heavier than its peptide."""
 _ceiling = method("ceiling")
 _exact = method("exact")
-
-
-class SpaceArrays(NamedTuple):
-    """What turns a table's peptides into peptidoforms."""
-
-    residues: Ints
-    chemistry: Chemistry
-    combinations: Combinations
-    max_peptidoforms: int
-    realigns: bool
-    """Whether a mass shift is tried on each residue, to move the fragments that hold it."""
-    sheds: bool = False
-    """Whether fragments are also tried without their labile modifications."""
 
 
 class Scratch(NamedTuple):

@@ -5,13 +5,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
-from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
+from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.spectra.peaks import Peaks
 
 KINDS = ("hausdorff_match", "hausdorff", "angle")

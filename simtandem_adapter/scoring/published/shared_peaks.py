@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.fragments import series_of, theoretical_spectrum
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.peak_table import SATURATED, QueryPeaks
-from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
+from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.spectra.peaks import Peaks
 
 _FULL_LENGTH_IONS = 2

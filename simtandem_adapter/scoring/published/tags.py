@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.fragments import theoretical_spectrum
 from simtandem_adapter.chemistry.masses import ALPHABET, Tolerance, code_of, encode
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
@@ -12,7 +13,7 @@ from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
 from simtandem_adapter.scoring.published.shared_peaks import count_pairs
 from simtandem_adapter.scoring.published.spectrum_graph import SHORTEST_TAG
-from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
+from simtandem_adapter.scoring.ranking import Scratch
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)

@@ -8,6 +8,7 @@ from simtandem_adapter.chemistry.masses import PROTON, code_of
 from simtandem_adapter.peptides.peptidoforms import sequence_hash
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
+from simtandem_adapter.scoring.properties import fold_of
 from simtandem_adapter.scoring.refined.annotation import (
     TRAIT_COUNT,
     Annotator,
@@ -17,7 +18,6 @@ from simtandem_adapter.scoring.refined.annotation import (
 )
 from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, level_of
 from simtandem_adapter.scoring.refined.ion_model import (
-    FOLDS,
     LEVEL_SHARES,
     PARENTS,
     SERIES,
@@ -47,11 +47,6 @@ _PROLINE = code_of("P")
 _INTERNAL_ODDS, _INTERNAL_ODDS_FROM_PROLINE = 0.15, 0.6
 _INTERNAL_REACH = 0.7
 """Of the tolerance."""
-
-
-@inline
-def fold_of(sequence: int) -> int:
-    return (sequence >> 8 & 0xFFFFFF) % FOLDS
 
 
 @kernel

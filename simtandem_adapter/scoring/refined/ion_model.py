@@ -12,9 +12,9 @@ from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON, ser
 from simtandem_adapter.chemistry.masses import ALPHABET
 from simtandem_adapter.runtime.arrays import Bools, Floats, offsets_of
 from simtandem_adapter.runtime.compiled import inline
+from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.grading import LEVELS
 
-FOLDS = 3
 HIGHEST_CHARGE = 4
 """Higher precursor charges share its weights."""
 

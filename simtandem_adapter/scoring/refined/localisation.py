@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Combinations
 from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder, next_placement
@@ -15,7 +16,6 @@ from simtandem_adapter.runtime.arrays import (
     owners_of,
 )
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.ranking import SpaceArrays
 from simtandem_adapter.scoring.refined.prescore import can_carry
 
 _SAME_MASS = 1e-4

@@ -6,11 +6,11 @@ import numpy as np
 
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.scoring.properties import Properties
 from simtandem_adapter.scoring.refined import fragment_features
 from simtandem_adapter.scoring.refined.e_values import EValueModel
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.prescore import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
-from simtandem_adapter.scoring.refined.properties import Properties
 from simtandem_adapter.scoring.refined.ranks import Ranks
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, NOWHERE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.peak_table import QueryPeaks
-from simtandem_adapter.scoring.ranking import Scratch, SpaceArrays
+from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
 from simtandem_adapter.scoring.refined.ion_model import (
     HIGHEST_CHARGE,

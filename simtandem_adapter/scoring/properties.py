@@ -7,10 +7,11 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, Tolerance, flags_of
 from simtandem_adapter.peptides.peptidoforms import sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
-from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.refined.fragment_features import fold_of
+from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.spectra.queries import Queries
 
+FOLDS = 3
+"""Each sequence belongs to one, and is judged by what was learned from the others."""
 _BASIC = flags_of("HKR")
 
 
@@ -26,6 +27,11 @@ class Properties(NamedTuple):
     """A bit for each that the peptidoform carries."""
     precursor_error: Floats
     """Observed minus expected, in units of the tolerance."""
+
+
+@inline
+def fold_of(sequence: int) -> int:
+    return (sequence >> 8 & 0xFFFFFF) % FOLDS
 
 
 def properties_of(

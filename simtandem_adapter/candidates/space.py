@@ -1,0 +1,62 @@
+"""The search space: every peptidoform that a query may be matched with."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from simtandem_adapter.candidates.precursor import MassWindows
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.chemistry.modifications import Chemistry, Combinations, Modifications
+from simtandem_adapter.peptides.digestion import Digest
+from simtandem_adapter.runtime.arrays import Ints
+
+
+class SpaceArrays(NamedTuple):
+    """A search space as the kernels need it, to turn a table's peptides into peptidoforms."""
+
+    residues: Ints
+    chemistry: Chemistry
+    combinations: Combinations
+    max_peptidoforms: int
+    realigns: bool
+    """Whether a mass shift is tried on each residue, to move the fragments that hold it."""
+    sheds: bool = False
+    """Whether fragments are also tried without their labile modifications."""
+
+
+@dataclass(frozen=True)
+class SearchSpace:
+    digest: Digest
+    modifications: Modifications
+    max_modifications: int
+    max_peptidoforms: int
+    """Placements of one combination of modifications on one peptide."""
+    precursor_tolerance: Tolerance
+    isotopes: tuple[int, ...]
+    """Consecutive and ascending."""
+    shifts: tuple[float, float] | None = None
+    """The range of an open search."""
+    realigns: bool = False
+
+    @property
+    def chemistry(self) -> Chemistry:
+        return self.modifications.chemistry
+
+    @cached_property
+    def combinations(self) -> Combinations:
+        return self.modifications.combinations(self.max_modifications)
+
+    @cached_property
+    def windows(self) -> MassWindows:
+        return MassWindows(
+            self.precursor_tolerance, self.isotopes, self.combinations, self.digest, self.shifts
+        )
+
+    def closed(self, **changes: Any) -> "SearchSpace":
+        """Without a mass shift."""
+        return replace(self, shifts=None, realigns=False, **changes)
+
+    def arrays(self, residues: Ints, sheds: bool = False) -> SpaceArrays:
+        return SpaceArrays(
+            residues, self.chemistry, self.combinations, self.max_peptidoforms, self.realigns, sheds
+        )
