@@ -8,15 +8,15 @@ from pathlib import Path
 from benchmarks.cases import CASES, Case
 from benchmarks.data import cached, targets_of, write_fasta
 from benchmarks.runs import is_accepted, print_table, simtandem
-from benchmarks.training import prepared
+from benchmarks.training import WORKERS, prepared
 from simtandem_adapter.candidates.library import build_library
 from simtandem_adapter.candidates.triangles import sample_triplets, triangle_share
 from simtandem_adapter.chemistry.masses import Tolerance, decode
 from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.engine.filters import build_filter
-from simtandem_adapter.engine.published import PublishedScore
-from simtandem_adapter.engine.tables import Tables
+from simtandem_adapter.engine.filters import choose_filter
+from simtandem_adapter.engine.setup import distance_of, score_of, space_of
 from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.observer import Observer
 
 _PROTEINS = 300
 _ROOTS, _POWERS = (1, 2, 5, 10, 30, 50), (1, 2, 4, 8, 16)
@@ -39,13 +39,14 @@ def small_case() -> tuple[Case, dict[str, str]]:
 
 def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
     """The share of spectra whose peptide passes, and the share of the database compared."""
-    job, run, queries = prepared(case)
-    (table,) = Tables(*prepared(case.using(search_mode="open")))
+    run, queries, _, space = prepared(case)
+    table = _table(case.using(search_mode="open"))
     queries = queries.take(
         [q for q, s in enumerate(queries.spectrum) if run.native_ids[s] in truth]
     )
-    query_peaks = PublishedScore(job, run, _TOLERANCE).comparison.prepare(queries)[1]
-    found = build_filter(job, table, _TOLERANCE).select(queries, query_peaks)
+    query_peaks = score_of(case.settings, space, _TOLERANCE).prepare(run, queries)[1]
+    chooser = choose_filter(case.settings, Observer()).build(table, space, _TOLERANCE, WORKERS)
+    found = chooser.select(queries, query_peaks)
     names, survivors, compared = _names(table), 0, found.comparisons
     for query, spectrum in enumerate(queries.spectrum):
         spans = found.spans[found.offsets[query] : found.offsets[query + 1]]
@@ -53,6 +54,12 @@ def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
         survivors += truth[run.native_ids[spectrum]] in {names[row] for row in rows}
         compared += len(rows)
     return survivors / len(queries.mass), compared / len(queries.mass) / len(names)
+
+
+def _table(case: Case) -> PeptideTable:
+    run, queries, tables, space = prepared(case)
+    (build,) = tables.slices(space, run, queries)
+    return build()
 
 
 def _names(table: PeptideTable) -> list[str]:
@@ -86,10 +93,10 @@ def side_by_side(case: Case, truth: dict[str, str], folder: Path) -> None:
 def triangles(case: Case) -> None:
     rows = []
     for root in _ROOTS:
-        job, run, queries = prepared(case.using(distance_root=root))
-        distance = job.distance("hausdorff", _TOLERANCE)
-        (table,) = Tables(job, run, queries)
-        triplets = sample_triplets(build_library(table, job.space, distance), distance.formula)
+        settings, table = case.using(distance_root=root).settings, _table(case)
+        distance = distance_of(settings, "hausdorff", _TOLERANCE)
+        library = build_library(table, space_of(settings).arrays(table.letters), distance)
+        triplets = sample_triplets(library, distance.formula)
         rows.append([root, *(f"{triangle_share(triplets, power):.1%}" for power in _POWERS)])
     header = ["Root", *(f"Power {power}" for power in _POWERS)]
     print_table("Triplets that satisfy the triangle inequality", header, rows)

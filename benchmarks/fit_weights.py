@@ -9,18 +9,17 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from benchmarks.cases import CASES
-from benchmarks.training import Material, material
+from benchmarks.training import WORKERS, Material, material
 from simtandem_adapter.confidence.q_values import q_values
-from simtandem_adapter.engine.rescoring import learn_fragmentation, learn_priors
-from simtandem_adapter.engine.reweighting import competition_of
-from simtandem_adapter.engine.scored import ScoredMatches
 from simtandem_adapter.rescoring import ion_learning
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
-from simtandem_adapter.rescoring.ion_learning import Observations
+from simtandem_adapter.rescoring.rescorer import learn_fragmentation, learn_priors
+from simtandem_adapter.rescoring.reweighting import competition_of
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
 from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.e_values import EValueModel, has_rivals
+from simtandem_adapter.scoring.refined.features import Observations
 from simtandem_adapter.scoring.refined.grading import LEVELS
 from simtandem_adapter.scoring.refined.ion_model import IonModel, untrained_weights
 from simtandem_adapter.scoring.refined.odds import Weights
@@ -81,13 +80,16 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
 
 def _accepted_ions(each: Material, weights: Weights) -> Observations:
     """Those of the distinct peptides at 1% FDR."""
-    scored = ScoredMatches.of(each.real, weights)
+    scored = each.scored(each.real, weights)
     top = np.flatnonzero(scored.ranks.rank == 0)
     is_decoy = each.is_decoy[top]
     rows = top[(q_values(scored.log_odds[top], is_decoy) <= 0.01) & ~is_decoy]
     rows = np.sort(rows[np.unique(each.real.properties.sequence[rows], return_index=True)[1]])
     training = each.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
-    return training.ions(ion_learning.adapt_errors(weights.ions, training.ions(weights.ions)))
+    model = ion_learning.adapt_errors(
+        weights.ions, each.matcher.ions(training, weights.ions, WORKERS)
+    )
+    return each.matcher.ions(training, model, WORKERS)
 
 
 def _fit_ions(
@@ -107,13 +109,10 @@ def _fit_ions(
 def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str, Weights]:
     """One set of weights for both kinds: apart, each has too few sets to carry over to others."""
     competitions = [
-        competition_of(
-            learn_priors(
-                ScoredMatches.of(matches, learn_fragmentation(matches, weights[each.kind]))
-            )
-        )
+        competition_of(learn_priors(each.scored(matches, learned)), WORKERS)
         for each in sets
         for matches in (each.real, each.thinned, *each.other_decoys)
+        for learned in [learn_fragmentation(matches, each.matcher, weights[each.kind], WORKERS)]
     ]
     pooled = Competition(
         offsets_of(np.concatenate([np.diff(competition.offsets) for competition in competitions])),
@@ -131,7 +130,7 @@ def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str
 def _fit_e_value_models(
     sets: list[Material], weights: dict[str, Weights]
 ) -> tuple[EValueModel, ...]:
-    nulls = [ScoredMatches.of(m, weights[each.kind]) for each in sets for m in each.chance]
+    nulls = [each.scored(m, weights[each.kind]) for each in sets for m in each.chance]
     return tuple(
         _fit_rarity(
             [n.predictors[(n.ranks.rank == 0) & (has_rivals(n.ranks) == kind)] for n in nulls]

@@ -5,26 +5,29 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from simtandem_adapter.engine.confidence import find_proteins
-from simtandem_adapter.engine.scored import Matches
 
 from benchmarks.cases import CASES, Case
 from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
+from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.first_stage import rank_candidates
+from simtandem_adapter.confidence.proteins import DECOY, map_to_proteins
 from simtandem_adapter.engine.inputs import load_database, load_run, queries_of
-from simtandem_adapter.engine.job import Job, choose_modifications, mass_windows
-from simtandem_adapter.engine.refined import first_stage
-from simtandem_adapter.engine.tables import Tables
-from simtandem_adapter.results import DECOY
+from simtandem_adapter.engine.search import search
+from simtandem_adapter.engine.setup import matcher_of, space_of
+from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.refined.weights import kind_of
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined.features import IonMatcher
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.score import RefinedScore
+from simtandem_adapter.scoring.refined.scored import ScoredMatches
+from simtandem_adapter.scoring.refined.weights import kind_of, load_weights
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
-_WORKERS = Workers(0)
+WORKERS = Workers(0)
 _KEPT_PEAKS = 0.45
 _SMALL_DATABASES = (1500, 150)
 
@@ -32,6 +35,7 @@ _SMALL_DATABASES = (1500, 150)
 @dataclass(frozen=True)
 class Material:
     kind: str
+    matcher: IonMatcher
     real: Matches
     is_decoy: Bools
     thinned: Matches
@@ -41,12 +45,17 @@ class Material:
     chance: list[Matches]
     """Against large and small databases in which no peptide is right."""
 
+    def scored(self, matches: Matches, weights: Weights) -> ScoredMatches:
+        return ScoredMatches(
+            matches, self.matcher.features(matches, weights.ions, WORKERS), weights
+        )
+
 
 @cache
 def material(name: str) -> Material:
     case = CASES[name]
     real = first_stage_of(case)
-    is_decoy = find_proteins(real.job, real.peptidoforms)[2] == DECOY
+    is_decoy = map_to_proteins(real.peptidoforms, real.database, real.space, WORKERS).label == DECOY
     targets, nonsense = _proteins(str(case.database_source), seed=1)
 
     def against(proteins: Proteins) -> Matches:
@@ -58,7 +67,8 @@ def material(name: str) -> Material:
     others = [against(targets + _proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
     chance = [against(nonsense[:size]) for size in (None, *_SMALL_DATABASES)]
     thinned = first_stage_of(case, _KEPT_PEAKS)
-    return Material(kind_of(real.tolerance), real, is_decoy, thinned, others, chance)
+    matcher = matcher_for(case)
+    return Material(kind_of(matcher.tolerance), matcher, real, is_decoy, thinned, others, chance)
 
 
 @cache
@@ -67,21 +77,22 @@ def _proteins(database: str, seed: int) -> tuple[Proteins, Proteins]:
     return targets, shuffled(targets, "DECOY_", seed)
 
 
-def prepared(case: Case) -> tuple[Job, Run, Queries]:
+def prepared(case: Case) -> tuple[Run, Queries, PeptideTables, SearchSpace]:
     settings, observer = case.settings, Observer()
-    modifications = choose_modifications(settings, observer)
-    database = load_database(case.database, settings, observer)
-    windows = mass_windows(settings, modifications)
-    job = Job(settings, modifications, windows, database, _WORKERS, observer)
-    run = load_run(case.spectra, job)
-    return job, run, queries_of(run, settings, observer)
+    tables = PeptideTables(load_database(case.database, settings, observer), 0, WORKERS)
+    run = load_run(case.spectra, settings, observer)
+    return run, queries_of(run, settings, observer), tables, space_of(settings)
+
+
+def matcher_for(case: Case) -> IonMatcher:
+    settings = case.settings
+    tolerance = Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
+    return matcher_of(settings, space_of(settings), tolerance)
 
 
 def first_stage_of(case: Case, kept_peaks: float = 1.0) -> Matches:
-    settings, (job, run, queries) = case.settings, prepared(case)
+    (run, queries, tables, space), matcher = prepared(case), matcher_for(case)
     is_kept = np.random.default_rng(0).random(len(run.peaks.mz)) < kept_peaks
     run = replace(run, peaks=run.peaks.where(is_kept))
-    tolerance = Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
-    comparison = first_stage(job, run, tolerance)
-    ranking = rank_candidates(job, Tables(job, run, queries), queries, comparison)
-    return Matches.of(job, run, tolerance, ranking)
+    score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)
+    return search(run, queries, tables, space, score, WORKERS).matches

@@ -16,7 +16,7 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.formats.idxml import idxml_pieces
 from simtandem_adapter.formats.psm_table import Psm, psm_lines, psms_of
-from simtandem_adapter.pipeline import run_search
+from simtandem_adapter.pipeline import identify
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.scoring.published.distances import Formula, distance_between
@@ -60,7 +60,7 @@ def search(spectra: Source, database: Source, settings: Settings | None = None) 
 
     Prints nothing. Raises SimTandemError for an input with which no search is possible.
     """
-    return SearchResult(run_search(spectra, database, settings or Settings(), Observer()))
+    return SearchResult(identify(spectra, database, settings or Settings(), Observer()))
 
 
 def hausdorff_match(

@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.candidates.spans import SomMap
 from simtandem_adapter.chemistry.enzymes import openms_cuts
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
+from simtandem_adapter.confidence.hits import Confidence
+from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.peptides.mapping import Occurrences, enzymatic_ends
+from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
-
-TARGET, DECOY, TARGET_AND_DECOY = range(3)
-LABELS = ("target", "decoy", "target+decoy")
 
 
 class Kind(NamedTuple):
@@ -33,22 +33,9 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Confidence:
-    """By hit. The q-values are NaN below the first rank, and where there are no decoys."""
-
-    peptide: Ints
-    """The row in `occurrences`."""
-    occurrences: Occurrences
-    label: Ints
-    q_value: Floats
-    group_q_value: Floats
-
-
-@dataclass(frozen=True)
 class Results:
     settings: Settings
-    modifications: Modifications
-    precursor_tolerance: Tolerance
+    space: SearchSpace
     kinds: list[Kind]
     """The commonest first."""
     outside: dict[str, int]
@@ -63,6 +50,14 @@ class Results:
     som_map: SomMap | None
     notes: list[str]
     warnings: list[str]
+
+    @property
+    def modifications(self) -> Modifications:
+        return self.space.modifications
+
+    @property
+    def precursor_tolerance(self) -> Tolerance:
+        return self.space.precursor_tolerance
 
     @property
     def fragment_tolerance(self) -> Tolerance:

@@ -33,7 +33,7 @@ class Library(NamedTuple):
 
 
 def build_library(table: PeptideTable, space: SpaceArrays, distance: Distance) -> Library:
-    space, hand = space._replace(residues=table.letters), np.zeros(1, PEPTIDOFORM)
+    hand = np.zeros(1, PEPTIDOFORM)
     nothing = Library(np.zeros(0, ENTRY), np.zeros(1, np.int64), np.zeros(0))
     peptidoforms, peaks = _fill(nothing, table, space, distance, hand)
     library = Library(

@@ -146,7 +146,7 @@ class Modifications:
         sites = self.chemistry.variable_sites
         return [m for m, free in zip(self.variable, sites, strict=True) if not free.any()]
 
-    def combinations(self, most: int) -> Combinations:
+    def check_count(self, most: int) -> None:
         count = math.comb(len(self.variable) + most, most)
         if count > MAX_COMBINATIONS:
             raise IllegalParameter(
@@ -154,6 +154,9 @@ class Modifications:
                 f"{count:,} combinations, and the limit is {MAX_COMBINATIONS:,}. "
                 "Lower -max_variable_mods_in_peptide, or try -search_mode open."
             )
+
+    def combinations(self, most: int) -> Combinations:
+        self.check_count(most)
         chosen = [
             members
             for size in range(most + 1)

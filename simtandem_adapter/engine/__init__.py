@@ -1,1 +1,1 @@
-"""The steps of search.py: each joins a few stages and reports its progress."""
+"""One search function, and what sets it up from the settings."""

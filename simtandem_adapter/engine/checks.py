@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES, WATER, encode
 from simtandem_adapter.confidence.balance import imbalance
-from simtandem_adapter.engine.first_stage import Ranking
-from simtandem_adapter.engine.job import Job
+from simtandem_adapter.engine.search import Found
 from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
 from simtandem_adapter.runtime.memory import peak_memory
-from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -23,13 +24,24 @@ _CURES = {
 }
 
 
-def count_outside(job: Job, run: Run, queries: Queries) -> dict[str, int]:
+def check_modifications(space: SearchSpace, observer: Observer) -> None:
+    space.modifications.check_count(space.max_modifications)
+    for blocked in space.modifications.blocked:
+        observer.warn(
+            f"'{blocked.name}' can never be placed: a fixed modification holds its site. "
+            "Make that one variable too."
+        )
+
+
+def count_outside(
+    run: Run, queries: Queries, space: SearchSpace, settings: Settings, observer: Observer
+) -> dict[str, int]:
     """The spectra that each range of the search rules out. Warns where they are many."""
-    settings, digest, added = job.settings, job.digest, job.windows.combinations.mass
-    least, most = job.windows.shifts or (0.0, 0.0)
+    digest, added = space.digest, space.combinations.mass
+    least, most = space.shifts or (0.0, 0.0)
     lightest = queries.mass - queries.slack - added.max() - max(most, 0)
     heaviest = queries.mass + queries.slack - added.min() - min(least, 0)
-    fixed = job.space.chemistry.residue_mass[encode(STANDARD_RESIDUES)]
+    fixed = space.chemistry.residue_mass[encode(STANDARD_RESIDUES)]
     residue = _MEAN_RESIDUE + np.mean(fixed - [RESIDUE_MASSES[c] for c in STANDARD_RESIDUES])
     shortest = WATER + digest.min_length * residue * (1 - _LENGTH_SPREAD)
     longest = WATER + digest.max_length * residue * (1 + _LENGTH_SPREAD)
@@ -47,7 +59,7 @@ def count_outside(job: Job, run: Run, queries: Queries) -> dict[str, int]:
     }
     if sum(counts.values()) > _MANY * len(run):
         missed = [name for name, count in counts.items() if count > 0.02 * len(run)]
-        job.observer.warn(
+        observer.warn(
             f"Of {len(run):,} precursors, "
             + " and ".join(
                 f"{counts[name]:,} lie outside the searched {name} range" for name in missed
@@ -57,34 +69,46 @@ def count_outside(job: Job, run: Run, queries: Queries) -> dict[str, int]:
     return {name: int(count) for name, count in counts.items()}
 
 
-def random_matches(ranking: Ranking, hits: Hits) -> Records:
-    """Matches that are as good as surely wrong: low ranks, of spectra without a convincing hit.
-
-    A true peptide's relatives are targets, and would crowd the low ranks of its spectrum.
-    """
-    query = ranking.peptidoforms["query"]
-    convincing = hits.spectrum[hits.e_value < 0.1]
-    is_poor = ~np.isin(ranking.queries.spectrum[query], convincing)
-    is_low = ranks_of(query) > 0
-    if not is_low.any() and len(query):  # The papers' scores keep the best match only.
-        is_low = ranking.peptidoforms["score"] <= np.median(ranking.peptidoforms["score"])
-    return ranking.peptidoforms[is_poor & is_low]
-
-
-def check_balance(job: Job, peptidoforms: Records) -> None:
-    database = job.database
-    if database.has_decoys and (reason := imbalance(peptidoforms, database)):
-        job.observer.warn(
+def check_matches(searches: list[Found], observer: Observer) -> None:
+    """One search for each kind of spectrum."""
+    all_matches = [found.matches for found in searches]
+    run, database, space = all_matches[0].run, all_matches[0].database, all_matches[0].space
+    if capped := sum(int(matches.effort["capped"].sum()) for matches in all_matches):
+        observer.warn(
+            f"The cap of {space.max_peptidoforms} forms per peptide was reached "
+            f"{capped} times, so some placements were not tried. -max_forms_per_peptide raises it."
+        )
+    if len(run) and not any(map(len, all_matches)):
+        observer.warn(
+            "No spectrum has a candidate peptide. Check the database, the enzyme, the peptide "
+            "lengths and the precursor tolerance."
+        )
+    wrong = np.concatenate([_random_matches(found) for found in searches])
+    if database.has_decoys and (reason := imbalance(wrong, database)):
+        observer.warn(
             f"The q-values cannot be trusted: {reason}. Search the targets alone, with "
             "-decoys generate."
         )
 
 
-def check_memory(job: Job, before: int) -> None:
+def _random_matches(found: Found) -> Records:
+    """Matches that are as good as surely wrong: low ranks, of spectra without a convincing hit.
+
+    A true peptide's relatives are targets, and would crowd the low ranks of its spectrum.
+    """
+    peptidoforms, hits = found.matches.peptidoforms, found.hits
+    is_poor = ~np.isin(found.matches.spectrum, hits.spectrum[hits.e_value < 0.1])
+    is_low = ranks_of(peptidoforms["query"]) > 0
+    if len(is_low) and not is_low.any():  # The papers' scores keep the best match only.
+        is_low = peptidoforms["score"] <= np.median(peptidoforms["score"])
+    return peptidoforms[is_poor & is_low]
+
+
+def check_memory(limit: int, before: int, observer: Observer) -> None:
     """`before` is the peak that a calling program had reached already."""
-    limit, peak = job.settings.max_memory, peak_memory()
+    peak = peak_memory()
     if 0 < limit < peak and before < peak:
-        job.observer.warn(
+        observer.warn(
             f"-max_memory {limit} was not kept: the search took {peak} MiB. It bounds the peptide "
             "table, but the spectra, the proteins and the libraries must fit beside that."
         )

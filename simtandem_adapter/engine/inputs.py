@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.engine.job import Job
+from simtandem_adapter.engine.setup import selection_of
 from simtandem_adapter.formats.centroiding import as_centroids
 from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
 from simtandem_adapter.formats.openms import fasta_entries, from_openms, read_fasta_with_openms
@@ -39,6 +39,7 @@ from simtandem_adapter.spectra.windows import (
 
 Source = str | os.PathLike[str] | Iterable[Any]
 
+_LARGE_FILE = 50 << 20
 _MANY = 0.2
 _PEAKS_PER_DA = 0.4
 """More peaks than this are noise to every score."""
@@ -50,6 +51,11 @@ def path_of(source: Source) -> Path | None:
 
 def name_of(source: Source) -> str:
     return str(path_of(source) or "")
+
+
+def is_large(source: Source) -> bool:
+    path = path_of(source)
+    return path is not None and path.stat().st_size >= _LARGE_FILE
 
 
 def check_inputs(spectra: Source, database: Source) -> None:
@@ -81,9 +87,8 @@ def load_database(source: Source, settings: Settings, observer: Observer) -> Dat
     return database
 
 
-def load_run(source: Source, job: Job, centroid: bool = True) -> Run:
-    settings, observer = job.settings, job.observer
-    window, least = (50.0, 1) if settings.score == "refined" else job.selection[:2]
+def load_run(source: Source, settings: Settings, observer: Observer, centroid: bool = True) -> Run:
+    window, least = (50.0, 1) if settings.score == "refined" else selection_of(settings)[:2]
     most = max(round(_PEAKS_PER_DA * window), least)
     with observer.step("Reading the spectra") as advance:
         if isinstance(source, str | os.PathLike) and settings.reader == "openms":

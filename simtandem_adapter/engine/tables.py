@@ -1,11 +1,14 @@
-"""The peptide table of a search, in as many slices as its memory asks for."""
+"""A database's peptide tables, each in as many slices as the memory asks for."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import NamedTuple
 
-from simtandem_adapter.engine.filters import bytes_per_residue
-from simtandem_adapter.engine.job import Job
+import numpy as np
+
+from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.table import PeptideTable, TableBuilder, every_mass
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.memory import table_budget
@@ -13,53 +16,87 @@ from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
-_LARGE_FILE = 50 << 20
 _MODEST_TABLE, _MODEST_RESIDUES = 400 << 20, 50_000_000
 _ROOM_FOR_BOTH = 2000
 """The -max_memory that holds a modest table beside a large run."""
 
 
-class Tables:
-    """The peptides that some query can reach. A table that fits in one slice is built once."""
+class _Kept(NamedTuple):
+    space: SearchSpace
+    cells: Bools
+    table: PeptideTable
 
-    def __init__(self, job: Job, run: Run, queries: Queries) -> None:
-        proteome = job.database.proteome
+    def serves(self, space: SearchSpace, cells: Bools) -> bool:
+        """Variable modifications and tolerances change the cells, but not their peptides."""
+        own, other = self.space.digest, space.digest
+        return (
+            own.enzyme.cuts is other.enzyme.cuts
+            and (own.enzyme[1:], own[1:]) == (other.enzyme[1:], other[1:])
+            and self.space.modifications.fixed == space.modifications.fixed
+            and bool(np.all(self.cells >= cells))
+        )
+
+
+class PeptideTables:
+    """The last table that fitted in one slice is kept, for the next search that it serves."""
+
+    def __init__(self, database: Database, max_memory: int, workers: Workers) -> None:
+        self.database = database
+        self.most_slices = 1
+        self._max_memory = max_memory
+        self._workers = workers
+        self._kept: _Kept | None = None
+        self._begun: Future[_Kept | None] | None = None
+
+    def begin(self, space: SearchSpace) -> None:
+        """A large run needs nearly every mass, so idle threads can build that while it is read."""
+
+        def build() -> _Kept | None:
+            with Workers(self._workers.count) as helpers:
+                builder = self._builder(space, every_mass(), helpers)
+                bands = builder.plan(_MODEST_TABLE)
+                return (
+                    _Kept(space, every_mass(), builder.build(bands[0])) if len(bands) == 1 else None
+                )
+
+        if (
+            self._workers.count > 1
+            and len(self.database.proteome.residues) <= _MODEST_RESIDUES
+            and space.digest.enzyme.termini == 2
+            and not 0 < self._max_memory < _ROOM_FOR_BOTH
+        ):
+            self._begun = self._workers.submit(build)
+
+    def slices(
+        self, space: SearchSpace, run: Run, queries: Queries, bytes_per_residue: int = 0
+    ) -> list[Callable[[], PeptideTable]]:
+        """Each builds a part of the peptides that some query can reach."""
+        if self._begun:
+            self._kept, self._begun = self._begun.result(), None
+        # A filter's index grows with the table, so it gets no more than it needs.
+        kept = None if bytes_per_residue else self._kept
+        if kept and kept.cells.all() and kept.serves(space, kept.cells):
+            return [partial(_itself, kept.table)]
+        cells = space.windows.wanted_cells(queries)
+        if kept and kept.serves(space, cells):
+            return [partial(_itself, kept.table)]
+        self._kept = kept = None
+
+        proteome = self.database.proteome
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
-        budget = table_budget(job.settings.max_memory, held, len(proteome), len(queries.mass))
-        self._whole = job.whole_table.result() if job.whole_table else None
-        self.slices = [range(0)]
-        if self._whole is None:
-            self._builder = _builder(job, job.windows.wanted_cells(queries), job.workers)
-            self.slices = self._builder.plan(budget, bytes_per_residue(job))
+        budget = table_budget(self._max_memory, held, len(proteome), len(queries.mass))
+        builder = self._builder(space, cells, self._workers)
+        bands = builder.plan(budget, bytes_per_residue)
+        self.most_slices = max(self.most_slices, len(bands))
+        if len(bands) > 1:
+            return [partial(builder.build, each) for each in bands]
+        table = builder.build(bands[0])
+        self._kept = _Kept(space, cells, table)
+        return [partial(_itself, table)]
 
-    def __iter__(self) -> Iterator[PeptideTable]:
-        if len(self.slices) > 1:
-            return map(self._builder.build, self.slices)
-        self._whole = self._whole or self._builder.build(self.slices[0])
-        return iter([self._whole])
-
-
-def with_head_start(job: Job, spectra: Path | None) -> Job:
-    """A large run needs nearly every mass, so idle threads can build its table while it is read."""
-    is_worth_it = (
-        job.workers.count > 1
-        and spectra is not None
-        and spectra.stat().st_size >= _LARGE_FILE
-        and len(job.database.proteome.residues) <= _MODEST_RESIDUES
-        and job.digest.enzyme.termini == 2
-        and not 0 < job.settings.max_memory < _ROOM_FOR_BOTH
-        and not bytes_per_residue(job)
-    )
-
-    def build() -> PeptideTable | None:
-        with Workers(job.workers.count) as helpers:
-            builder = _builder(job, every_mass(), helpers)
-            slices = builder.plan(_MODEST_TABLE)
-            return builder.build(slices[0]) if len(slices) == 1 else None
-
-    return replace(job, whole_table=job.workers.submit(build)) if is_worth_it else job
+    def _builder(self, space: SearchSpace, cells: Bools, workers: Workers) -> TableBuilder:
+        return TableBuilder(self.database.proteome, space.digest, space.chemistry, cells, workers)
 
 
-def _builder(job: Job, wanted: Bools, workers: Workers) -> TableBuilder:
-    chemistry = job.modifications.chemistry
-    return TableBuilder(job.database.proteome, job.digest, chemistry, wanted, workers)
+def _itself(table: PeptideTable) -> PeptideTable:
+    return table

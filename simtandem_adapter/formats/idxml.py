@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import END
+from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
-from simtandem_adapter.results import LABELS, Results
+from simtandem_adapter.results import Results
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.topp.parameters import as_text, to_values
 from simtandem_adapter.version import __version__

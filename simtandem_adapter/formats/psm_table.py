@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.formats.tsv import tsv_lines
-from simtandem_adapter.results import LABELS, Results
+from simtandem_adapter.results import Results
 
 
 class Psm(NamedTuple):

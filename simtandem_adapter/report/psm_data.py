@@ -9,7 +9,8 @@ import numpy as np
 from simtandem_adapter.chemistry.fragments import ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.notation import residue_masses
-from simtandem_adapter.results import DECOY, Kind, Results
+from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 

@@ -1,14 +1,13 @@
 """Fitting the ion model to the ions of confident matches."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from simtandem_adapter.rescoring.regression import robust_ridge
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
+from simtandem_adapter.runtime.arrays import Bools, Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.annotation import TRAIT_COUNT
+from simtandem_adapter.scoring.refined.features import Observations
 from simtandem_adapter.scoring.refined.grading import LEVELS
 from simtandem_adapter.scoring.refined.ion_model import (
     ERROR_REGION,
@@ -21,19 +20,6 @@ _RUN_RIDGE = 8.0
 _RUN_SWEEPS = 3
 _NARROWEST, _WIDEST = 0.02, 0.6
 _MEAN_LOG_OF_T3 = -0.451
-
-
-class Observations(NamedTuple):
-    """The expected ions of some matches, and for each what its match says of it."""
-
-    ions: Records
-    deepest: Ints
-    fold: Ints
-
-    @classmethod
-    def join(cls, parts: list["Observations"]) -> "Observations":
-        columns = zip(*parts, strict=True)
-        return cls._make(np.concatenate(column, dtype=column[0].dtype) for column in columns)
 
 
 def adapt_weights(model: IonModel, seen: Observations) -> IonModel:

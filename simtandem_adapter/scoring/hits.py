@@ -4,7 +4,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of
+from simtandem_adapter.scoring.matches import Matches
 
 SMALLEST_E_VALUE = 1e-300
 
@@ -36,6 +38,27 @@ class Hits:
 
     def take(self, rows: Ints | Bools) -> "Hits":
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    @classmethod
+    def of(
+        cls, best: Matches, score: Floats, e_value: Floats, features: Floats, sites: Floats | None
+    ) -> "Hits":
+        """`best` are in the order of spectrum and rank."""
+        if sites is None:
+            sites = np.full((len(best), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
+        return cls(
+            best.peptidoforms,
+            best.spectrum,
+            np.zeros(len(best), np.int64),
+            ranks_of(best.spectrum),
+            best.charge,
+            best.queries.mz[best.peptidoforms["query"]],
+            best.mass_error,
+            score,
+            e_value,
+            features,
+            sites,
+        )
 
     @classmethod
     def join(cls, parts: list["Hits"]) -> "Hits":

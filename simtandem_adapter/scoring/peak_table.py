@@ -90,7 +90,7 @@ def fill_peak_table(
 
 @inline
 def most_shared(query_peaks: QueryPeaks, query: int, tally: int) -> tuple[int, int]:
-    """How many of the query's peaks a candidate with this tally can match, and how many there are."""
+    """How many of the query's peaks this tally can match, and how many there are."""
     peaks = query_peaks.offsets[query + 1] - query_peaks.offsets[query]
     return peaks if tally >= SATURATED else min(tally, peaks), peaks
 

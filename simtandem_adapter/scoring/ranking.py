@@ -92,8 +92,10 @@ def rank(
     best: Records,
     effort: Records,
 ) -> None:
-    """Merge the candidates into `best`: of each peptide and combination, the best peptidoform."""
-    space = SpaceArrays(table.letters, *space[1:])
+    """Merge the candidates into `best`: of each peptide and combination, the best peptidoform.
+
+    The residues of `space` are the table's letters.
+    """
     for query in range(len(precursors)):
         spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
         if len(spans):

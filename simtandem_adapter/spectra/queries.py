@@ -25,6 +25,9 @@ class Queries(NamedTuple):
     def take(self, rows: slice | Ints | Bools) -> "Queries":
         return Queries._make(column[rows] for column in self)
 
+    def of_spectra(self, spectra: Ints) -> "Queries":
+        return self.take(np.isin(self.spectrum, spectra))
+
     def joined(self, other: "Queries") -> "Queries":
         both = Queries._make(map(np.append, self, other))
         return both.take(np.argsort(both.spectrum, kind="stable"))

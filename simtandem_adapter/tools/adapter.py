@@ -29,12 +29,12 @@ def _run(values: Values, console: Console) -> None:
     from simtandem_adapter.formats.fasta import fasta_lines
     from simtandem_adapter.formats.idxml import idxml_pieces
     from simtandem_adapter.formats.psm_table import psm_lines
-    from simtandem_adapter.pipeline import run_search
+    from simtandem_adapter.pipeline import identify
     from simtandem_adapter.runtime.compiled import is_first_run
 
     if is_first_run():
         console.say("The first search after an install compiles SimTandem, in under a minute.")
-    results = run_search(values["in"], values["database"], settings, console, not values["force"])
+    results = identify(values["in"], values["database"], settings, console, not values["force"])
     if values["out_database"]:
         results = replace(results, database=results.database.saved_as(values["out_database"]))
     files = {parameter.name: values[parameter.name] for parameter in _FILES}

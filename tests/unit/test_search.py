@@ -59,13 +59,13 @@ def test_threads_slices_and_the_databases_order_change_nothing(sample, changes, 
 
 def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
     for name, size in {
-        "rescoring._SAMPLED_SPECTRA": 300,
-        "rescoring._MOST_PEPTIDES": 100,
-        "reweighting._FEWEST_PEPTIDES": 100,
-        "reweighting._MOST_PEPTIDES": 400,
-        "tolerance._PILOT_QUERIES": 200,
+        "rescoring.rescorer._SAMPLED_SPECTRA": 300,
+        "rescoring.rescorer._MOST_PEPTIDES": 100,
+        "rescoring.reweighting._FEWEST_PEPTIDES": 100,
+        "rescoring.reweighting._MOST_PEPTIDES": 400,
+        "tuning.fragment_tolerance._PILOT_QUERIES": 200,
     }.items():
-        monkeypatch.setattr(f"simtandem_adapter.engine.{name}", size)
+        monkeypatch.setattr(f"simtandem_adapter.{name}", size)
     pyopenms.MzMLFile().load(str(real_data / "spectra/hek293.mzML"), run := pyopenms.MSExperiment())
     first, second = (
         {
@@ -82,7 +82,7 @@ def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
 def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     inputs = sample / "spectra.mzML", sample / "proteins.fasta", Settings(threads=2)
     first = search(*inputs)
-    monkeypatch.setattr("simtandem_adapter.engine.tables._LARGE_FILE", 0)
+    monkeypatch.setattr("simtandem_adapter.engine.inputs._LARGE_FILE", 0)
     assert outline(search(*inputs)) == outline(first)
 
 
@@ -94,7 +94,7 @@ def test_no_score_sees_which_hits_are_decoys(sample):
 
 
 def test_in_a_large_run_no_label_reaches_its_own_hits_score(sample, monkeypatch):
-    monkeypatch.setattr("simtandem_adapter.engine.reweighting._FEWEST_PEPTIDES", 10)
+    monkeypatch.setattr("simtandem_adapter.rescoring.reweighting._FEWEST_PEPTIDES", 10)
     truth = rows_of(sample / "truth.tsv")
     peptides = {
         pyopenms.AASequence.fromString(row["peptide"]).toUnmodifiedString() for row in truth

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simtandem_adapter.chemistry.fragments import COLLISION
 from simtandem_adapter.chemistry.masses import (
     AMMONIA,
@@ -10,6 +12,7 @@ from simtandem_adapter.chemistry.masses import (
     WATER,
     Tolerance,
 )
+from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.spectra.peaks import Peaks
@@ -19,6 +22,7 @@ RESOLVED = 0.1
 """Up to this tolerance in Da, isotope peaks tell a fragment's charge."""
 _ELECTRON_LOSSES = 60.0
 """A precursor that took up an electron sheds side chains of up to this mass."""
+_REPORTERS = {"TMT": (125.5, 136.0), "iTRAQ": (112.5, 122.0)}
 _HEAVY_ATOMS_PER_DA = 0.00055
 
 
@@ -28,8 +32,13 @@ class Cleaning(NamedTuple):
     losses: Floats
     """Neutral masses that a precursor may shed."""
 
-
-USUAL_LOSSES = (WATER, AMMONIA)
+    @classmethod
+    def of(cls, modifications: Modifications, cleared: tuple[float, float]) -> "Cleaning":
+        """Reporter ions go too, and what the precursor is without a modification's loss."""
+        chosen = modifications.fixed + modifications.variable
+        reporters = [mzs for tag, mzs in _REPORTERS.items() if any(tag in m.label for m in chosen)]
+        losses = {WATER, AMMONIA, *(m.neutral_loss for m in chosen if m.neutral_loss)}
+        return cls(np.array([cleared, *reporters]), np.array(sorted(losses)))
 
 
 @routine

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
-from simtandem_adapter.runtime.arrays import Floats, Records
-from simtandem_adapter.scoring.properties import Properties
+from simtandem_adapter.runtime.arrays import Bools, Floats
+from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined import fragment_features
 from simtandem_adapter.scoring.refined.e_values import EValueModel
 from simtandem_adapter.scoring.refined.ion_model import IonModel
 from simtandem_adapter.scoring.refined.prescore import SHED_PRIOR, SHIFT_PRIOR, UNSPECIFIC_PRIOR
 from simtandem_adapter.scoring.refined.ranks import Ranks
+from simtandem_adapter.spectra.queries import Queries
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
 RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")
@@ -21,8 +22,8 @@ SEARCH_FEATURES = ("search_prior", "run_shift_fit")
 FEATURES = (*FITTED, *SEARCH_FEATURES)
 CONFIDENT = 2.0
 """The log odds from which a run learns of a match."""
-WINDOW_PRIOR = -4.0
 
+_WINDOW_PRIOR = -4.0
 _USUAL_LOG_CANDIDATES = 6.0
 _PRECURSOR_WIDTH = 0.3
 
@@ -38,7 +39,8 @@ class Weights(NamedTuple):
     e_value_models: tuple[EValueModel, ...]
 
 
-def prior_features(peptidoforms: Records, properties: Properties) -> dict[str, Floats]:
+def prior_features(matches: Matches) -> dict[str, Floats]:
+    peptidoforms, properties = matches.peptidoforms, matches.properties
     spread = 1 + (properties.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
     is_unspecific = peptidoforms["context"] & FULLY_SPECIFIC == 0
@@ -50,8 +52,14 @@ def prior_features(peptidoforms: Records, properties: Properties) -> dict[str, F
         "precursor_fit": np.where(peptidoforms["shift"] == 0, np.log(0.4 + 0.6 * peaked), 0),
         "search_prior": UNSPECIFIC_PRIOR * is_unspecific
         + SHIFT_PRIOR * (peptidoforms["shift"] != 0)
-        + SHED_PRIOR * peptidoforms["has_shed"],
+        + SHED_PRIOR * peptidoforms["has_shed"]
+        + _WINDOW_PRIOR * _is_beside_precursor(matches.queries)[peptidoforms["query"]],
     }
+
+
+def _is_beside_precursor(queries: Queries) -> Bools:
+    """Where a spectrum has a precursor too, any other mass in its window is less likely."""
+    return (queries.slack > 0) & np.isin(queries.spectrum, queries.spectrum[queries.slack == 0])
 
 
 def null_terms(ranks: Ranks, log_candidates: Floats) -> Floats:

@@ -3,7 +3,7 @@ import pyopenms
 import pytest
 
 from benchmarks.cases import Case
-from benchmarks.training import first_stage_of
+from benchmarks.training import WORKERS, first_stage_of, matcher_for
 from simtandem_adapter import Settings
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.scoring.refined.odds import FEATURES
@@ -31,9 +31,10 @@ def test_the_counted_features_equal_a_plain_count(tmp_path):
     settings = Settings(
         enzyme="no cleavage", fragment_mass_tolerance=0.005, variable_modifications=()
     )
-    matches = first_stage_of(Case("", tmp_path / "run.mgf", tmp_path / "db.fasta", settings))
-    features = matches.features(load_weights(matches.tolerance).ions)
-    names = describe(matches.peptidoforms, matches.job.space.residues, matches.job.modifications)
+    case = Case("", tmp_path / "run.mgf", tmp_path / "db.fasta", settings)
+    matches, matcher = first_stage_of(case), matcher_for(case)
+    features = matcher.features(matches, load_weights(matcher.tolerance).ions, WORKERS)
+    names = describe(matches.peptidoforms, matches.residues, matches.space.modifications)
     assert [name.sequence for name in names] == peptides
     for row, (has_b, has_y) in zip(features, shown.values(), strict=True):
         found = dict(zip(FEATURES, row, strict=True))

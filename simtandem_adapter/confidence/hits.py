@@ -1,22 +1,38 @@
 """Each hit's proteins, whether it is a decoy, and its q-values."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.confidence.proteins import DECOY, TARGET_AND_DECOY, map_to_proteins
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values, q_values_within
-from simtandem_adapter.engine.job import Job
-from simtandem_adapter.peptides.mapping import Occurrences, locate
+from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.mapping import Occurrences
 from simtandem_adapter.peptides.naming import describe
-from simtandem_adapter.results import DECOY, TARGET, TARGET_AND_DECOY, Confidence
-from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
+from simtandem_adapter.runtime.arrays import Floats, Ints, Records, ranks_of
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 
 
-def judge(job: Job, hits: Hits) -> Confidence:
-    peptide, occurrences, label = find_proteins(job, hits.peptidoforms)
+@dataclass(frozen=True)
+class Confidence:
+    """By hit. The q-values are NaN below the first rank, and where there are no decoys."""
+
+    peptide: Ints
+    """The row in `occurrences`."""
+    occurrences: Occurrences
+    label: Ints
+    q_value: Floats
+    group_q_value: Floats
+
+
+def estimate_confidence(
+    hits: Hits, database: Database, space: SearchSpace, workers: Workers
+) -> Confidence:
+    peptide, occurrences, label = map_to_proteins(hits.peptidoforms, database, space, workers)
     q_value, group_q_value = np.full((2, len(hits)), np.nan)
-    if job.database.has_decoys:
+    if database.has_decoys:
         top = np.flatnonzero(hits.rank == 0)
         scores, is_decoy = hits.score[top], label[top] == DECOY
         # A spectrum's further peptides face other odds than its first.
@@ -28,9 +44,9 @@ def judge(job: Job, hits: Hits) -> Confidence:
     return Confidence(peptide, occurrences, label, q_value, group_q_value)
 
 
-def spelled_as_targets(job: Job, hits: Hits, confidence: Confidence) -> Hits:
+def spelled_as_targets(hits: Hits, confidence: Confidence, database: Database) -> Hits:
     """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
-    peptidoforms, database, found = hits.peptidoforms.copy(), job.database, confidence.occurrences
+    peptidoforms, found = hits.peptidoforms.copy(), confidence.occurrences
     residues = database.proteome.residues
     for hit in np.flatnonzero(confidence.label == TARGET_AND_DECOY).tolist():
         rows = slice(*found.offsets[confidence.peptide[hit] :][:2])
@@ -42,12 +58,12 @@ def spelled_as_targets(job: Job, hits: Hits, confidence: Confidence) -> Hits:
     return replace(hits, peptidoforms=peptidoforms)
 
 
-def without_repeats(job: Job, hits: Hits) -> Hits:
-    """The best `num_hits` ranks, with one of them for the I and L spellings of a peptidoform."""
-    if job.settings.num_hits == 1:
+def without_repeats(hits: Hits, ranks: int, database: Database, space: SearchSpace) -> Hits:
+    """The best `ranks`, with one of them for the I and L spellings of a peptidoform."""
+    if ranks == 1:
         return hits
-    alike = job.modifications.alike[job.database.proteome.residues]
-    names = (each.sequence for each in describe(hits.peptidoforms, alike, job.modifications))
+    alike = space.modifications.alike[database.proteome.residues]
+    names = (each.sequence for each in describe(hits.peptidoforms, alike, space.modifications))
     identification = np.cumsum(hits.rank == 0)
     columns = (
         identification.tolist(),
@@ -60,23 +76,7 @@ def without_repeats(job: Job, hits: Hits) -> Hits:
         first.setdefault(key, hit)
     rows = np.array(list(first.values()), np.int64)
     hits = replace(hits.take(rows), rank=ranks_of(identification[rows]))
-    return hits.take(hits.rank < job.settings.num_hits)
-
-
-def find_proteins(job: Job, peptidoforms: Records) -> tuple[Ints, Occurrences, Ints]:
-    """Each peptidoform's row in the occurrences, the occurrences, and each peptidoform's label."""
-    stretches = peptidoforms["start"].astype(np.int64) << 8 | peptidoforms["length"]
-    distinct, peptide = np.unique(stretches, return_inverse=True)
-    database = job.database
-    found = locate(
-        *(distinct >> 8, distinct & 0xFF, database.proteome),
-        *(job.digest.enzyme, job.modifications.alike, job.workers),
-    )
-    decoys = np.diff(np.append(0, np.cumsum(database.is_decoy[found.protein]))[found.offsets])
-    label = np.select(
-        [decoys == 0, decoys == np.diff(found.offsets)], [TARGET, DECOY], TARGET_AND_DECOY
-    )
-    return peptide, found, label[peptide]
+    return hits.take(hits.rank < ranks)
 
 
 def _modification_sets(peptidoforms: Records) -> list[int]:

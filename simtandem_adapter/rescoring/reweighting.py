@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.engine.confidence import find_proteins
-from simtandem_adapter.engine.scored import ScoredMatches
+from simtandem_adapter.confidence.proteins import DECOY, map_to_proteins
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
-from simtandem_adapter.results import DECOY
 from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
+from simtandem_adapter.scoring.refined.scored import ScoredMatches
 
 _COMPETITORS = 3
 _FEWEST_PEPTIDES, _MOST_PEPTIDES = 2000, 6000
@@ -20,16 +20,18 @@ _FEATURE_LEEWAY = 0.25
 _NULL_LEEWAY = (0.06, 0.08, 0.8, 1.2)
 
 
-def reweigh(scored: ScoredMatches) -> ScoredMatches:
+def reweigh(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """A spectrum gets the weights that were fitted without any spectrum of its top peptide."""
     matches, weights = scored.matches, scored.weights
     top = np.flatnonzero(scored.ranks.rank == 0)
     distinct = sample_by(matches.order, top, len(top))
     distinct = distinct[np.unique(matches.properties.sequence[distinct], return_index=True)[1]]
-    if len(distinct) < _FEWEST_PEPTIDES or not matches.job.database.has_decoys:
+    if len(distinct) < _FEWEST_PEPTIDES or not matches.database.has_decoys:
         return scored
     sample = np.sort(sample_by(matches.order, distinct, _MOST_PEPTIDES))
-    competition = competition_of(scored.take(np.isin(matches.spectrum, matches.spectrum[sample])))
+    competition = competition_of(
+        scored.take(np.isin(matches.spectrum, matches.spectrum[sample])), workers
+    )
 
     count = len(weights.features)
     prior = np.concatenate([weights.features, [0.0], weights.null[1:]])
@@ -52,10 +54,10 @@ def _part(competition: Competition, spectra: Bools) -> Competition:
     )
 
 
-def competition_of(scored: ScoredMatches) -> Competition:
+def competition_of(scored: ScoredMatches, workers: Workers) -> Competition:
     """The leading sequences of each spectrum for `fit_competition`.
 
-    The design's columns are the features and then the background, but for chance's level: that
+    The design's columns are the features and then the null terms, but for the null level: that
     is a mean of weighted features itself, so it is folded into them.
     """
     matches, ranks = scored.matches, scored.ranks
@@ -71,7 +73,9 @@ def competition_of(scored: ScoredMatches) -> Competition:
     behind = scored.null_terms[rows]
     share = scored.weights.null[0]
     design = np.hstack([scored.features[rows] - share * means, -behind])
-    # What is left in chance's column is the effect of a change of its share.
+    # What is left in the null level's column is the effect of a change of its share.
     sizes = np.unique(matches.spectrum[rows], return_counts=True)[1]
-    label = find_proteins(matches.job, matches.peptidoforms[rows])[2]
+    label = map_to_proteins(
+        matches.peptidoforms[rows], matches.database, matches.space, workers
+    ).label
     return Competition(offsets_of(sizes), design, label == DECOY)

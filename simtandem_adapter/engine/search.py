@@ -1,0 +1,110 @@
+"""The search: some queries of a run against a database, within a search space.
+
+The main search, the pilot for the fragment tolerance and the search for further peptides are all
+calls of `search`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.candidates.spans import CandidateFilter, SomMap
+from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice
+from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.arrays import Bools, Records
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.ranking import Scratch, blank_ranking, rank
+from simtandem_adapter.scoring.score import Score
+from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.run import Run
+
+_QUERIES_PER_TASK = 512
+
+
+class Exclusion(NamedTuple):
+    """Matches that must not be reported, such as variants of a spectrum's earlier peptide."""
+
+    applies: Callable[[Matches], Bools]
+    spare_depth: int
+    """How many more the first stage keeps, to make up for them."""
+
+
+@dataclass(frozen=True)
+class Found:
+    matches: Matches
+    """The first stage's best."""
+    hits: Hits
+    comparisons: int
+    som_map: SomMap | None
+
+
+def search(
+    run: Run,
+    queries: Queries,
+    tables: PeptideTables,
+    space: SearchSpace,
+    score: Score,
+    workers: Workers,
+    candidates: FilterChoice = PRECURSOR_FILTER,
+    exclusion: Exclusion | None = None,
+    advance: Advance = ignore_progress,
+) -> Found:
+    """`tables` holds the database, and builds the peptides that the queries can reach."""
+    depth = score.depth + (exclusion.spare_depth if exclusion else 0)
+    best, effort = blank_ranking(len(queries.mass), depth)
+    slices = tables.slices(space, run, queries, candidates.bytes_per_residue)
+    comparisons, som_map = 0, None
+    for done, build in enumerate(slices):
+        table = build()
+        chooser = candidates.build(table, space, score.tolerance, workers)
+        rank_some = _ranker(run, queries, table, chooser, space, score, best, effort)
+
+        def advance_slice(share: float, done: int = done) -> None:
+            advance((done + share) / len(slices))
+
+        size = min(_QUERIES_PER_TASK, chooser.queries_at_once)
+        comparisons += sum(workers.split(rank_some, len(queries.mass), size, advance_slice))
+        som_map = getattr(chooser, "map", None)
+        del table, chooser, rank_some  # Before the next slice is built.
+
+    best["query"] = np.arange(len(best))[:, None]
+    matches = Matches(run, queries, tables.database, space, best[best["score"] > -np.inf], effort)
+    del best
+    if exclusion:
+        matches = matches.take(~exclusion.applies(matches))
+    comparisons += int(effort["peptidoforms"].sum())
+    return Found(matches, score.hits(matches, workers), comparisons, som_map)
+
+
+def _ranker(
+    run: Run,
+    queries: Queries,
+    table: PeptideTable,
+    chooser: CandidateFilter,
+    space: SearchSpace,
+    score: Score,
+    best: Records,
+    effort: Records,
+) -> Callable[[slice], int]:
+    """Merges some queries' candidates into `best`, and returns the filter's own comparisons."""
+    arrays = space.arrays(table.letters, score.sheds)
+    heaviest = space.digest.max_mass + space.combinations.mass.max()
+    if space.realigns:
+        heaviest = max(heaviest, min(queries.mass.max(initial=0), 2 * heaviest))
+
+    def rank_some(rows: slice) -> int:
+        some = queries.take(rows)
+        measure, peaks = score.prepare(run, some)
+        found = chooser.select(some, peaks)
+        scratch = Scratch.blank(measure, space.chemistry, heaviest)
+        rank(measure, peaks, some.mass, found, table, arrays, scratch, best[rows], effort[rows])
+        return found.comparisons
+
+    return rank_some

@@ -1,0 +1,88 @@
+"""Learning from the run itself: how its peptides fragment, and what else they share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
+from simtandem_adapter.rescoring.reweighting import reweigh
+from simtandem_adapter.rescoring.run_features import FEWEST_TRAINING, Context, run_log_ratios
+from simtandem_adapter.runtime.arrays import Floats, best_of_each, sample_by
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined.features import IonMatcher
+from simtandem_adapter.scoring.refined.odds import FEATURES, RUN_FEATURES, Weights
+from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
+from simtandem_adapter.scoring.refined.scored import ScoredMatches
+
+_SAMPLED_SPECTRA = 3000
+_MOST_PEPTIDES = 1000
+_USUAL_MASS = 1500.0
+
+
+class Rescorer:
+    """The ion model is learned once, so a spectrum's further peptides get that of the first."""
+
+    def __init__(self) -> None:
+        self._learned: Weights | None = None
+
+    def rescore(
+        self, matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
+    ) -> tuple[ScoredMatches, ScoredMatches]:
+        weights = self._learned = self._learned or learn_fragmentation(
+            matches, matcher, weights, workers
+        )
+        features = matcher.features(matches, weights.ions, workers)
+        calibrated = learn_priors(ScoredMatches(matches, features, weights))
+        return calibrated, reweigh(calibrated, workers)
+
+
+def learn_fragmentation(
+    matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
+) -> Weights:
+    """`weights` with an ion model that has moved toward the confident matches of a sample."""
+    sample = sample_by(matches.run.elution_rank, np.unique(matches.spectrum), _SAMPLED_SPECTRA)
+    sampled = matches.take(np.isin(matches.spectrum, sample))
+    scored = ScoredMatches(sampled, matcher.features(sampled, weights.ions, workers), weights)
+    training = training_psms(
+        sampled.take(scored.is_confident), scored.log_odds[scored.is_confident]
+    )
+    if len(training) < FEWEST_TRAINING:
+        return weights
+    model = adapt_errors(weights.ions, matcher.ions(training, weights.ions, workers))
+    return weights._replace(ions=adapt_weights(model, matcher.ions(training, model, workers)))
+
+
+def training_psms(confident: Matches, log_odds: Floats) -> Matches:
+    """The best match of each peptide and charge, so that no abundant one sets the tone."""
+    rows = best_of_each(confident.properties.sequence ^ confident.charge, log_odds, confident.order)
+    return confident.take(sample_by(confident.order, rows, _MOST_PEPTIDES))
+
+
+def learn_priors(scored: ScoredMatches) -> ScoredMatches:
+    """Fill in the features that the run's confident matches give."""
+    matches, place = scored.matches, scored.ranks.sequence_rank + 1
+    query, charge = matches.peptidoforms["query"], matches.charge
+    known = Context(
+        matches.peptidoforms,
+        matches.properties,
+        charge,
+        matches.queries.mass[query] / charge + PROTON,
+        _elution(matches.run.seconds)[matches.spectrum],
+        matches.space.precursor_tolerance.at(_USUAL_MASS),
+        matches.order,
+    )
+    is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
+    ratios = run_log_ratios(known, matches.residues, scored.is_confident, is_random)
+    for name, values in zip((*RUN_FEATURES, "run_shift_fit"), ratios, strict=True):
+        scored.features[:, FEATURES.index(name)] = values
+    return replace(scored)
+
+
+def _elution(seconds: Floats) -> Floats:
+    """Ranks make the gradient's shape, and idle time at its ends, irrelevant."""
+    timed = np.sort(seconds[np.isfinite(seconds)])
+    if not len(timed) or timed[0] == timed[-1]:
+        return np.full(len(seconds), np.nan)
+    return np.where(np.isfinite(seconds), np.searchsorted(timed, seconds) / len(timed), np.nan)

@@ -1,0 +1,84 @@
+"""The papers' scores: the first stage's order is the final one."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.arrays import Floats, ranks_of
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.scoring.published.distances import KINDS, Distance
+from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
+from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
+from simtandem_adapter.scoring.published.spectrum_graph import read_tags
+from simtandem_adapter.scoring.published.tags import TagScore
+from simtandem_adapter.spectra.peaks import Selection, select_peaks
+from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.run import Run
+
+
+class TagOptions(NamedTuple):
+    most: int
+    weight: float
+    mismatches: int
+    residue_mass: Floats
+
+
+@dataclass(frozen=True)
+class PublishedScore:
+    name: str
+    distance: Distance
+    """The score itself, or for those that are no distance, the ions and the tolerance."""
+    selection: Selection
+    ranks: int
+    """How many to report."""
+    power: float
+    least_shared: int
+    tags: TagOptions
+
+    feature_names = ("log_e_value", "shared_peaks", "shared_per_bond", "log_candidates")
+    sheds = False
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return self.distance.tolerance
+
+    @property
+    def depth(self) -> int:
+        return self.ranks
+
+    def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
+        peaks = select_peaks(run.peaks.take(queries.spectrum), self.selection)
+        if self.name in KINDS:
+            return self.distance, self.distance.query_peaks(peaks)
+        if self.name == "shared_peaks":
+            counter = SharedPeaks.of(self.tolerance, self.least_shared)
+            return counter, counter.query_peaks(peaks)
+        options, series = self.tags, self.distance.series
+        tags = read_tags(peaks, queries, options.residue_mass, self.tolerance, options.most)
+        measure = TagScore(series, self.tolerance, tags, options.weight, options.mismatches)
+        return measure, QueryPeaks.counting(peaks, series, 0, np.inf)
+
+    def hits(self, matches: Matches, workers: Workers) -> Hits:
+        found = matches.peptidoforms
+        best = matches.take(np.lexsort((found["tie_break"], -found["score"], matches.spectrum)))
+        best = best.take(ranks_of(best.spectrum) < self.ranks)
+        compared, bonds, tally = map(best.spent, ("peptidoforms", "bonds", "tally"))
+        shared, own_bonds = best.peptidoforms["matches"], best.peptidoforms["length"] - 1.0
+        coverage = self._coverage(best.run)[best.spectrum]
+        e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, tally, coverage)
+        score = best.peptidoforms["score"]
+        if self.name in ("hausdorff", "hausdorff_match") and self.power != 1:
+            score = -((-score) ** self.power)
+        features = np.column_stack([-np.log(e_value), shared, shared / own_bonds, np.log(compared)])
+        return Hits.of(best, score, e_value, features, None)
+
+    def _coverage(self, run: Run) -> Floats:
+        """By spectrum: the peaks that a random bond's ions would meet, were the peaks even."""
+        peaks = np.minimum(np.diff(run.peaks.offsets), self.selection.total)
+        window = 2 * self.tolerance.at(700) + 0.01
+        return len(self.distance.series) * peaks * window / 1000

@@ -1,0 +1,95 @@
+"""The features of many matches, computed piece by piece on all threads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined import fragment_features, odds
+from simtandem_adapter.scoring.refined.annotation import Annotator
+from simtandem_adapter.scoring.refined.cleaning import Cleaning
+from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.scoring.refined.ion_model import IonModel
+
+Result = TypeVar("Result")
+
+_MATCHES_PER_TASK = 4096
+
+
+class Observations(NamedTuple):
+    """The expected ions of some matches, and for each what its match says of it."""
+
+    ions: Records
+    deepest: Ints
+    fold: Ints
+
+    @classmethod
+    def join(cls, parts: list["Observations"]) -> "Observations":
+        columns = zip(*parts, strict=True)
+        return cls._make(np.concatenate(column, dtype=column[0].dtype) for column in columns)
+
+
+@dataclass(frozen=True)
+class IonMatcher:
+    """How a match's ions are looked for in its spectrum."""
+
+    tolerance: Tolerance
+    cleaning: Cleaning
+    expected: Bools
+    """By fragmentation, precursor charge and ion."""
+
+    def features(self, matches: Matches, model: IonModel, workers: Workers) -> Floats:
+        """One row of odds.FEATURES for each match, with 0 for what only the run can tell."""
+        table = np.zeros((len(matches), len(odds.FEATURES)), np.float32)
+
+        def weigh(annotator: Annotator, peptidoforms: Records, rows: slice) -> None:
+            fragment_features.weigh(annotator, peptidoforms, table[rows])
+
+        self._in_pieces(matches, model, workers, weigh)
+        for name, values in odds.prior_features(matches).items():
+            table[:, odds.FEATURES.index(name)] = values
+        return table
+
+    def ions(self, matches: Matches, model: IonModel, workers: Workers) -> Observations:
+        """The main ions that all matches expect."""
+        folds = matches.properties.fold
+
+        def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> Observations:
+            ions, offsets = fragment_features.list_ions(annotator, peptidoforms)
+            owner = owners_of(offsets)
+            peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
+            deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
+            return Observations(ions, deepest, folds[rows][owner])
+
+        return Observations.join(self._in_pieces(matches, model, workers, observe))
+
+    def _in_pieces(
+        self,
+        matches: Matches,
+        model: IonModel,
+        workers: Workers,
+        work: Callable[[Annotator, Records, slice], Result],
+    ) -> list[Result]:
+        """Peaks are graded anew for each piece: for a whole run they would double the memory."""
+
+        def piece(rows: slice) -> Result:
+            peptidoforms = matches.peptidoforms[rows].copy()
+            used, peptidoforms["query"] = np.unique(peptidoforms["query"], return_inverse=True)
+            queries = matches.queries.take(used)
+            annotator = Annotator.of(
+                grade_peaks(matches.run.peaks, queries, self.cleaning, self.tolerance),
+                queries,
+                matches.residues,
+                matches.space.chemistry,
+                self.tolerance,
+                model,
+                self.expected,
+            )
+            return work(annotator, peptidoforms, rows)
+
+        return workers.split(piece, len(matches), _MATCHES_PER_TASK)

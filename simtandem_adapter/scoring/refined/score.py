@@ -1,0 +1,111 @@
+"""The refined score: a weighted count picks a few candidates, and their evidence ranks them."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
+from simtandem_adapter.runtime.arrays import Floats, owners_of, weighted_sum
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.scoring.refined import odds
+from simtandem_adapter.scoring.refined.features import IonMatcher
+from simtandem_adapter.scoring.refined.grading import grade_peaks
+from simtandem_adapter.scoring.refined.localisation import (
+    all_placements,
+    site_probabilities,
+    without_each_modification,
+)
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.prescore import Prescore
+from simtandem_adapter.scoring.refined.scored import ScoredMatches
+from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.run import Run
+
+_DEPTH = 10
+_LARGEST_DELTA = 50.0
+_HITS_AT_ONCE = 2048
+
+
+class Learner(Protocol):
+    def rescore(
+        self, matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
+    ) -> tuple[ScoredMatches, ScoredMatches]:
+        """The matches as learned without decoy labels, for E-values; and as learned with them."""
+
+
+@dataclass(frozen=True)
+class RefinedScore:
+    matcher: IonMatcher
+    weights: Weights
+    ranks: int = 1
+    """How many to report."""
+    learner: Learner | None = None
+    localises: bool = True
+
+    feature_names = ("log_odds", "log_e_value", "lead", "chance", "log_candidates", *odds.FEATURES)
+    sheds = True
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return self.matcher.tolerance
+
+    @property
+    def depth(self) -> int:
+        return max(_DEPTH, self.ranks)
+
+    def prepare(self, run: Run, queries: Queries) -> tuple[Prescore, QueryPeaks]:
+        measure = Prescore.of(self.tolerance)
+        peaks = grade_peaks(run.peaks, queries, self.matcher.cleaning, self.tolerance)
+        return measure, measure.query_peaks(peaks, queries, self.matcher.expected)
+
+    def hits(self, matches: Matches, workers: Workers) -> Hits:
+        if self.learner:
+            calibrated, scored = self.learner.rescore(matches, self.matcher, self.weights, workers)
+        else:
+            features = self.matcher.features(matches, self.weights.ions, workers)
+            calibrated = scored = ScoredMatches(matches, features, self.weights)
+        ranks = scored.ranks
+        rows = np.flatnonzero(ranks.rank < self.ranks)
+        rows = rows[np.lexsort((ranks.rank[rows], matches.spectrum[rows]))]
+        best, sites = matches.take(rows), None
+        if self.localises:  # The score stays that of the first stage's placement.
+            best, sites = self._localise(best, scored.weights, workers)
+        log_odds, e_value = scored.log_odds[rows], calibrated.e_value[rows]
+        columns = [
+            *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
+            *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),
+        ]
+        return Hits.of(best, log_odds, e_value, np.column_stack(columns), sites)
+
+    def _localise(
+        self, matches: Matches, weights: Weights, workers: Workers
+    ) -> tuple[Matches, Floats]:
+        """The modifications and shifts in their likeliest places, and how likely those are."""
+        placed, space = matches.peptidoforms.copy(), matches.space.arrays(matches.residues)
+        probabilities = np.full((len(placed), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
+        in_question = np.flatnonzero((placed["modified"] > 0) | (placed["shift"] != 0))
+        for first in range(0, len(in_question), _HITS_AT_ONCE):
+            rows = in_question[first : first + _HITS_AT_ONCE]
+            rivals, offsets = all_placements(placed[rows], space)
+            features = self.matcher.features(
+                replace(matches, peptidoforms=rivals), weights.ions, workers
+            )
+            evidence = weighted_sum(features, weights.features)
+            best = np.lexsort((-evidence, owners_of(offsets)))[offsets[:-1]]
+            placed[rows] = rivals[best]
+
+            bare, row, lost = without_each_modification(rivals[best])
+            features = self.matcher.features(
+                replace(matches, peptidoforms=bare), weights.ions, workers
+            )
+            features[:, odds.FEATURES.index("modifications")] += 1
+            if_lost = np.full(probabilities[rows].shape, -np.inf)
+            if_lost[row, lost] = weighted_sum(features, weights.features)
+            probabilities[rows] = site_probabilities(rivals, offsets, evidence, best, if_lost)
+        placed["has_shed"] = matches.peptidoforms["has_shed"]
+        return replace(matches, peptidoforms=placed), probabilities

@@ -1,0 +1,67 @@
+"""Matches with their features, and how they rank under some weights."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined import odds
+from simtandem_adapter.scoring.refined.e_values import e_values, predictors
+from simtandem_adapter.scoring.refined.odds import Weights
+from simtandem_adapter.scoring.refined.ranks import Ranks, ranks_in_spectra
+
+
+@dataclass(frozen=True)
+class ScoredMatches:
+    matches: Matches
+    features: Floats
+    weights: Weights
+    adapted: tuple[Floats, Ints] | None = None
+    """Rows of weights for the features and the null terms, and the row that each match gets."""
+
+    def take(self, rows: Bools) -> "ScoredMatches":
+        """`rows` are all those of some spectra."""
+        return ScoredMatches(self.matches.take(rows), self.features[rows], self.weights)
+
+    @cached_property
+    def evidence(self) -> Floats:
+        return self._weighed(self.features, self.weights.features, slice(len(odds.FEATURES)))
+
+    @cached_property
+    def ranks(self) -> Ranks:
+        matches = self.matches
+        offsets = np.searchsorted(matches.spectrum, np.arange(len(matches.run) + 1))
+        return ranks_in_spectra(
+            offsets, self.evidence, matches.properties.sequence, matches.peptidoforms["tie_break"]
+        )
+
+    @cached_property
+    def null_terms(self) -> Floats:
+        return odds.null_terms(self.ranks, self.matches.log_candidates)
+
+    @cached_property
+    def log_odds(self) -> Floats:
+        columns = slice(len(odds.FEATURES), None)
+        null = self._weighed(self.null_terms, self.weights.null, columns)
+        return self.evidence - null + odds.delta_bonus(self.ranks)
+
+    @cached_property
+    def e_value(self) -> Floats:
+        return e_values(self.weights.e_value_models, self.predictors, self.ranks)
+
+    @property
+    def predictors(self) -> Floats:
+        return predictors(self.evidence, self.ranks, self.matches.log_candidates)
+
+    @cached_property
+    def is_confident(self) -> Bools:
+        """No decoy label is used, so what is learned from these cannot favour targets."""
+        return (self.ranks.rank == 0) & (self.log_odds >= odds.CONFIDENT)
+
+    def _weighed(self, table: Floats, shipped: Floats, columns: slice) -> Floats:
+        if self.adapted is None:
+            return weighted_sum(table, shipped)
+        rows, chosen = self.adapted
+        return np.choose(chosen, [weighted_sum(table, row[columns]) for row in rows])

@@ -1,0 +1,34 @@
+"""What a search needs of a score."""
+
+from typing import Any, Protocol
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.peak_table import QueryPeaks
+from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.run import Run
+
+
+class Score(Protocol):
+    @property
+    def feature_names(self) -> tuple[str, ...]: ...
+
+    @property
+    def tolerance(self) -> Tolerance:
+        """Of the fragments."""
+
+    @property
+    def depth(self) -> int:
+        """How many matches the first stage keeps for a query."""
+
+    @property
+    def sheds(self) -> bool:
+        """Whether fragments are also tried without their labile modifications."""
+
+    def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
+        """The first stage's measure, and the peaks that it looks up."""
+
+    def hits(self, matches: Matches, workers: Workers) -> Hits:
+        """What to report of the first stage's best."""
