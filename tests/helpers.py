@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -9,6 +10,9 @@ from pathlib import Path
 import numpy as np
 import pyopenms
 from lxml import etree
+
+from benchmarks.data import with_decoys
+from simtandem_adapter import Settings, search
 
 REPOSITORY = Path(__file__).parents[1]
 SCHEMAS = Path("/usr/share/openms/SCHEMAS")
@@ -105,3 +109,38 @@ def psms_in(idxml):
 
 def assert_valid(path, schema):
     etree.XMLSchema(etree.parse(SCHEMAS / schema)).assertValid(etree.parse(path))
+
+
+BACKGROUND = with_decoys(random_proteins(40, seed=11))
+
+
+def top(spectra, proteins, **settings):
+    chosen = Settings(**{"fragment_mass_tolerance": 0.02, **settings})
+    return search(spectra, entries([*BACKGROUND, *proteins]), chosen).psms
+
+
+def outline(result):
+    return [
+        (p.native_id, p.peptide, p.score, p.e_value, p.q_value, p.proteins) for p in result.psms
+    ]
+
+
+PROTEINS = random_proteins(300, seed=31)
+
+
+PEPTIDES = sorted(
+    {p for _, each in PROTEINS for p in re.findall("(?<=[KR])[^KRPC][^KRC]{7,14}[KR](?!P)", each)}
+)
+
+
+def loaded(path):
+    pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
+    return [spectrum for spectrum in run if spectrum.getMSLevel() == 2]
+
+
+def accepted(result):
+    return [psm for psm in result.psms if psm.q_value <= 0.01 and psm.target_decoy != "decoy"]
+
+
+def mz_of(peptide, charge=2):
+    return pyopenms.AASequence.fromString(peptide).getMZ(charge)

@@ -1,0 +1,25 @@
+import pytest
+
+from benchmarks.data import targets_of
+from simtandem_adapter import Settings, search
+from tests.helpers import accepted, entries, loaded, ms2
+
+
+@pytest.mark.parametrize("has_filter_strings", [True, False])
+def test_each_analyser_of_a_mixed_run_gets_its_own_tolerance(real_data, ecoli, has_filter_strings):
+    parts = {"ITMS": loaded(ecoli[0]), "FTMS": loaded(real_data / "spectra/hct116.mzML")}
+    for name, spectra in parts.items():
+        parts[name] = [
+            ms2(s.get_peaks()[0], p.getMZ(), p.getCharge(), f"{name}{n}", s.get_peaks()[1])
+            for n, s in enumerate(spectra)
+            for p in s.getPrecursors()
+        ]
+        for spectrum in parts[name] * has_filter_strings:
+            spectrum.setMetaValue("filter string", f"{name} + c NSI")
+    database = entries(targets_of("human") + targets_of("ecoli"))
+    settings = Settings(decoys="generate", threads=2)
+    together = search([*parts["ITMS"], *parts["FTMS"]], database, settings)
+    for name, spectra in parts.items():
+        alone = len(accepted(search(spectra, database, settings)))
+        assert sum(psm.native_id.startswith(name) for psm in accepted(together)) >= 0.9 * alone > 50
+    assert sum("fragment tolerance" in note for note in together.notes) == 2

@@ -1,0 +1,58 @@
+"""A search as a whole: what may change its result, and what may not."""
+
+import random
+
+import pyopenms
+import pytest
+
+from benchmarks.data import with_decoys
+from simtandem_adapter import Settings, search
+from tests.helpers import entries, outline, random_proteins, rows_of
+
+
+@pytest.mark.parametrize(
+    "score", ["refined", "hausdorff_match", "hausdorff", "angle", "shared_peaks", "tags"]
+)
+def test_each_score_finds_the_simulated_peptides(sample, score):
+    result = search(sample / "spectra.mzML", sample / "proteins.fasta", Settings(score=score))
+    truth = {(row["native_id"], row["peptide"]) for row in rows_of(sample / "truth.tsv")}
+    assert len(truth & {(psm.native_id, psm.peptide) for psm in result.psms}) >= 0.97 * len(truth)
+    assert all(psm.e_value > 0 for psm in result.psms)
+    assert any("ppm, estimated" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"score": "angle"}, {"search_mode": "open"}, {"chimeric": 2}]
+)
+def test_threads_slices_and_the_databases_order_change_nothing(sample, changes, monkeypatch):
+    proteins = with_decoys(random_proteins(60, seed=1))
+    first = search(sample / "spectra.mzML", entries(proteins), Settings(**changes))
+    random.Random(12).shuffle(proteins)
+    monkeypatch.setattr("simtandem_adapter.runtime.memory._SMALLEST_TABLE", 3000)
+    second = search(
+        sample / "spectra.mzML", entries(proteins), Settings(threads=3, max_memory=1, **changes)
+    )
+    assert any("slices" in note for note in second.notes)
+    assert outline(first) == outline(second)
+
+
+def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
+    for name, size in {
+        "rescoring.rescorer._SAMPLED_SPECTRA": 300,
+        "rescoring.rescorer._MOST_PEPTIDES": 100,
+        "rescoring.reweighting._FEWEST_PEPTIDES": 100,
+        "rescoring.reweighting._MOST_PEPTIDES": 400,
+        "tuning.fragment_tolerance._PILOT_QUERIES": 200,
+    }.items():
+        monkeypatch.setattr(f"simtandem_adapter.{name}", size)
+    pyopenms.MzMLFile().load(str(real_data / "spectra/hek293.mzML"), run := pyopenms.MSExperiment())
+    first, second = (
+        {
+            psm.native_id: (psm.peptide, round(psm.score, 6))
+            for psm in search(
+                each, real_data / "fasta/human.fasta", Settings(decoys="generate")
+            ).psms
+        }
+        for each in (run, random.Random(3).sample(list(run), run.size()))
+    )
+    assert first == second
