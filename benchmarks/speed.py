@@ -11,7 +11,7 @@ from benchmarks.cases import CASES, PAPERS_MODIFICATIONS, Case, tiled
 from benchmarks.data import cached
 from benchmarks.peers import comet, prose, xtandem
 from benchmarks.runs import Outcome, print_table, simtandem
-from benchmarks.training import prepared
+from benchmarks.training import WORKERS, prepared
 from simtandem_adapter.peptides.table import TableBuilder, every_mass
 
 _TEN_MODIFICATIONS = (
@@ -77,9 +77,9 @@ def _random_database(proteins: int) -> Path:
 
 
 def _peptides(case: Case) -> int:
-    job = prepared(case)[0]
-    parts = job.database.proteome, job.digest, job.modifications.chemistry
-    return TableBuilder(*parts, every_mass(), job.workers).size
+    *_, tables, space = prepared(case)
+    parts = tables.database.proteome, space.digest, space.chemistry
+    return TableBuilder(*parts, every_mass(), WORKERS).size
 
 
 def databases(folder: Path) -> None:

@@ -33,9 +33,9 @@ def identify(
     spectra: Source, proteins: Source, settings: Settings, observer: Observer, centroid: bool = True
 ) -> Results:
     memory_before = peak_memory()
-    check_inputs(spectra, proteins)
+    check_inputs(spectra, proteins, *settings.extra_databases)
     space, candidates = space_of(settings), choose_filter(settings, observer)
-    checks.check_modifications(space, observer)
+    space.modifications.check_count(space.max_modifications)
 
     with Workers(settings.threads) as workers:
         database = load_database(proteins, settings, observer)

@@ -48,6 +48,10 @@
       "type": "string?",
       "doc": "The enzyme that made the peptides"
     },
+    "second_enzyme": {
+      "type": "string?",
+      "doc": "Another of these enzymes; both then cut"
+    },
     "missed_cleavages": {
       "type": "int?",
       "doc": "Cleavage sites that a peptide may hold"
@@ -90,7 +94,7 @@
     },
     "override_charge": {
       "type": "string?",
-      "doc": "'ignore known' tries every spectrum at each charge of precursor_charge"
+      "doc": "'ignore known' tries each charge of precursor_charge; 'ignore outside range' searches only the spectra of those charges"
     },
     "fragment_mass_tolerance": {
       "type": "double?",
@@ -102,11 +106,15 @@
     },
     "fixed_modifications": {
       "type": "string[]?",
-      "doc": "Modifications on every such site, by their OpenMS names"
+      "doc": "Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'"
     },
     "variable_modifications": {
       "type": "string[]?",
-      "doc": "Modifications that a site may carry, by their OpenMS names"
+      "doc": "Modifications that a site may carry, in place of a fixed one; names or masses"
+    },
+    "labels": {
+      "type": "string?",
+      "doc": "Channels of isotope labels, as in [][Lys8,Arg10], [Dimethyl0][Dimethyl8] or [][N15]"
     },
     "max_variable_mods_in_peptide": {
       "type": "int?",
@@ -163,6 +171,10 @@
     "num_hits": {
       "type": "int?",
       "doc": "Ranks to report for each identification"
+    },
+    "extra_databases": {
+      "type": "File[]?",
+      "doc": "More proteins, such as contaminants"
     },
     "decoys": {
       "type": "string?",

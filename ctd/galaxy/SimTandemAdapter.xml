@@ -20,6 +20,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     -out_database '$out_database'
 #end if
 -enzyme '$enzyme'
+-second_enzyme '$advanced.second_enzyme'
 -missed_cleavages '$missed_cleavages'
 -num_enzyme_termini '$num_enzyme_termini'
 -min_peptide_length '$min_peptide_length'
@@ -41,6 +42,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 #for $item in $variable_modifications
     '$item.entry'
 #end for
+-labels '$labels'
 -max_variable_mods_in_peptide '$max_variable_mods_in_peptide'
 -max_forms_per_peptide '$advanced.max_forms_per_peptide'
 -score '$score'
@@ -55,6 +57,10 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -chimeric '$chimeric'
 -isolation_width '$advanced.isolation_width'
 -num_hits '$num_hits'
+-extra_databases
+#for $item in $extra_databases
+    '$item'
+#end for
 -decoys '$decoys'
 -decoy_string '$advanced.decoy_string'
 -decoy_string_position '$advanced.decoy_string_position'
@@ -180,7 +186,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <repeat name="fixed_modifications" title="fixed_modifications" default="1">
-      <param name="entry" type="text" value="Carbamidomethyl (C)" label="Modifications on every such site, by their OpenMS names" help="-fixed_modifications">
+      <param name="entry" type="text" value="Carbamidomethyl (C)" label="Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'" help="-fixed_modifications">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -189,7 +195,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
       </param>
     </repeat>
     <repeat name="variable_modifications" title="variable_modifications" default="1">
-      <param name="entry" type="text" value="Oxidation (M)" label="Modifications that a site may carry, by their OpenMS names" help="-variable_modifications">
+      <param name="entry" type="text" value="Oxidation (M)" label="Modifications that a site may carry, in place of a fixed one; names or masses" help="-variable_modifications">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -197,6 +203,13 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
         </sanitizer>
       </param>
     </repeat>
+    <param name="labels" type="text" label="Channels of isotope labels, as in [][Lys8,Arg10], [Dimethyl0][Dimethyl8] or [][N15]" help="-labels" value="">
+      <sanitizer invalid_char="">
+        <valid initial="string.printable">
+          <remove value="'"/>
+        </valid>
+      </sanitizer>
+    </param>
     <param name="max_variable_mods_in_peptide" type="integer" label="Most variable modifications on one peptide" help="-max_variable_mods_in_peptide" value="2" min="0" max="8"/>
     <param name="score" type="select" multiple="false" label="How a peptide is compared with a spectrum" help="-score" optional="false">
       <option value="refined" selected="true">refined</option>
@@ -223,6 +236,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     </param>
     <param name="chimeric" type="integer" label="Most peptides to report for a spectrum, each on its own" help="-chimeric" value="1" min="1" max="10"/>
     <param name="num_hits" type="integer" label="Ranks to report for each identification" help="-num_hits" value="1" min="1" max="100"/>
+    <param name="extra_databases" type="data" format="fasta" optional="true" multiple="true" label="More proteins, such as contaminants" help="-extra_databases"/>
     <param name="decoys" type="select" multiple="false" label="Use the database's own decoys, or generate them by reversing its proteins" help="-decoys" optional="false">
       <option value="database" selected="true">database</option>
       <option value="generate" selected="false">generate</option>
@@ -246,6 +260,13 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <section name="advanced" title="Advanced" expanded="false">
+      <param name="second_enzyme" type="text" label="Another of these enzymes; both then cut" help="-second_enzyme" value="">
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
       <param name="digest_mass_range" type="text" label="Peptide masses in Da as min:max, before variable modifications" help="-digest_mass_range" value="500:5000">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
@@ -261,9 +282,10 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
           </valid>
         </sanitizer>
       </param>
-      <param name="override_charge" type="select" multiple="false" label="'ignore known' tries every spectrum at each charge of precursor_charge" help="-override_charge" optional="false">
+      <param name="override_charge" type="select" multiple="false" label="'ignore known' tries each charge of precursor_charge; 'ignore outside range' searches only the spectra of those charges" help="-override_charge" optional="false">
         <option value="keep known search unknown" selected="true">keep known search unknown</option>
         <option value="ignore known" selected="false">ignore known</option>
+        <option value="ignore outside range" selected="false">ignore outside range</option>
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>

@@ -20,8 +20,9 @@ class SpaceArrays(NamedTuple):
     max_peptidoforms: int
     realigns: bool
     """Whether a mass shift is tried on each residue, to move the fragments that hold it."""
-    sheds: bool = False
+    sheds: bool
     """Whether fragments are also tried without their labile modifications."""
+    channel: int
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class SearchSpace:
     shifts: tuple[float, float] | None = None
     """The range of an open search."""
     realigns: bool = False
+    channel: int = 0
 
     @property
     def chemistry(self) -> Chemistry:
@@ -52,11 +54,26 @@ class SearchSpace:
             self.precursor_tolerance, self.isotopes, self.combinations, self.digest, self.shifts
         )
 
+    def by_channel(self) -> list["SearchSpace"]:
+        """Each has its own masses, and so its own peptide table."""
+        if len(self.modifications.channels) == 1:
+            return [self]
+        return [
+            replace(self, modifications=self.modifications.in_channel(channel), channel=channel)
+            for channel in range(len(self.modifications.channels))
+        ]
+
     def closed(self, **changes: Any) -> "SearchSpace":
         """Without a mass shift."""
         return replace(self, shifts=None, realigns=False, **changes)
 
     def arrays(self, residues: Ints, sheds: bool = False) -> SpaceArrays:
         return SpaceArrays(
-            residues, self.chemistry, self.combinations, self.max_peptidoforms, self.realigns, sheds
+            residues,
+            self.chemistry,
+            self.combinations,
+            self.max_peptidoforms,
+            self.realigns,
+            sheds,
+            self.channel,
         )

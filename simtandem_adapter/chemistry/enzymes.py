@@ -23,14 +23,20 @@ class Enzyme(NamedTuple):
     """How many ends of a peptide the enzyme must have made."""
     clips_methionine: bool
 
+    @property
+    def cut_after_lysine(self) -> tuple[int, ...]:
+        """The codes of the residues that it parts from a K, if it aims at that K."""
+        after = self.cuts[END, code_of("K")] & ~self.cuts[END, code_of("G")]
+        return tuple(np.flatnonzero(after).tolist()) if self.termini else ()
 
-def find_enzyme(name: str, termini: str = "fully", clips_methionine: bool = True) -> Enzyme:
-    specific = 0 if name == "unspecific cleavage" else _TERMINI[termini]
-    return Enzyme(_cuts(name), specific, clips_methionine)
 
-
-def _cuts(name: str) -> Bools:
-    return _table(_CORRECTED.get(name) or _openms_rule(name))
+def find_enzyme(
+    name: str, termini: str = "fully", clips_methionine: bool = True, second: str = ""
+) -> Enzyme:
+    """With a `second` enzyme, both cut."""
+    specific = 0 if "unspecific cleavage" in (name, second) else _TERMINI[termini]
+    rules = (_CORRECTED.get(each) or _openms_rule(each) for each in (name, second) if each)
+    return Enzyme(_table("|".join(rules)), specific, clips_methionine)
 
 
 def openms_cuts(name: str) -> Bools:

@@ -8,6 +8,7 @@ from simtandem_adapter.runtime.arrays import Floats, Ints
 
 PROTON = 1.007276466621
 ISOTOPE_STEP = 1.0033548378
+NITROGEN_15_STEP = 0.997034893
 HYDROGEN = 1.00782503207
 CARBON = 12.0
 NITROGEN = 14.0030740048
@@ -52,6 +53,7 @@ _FORMULAS = {
 }
 RESIDUE_MASSES = {letter: float(np.dot(f, _ELEMENTS)) for letter, f in _FORMULAS.items()}
 """B, X and Z have no single mass."""
+NITROGENS = {letter: formula[2] for letter, formula in _FORMULAS.items()}
 STANDARD_RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
 
 

@@ -12,6 +12,7 @@ from simtandem_adapter.runtime.arrays import Floats
 
 _MODIFICATION = r"(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\])"
 _TOKEN = re.compile(rf"([A-Z]|[.nc]|^)({_MODIFICATION}*)")
+_SIGNED_MASS = re.compile(r"\[([+-]\d+\.?\d*)\]")
 _MODIFICATIONS = re.compile(_MODIFICATION)
 
 
@@ -61,6 +62,9 @@ def residue_masses(sequence: str) -> Floats:
 def _mass_of(piece: str) -> float:
     if len(piece) == 1:
         return RESIDUE_MASSES.get(piece, 0.0)
+    if by_mass := _SIGNED_MASS.search(piece):  # OpenMS would print a warning for each.
+        rest = piece[: by_mass.start()].removesuffix(".") + piece[by_mass.end() :]
+        return float(by_mass[1]) + _mass_of(rest)
     import pyopenms
 
     try:

@@ -4,14 +4,9 @@ from bisect import bisect_left
 from functools import cache
 from typing import NamedTuple
 
+from simtandem_adapter.chemistry.lookup import from_openms
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASSES, STANDARD_RESIDUES
-from simtandem_adapter.chemistry.modifications import (
-    ANYWHERE,
-    N_TERM,
-    PROTEIN_C_TERM,
-    PROTEIN_N_TERM,
-    from_openms,
-)
+from simtandem_adapter.chemistry.sites import ANYWHERE, N_TERM, PROTEIN_C_TERM, PROTEIN_N_TERM
 
 _MOST_NAMES = 6
 _ISOTOPES, _USUAL_UNIMOD, _WITH_ISOTOPE, _EDITS, _RARE_UNIMOD = range(5)

@@ -24,15 +24,6 @@ _CURES = {
 }
 
 
-def check_modifications(space: SearchSpace, observer: Observer) -> None:
-    space.modifications.check_count(space.max_modifications)
-    for blocked in space.modifications.blocked:
-        observer.warn(
-            f"'{blocked.name}' can never be placed: a fixed modification holds its site. "
-            "Make that one variable too."
-        )
-
-
 def count_outside(
     run: Run, queries: Queries, space: SearchSpace, settings: Settings, observer: Observer
 ) -> dict[str, int]:
@@ -52,8 +43,9 @@ def count_outside(
     has_mass = reached(digest.min_mass, digest.max_mass) > 0
     charges = set(parse_charges("precursor_charge", settings.precursor_charge))
     is_overridden = settings.override_charge == "ignore known"
+    is_searched = np.bincount(queries.spectrum, minlength=len(run)) > 0
     counts = {
-        "mass": int(np.sum(~has_mass)),
+        "mass": int(np.sum(is_searched & ~has_mass)),
         "length": int(np.sum(has_mass & (reached(shortest, longest) == 0))),
         "charge": is_overridden and sum(any(z) and charges.isdisjoint(z) for z in run.charges),
     }
@@ -66,6 +58,7 @@ def count_outside(
             )
             + f". If they are peptides, widen {' and '.join(_CURES[name] for name in missed)}."
         )
+    counts["charge"] += int(np.sum(~is_searched))  # As the user asked, so it needs no warning.
     return {name: int(count) for name, count in counts.items()}
 
 

@@ -19,10 +19,13 @@ from simtandem_adapter.formats.spectra import (
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
+    joined,
     with_generated_decoys,
     with_own_decoys,
+    without_shared_entries,
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
+from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
@@ -58,33 +61,50 @@ def is_large(source: Source) -> bool:
     return path is not None and path.stat().st_size >= _LARGE_FILE
 
 
-def check_inputs(spectra: Source, database: Source) -> None:
+def check_inputs(spectra: Source, *databases: Source) -> None:
     """Refuse what can be refused from the files' first bytes."""
     if path := path_of(spectra):
         spectrum_format(path)
-    if path := path_of(database):
+    for path in filter(None, map(path_of, databases)):
         check_is_database(path)
 
 
 def load_database(source: Source, settings: Settings, observer: Observer) -> Database:
-    with observer.step("Reading the database"):
-        if isinstance(source, str | os.PathLike) and settings.reader == "openms":
-            entries = fasta_entries(read_fasta_with_openms(Path(source)))
-            proteome = clean_proteome(entries, str(source), observer)
-        elif isinstance(source, str | os.PathLike):
-            proteome = read_fasta(Path(source), observer)
-        else:
-            proteome = clean_proteome(fasta_entries(source), "The database", observer)
     named = DecoyMark(settings.decoy_string, settings.decoy_string_position)
     given = named if named.text else None
-    database = with_own_decoys(name_of(source), proteome, given, observer)
-    if settings.decoys == "generate" and database.has_decoys:
-        observer.note("The database has decoys already, so no more are generated.")
-    elif settings.decoys == "generate":
-        is_cleaved = settings.enzyme != "no cleavage"
-        database = with_generated_decoys(database, given or DEFAULT_MARK, is_cleaved)
+    with observer.step("Reading the database"):
+        parts = [
+            with_own_decoys(
+                name_of(each), _proteome(each, settings.reader, observer), given, observer
+            )
+            for each in (source, *settings.extra_databases)
+        ]
+    parts = without_shared_entries(parts, observer)
+    lacking = [part.name for part in parts if not part.has_decoys]
+    if settings.decoys == "generate":
+        if not lacking:
+            observer.note("The database has decoys already, so no more are generated.")
+        mark = given or next((p.mark for p in parts if p.mark), DEFAULT_MARK)
+        is_cleaved = settings.enzyme != "no cleavage" or bool(settings.second_enzyme)
+        parts = [p if p.has_decoys else with_generated_decoys(p, mark, is_cleaved) for p in parts]
+    elif 0 < len(lacking) < len(parts):
+        observer.warn(
+            f"{' and '.join(lacking)} has no decoys, so the FDR misses its wrong hits. "
+            "Add -decoys generate."
+        )
+    database = joined(parts)
     check_decoys(database, given, observer)
     return database
+
+
+def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
+    if not isinstance(source, str | os.PathLike):
+        return clean_proteome(fasta_entries(source), "The database", observer)
+    if reader == "openms":
+        return clean_proteome(
+            fasta_entries(read_fasta_with_openms(Path(source))), str(source), observer
+        )
+    return read_fasta(Path(source), observer)
 
 
 def load_run(source: Source, settings: Settings, observer: Observer, centroid: bool = True) -> Run:
@@ -128,6 +148,8 @@ def queries_of(run: Run, settings: Settings, observer: Observer) -> Queries:
         settings.override_charge != "ignore known",
     )
     queries = precursor_queries(run, fragmentation, charges, is_trusted)
+    if settings.override_charge == "ignore outside range":
+        queries = queries.take(np.isin(queries.charge, charges))
     if all_ions := count_all_ion_spectra(run):
         observer.warn(
             f"{all_ions:,} spectra isolate over {WIDEST_ISOLATION:g} m/z and name no precursor. "

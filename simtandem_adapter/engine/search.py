@@ -16,7 +16,7 @@ from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools, Records
-from simtandem_adapter.runtime.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.observer import Advance, ignore_progress, part_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -59,20 +59,21 @@ def search(
     """`tables` holds the database, and builds the peptides that the queries can reach."""
     depth = score.depth + (exclusion.spare_depth if exclusion else 0)
     best, effort = blank_ranking(len(queries.mass), depth)
-    slices = tables.slices(space, run, queries, candidates.bytes_per_residue)
-    comparisons, som_map = 0, None
-    for done, build in enumerate(slices):
-        table = build()
-        chooser = candidates.build(table, space, score.tolerance, workers)
-        rank_some = _ranker(run, queries, table, chooser, space, score, best, effort)
-
-        def advance_slice(share: float, done: int = done) -> None:
-            advance((done + share) / len(slices))
-
-        size = min(_QUERIES_PER_TASK, chooser.queries_at_once)
-        comparisons += sum(workers.split(rank_some, len(queries.mass), size, advance_slice))
-        som_map = getattr(chooser, "map", None)
-        del table, chooser, rank_some  # Before the next slice is built.
+    comparisons, som_map, channels = 0, None, space.by_channel()
+    for channel in channels:
+        slices = tables.slices(channel, run, queries, candidates.bytes_per_residue)
+        for number, build in enumerate(slices):
+            table = build()
+            chooser = candidates.build(table, channel, score.tolerance, workers)
+            rank_some = _ranker(run, queries, table, chooser, channel, score, best, effort)
+            progress = part_of(
+                part_of(advance, channel.channel, len(channels)), number, len(slices)
+            )
+            size = min(_QUERIES_PER_TASK, chooser.queries_at_once)
+            comparisons += sum(workers.split(rank_some, len(queries.mass), size, progress))
+            som_map = getattr(chooser, "map", None)
+            del table, chooser, rank_some  # Before the next one is built.
+        del slices, build
 
     best["query"] = np.arange(len(best))[:, None]
     matches = Matches(run, queries, tables.database, space, best[best["score"] > -np.inf], effort)

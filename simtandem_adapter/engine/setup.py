@@ -6,6 +6,7 @@ from simtandem_adapter.chemistry.fragments import series_of
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.digestion import Digest
+from simtandem_adapter.peptides.peptidoforms import MOST_EXCESS
 from simtandem_adapter.rescoring.rescorer import Rescorer
 from simtandem_adapter.scoring.published.distances import Distance, Formula
 from simtandem_adapter.scoring.published.score import PublishedScore, TagOptions
@@ -24,16 +25,30 @@ _SPARE_RANKS = 4
 
 
 def space_of(settings: Settings) -> SearchSpace:
+    enzyme = find_enzyme(
+        settings.enzyme,
+        settings.num_enzyme_termini,
+        settings.clip_nterm_methionine,
+        settings.second_enzyme,
+    )
+    modifications = Modifications.named(
+        settings.fixed_modifications,
+        settings.variable_modifications,
+        settings.labels,
+        enzyme.cut_after_lysine,
+    )
+    can_block = modifications.chemistry.variable_blocks.any()
     digest = Digest(
-        find_enzyme(settings.enzyme, settings.num_enzyme_termini, settings.clip_nterm_methionine),
+        enzyme,
         settings.missed_cleavages,
         settings.min_peptide_length,
         settings.max_peptide_length,
         *parse_range("digest_mass_range", settings.digest_mass_range),
+        min(settings.max_variable_mods_in_peptide, MOST_EXCESS) if can_block else 0,
     )
     return SearchSpace(
         digest,
-        Modifications.named(settings.fixed_modifications, settings.variable_modifications),
+        modifications,
         settings.max_variable_mods_in_peptide,
         settings.max_forms_per_peptide,
         Tolerance.of(settings.precursor_mass_tolerance, settings.precursor_error_units),

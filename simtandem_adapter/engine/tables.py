@@ -32,7 +32,7 @@ class _Kept(NamedTuple):
         return (
             own.enzyme.cuts is other.enzyme.cuts
             and (own.enzyme[1:], own[1:]) == (other.enzyme[1:], other[1:])
-            and self.space.modifications.fixed == space.modifications.fixed
+            and np.array_equal(self.space.chemistry.fixed_shift, space.chemistry.fixed_shift)
             and bool(np.all(self.cells >= cells))
         )
 

@@ -15,15 +15,15 @@ from simtandem_adapter.chemistry.masses import (
     code_of,
     decode,
 )
-from simtandem_adapter.chemistry.modifications import (
+from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
-    Modifications,
 )
-from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.peptides.database import with_own_decoys
@@ -106,14 +106,18 @@ def _modified(
         (PROTEIN_C_TERM if ends[1] else C_TERM, bare[-1]),
     ]
     labels, room = [""] * len(sites), options.max_variable_mods_in_peptide
+    chosen = {}
     for slot in chance.permutation(len(sites)):
         place, code = sites[slot][0], code_of(sites[slot][1])
         possible = np.flatnonzero(modifications.chemistry.variable_sites[:, place, code])
-        if (fixed := modifications.fixed_at[place, code]) >= 0:
-            labels[slot] = f"({modifications.fixed[fixed].label})"
-        elif len(possible) and room and chance.random() < options.modified_share:
-            labels[slot] = f"({modifications.variable[chance.choice(possible)].label})"
+        labels[slot] = modifications.written(0, place, code)
+        if len(possible) and room and chance.random() < options.modified_share:
+            chosen[slot] = modifications.variants[chance.choice(possible)].modification
+            labels[slot] = modifications.written(0, place, code, chosen[slot])
             room -= 1
+    if 0 in chosen and 1 not in chosen:
+        rest = modifications.without_side_chain(chosen[0])
+        labels[1] = rest.written(0, ANYWHERE, code_of(bare[0]))
     body = "".join(letter + label for letter, label in zip(bare, labels[1:], strict=False))
     n_term, c_term = (f".{label}" if label else "" for label in (labels[0], labels[-1]))
     return n_term + body + c_term

@@ -24,6 +24,9 @@ def annotations_of(results: Results) -> list[Annotations]:
     annotations: list[Annotations] = [{} for _ in range(len(hits))]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] |= _modifications(results, hit)
+    if results.settings.labels:
+        for said, peptide in zip(annotations, results.peptides, strict=True):
+            said["label"] = peptide.label
     if results.settings.is_open:
         for hit, shift in enumerate((hits.peptidoforms["shift"] + hits.mass_error).tolist()):
             annotations[hit]["DeltaMass"] = round(shift, 5)

@@ -32,7 +32,8 @@ def idxml_pieces(
     def shown(path: str) -> str:
         return PurePath(path).name if reproducible else path
 
-    recorded = {name: shown(path) for name, path in (files or {}).items()}
+    recorded: dict[str, Any] = {name: shown(path) for name, path in (files or {}).items()}
+    recorded["extra_databases"] = tuple(map(shown, results.settings.extra_databases))
     date = "2000-01-01T00:00:00" if reproducible else time.strftime("%Y-%m-%dT%H:%M:%S")
     proteins = _protein_numbers(results)
     yield (
@@ -72,7 +73,7 @@ def _meta(name: str, value: Any, depth: int) -> str:
     return "\t" * depth + f'<UserParam type="{kind}" name="{name}" value="{escaped(text)}"/>\n'
 
 
-def _search_parameters(results: Results, database: str, files: Mapping[str, str]) -> Iterator[str]:
+def _search_parameters(results: Results, database: str, files: dict[str, Any]) -> Iterator[str]:
     settings, fragment = results.settings, results.fragment_tolerance
     # Not the charges found: OpenMS refuses to merge runs whose parameters differ.
     charges = parse_charges("precursor_charge", settings.precursor_charge)
@@ -85,16 +86,17 @@ def _search_parameters(results: Results, database: str, files: Mapping[str, str]
         f'peak_mass_tolerance="{fragment.value}" '
         f'peak_mass_tolerance_ppm="{as_text(fragment.unit == "ppm")}">\n'
     )
-    for modification in results.modifications.fixed:
-        yield f'\t\t<FixedModification name="{escaped(modification.name)}"/>\n'
-    for modification in results.modifications.variable:
-        yield f'\t\t<VariableModification name="{escaped(modification.name)}"/>\n'
+    modifications = results.modifications
+    for modification in modifications.fixed:
+        yield f'\t\t<FixedModification name="{escaped(modification.openms_name)}"/>\n'
+    for modification in (*modifications.variable, *modifications.of_labels):
+        yield f'\t\t<VariableModification name="{escaped(modification.openms_name)}"/>\n'
     yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
     if len(results.kinds) > 1:
         tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.kinds)
         yield _meta(f"{ENGINE}:fragment_tolerances", "; ".join(tolerances), 2)
-    for name, value in {**files, **to_values(settings)}.items():
+    for name, value in (to_values(settings) | files).items():
         yield _meta(f"SimTandemAdapter:1:{name}", value if value != math.inf else 0.0, 2)
     yield "\t</SearchParameters>\n"
 

@@ -35,6 +35,7 @@ class Psm(NamedTuple):
     title: str
     ion_mobility: float
     faims_cv: float
+    label: str
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -61,6 +62,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 *(round(shift, 5), said.get("shift_site", ""), said.get("shift_explanations", "")),
                 *(said.get("chimeric_rank", 1), run.titles[spectrum]),
                 *(float(run.ion_mobility[spectrum]), float(run.faims_cv[spectrum])),
+                results.peptides[hit].label,
             ]
         )
 

@@ -23,6 +23,8 @@ class Database:
     """By protein."""
     foreign_marks: tuple[DecoyMark, ...] | None = None
     """The marks in use, perhaps none, if PeptideIndexer would not find the decoys by them."""
+    mark: DecoyMark | None = None
+    """The one mark in use, if it would."""
 
     @property
     def has_decoys(self) -> bool:
@@ -51,7 +53,7 @@ def with_own_decoys(
         name, proteome, len(proteome) + proteome.passed_over, np.zeros(len(proteome), np.bool_)
     )
     if named and (is_decoy := named.find_in(accessions)).any():
-        return replace(database, is_decoy=is_decoy)
+        return replace(database, is_decoy=is_decoy, mark=named)
     anywhere = named._replace(position="inside") if named else None
     if anywhere and (is_decoy := anywhere.find_in(accessions)).mean() >= 0.1:
         observer.note(f"Decoys hold '{anywhere.text}' inside their accessions. {_CURE}")
@@ -60,7 +62,7 @@ def with_own_decoys(
         for entries in marks.values():
             database.is_decoy[entries] = True
         if len(marks) == 1 and next(iter(marks)).is_known_to_indexer:
-            return database
+            return replace(database, mark=next(iter(marks)))
         observer.note(f"Decoys are marked by {' and '.join(map(str, marks))}. {_CURE}")
         return replace(database, foreign_marks=tuple(marks))
     if (is_decoy := find_unmarked_decoys(proteome)).any():
@@ -81,7 +83,53 @@ def with_generated_decoys(database: Database, mark: DecoyMark, is_cleaved: bool)
         targets.headers + [mark.added_to(header) for header in targets.headers],
         sequences + [decoy_of(sequence, is_cleaved) for sequence in sequences],
     )
-    return replace(database, proteome=proteome, is_decoy=np.arange(len(proteome)) >= len(targets))
+    return replace(
+        database, proteome=proteome, is_decoy=np.arange(len(proteome)) >= len(targets), mark=mark
+    )
+
+
+def without_shared_entries(parts: list[Database], observer: Observer) -> list[Database]:
+    """An entry that an earlier file has too, as contaminants often do, counts once."""
+    if len(parts) == 1:
+        return parts
+    known: dict[str, bytes] = {}
+    distinct = []
+    for part in parts:
+        accessions, sequences = part.proteome.accessions, part.proteome.sequences()
+        kept = [n for n, name in enumerate(accessions) if known.get(name) != sequences[n]]
+        if clashes := [accessions[n] for n in kept if accessions[n] in known]:
+            observer.warn(
+                f"{part.name} gives {len(clashes)} accessions, such as {clashes[0]}, "
+                "another sequence "
+                "than an earlier file. All are searched, but no result can tell them apart; "
+                "rename them."
+            )
+        known |= zip(accessions, sequences, strict=True)
+        if kept:
+            proteome = Proteome.of(
+                [part.proteome.headers[n] for n in kept], [sequences[n] for n in kept]
+            )
+            distinct.append(replace(part, proteome=proteome, is_decoy=part.is_decoy[kept]))
+    return distinct
+
+
+def joined(parts: list[Database]) -> Database:
+    """Under the first one's name."""
+    if len(parts) == 1:
+        return parts[0]
+    marks = {part.mark for part in parts if part.mark}
+    foreign = [part.foreign_marks for part in parts if part.foreign_marks is not None]
+    is_foreign = bool(foreign) or len(marks) > 1
+    return Database(
+        parts[0].name,
+        Proteome.of(
+            [header for part in parts for header in part.proteome.headers],
+            [sequence for part in parts for sequence in part.proteome.sequences()],
+        ),
+        sum(part.entries_read for part in parts),
+        np.concatenate([part.is_decoy for part in parts]),
+        tuple(sorted(marks.union(*foreign))) if is_foreign else None,
+    )
 
 
 def check_decoys(database: Database, named: DecoyMark | None, observer: Observer) -> None:

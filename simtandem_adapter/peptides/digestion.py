@@ -6,13 +6,8 @@ import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import WATER
-from simtandem_adapter.chemistry.modifications import (
-    C_TERM,
-    N_TERM,
-    PROTEIN_C_TERM,
-    PROTEIN_N_TERM,
-    Chemistry,
-)
+from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.chemistry.sites import C_TERM, N_TERM, PROTEIN_C_TERM, PROTEIN_N_TERM
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 
@@ -34,6 +29,8 @@ class Digest(NamedTuple):
     max_length: int
     min_mass: float
     max_mass: float
+    spare_cleavages: int = 0
+    """Further sites that a peptide may hold if modifications block them."""
 
     def cells_of(self, masses: Floats) -> Ints:
         """As `digest` computes them, clipped to the mass range."""
@@ -99,7 +96,7 @@ def _digest_protein(
     size = end - first
     site_count = _measure(residues, first, size, rules.enzyme, chemistry.residue_mass, sums)
     clipped = rules.enzyme.clips_methionine and follows_first_methionine(residues, first + 1)
-    termini = rules.enzyme.termini
+    termini, missed = rules.enzyme.termini, rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
 
     start, after = 0, 0
@@ -108,7 +105,7 @@ def _digest_protein(
             after += 1
         leads = start == 0 or (clipped and start == 1)
         any_end = termini == 0 or (termini == 1 and (leads or sites[after - 1] == start))
-        last_site = min(after + rules.missed_cleavages, site_count - 1) if termini else after
+        last_site = min(after + missed, site_count - 1) if termini else after
         last = min(sites[last_site] if termini else size, start + rules.max_length)
         n_term = PROTEIN_N_TERM if leads else N_TERM
         base = chemistry.fixed_shift[n_term, residues[first + start]] - mass_before[start]

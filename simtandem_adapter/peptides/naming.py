@@ -1,19 +1,20 @@
 """Peptidoforms in OpenMS's notation, such as .(Acetyl)PEPM(Oxidation)K."""
 
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import code_of, decode
-from simtandem_adapter.chemistry.modifications import (
+from simtandem_adapter.chemistry.masses import ALPHABET, code_of, decode
+from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
     Modification,
-    Modifications,
 )
 from simtandem_adapter.peptides.peptidoforms import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.runtime.arrays import Ints, Records, offsets_of
@@ -24,6 +25,8 @@ class Peptide(NamedTuple):
     bare: str
     variable: tuple[tuple[int, Modification], ...]
     """Slot and modification, in the peptidoform's own order."""
+    label: str
+    """Its channel, or all that it fits: a peptide may have no labelled residue."""
 
     def site(self, slot: int) -> str:
         """Such as 'N-term' or 'M4'."""
@@ -42,25 +45,60 @@ def bare_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
 
 
 def describe(peptidoforms: Records, residues: Ints, modifications: Modifications) -> list[Peptide]:
-    labels = [f"({modification.label})" for modification in modifications.fixed] + [""]
-    fixed = [[labels[index] for index in place] for place in modifications.fixed_at.tolist()]
-    written = {64 + code: chr(64 + code) + label for code, label in enumerate(fixed[ANYWHERE])}
-    columns = (
-        peptidoforms[name].tolist() for name in ("context", "modified", "slots", "modifications")
-    )
+    writer = _Writer(modifications)
+    names = ("channel", "context", "modified", "slots", "modifications")
     peptides = []
-    for bare, context, count, slots, chosen in zip(
-        bare_sequences(peptidoforms, residues), *columns, strict=True
+    for bare, channel, context, count, slots, chosen in zip(
+        bare_sequences(peptidoforms, residues),
+        *(peptidoforms[n].tolist() for n in names),
+        strict=True,
     ):
-        n_term = fixed[PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM][code_of(bare[0])]
-        c_term = fixed[PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM][code_of(bare[-1])]
-        variable = tuple((slots[i], modifications.variable[chosen[i]]) for i in range(count))
-        body = bare.translate(written)
-        if variable:
-            parts = [n_term, *(written[ord(letter)] for letter in bare), c_term]
-            for slot, modification in variable:
-                parts[slot] += f"({modification.label})"
-            n_term, body, c_term = parts[0], "".join(parts[1:-1]), parts[-1]
-        sequence = f"{'.' * bool(n_term)}{n_term}{body}{'.' * bool(c_term)}{c_term}"
-        peptides.append(Peptide(sequence, bare, variable))
+        variable = tuple(
+            (slots[i], modifications.variants[chosen[i]].modification) for i in range(count)
+        )
+        sequence, label = writer.sequence(bare, channel, context, variable), ""
+        if modifications.channels[0].name:
+            label = ";".join(
+                each.name
+                for other, each in enumerate(modifications.channels)
+                if other == channel or writer.sequence(bare, other, context, variable) == sequence
+            )
+        peptides.append(Peptide(sequence, bare, variable, label))
     return peptides
+
+
+class _Writer:
+    def __init__(self, modifications: Modifications) -> None:
+        self._modifications = modifications
+        self._written = cache(modifications.written)
+        self._residues = [
+            {
+                64 + code: chr(64 + code) + self._written(channel, ANYWHERE, code)
+                for code in range(ALPHABET)
+            }
+            for channel in range(len(modifications.channels))
+        ]
+
+    def sequence(
+        self, bare: str, channel: int, context: int, variable: tuple[tuple[int, Modification], ...]
+    ) -> str:
+        first = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM, code_of(bare[0])
+        last = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM, code_of(bare[-1])
+        n_term, c_term = self._written(channel, *first), self._written(channel, *last)
+        body = bare.translate(self._residues[channel])
+        if variable:
+            parts = [self._residues[channel][ord(letter)] for letter in bare]
+            for slot, modification in sorted(variable, key=lambda each: each[0]):
+                if slot == 0:
+                    n_term = self._written(channel, *first, modification)
+                    rest = self._modifications.without_side_chain(modification)
+                    parts[0] = bare[0] + rest.written(channel, ANYWHERE, first[1])
+                elif slot > len(bare):
+                    c_term = self._written(channel, *last, modification)
+                else:
+                    letter = bare[slot - 1]
+                    parts[slot - 1] = letter + self._written(
+                        channel, ANYWHERE, code_of(letter), modification
+                    )
+            body = "".join(parts)
+        return f"{'.' * bool(n_term)}{n_term}{body}{'.' * bool(c_term)}{c_term}"

@@ -6,20 +6,21 @@ Modifications sit in slots: 0 is the N-terminus, 1 to length the residues, then 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import code_of
-from simtandem_adapter.chemistry.modifications import (
+from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Chemistry
+from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
     C_TERM,
-    MAX_PER_PEPTIDE,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
-    Chemistry,
 )
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 
 AT_PROTEIN_START, AT_PROTEIN_END, FULLY_SPECIFIC = 1, 2, 4
 """The bits of a peptide's context. Each is set if it holds in any protein."""
+EXCESS_SHIFT, MOST_EXCESS = 3, 3
+"""Above these bits: the cleavage sites beyond the allowed ones, which modifications must block."""
 
 NOWHERE = -1
 _MULTIPLIER = np.uint64(0x2545F4914F6CDD1D)
@@ -41,6 +42,7 @@ PEPTIDOFORM = np.dtype(
         ("modified", "i1"),  # How many of the slots are in use.
         ("isotope", "i1"),
         ("context", "i1"),
+        ("channel", "i1"),
         ("has_shed", "?"),  # Whether its fragments have lost their labile modifications.
     ],
     align=True,
@@ -81,10 +83,26 @@ def _fits(peptidoform: Record, index: int, slot: int, residues: Ints, chemistry:
     code = residues[peptidoform.start + residue_at(peptidoform, slot)]
     if not chemistry.variable_sites[peptidoform.modifications[index], place, code]:
         return False
+    # An enzyme that cuts after K at all does so before L.
+    is_cleaved = slot == peptidoform.length and not peptidoform.context & AT_PROTEIN_END
+    if is_cleaved and chemistry.variable_blocks[peptidoform.modifications[index], _L]:
+        return False
     for earlier in range(index):
         if peptidoform.slots[earlier] == slot:
             return False
     return True
+
+
+@inline
+def blocked_sites(peptidoform: Record, residues: Ints, chemistry: Chemistry) -> int:
+    """How many of the cleavage sites inside the peptide its modifications block."""
+    count = 0
+    for index in range(peptidoform.modified):
+        slot = peptidoform.slots[index]
+        if 0 < slot < peptidoform.length:
+            following = residues[peptidoform.start + slot]
+            count += chemistry.variable_blocks[peptidoform.modifications[index], following]
+    return count
 
 
 @inline
@@ -93,7 +111,7 @@ def next_placement(
 ) -> bool:
     """Move the modifications, which are sorted, to their next slots, if any are left."""
     if peptidoform.modified == 0:
-        return is_first
+        return is_first and peptidoform.context >> EXCESS_SHIFT == 0
     index = 0 if is_first else peptidoform.modified - 1
     slot = 0 if is_first else peptidoform.slots[index] + 1
     while True:
@@ -106,7 +124,11 @@ def next_placement(
             peptidoform.slots[index] = slot
             index += 1
             if index == peptidoform.modified:
-                return True
+                excess = peptidoform.context >> EXCESS_SHIFT
+                if excess == 0 or blocked_sites(peptidoform, residues, chemistry) >= excess:
+                    return True
+                index, slot = index - 1, slot + 1
+                continue
             # Equal modifications keep their order, or each placement would come up twice.
             slot = (
                 slot + 1
@@ -132,6 +154,15 @@ def is_on_fragments(peptidoform: Record, index: int, chemistry: Chemistry) -> bo
     )
 
 
+@inline
+def _add_labels(peptidoform: Record, residues: Ints, chemistry: Chemistry, masses: Floats) -> None:
+    shifts, start = chemistry.channel_shift[peptidoform.channel], widened(peptidoform.start)
+    for i in range(peptidoform.length):
+        masses[i + 1] += shifts[ANYWHERE, residues[start + i]]
+    n_term = PROTEIN_N_TERM if peptidoform.context & AT_PROTEIN_START else N_TERM
+    masses[1] += shifts[n_term, residues[start]]
+
+
 @routine
 def fill_ladder(peptidoform: Record, residues: Ints, chemistry: Chemistry, ladder: Floats) -> None:
     """Write the masses of the peptidoform's prefixes to `ladder[: peptidoform.length + 1]`."""
@@ -143,9 +174,14 @@ def fill_ladder(peptidoform: Record, residues: Ints, chemistry: Chemistry, ladde
     )
     ladder[1] += n_shift
     ladder[length] += c_shift
+    if peptidoform.channel:
+        _add_labels(peptidoform, residues, chemistry, ladder)
     for index in range(peptidoform.modified):
         if is_on_fragments(peptidoform, index, chemistry):
             shift = chemistry.variable_shift[peptidoform.modifications[index]]
+            shift += chemistry.channel_variable_shift[
+                peptidoform.channel, peptidoform.modifications[index]
+            ]
             ladder[residue_at(peptidoform, peptidoform.slots[index]) + 1] += shift
     if peptidoform.shifted_residue != NOWHERE:
         ladder[peptidoform.shifted_residue + 1] += peptidoform.shift

@@ -22,7 +22,9 @@ from simtandem_adapter.peptides.digestion import (
 from simtandem_adapter.peptides.peptidoforms import (
     AT_PROTEIN_END,
     AT_PROTEIN_START,
+    EXCESS_SHIFT,
     FULLY_SPECIFIC,
+    MOST_EXCESS,
     mix,
     terminal_shifts,
 )
@@ -111,13 +113,14 @@ class TableBuilder:
             return int(np.sum(keys[stretch] & 0xFF))
 
         first_letters = offsets_of(self._workers.map(sort, stretches))
-        columns = keys, *(np.empty(len(keys), kind) for kind in ("f8", "i4", "u4"))
+        columns = keys, *(np.empty(len(keys), kind) for kind in ("f8", "u4", "u4"))
         letters = np.empty(first_letters[-1], np.uint8)
 
         def describe(band: int) -> int:
             part = PeptideTable._make([*(column[stretches[band]] for column in columns), letters])
-            enzyme = self._rules.enzyme
-            return _describe(part, first_letters[band], self._residues, enzyme, self._chemistry)
+            return _describe(
+                part, first_letters[band], self._residues, self._rules, self._chemistry
+            )
 
         size = 0
         for stretch, kept in zip(stretches, self._workers.map(describe, range(BANDS)), strict=True):
@@ -136,7 +139,7 @@ class TableBuilder:
 
 @kernel
 def _describe(
-    band: PeptideTable, letter: int, residues: Ints, enzyme: Enzyme, chemistry: Chemistry
+    band: PeptideTable, letter: int, residues: Ints, rules: Digest, chemistry: Chemistry
 ) -> int:
     """Fill in the other columns, move the distinct peptides to the front, and count them."""
     keys = band.keys
@@ -148,7 +151,7 @@ def _describe(
     while room < 4 * longest:
         room *= 2
     seen = np.full((room, 2), -1, np.int64)
-    return _keep_distinct(band, letter, residues, enzyme, chemistry, seen)
+    return _keep_distinct(band, letter, residues, rules, chemistry, seen)
 
 
 @routine
@@ -156,7 +159,7 @@ def _keep_distinct(
     band: PeptideTable,
     letter: int,
     residues: Ints,
-    enzyme: Enzyme,
+    rules: Digest,
     chemistry: Chemistry,
     seen: Ints,
 ) -> int:
@@ -169,7 +172,9 @@ def _keep_distinct(
         if key >> CELL_SHIFT != cell:
             cell, cell_start = key >> CELL_SHIFT, kept
         start, stop = start_of(key), start_of(key) + length_of(key)
-        context = _context(residues, start, stop, enzyme)
+        context = _context(residues, start, stop, rules.enzyme)
+        if rules.spare_cleavages:
+            context |= _excess_cleavages(residues, start, stop, rules) << EXCESS_SHIFT
         n_shift, c_shift = terminal_shifts(residues, start, stop, context, chemistry)
         mass, trait, digest = n_shift + c_shift, context << CONTEXT_SHIFT, 0
         for position in range(start, stop):
@@ -193,6 +198,14 @@ def _keep_distinct(
             letter += stop - start
             kept += 1
     return kept
+
+
+@inline
+def _excess_cleavages(residues: Ints, start: int, stop: int, rules: Digest) -> int:
+    sites = 0
+    for position in range(start + 1, stop):
+        sites += is_cut(rules.enzyme.cuts, residues, position)
+    return min(max(sites - rules.missed_cleavages, 0), MOST_EXCESS)
 
 
 @inline

@@ -7,7 +7,6 @@ from pathlib import PurePath
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.evaluation.shift_peaks import shift_peaks, suggested_modifications
 from simtandem_adapter.evaluation.tables import Table
 from simtandem_adapter.report import search_plots
@@ -89,15 +88,17 @@ def _breakdowns(results: Results, accepted: Ints) -> list[Table]:
         ]
         return Table(name.capitalize(), "PSMs at 1% FDR.", (name, "PSMs", "%"), rows)
 
-    peptidoforms, cuts = (
-        results.hits.peptidoforms[accepted],
-        find_enzyme(results.settings.enzyme).cuts,
-    )
-    missed = missed_cleavages_of(peptidoforms, results.database.proteome.residues, cuts)
+    peptidoforms = results.hits.peptidoforms[accepted]
+    missed = missed_cleavages_of(peptidoforms, results.database.proteome.residues, results.space)
     carried = ({m.name for _, m in results.peptides[hit].variable} or {"none"} for hit in accepted)
     return [
         table("charge", results.hits.charge[accepted].tolist()),
         table("missed cleavages", missed.tolist()),
         table("isotope error", peptidoforms["isotope"].tolist()),
         table("variable modification", (name for names in carried for name in names)),
+        *(
+            [table("label", (results.peptides[hit].label for hit in accepted))]
+            if results.settings.labels
+            else []
+        ),
     ]

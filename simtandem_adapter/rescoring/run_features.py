@@ -72,6 +72,8 @@ def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
     yield (peptidoforms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
     spare_protons = np.clip(known.charge - properties.basic_residues, -1, 3) + 1
     yield np.minimum(known.charge, 4) * 5 + spare_protons, 25
+    if channels := int(peptidoforms["channel"].max(initial=0)):
+        yield peptidoforms["channel"], channels + 1
     if peptidoforms["has_shed"].any():
         yield peptidoforms["has_shed"].astype(np.int8), 2
     for bit in range(int(properties.variable_modifications.max(initial=0)).bit_length()):

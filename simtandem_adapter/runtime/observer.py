@@ -27,3 +27,8 @@ class Observer:
 
 def ignore_progress(share: float) -> None:
     """An `Advance` for work too short to report."""
+
+
+def part_of(advance: Advance, index: int, parts: int) -> Advance:
+    """The progress of one of a step's equal parts."""
+    return lambda share: advance((index + share) / parts)

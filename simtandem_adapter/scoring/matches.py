@@ -53,8 +53,7 @@ class Matches:
 
     @cached_property
     def properties(self) -> Properties:
-        cuts, tolerance = self.space.digest.enzyme.cuts, self.space.precursor_tolerance
-        return properties_of(self.peptidoforms, self.queries, self.residues, cuts, tolerance)
+        return properties_of(self.peptidoforms, self.queries, self.residues, self.space)
 
     @cached_property
     def log_candidates(self) -> Floats:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, Tolerance, flags_of
-from simtandem_adapter.peptides.peptidoforms import sequence_hash
+from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, flags_of
+from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.peptidoforms import blocked_sites, sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.spectra.queries import Queries
@@ -35,19 +37,22 @@ def fold_of(sequence: int) -> int:
 
 
 def properties_of(
-    peptidoforms: Records, queries: Queries, residues: Ints, cuts: Bools, tolerance: Tolerance
+    peptidoforms: Records, queries: Queries, residues: Ints, space: SearchSpace
 ) -> Properties:
+    tolerance = space.precursor_tolerance
     reach = (
         tolerance.da
         + tolerance.fraction * peptidoforms["mass"]
         + queries.slack[peptidoforms["query"]]
     )
     error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
-    return Properties._make([*_count(peptidoforms, residues, cuts), error])
+    return Properties._make(
+        [*_count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry), error]
+    )
 
 
-def missed_cleavages_of(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:
-    return _count(peptidoforms, residues, cuts)[2]
+def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:
+    return _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)[2]
 
 
 def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
@@ -57,7 +62,7 @@ def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
 
 
 @kernel
-def _count(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:
+def _count(peptidoforms: Records, residues: Ints, cuts: Bools, chemistry: Chemistry) -> Ints:
     counts = np.zeros((5, len(peptidoforms)), np.int64)
     for row in range(len(peptidoforms)):
         peptidoform = peptidoforms[row]
@@ -70,6 +75,7 @@ def _count(peptidoforms: Records, residues: Ints, cuts: Bools) -> Ints:
             counts[2, row] += cuts[second_last, last, code]
             counts[3, row] += _BASIC[code]
             second_last, last = last, code
+        counts[2, row] -= blocked_sites(peptidoform, residues, chemistry)
         for index in range(peptidoform.modified):
             counts[4, row] |= 1 << peptidoform.modifications[index]
     return counts

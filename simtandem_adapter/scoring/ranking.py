@@ -124,12 +124,13 @@ def _rank_spans(
     effort: Record,
 ) -> None:
     peptidoform, combinations, screen = scratch.peptidoforms[0], space.combinations, scratch.screen
+    peptidoform.channel = space.channel
     for span in spans:
         peptidoform.modified = combinations.size[span.combination]
         for index in range(peptidoform.modified):
             peptidoform.modifications[index] = combinations.members[span.combination, index]
         peptidoform.isotope = span.isotope
-        letters, added = combinations.letters[span.combination], combinations.mass[span.combination]
+        added = combinations.mass[span.combination]
         tallies = can_screen(peptidoform, space.chemistry) and not (
             space.realigns and span.is_shifted
         )
@@ -141,7 +142,7 @@ def _rank_spans(
                 space.chemistry,
                 span,
                 first,
-                letters,
+                combinations,
                 peptidoform,
                 tallies,
             )
@@ -245,9 +246,18 @@ def _beats(peptidoform: Record, rival: Record) -> bool:
     )
 
 
+@inline
+def _is_same(one: Record, other: Record) -> bool:
+    return one.tie_break == other.tie_break and one.mass == other.mass and one.score == other.score
+
+
 @routine
 def _insert(peptidoforms: Records, best: Records) -> None:
     place = len(best) - 1
+    for earlier in range(place * (peptidoforms[1].channel > 0)):
+        # A peptide without a labelled residue is the same in every channel.
+        if _is_same(best[earlier], peptidoforms[1]):
+            return
     while place and _beats(peptidoforms[1], best[place - 1]):
         best[place] = best[place - 1]
         place -= 1

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import GRID_BITS, WATER
-from simtandem_adapter.chemistry.modifications import ANYWHERE, Chemistry
+from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
+from simtandem_adapter.chemistry.sites import ANYWHERE
 from simtandem_adapter.peptides.digestion import length_of
-from simtandem_adapter.peptides.peptidoforms import terminal_shifts
+from simtandem_adapter.peptides.peptidoforms import EXCESS_SHIFT, terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
@@ -54,16 +55,20 @@ def screen_rows(
     chemistry: Chemistry,
     span: Record,
     first: int,
-    letters: int,
+    combinations: Combinations,
     peptidoform: Record,
     tallies: bool,
 ) -> int:
-    """List the span's next rows that hold `letters` and fit its masses, and count them."""
+    """List the span's next rows that fit its masses and modifications, and count them."""
     found, count = screen.found, 0
+    letters = combinations.letters[span.combination]
+    # The excess of cleavage sites is the highest part of the traits.
+    too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
-        mass, traits = table.mass[np.uint64(row)], table.traits[np.uint64(row)]
+        mass, traits = table.mass[np.uint64(row)], widened(table.traits[np.uint64(row)])
         found[np.uint64(count)].row, found[np.uint64(count)].peptidoforms = row, UNSCREENED
-        count += (traits & letters == letters) & (span.low <= mass) & (mass <= span.high)
+        fits = (traits & letters == letters) & (traits < too_many_sites)
+        count += fits & (span.low <= mass) & (mass <= span.high)
 
     scale = peak_table.bins_per_da * (1 << GRID_BITS)
     for each in found[: count * (tallies or peptidoform.modified > 1)]:

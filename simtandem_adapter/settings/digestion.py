@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from simtandem_adapter.settings.checks import require, require_span
-from simtandem_adapter.topp.parameters import option
+from simtandem_adapter.topp.parameters import option, suggestion
 
 # Listed here so that --help needs no pyOpenMS. A test compares them with OpenMS's own.
 ENZYMES = (
@@ -20,6 +20,7 @@ ENZYMES = (
 @dataclass(frozen=True, kw_only=True)
 class DigestionSettings:
     enzyme: str = option("Trypsin", "The enzyme that made the peptides", choices=ENZYMES)
+    second_enzyme: str = option("", "Another of these enzymes; both then cut", advanced=True)
     missed_cleavages: int = option(1, "Cleavage sites that a peptide may hold", minimum=0)
     num_enzyme_termini: str = option(
         "fully",
@@ -36,6 +37,12 @@ class DigestionSettings:
     )
 
     def _check(self) -> None:
+        require(
+            self.second_enzyme in ("", *ENZYMES),
+            "Unknown -second_enzyme "
+            f"'{self.second_enzyme}'.{suggestion(self.second_enzyme, ENZYMES)} "
+            "It takes the names of -enzyme, as in -second_enzyme Asp-N.",
+        )
         require_span("digest_mass_range", self.digest_mass_range)
         require(
             self.min_peptide_length <= self.max_peptide_length,

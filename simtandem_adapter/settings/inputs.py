@@ -1,12 +1,16 @@
 """Decoys, readers, and the machine's share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simtandem_adapter.topp.parameters import option
+from simtandem_adapter.topp.parameters import Kind, option
 
 
 @dataclass(frozen=True, kw_only=True)
 class DecoySettings:
+    extra_databases: Sequence[str] = option(
+        (), "More proteins, such as contaminants", kind=Kind.INPUT, formats=("fasta",)
+    )
     decoys: str = option(
         "database",
         "Use the database's own decoys, or generate them by reversing its proteins",

@@ -9,10 +9,15 @@ from simtandem_adapter.topp.parameters import option
 @dataclass(frozen=True, kw_only=True)
 class ModificationSettings:
     fixed_modifications: Sequence[str] = option(
-        ("Carbamidomethyl (C)",), "Modifications on every such site, by their OpenMS names"
+        ("Carbamidomethyl (C)",),
+        "Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'",
     )
     variable_modifications: Sequence[str] = option(
-        ("Oxidation (M)",), "Modifications that a site may carry, by their OpenMS names"
+        ("Oxidation (M)",),
+        "Modifications that a site may carry, in place of a fixed one; names or masses",
+    )
+    labels: str = option(
+        "", "Channels of isotope labels, as in [][Lys8,Arg10], [Dimethyl0][Dimethyl8] or [][N15]"
     )
     max_variable_mods_in_peptide: int = option(
         2, "Most variable modifications on one peptide", minimum=0, maximum=8

@@ -24,8 +24,9 @@ class ToleranceSettings:
     )
     override_charge: str = option(
         "keep known search unknown",
-        "'ignore known' tries every spectrum at each charge of precursor_charge",
-        choices=("keep known search unknown", "ignore known"),
+        "'ignore known' tries each charge of precursor_charge; 'ignore outside range' searches "
+        "only the spectra of those charges",
+        choices=("keep known search unknown", "ignore known", "ignore outside range"),
         advanced=True,
     )
     fragment_mass_tolerance: float = option(

@@ -37,6 +37,8 @@ def _run(values: Values, console: Console) -> None:
     results = identify(values["in"], values["database"], settings, console, not values["force"])
     if values["out_database"]:
         results = replace(results, database=results.database.saved_as(values["out_database"]))
+    elif settings.extra_databases:
+        console.note("PeptideIndexer takes one FASTA file; -out_database writes it.")
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
     with console.step("Writing the results"), Outputs() as outputs:
         outputs.write(Path(values["out"]), idxml_pieces(results, files, values["test"]))

@@ -36,7 +36,7 @@ class Cleaning(NamedTuple):
     def of(cls, modifications: Modifications, cleared: tuple[float, float]) -> "Cleaning":
         """Reporter ions go too, and what the precursor is without a modification's loss."""
         chosen = modifications.fixed + modifications.variable
-        reporters = [mzs for tag, mzs in _REPORTERS.items() if any(tag in m.label for m in chosen)]
+        reporters = [mzs for tag, mzs in _REPORTERS.items() if any(tag in m.title for m in chosen)]
         losses = {WATER, AMMONIA, *(m.neutral_loss for m in chosen if m.neutral_loss)}
         return cls(np.array([cleared, *reporters]), np.array(sorted(losses)))
 

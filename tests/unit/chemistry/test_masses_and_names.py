@@ -3,8 +3,9 @@ import pytest
 from pyteomics.mass import std_aa_mass
 
 from simtandem_adapter import SimTandemError
+from simtandem_adapter.chemistry.lookup import find_modification
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
-from simtandem_adapter.chemistry.modifications import Modifications, find_modification
+from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.notation import modifications_of, plain_sequence, residue_masses
 from simtandem_adapter.chemistry.shifts import explain
 from simtandem_adapter.settings.digestion import ENZYMES
@@ -28,7 +29,6 @@ def test_three_modifications_with_two_per_peptide_make_the_papers_ten_multisets(
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
-        ("Phospho (STY)", r"'Phospho \(S\)' 'Phospho \(T\)'"),
         ("oxidation (m)", "Did you mean"),
         ("Oxidation", "site"),
     ],

@@ -1,0 +1,76 @@
+"""Modifications by name and by mass, and labels."""
+
+import re
+
+import pyopenms
+import pytest
+
+from simtandem_adapter import Settings, SimTandemError, search
+from simtandem_adapter.chemistry.lookup import find_modifications
+from simtandem_adapter.chemistry.sites import ANYWHERE, N_TERM, PROTEIN_N_TERM
+from tests.helpers import entries
+
+
+def added_mass(sequence):
+    read = pyopenms.AASequence.fromString(sequence)
+    again = pyopenms.AASequence.fromString(read.toString())
+    bare = again.toUnmodifiedString()
+    return bare, again.getMonoWeight() - pyopenms.AASequence.fromString(bare).getMonoWeight()
+
+
+def test_every_openms_name_survives_a_round_trip():
+    database = pyopenms.ModificationsDB()
+    for name in database.getAllSearchModifications():
+        (found,) = find_modifications(name)
+        letter, mark = found.residue or "A", found.written
+        written = f"G{letter}{mark}G" if found.place == ANYWHERE else f"G{letter}.{mark}"
+        written = f".{mark}{letter}G" if found.place in (N_TERM, PROTEIN_N_TERM) else written
+        bare, mass = added_mass(written)
+        assert bare.strip("G") == letter.strip("G"), name
+        assert mass == pytest.approx(database.getModification(name).getDiffMonoMass(), abs=1e-3), (
+            name
+        )
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Phospho (STY)", ["Phospho (S)", "Phospho (T)", "Phospho (Y)"]),
+        ("+79.97(ST)", ["+79.97 (S)", "+79.97 (T)"]),
+        ("\N{MINUS SIGN}17.0265 (N-term Q)", ["-17.0265 (N-term Q)"]),
+        ("+14 (Protein C-term)", ["+14 (Protein C-term)"]),
+    ],
+)
+def test_a_modification_may_name_several_residues_or_a_mass(text, names):
+    assert [each.name for each in find_modifications(text)] == names
+
+
+@pytest.mark.parametrize(
+    ("fixed", "variable", "labels", "cause"),
+    [
+        *(
+            ([], [text], "", "a sign, a mass")
+            for text in ("162.1 (K)", "+162,1 (K)", "+162.1", "K+162.1", "+1 (k)")
+        ),
+        ([], ["+0 (K)"], "", "must lie between"),
+        ([], ["+16 (B)"], "", "no single mass"),
+        (["-200 (G)"], [], "", "more than the residue"),
+        (["+57.0215 (C)"], ["Carbamidomethyl (C)"], "", "fixed and as variable"),
+        (["+57 (C)", "+58 (C)"], [], "", "same site"),
+        ([], [], "Lys8,Arg10", "for each channel"),
+        ([], [], "[][Lys9]", "Unknown label 'Lys9'"),
+        ([], [], "[Lys4,Lys8]", "two labels on one site"),
+        ([], [], "[N15,Arg6]", "two labels on one site"),
+        ([], [], "[Lys8,Arg10][Arg10,Lys8]", "twice"),
+        (["TMT6plex (K)"], [], "[Dimethyl0][Dimethyl8]", "contradicts -labels"),
+        ([], ["Label:13C(6)15N(2) (K)"], "[][Lys8]", "contradicts -labels"),
+    ],
+)
+def test_a_mistake_is_refused_with_a_right_example(fixed, variable, labels, cause):
+    with pytest.raises(SimTandemError, match=cause) as refusal:
+        search(
+            [],
+            entries([("a", "MK")]),
+            Settings(fixed_modifications=fixed, variable_modifications=variable, labels=labels),
+        )
+    assert re.search("as in |write -", str(refusal.value))
