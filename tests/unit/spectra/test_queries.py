@@ -4,7 +4,7 @@ import pyopenms
 import pytest
 
 from benchmarks.data import with_decoys
-from simtandem_adapter import search
+from simtandem_adapter import Settings, search
 from tests.helpers import PEPTIDES, PROTEINS, entries, ions_of, ms2, mz_of, spectrum_of, top
 
 
@@ -50,3 +50,11 @@ def test_each_selected_ion_is_searched():
     spectrum.setPrecursors([other, *spectrum.getPrecursors()])
     (psm,) = search([spectrum], entries(PROTEINS)).psms
     assert (psm.peptide, psm.charge, psm.precursor_mz) == (PEPTIDES[0], 3, mz_of(PEPTIDES[0], 3))
+
+
+def test_only_some_charges_can_be_searched():
+    spectra = [spectrum_of(peptide, 2 + n % 2) for n, peptide in enumerate(PEPTIDES[:10])]
+    settings = Settings(override_charge="ignore outside range", precursor_charge="3:4")
+    result = search(spectra, entries(with_decoys(PROTEINS)), settings)
+    assert [psm.peptide for psm in result.psms] == PEPTIDES[1:10:2] and not result.warnings
+    assert result.summary["precursors outside the charge range"] == 5
