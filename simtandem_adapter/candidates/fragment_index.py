@@ -28,6 +28,7 @@ _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18
 _STRONGEST = Selection(100.0, 10, 80)
 _FULL = 255
+_BANDS_IN_OPEN_SEARCH = 32
 _ELECTRON_OFFSETS = series_of(["c", "z"])["offset"] - series_of(["b", "y"])["offset"]
 
 
@@ -128,7 +129,8 @@ class FragmentFilter:
 
     @property
     def queries_at_once(self) -> int:
-        return max(1, 2000 // (self.quota.most_per_band * len(self.windows.combinations.mass)))
+        room = 2000 * (1 if self.windows.shifts else _BANDS_IN_OPEN_SEARCH)
+        return max(1, room // (self.quota.most_per_band * len(self.windows.combinations.mass)))
 
     def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
         table, windows = self.table, self.windows

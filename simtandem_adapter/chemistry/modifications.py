@@ -19,7 +19,17 @@ from simtandem_adapter.chemistry.masses import (
     code_of,
     on_grid,
 )
-from simtandem_adapter.chemistry.sites import ALSO_AT, ANYWHERE, PLACES, Modification, written_mass
+from simtandem_adapter.chemistry.sites import (
+    ALSO_AT,
+    ANYWHERE,
+    AT_PROTEIN_END,
+    AT_PROTEIN_START,
+    PLACES,
+    PROTEIN_C_TERM,
+    PROTEIN_N_TERM,
+    Modification,
+    written_mass,
+)
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
@@ -27,6 +37,7 @@ MAX_PER_PEPTIDE = 8
 MAX_VARIABLE = 32
 MAX_COMBINATIONS = 200_000
 
+_NEEDED_ENDS = {PROTEIN_N_TERM: AT_PROTEIN_START, PROTEIN_C_TERM: AT_PROTEIN_END}
 _TAKES_SIDE_CHAIN = "Pyro-carbamidomethyl"
 """A terminal modification whose mass includes the reagent on its cysteine."""
 
@@ -43,6 +54,8 @@ class Chemistry(NamedTuple):
     """Less the mass of the fixed modification that it replaces."""
     variable_loss: Floats
     variable_is_labile: Bools
+    variable_is_leading: Bools
+    """Whether it goes on the N-terminus."""
     variable_sites: Bools
     """By variable modification, place and residue code."""
     channel_shift: Floats
@@ -60,6 +73,8 @@ class Combinations(NamedTuple):
     mass: Floats
     letters: Ints
     """One bit for each residue code that the peptide must hold."""
+    ends: Ints
+    """The ends of a protein that it must be at."""
     blocking: Ints
     """How many of the members can stop a cut."""
 
@@ -177,6 +192,7 @@ class Modifications:
             shifts[0].copy(),
             np.array([each.modification.neutral_loss for each in variants], float),
             np.array([each.modification.is_labile for each in variants], np.bool_),
+            np.array([each.sites[PROTEIN_N_TERM].any() for each in variants], np.bool_),
             np.array([each.sites for each in variants], np.bool_).reshape(-1, *shape[1:]),
             fixed - fixed[0],
             np.ascontiguousarray(shifts - shifts[0]),
@@ -217,11 +233,13 @@ class Modifications:
         shifts = self.chemistry.variable_shift.tolist()
         blocks = self.chemistry.variable_blocks.sum(axis=1) > 0
         bits = [1 << code_of(m.residue) if m.residue else 0 for m, _, _ in self.variants]
+        ends = [_NEEDED_ENDS.get(m.place, 0) for m, _, _ in self.variants]
         return Combinations(
             np.array([len(members) for members in chosen]),
             np.array([members + (0,) * (MAX_PER_PEPTIDE - len(members)) for members in chosen]),
             np.array([sum(shifts[m] for m in members) for members in chosen], float),
             np.array([sum({bits[m] for m in members}) for members in chosen]),
+            np.array([sum(ends[m] for m in members) for members in chosen]),
             np.array([int(blocks[list(members)].sum()) for members in chosen]),
         )
 

@@ -11,6 +11,9 @@ PLACES = ANYWHERE, N_TERM, C_TERM, PROTEIN_N_TERM, PROTEIN_C_TERM = range(5)
 ALSO_AT = {N_TERM: PROTEIN_N_TERM, C_TERM: PROTEIN_C_TERM}
 """A protein's end is a peptide's end too."""
 
+AT_PROTEIN_START, AT_PROTEIN_END = 1, 2
+"""Bits for where a peptide lies."""
+
 _MISREAD_MASSES = (129.042593, 17.03448, 487.246455, 548.223945, 546.208295)
 """OpenMS reads the Unimod entries of these masses back as another entry, or as a residue X."""
 

@@ -5,13 +5,18 @@ from functools import partial
 
 import numpy as np
 
+from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.search import Exclusion, Found, search
 from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
+from simtandem_adapter.rescoring.prevalence import prior_shift
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined.cleaning import RESOLVED
 from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
@@ -21,6 +26,8 @@ from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
 _USUAL_CHARGES = (2, 3)
 _FEWEST_PEAKS = 4
 _ROOM_FOR_VARIANTS = 4
+_SURE, _FEWEST_SURE, _RARE = 0.001, 20, 0.3
+_INDEX_PAYS = 6.0
 
 
 def with_further_peptides(
@@ -34,11 +41,11 @@ def with_further_peptides(
 ) -> Found:
     """`isolation_width` stands in where a spectrum states no window."""
     run, queries = first.matches.run, first.matches.queries
-    # Any isotope of a peptide in the window may have been isolated, and no shift can be told.
-    space = first.matches.space.closed(isotopes=(0,))
+    space = _further_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[queries.spectrum] = queries.fragmentation
     wide = _across_isolation(run, queries, first.hits.spectrum, isolation_width, fragmentation)
+    candidates = _filter_for(wide, space, score)
     found, comparisons = [first.hits], first.comparisons
     for number in range(1, most):
         last = found[-1].take(found[-1].rank == 0)
@@ -60,11 +67,54 @@ def with_further_peptides(
         variants = Exclusion(partial(_are_variants, found), _ROOM_FOR_VARIANTS)
         with observer.step(f"Searching for peptide {number + 1}") as advance:
             more = search(
-                run, some, tables, space, score, workers, exclusion=variants, advance=advance
+                run,
+                some,
+                tables,
+                space,
+                score,
+                workers,
+                candidates,
+                exclusion=variants,
+                advance=advance,
             )
-        found.append(replace(more.hits, chimeric_rank=more.hits.chimeric_rank + number))
+        hits = _on_scale_of(first.hits, more.hits) if score.is_log_odds else more.hits
+        found.append(replace(hits, chimeric_rank=hits.chimeric_rank + number))
         comparisons += more.comparisons
     return replace(first, hits=Hits.join(found), comparisons=comparisons)
+
+
+def _further_space(first: Found) -> SearchSpace:
+    """A window holds a thousand times a precursor's candidates, so rare kinds of peptide stay out.
+
+    Any isotope of a peptide in the window may have been isolated, and no shift can be told.
+    """
+    space, hits = first.matches.space.closed(isotopes=(0,)), first.hits
+    sure = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
+    if len(sure) < _FEWEST_SURE:
+        return space
+    if np.mean(sure["modified"] > 1) < _RARE:
+        space = replace(space, max_modifications=min(space.max_modifications, 1))
+    if space.digest.enzyme.termini == 1 and np.mean(sure["context"] & FULLY_SPECIFIC == 0) < _RARE:
+        enzyme = space.digest.enzyme._replace(termini=2)
+        space = replace(space, digest=space.digest._replace(enzyme=enzyme))
+    return space
+
+
+def _filter_for(wide: Queries, space: SearchSpace, score: Score) -> FilterChoice:
+    """The fragment index, where the windows cover the table often enough to pay for it.
+
+    An ion trap's fragments fit too many peptides for a plain count to pick from.
+    """
+    covered = 2 * wide.slack.sum() / (space.digest.max_mass - space.digest.min_mass)
+    is_worth_it = covered >= _INDEX_PAYS and score.tolerance.at(500) <= RESOLVED
+    return window_filter() if is_worth_it else PRECURSOR_FILTER
+
+
+def _on_scale_of(first: Hits, further: Hits) -> Hits:
+    """FalseDiscoveryRate ranks all hits together. Where further peptides are rare, their chance
+    hits would else spoil that ranking, and borrow the confidence of the first peptides."""
+    shifts = [prior_shift(np.sort(hits.score[hits.rank == 0])) for hits in (first, further)]
+    return replace(further, score=further.score + min(shifts[1] - shifts[0], 0))
 
 
 def _across_isolation(

@@ -19,6 +19,8 @@ class FilterChoice(NamedTuple):
     indexer: Callable[[PeptideTable, SearchSpace, Tolerance, Workers], CandidateFilter] | None
     bytes_per_residue: int
     """What the index adds to the table's memory."""
+    takes_any_table: bool = False
+    """Whether a table with more peptides than the queries reach gives the same result."""
 
     def build(
         self, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
@@ -28,7 +30,35 @@ class FilterChoice(NamedTuple):
         return PrecursorFilter(table, space.windows)
 
 
-PRECURSOR_FILTER = FilterChoice(None, 0)
+PRECURSOR_FILTER = FilterChoice(None, 0, takes_any_table=True)
+_ROWS_PER_WINDOW = 48
+
+
+class _WindowIndex:
+    """One fragment index serves each of a spectrum's further peptides."""
+
+    def __init__(self) -> None:
+        self._last: tuple[PeptideTable, CandidateFilter] | None = None
+
+    def __call__(
+        self, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
+    ) -> CandidateFilter:
+        from simtandem_adapter.candidates.fragment_index import (
+            FragmentFilter,
+            Quota,
+            index_fragments,
+        )
+
+        if self._last is None or self._last[0] is not table:
+            self._last = None
+            index = index_fragments(table, space.chemistry, space.digest, tolerance, workers)
+            quota = Quota(2, _ROWS_PER_WINDOW, is_published=False)
+            self._last = table, FragmentFilter(table, space.windows, index, quota, False)
+        return self._last[1]
+
+
+def window_filter() -> FilterChoice:
+    return FilterChoice(_WindowIndex(), 5, takes_any_table=True)
 
 
 def choose_filter(settings: Settings, observer: Observer) -> FilterChoice:

@@ -61,7 +61,9 @@ def search(
     best, effort = blank_ranking(len(queries.mass), depth)
     comparisons, som_map, channels = 0, None, space.by_channel()
     for channel in channels:
-        slices = tables.slices(channel, run, queries, candidates.bytes_per_residue)
+        slices = tables.slices(
+            channel, run, queries, candidates.bytes_per_residue, candidates.takes_any_table
+        )
         for number, build in enumerate(slices):
             table = build()
             chooser = candidates.build(table, channel, score.tolerance, workers)

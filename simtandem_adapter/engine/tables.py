@@ -68,13 +68,17 @@ class PeptideTables:
             self._begun = self._workers.submit(build)
 
     def slices(
-        self, space: SearchSpace, run: Run, queries: Queries, bytes_per_residue: int = 0
+        self,
+        space: SearchSpace,
+        run: Run,
+        queries: Queries,
+        bytes_per_residue: int = 0,
+        may_reuse: bool = True,
     ) -> list[Callable[[], PeptideTable]]:
         """Each builds a part of the peptides that some query can reach."""
         if self._begun:
             self._kept, self._begun = self._begun.result(), None
-        # A filter's index grows with the table, so it gets no more than it needs.
-        kept = None if bytes_per_residue else self._kept
+        kept = self._kept if may_reuse else None
         if kept and kept.cells.all() and kept.serves(space, kept.cells):
             return [partial(_itself, kept.table)]
         cells = space.windows.wanted_cells(queries)

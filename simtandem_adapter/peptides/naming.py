@@ -10,13 +10,14 @@ from simtandem_adapter.chemistry.masses import ALPHABET, code_of, decode
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
+    AT_PROTEIN_END,
+    AT_PROTEIN_START,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
     Modification,
 )
-from simtandem_adapter.peptides.peptidoforms import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.runtime.arrays import Ints, Records, offsets_of
 
 

@@ -9,6 +9,8 @@ from simtandem_adapter.chemistry.masses import code_of
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Chemistry
 from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
+    AT_PROTEIN_END,
+    AT_PROTEIN_START,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
@@ -17,8 +19,8 @@ from simtandem_adapter.chemistry.sites import (
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 
-AT_PROTEIN_START, AT_PROTEIN_END, FULLY_SPECIFIC = 1, 2, 4
-"""The bits of a peptide's context. Each is set if it holds in any protein."""
+FULLY_SPECIFIC = 4
+"""With the protein's ends, the bits of a context. Each is set if it holds in any protein."""
 EXCESS_SHIFT, MOST_EXCESS = 3, 3
 """Above these bits: the cleavage sites beyond the allowed ones, which modifications must block."""
 

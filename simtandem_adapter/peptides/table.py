@@ -8,6 +8,7 @@ import numpy as np
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.digestion import (
     BAND_SHIFT,
     BANDS,
@@ -20,8 +21,6 @@ from simtandem_adapter.peptides.digestion import (
     start_of,
 )
 from simtandem_adapter.peptides.peptidoforms import (
-    AT_PROTEIN_END,
-    AT_PROTEIN_START,
     EXCESS_SHIFT,
     FULLY_SPECIFIC,
     MOST_EXCESS,

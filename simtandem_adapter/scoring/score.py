@@ -27,6 +27,9 @@ class Score(Protocol):
     def sheds(self) -> bool:
         """Whether fragments are also tried without their labile modifications."""
 
+    @property
+    def is_log_odds(self) -> bool: ...
+
     def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
         """The first stage's measure, and the peaks that it looks up."""
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import GRID_BITS, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
-from simtandem_adapter.chemistry.sites import ANYWHERE
+from simtandem_adapter.chemistry.sites import ANYWHERE, PROTEIN_N_TERM
 from simtandem_adapter.peptides.digestion import length_of
 from simtandem_adapter.peptides.peptidoforms import EXCESS_SHIFT, terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
@@ -61,7 +61,10 @@ def screen_rows(
 ) -> int:
     """List the span's next rows that fit its masses and modifications, and count them."""
     found, count = screen.found, 0
-    letters = combinations.letters[span.combination]
+    letters = (
+        combinations.letters[span.combination]
+        | combinations.ends[span.combination] << CONTEXT_SHIFT
+    )
     # The excess of cleavage sites is the highest part of the traits.
     too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
@@ -71,7 +74,7 @@ def screen_rows(
         count += fits & (span.low <= mass) & (mass <= span.high)
 
     scale = peak_table.bins_per_da * (1 << GRID_BITS)
-    for each in found[: count * (tallies or peptidoform.modified > 1)]:
+    for each in found[: count * (tallies or peptidoform.modified > 0)]:
         at = np.uint64(each.row)
         start = widened(table.first_letter[at])
         stop, context = start + length_of(table.keys[at]), table.traits[at] >> CONTEXT_SHIFT
@@ -97,7 +100,14 @@ def screen_rows(
 
 @inline
 def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool:
-    """Whether the peptidoform repeats a modification more often than the residues allow."""
+    """Whether a modification lacks its terminal residue, or is repeated too often."""
+    for index in range(peptidoform.modified):
+        variable = peptidoform.modifications[index]
+        if (
+            chemistry.variable_is_leading[variable]
+            and not chemistry.variable_sites[variable, PROTEIN_N_TERM, codes[0]]
+        ):
+            return True
     repeats = 1
     for index in range(1, peptidoform.modified):
         repeats = (

@@ -41,7 +41,7 @@ class PublishedScore:
     tags: TagOptions
 
     feature_names = ("log_e_value", "shared_peaks", "shared_per_bond", "log_candidates")
-    sheds = False
+    sheds = is_log_odds = False
 
     @property
     def tolerance(self) -> Tolerance:

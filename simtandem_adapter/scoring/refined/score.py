@@ -48,7 +48,7 @@ class RefinedScore:
     localises: bool = True
 
     feature_names = ("log_odds", "log_e_value", "lead", "chance", "log_candidates", *odds.FEATURES)
-    sheds = True
+    sheds = is_log_odds = True
 
     @property
     def tolerance(self) -> Tolerance:
