@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, have_exact_gaps, relative_scatter
 from simtandem_adapter.spectra.peaks import Peaks
@@ -12,7 +12,7 @@ from simtandem_adapter.spectra.run import Run
 
 _FEWEST_FOR_ACTIVATION = 100
 """With fewer spectra, an activation learns more from the others of its analyser than alone."""
-_FEWEST_FOR_RESOLUTION = 10
+_FEWEST_FOR_RESOLUTION, _FEWEST_NEAR = 10, 8
 _CLOSEST_IN_ION_TRAP = 0.25
 """An ion trap cannot part two peaks that are nearer than this."""
 
@@ -42,22 +42,25 @@ def _by_activation(run: Run, spectra: Ints) -> list[tuple[str, Ints]]:
 
 def _by_resolution(peaks: Peaks, spectra: Ints) -> list[tuple[str, Ints]]:
     """Where the file does not tell the analysers apart, the peaks may."""
-    is_resolved = _have_close_peaks(peaks.offsets, peaks.mz, spectra)
-    if min(is_resolved.sum(), (~is_resolved).sum()) >= _FEWEST_FOR_RESOLUTION:
-        coarse, fine = (relative_scatter(peaks, spectra[s]) for s in (~is_resolved, is_resolved))
+    close, near = _count_neighbours(peaks.offsets, peaks.mz, spectra)
+    # A sparse spectrum has no close peaks whatever its resolution.
+    is_resolved, is_unresolved = close > 0, (close == 0) & (near >= _FEWEST_NEAR)
+    if min(is_resolved.sum(), is_unresolved.sum()) >= _FEWEST_FOR_RESOLUTION:
+        coarse, fine = (relative_scatter(peaks, spectra[s]) for s in (is_unresolved, is_resolved))
         if coarse and fine and fine < RESOLVING_SCATTER < coarse:
-            is_resolved[~is_resolved] = have_exact_gaps(peaks, spectra[~is_resolved], 2 * fine)
-            parts = ("unresolved", spectra[~is_resolved]), ("resolved", spectra[is_resolved])
-            return [part for part in parts if len(part[1])]
+            is_open = ~is_resolved & ~is_unresolved
+            is_resolved[is_open] = have_exact_gaps(peaks, spectra[is_open], 2 * fine)
+            return [("unresolved", spectra[~is_resolved]), ("resolved", spectra[is_resolved])]
     return [("", spectra)]
 
 
 @kernel
-def _have_close_peaks(offsets: Ints, mz: Floats, spectra: Ints) -> Bools:
-    found = np.zeros(len(spectra), np.bool_)
+def _count_neighbours(offsets: Ints, mz: Floats, spectra: Ints) -> Ints:
+    """By spectrum: the gaps that no ion trap resolves, and the short ones that are no isotope's."""
+    counts = np.zeros((2, len(spectra)), np.int64)
     for row, spectrum in enumerate(spectra):
         for peak in range(offsets[spectrum] + 1, offsets[spectrum + 1]):
-            if mz[peak] - mz[peak - 1] < _CLOSEST_IN_ION_TRAP:
-                found[row] = True
-                break
-    return found
+            gap = mz[peak] - mz[peak - 1]
+            counts[0, row] += gap < _CLOSEST_IN_ION_TRAP
+            counts[1, row] += (0.55 < gap < 0.9) | (1.1 < gap < 1.9)
+    return counts

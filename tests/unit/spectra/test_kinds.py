@@ -2,6 +2,9 @@ import pytest
 
 from benchmarks.data import targets_of
 from simtandem_adapter import Settings, search
+from simtandem_adapter.engine.inputs import load_run
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.spectra.kinds import kinds_of
 from tests.helpers import accepted, entries, loaded, ms2
 
 
@@ -23,3 +26,8 @@ def test_each_analyser_of_a_mixed_run_gets_its_own_tolerance(real_data, ecoli, h
         alone = len(accepted(search(spectra, database, settings)))
         assert sum(psm.native_id.startswith(name) for psm in accepted(together)) >= 0.9 * alone > 50
     assert sum("fragment tolerance" in note for note in together.notes) == 2
+
+
+def test_no_run_of_one_analyser_is_split(real_data):
+    for path in sorted(real_data.glob("spectra/*.mzML*")):
+        assert len(kinds_of(load_run(path, Settings(), Observer()))) == 1, path.name
