@@ -81,7 +81,7 @@ def prepared(case: Case) -> tuple[Run, Queries, PeptideTables, SearchSpace]:
     settings, observer = case.settings, Observer()
     tables = PeptideTables(load_database(case.database, settings, observer), 0, WORKERS)
     run = load_run(case.spectra, settings, observer)
-    return run, queries_of(run, settings, observer), tables, space_of(settings)
+    return run, queries_of(run, settings), tables, space_of(settings)
 
 
 def matcher_for(case: Case) -> IonMatcher:

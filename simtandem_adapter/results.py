@@ -1,6 +1,6 @@
 """What a search found, as columns with one row for each reported hit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.run import Run
 
 
@@ -48,6 +49,8 @@ class Results:
     confidence: Confidence
     comparisons: int
     som_map: SomMap | None
+    tuning: Tuning | None
+    """What the data call for, if that was asked. `settings` are those that were used."""
     notes: list[str]
     warnings: list[str]
 
@@ -58,6 +61,11 @@ class Results:
     @property
     def precursor_tolerance(self) -> Tolerance:
         return self.space.precursor_tolerance
+
+    @property
+    def repeating_settings(self) -> Settings:
+        """Those that the data call for, with no need to tune again."""
+        return replace(self.tuning.settings if self.tuning else self.settings, tune="off")
 
     @property
     def fragment_tolerance(self) -> Tolerance:

@@ -27,7 +27,7 @@ from simtandem_adapter.spectra.queries import Queries
 _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18
 _STRONGEST = Selection(100.0, 10, 80)
-_FULL = 255
+_FULL, _STRIDE = 255, 32
 _BANDS_IN_OPEN_SEARCH = 32
 _ELECTRON_OFFSETS = series_of(["c", "z"])["offset"] - series_of(["b", "y"])["offset"]
 
@@ -188,12 +188,16 @@ def _sift(
         first, last = len(counts), 0
         for span in spans:
             first, last = min(first, span.first), max(last, span.last)
-        counts[first:last] = 0
         mz = ions.mz[ions.offsets[query] : ions.offsets[query + 1]]
         for block in range(first // _BLOCK, (last + _BLOCK - 1) // _BLOCK):
-            _count_block(index, quota, block, mz, ions.reach[ions.offsets[query] :], counts)
+            low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
+            if low < high:
+                counts[low:high] = 0
+                _count_block(index, quota, block, mz, ions.reach[ions.offsets[query] :], counts)
         for band in range(BANDS):
-            low, high = max(index.band_starts[band], first), min(index.band_starts[band + 1], last)
+            if index.band_starts[band] >= last or index.band_starts[band + 1] <= first:
+                continue
+            low, high = _covered(spans, index.band_starts[band], index.band_starts[band + 1])
             found = _best_rows(quota, counts, low, high, spans, table, letters, rows, histogram)
             if size + found * len(spans) > len(out):
                 out = np.concatenate((out, np.empty(len(out) + found * len(spans), out.dtype)))
@@ -207,6 +211,16 @@ def _sift(
     return offsets, out[:size]
 
 
+@inline
+def _covered(spans: Records, first: int, last: int) -> tuple[int, int]:
+    """The part of these rows that the spans reach."""
+    low, high = last, first
+    for span in spans:
+        if span.first < last and span.last > first:
+            low, high = min(low, max(span.first, first)), max(high, min(span.last, last))
+    return low, high
+
+
 @routine
 def _count_block(
     index: FragmentIndex, quota: Quota, block: int, mz: Floats, reach: Floats, counts: Ints
@@ -218,8 +232,8 @@ def _count_block(
         # No bin counts twice. A peak and its complement's complement are one piece of evidence.
         low = min(max(low, 0 if quota.is_published else done), bins)
         done = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, low), bins)
-        for posting in range(offsets[low], offsets[done]):
-            row = postings[np.uint64(posting)]
+        for posting in range(np.uint64(offsets[low]), np.uint64(offsets[done])):
+            row = np.uint64(postings[posting])
             counters[row] += counters[row] < _FULL
 
 
@@ -240,16 +254,20 @@ def _best_rows(
         return 0
     histogram[:] = 0
     floor, above, found = quota.least_shared, 0, 0
-    for row in range(low, high):
-        count = counts[np.uint64(row)]
-        if count >= floor and _any_holds(spans, row, table, letters):
-            rows[found] = row
-            found += 1
-            histogram[count] += 1
-            above += count > floor
-            while above >= quota.most_per_band:
-                floor += 1
-                above -= histogram[floor]
+    for first in range(low, high, _STRIDE):
+        last = min(first + _STRIDE, high)
+        if _highest(counts, first, last) < floor:  # Most are, and this loop takes many at once.
+            continue
+        for row in range(first, last):
+            count = counts[np.uint64(row)]
+            if count >= floor and _any_holds(spans, row, table, letters):
+                rows[found] = row
+                found += 1
+                histogram[count] += 1
+                above += count > floor
+                while above >= quota.most_per_band:
+                    floor += 1
+                    above -= histogram[floor]
     # A crowd at the floor is chance, unless nothing stands above it.
     floor += above > 0 and histogram[floor] > 2 * quota.most_per_band
     kept = 0
@@ -257,6 +275,14 @@ def _best_rows(
         rows[kept] = row
         kept += counts[row] >= floor
     return kept
+
+
+@inline
+def _highest(counts: Ints, first: int, last: int) -> int:
+    highest = np.uint8(0)
+    for row in range(np.uint64(first), np.uint64(last)):
+        highest = max(highest, counts[row])
+    return widened(highest)
 
 
 @inline

@@ -39,6 +39,8 @@ class SearchSpace:
     """The range of an open search."""
     realigns: bool = False
     channel: int = 0
+    left_out: tuple[int, ...] = ()
+    """Variable modifications that are not tried."""
 
     @property
     def chemistry(self) -> Chemistry:
@@ -46,7 +48,7 @@ class SearchSpace:
 
     @cached_property
     def combinations(self) -> Combinations:
-        return self.modifications.combinations(self.max_modifications)
+        return self.modifications.combinations(self.max_modifications, self.left_out)
 
     @cached_property
     def windows(self) -> MassWindows:
@@ -66,6 +68,10 @@ class SearchSpace:
     def closed(self, **changes: Any) -> "SearchSpace":
         """Without a mass shift."""
         return replace(self, shifts=None, realigns=False, **changes)
+
+    def fully_specific(self) -> "SearchSpace":
+        enzyme = self.digest.enzyme._replace(termini=2)
+        return replace(self, digest=self.digest._replace(enzyme=enzyme))
 
     def arrays(self, residues: Ints, sheds: bool = False) -> SpaceArrays:
         return SpaceArrays(

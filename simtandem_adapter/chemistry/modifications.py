@@ -222,13 +222,13 @@ class Modifications:
                 "Lower -max_variable_mods_in_peptide, or try -search_mode open."
             )
 
-    def combinations(self, most: int) -> Combinations:
+    def combinations(self, most: int, left_out: tuple[int, ...] = ()) -> Combinations:
         self.check_count(most)
         chosen = [
             members
             for size in range(most + 1)
             for members in combinations_with_replacement(range(len(self.variants)), size)
-            if self._fit_together(members)
+            if self._fit_together(members) and set(left_out).isdisjoint(members)
         ]
         shifts = self.chemistry.variable_shift.tolist()
         blocks = self.chemistry.variable_blocks.sum(axis=1) > 0

@@ -4,9 +4,12 @@ from bisect import bisect_left
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from simtandem_adapter.chemistry.lookup import from_openms
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASSES, STANDARD_RESIDUES
 from simtandem_adapter.chemistry.sites import ANYWHERE, N_TERM, PROTEIN_C_TERM, PROTEIN_N_TERM
+from simtandem_adapter.runtime.arrays import Floats, Ints
 
 _MOST_NAMES = 6
 _ISOTOPES, _USUAL_UNIMOD, _WITH_ISOTOPE, _EDITS, _RARE_UNIMOD = range(5)
@@ -51,6 +54,20 @@ def explain(shift: float, tolerance: float, peptide: str, site: int | None) -> l
             is_off = abs(cause.mass - shift) > tolerance / 2
             fitting.append(((is_off, is_far, cause.rank[0], away, cause.rank), cause))
     return [cause for _, cause in sorted(fitting)[:_MOST_NAMES]]
+
+
+def recurring(shifts: Floats, width: float, fewest: int) -> list[Ints]:
+    """The rows of each cluster of shifts that fits into `width`, the largest first."""
+    rows = np.argsort(shifts, kind="stable")
+    ends = np.searchsorted(shifts[rows], shifts[rows] + width, "right")
+    is_taken = np.zeros(len(rows), np.bool_)
+    clusters: list[Ints] = []
+    for first in np.argsort(np.arange(len(rows)) - ends, kind="stable"):
+        members = slice(first, ends[first])
+        if ends[first] - first >= fewest and not is_taken[members].any():
+            is_taken[members] = True
+            clusters.append(rows[members])
+    return clusters
 
 
 @cache

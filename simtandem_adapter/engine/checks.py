@@ -13,6 +13,7 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.windows import WIDEST_ISOLATION, count_all_ion_spectra
 
 _MANY = 0.15
 _MEAN_RESIDUE, _LENGTH_SPREAD = 110.0, 0.15
@@ -22,6 +23,25 @@ _CURES = {
     "length": "-min_peptide_length and -max_peptide_length",
     "charge": "-precursor_charge",
 }
+
+
+def check_windows(run: Run, queries: Queries, settings: Settings, observer: Observer) -> None:
+    if all_ions := count_all_ion_spectra(run):
+        observer.warn(
+            f"{all_ions:,} spectra isolate over {WIDEST_ISOLATION:g} m/z and name no precursor. "
+            "Only the middle of that range is searched; they need a DIA engine."
+        )
+    wide = queries.take(queries.slack > 0)
+    if count := len(np.unique(wide.spectrum)):
+        is_dia = not np.isin(wide.spectrum, queries.spectrum[queries.slack == 0]).all()
+        observer.warn(
+            f"{count:,} spectra {'are DIA' if is_dia else 'have wide windows'}, "
+            "so each is searched "
+            f"across its isolation window, at the charges {wide.charge.min()} to "
+            f"{wide.charge.max()}. Their hits have no precursor error."
+            + " They hold several peptides: -chimeric 3 finds more."
+            * (settings.chimeric == 1)
+        )
 
 
 def count_outside(

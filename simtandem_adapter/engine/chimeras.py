@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.search import Exclusion, Found, search
 from simtandem_adapter.engine.tables import PeptideTables
@@ -26,7 +27,9 @@ from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
 _USUAL_CHARGES = (2, 3)
 _FEWEST_PEAKS = 4
 _ROOM_FOR_VARIANTS = 4
+_CONVINCING = 0.2
 _SURE, _FEWEST_SURE, _RARE = 0.001, 20, 0.3
+_RARE_MODIFICATION = 0.03
 _INDEX_PAYS = 6.0
 
 
@@ -61,7 +64,7 @@ def with_further_peptides(
         )
         run = replace(run, peaks=run.peaks.where(kept))
         # A poor first hit may hide a peptide of another precursor. A second poor one ends it.
-        going_on = last.spectrum[(last.e_value < 1) | (number == 1)]
+        going_on = last.spectrum[(last.e_value < _CONVINCING) | (number == 1)]
         going_on = going_on[np.diff(run.peaks.offsets)[going_on] >= _FEWEST_PEAKS]
         some = wide.take(np.isin(wide.spectrum, going_on))
         variants = Exclusion(partial(_are_variants, found), _ROOM_FOR_VARIANTS)
@@ -92,11 +95,13 @@ def _further_space(first: Found) -> SearchSpace:
     sure = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
     if len(sure) < _FEWEST_SURE:
         return space
+    carried = sure["modifications"][np.arange(MAX_PER_PEPTIDE) < sure["modified"][:, None]]
+    shares = np.bincount(carried, minlength=len(space.modifications.variants)) / len(sure)
+    space = replace(space, left_out=tuple(np.flatnonzero(shares < _RARE_MODIFICATION).tolist()))
     if np.mean(sure["modified"] > 1) < _RARE:
         space = replace(space, max_modifications=min(space.max_modifications, 1))
     if space.digest.enzyme.termini == 1 and np.mean(sure["context"] & FULLY_SPECIFIC == 0) < _RARE:
-        enzyme = space.digest.enzyme._replace(termini=2)
-        space = replace(space, digest=space.digest._replace(enzyme=enzyme))
+        space = space.fully_specific()
     return space
 
 

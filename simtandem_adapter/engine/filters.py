@@ -31,7 +31,7 @@ class FilterChoice(NamedTuple):
 
 
 PRECURSOR_FILTER = FilterChoice(None, 0, takes_any_table=True)
-_ROWS_PER_WINDOW = 48
+_ROWS_PER_WINDOW = 32
 
 
 class _WindowIndex:

@@ -26,7 +26,6 @@ from simtandem_adapter.peptides.database import (
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
@@ -35,9 +34,8 @@ from simtandem_adapter.spectra.queries import Queries, precursor_queries, window
 from simtandem_adapter.spectra.run import Run, collect_run
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
 from simtandem_adapter.spectra.windows import (
-    WIDEST_ISOLATION,
+    WindowKinds,
     classify_windows,
-    count_all_ion_spectra,
 )
 
 Source = str | os.PathLike[str] | Iterable[Any]
@@ -134,39 +132,23 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
     return run
 
 
-def fragmentation_of(run: Run, settings: Settings) -> Ints:
-    if settings.fragmentation == "auto":
-        return run.fragmentation
-    return np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
-
-
-def queries_of(run: Run, settings: Settings, observer: Observer) -> Queries:
+def queries_of(run: Run, settings: Settings, windows: WindowKinds | None = None) -> Queries:
     """Each spectrum at each mass and charge that its peptide may have."""
     charges = parse_charges("precursor_charge", settings.precursor_charge)
-    fragmentation, is_trusted = (
-        fragmentation_of(run, settings),
-        settings.override_charge != "ignore known",
+    fragmentation = run.fragmentation
+    if settings.fragmentation != "auto":
+        fragmentation = np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
+    queries = precursor_queries(
+        run, fragmentation, charges, settings.override_charge != "ignore known"
     )
-    queries = precursor_queries(run, fragmentation, charges, is_trusted)
+    queries = queries.recalibrated(settings.precursor_mass_offset)
     if settings.override_charge == "ignore outside range":
         queries = queries.take(np.isin(queries.charge, charges))
-    if all_ions := count_all_ion_spectra(run):
-        observer.warn(
-            f"{all_ions:,} spectra isolate over {WIDEST_ISOLATION:g} m/z and name no precursor. "
-            "Only the middle of that range is searched; they need a DIA engine."
-        )
-    is_window, is_dia = classify_windows(run)
-    if not is_window.any():
+    is_searched_across, is_dia = windows or classify_windows(run)
+    if not is_searched_across.any():
         return queries
     # Singly charged ions in a window are mostly no peptides.
     charges = charges[1:] if charges[0] == 1 < len(charges) else charges
-    observer.warn(
-        f"{is_window.sum():,} spectra {'are DIA' if is_dia.any() else 'have wide windows'}, so "
-        f"each is searched across its isolation window, at the charges {charges[0]} to "
-        f"{charges[-1]}. Their hits have no precursor error."
-        + " They hold several peptides: -chimeric 3 finds more."
-        * (settings.chimeric == 1)
-    )
-    spectrum = np.repeat(np.flatnonzero(is_window), len(charges))
+    spectrum = np.repeat(np.flatnonzero(is_searched_across), len(charges))
     wide = window_queries(spectrum, np.resize(charges, len(spectrum)), run.isolation, fragmentation)
     return queries.take(~is_dia[queries.spectrum]).joined(wide)

@@ -93,6 +93,9 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
         yield f'\t\t<VariableModification name="{escaped(modification.openms_name)}"/>\n'
     yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
+    if results.tuning and settings.tune == "apply":
+        chosen = (f"{choice.flags}: {choice.evidence}" for choice in results.tuning.choices)
+        yield _meta(f"{ENGINE}:tuned", "; ".join(chosen), 2)
     if len(results.kinds) > 1:
         tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.kinds)
         yield _meta(f"{ENGINE}:fragment_tolerances", "; ".join(tolerances), 2)

@@ -16,6 +16,7 @@ from simtandem_adapter.report.psm_data import fragment_errors, psm_data
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.properties import missed_cleavages_of
+from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.topp.parameters import as_text, to_values
 
 _MOST_SHIFT_PEAKS = 25
@@ -39,16 +40,19 @@ def search_page(results: Results) -> str:
     suggested = [
         name for name in suggested_modifications(peaks, len(accepted)) if name not in known
     ]
+    tuning = results.tuning if results.settings.tune == "apply" else None
     return render(
         "search.html",
         source=PurePath(results.source).name,
         database=PurePath(results.database.name).name,
         verdict=_verdict(results, len(peptides)),
         warnings=results.warnings,
-        notes=results.notes,
+        notes=[note for note in results.notes if not note.startswith("Tuned ")],
         counts=Table("Counts", "", ("", "number"), list(results.summary.items())),
         plots=[each for each in plots if each],
         breakdowns=_breakdowns(results, accepted) if len(accepted) else [],
+        tuned=_choices(tuning) if tuning else None,
+        tuning_plots=search_plots.tuning_plots(tuning) if tuning else [],
         shift_plot=search_plots.shifts(results, peaks) if results.settings.is_open else None,
         shifts=Table(
             "Frequent shifts",
@@ -59,6 +63,16 @@ def search_page(results: Results) -> str:
         suggestion=shlex.join(["-variable_modifications", *known, *suggested]) if suggested else "",
         settings=[(name, as_text(value)) for name, value in to_values(results.settings).items()],
         data=psm_data(results),
+    )
+
+
+def _choices(tuning: Tuning) -> Table:
+    return Table(
+        "Choices",
+        f"In the order in which they were made, with the sure hits among {tuning.sampled:,} "
+        "spectra.",
+        ("setting", "evidence", "before", "after"),
+        [(each.flags, each.evidence, each.before, each.after) for each in tuning.choices],
     )
 
 
@@ -76,7 +90,7 @@ def _verdict(results: Results, peptides: int) -> str:
         f"{psms:,} of {searched:,} searched spectra ({psms / searched:.0%}) are identified at "
         f"1% FDR, with {peptides:,} distinct peptides."
     )
-    advice = " That is few. Check the database, the enzyme, fixed labels and the tolerances."
+    advice = " That is few. Check the database, or try -tune apply."
     return verdict + advice * (psms < _POOR_YIELD * searched)
 
 

@@ -12,6 +12,7 @@ from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
 from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.settings.choices import Tuning
 
 _BINS = 50
 _NAMED_PEAKS = 8
@@ -112,6 +113,29 @@ def shifts(results: Results, peaks: list[ShiftPeak]) -> Plot:
 
     caption = f"Mass shifts at 1% FDR, without the {np.sum(found == 0):,} PSMs that have none."
     return plot(caption, draw, WIDE)
+
+
+def tuning_plots(tuning: Tuning) -> list[Plot]:
+    def draw(values: list[float], bins: Floats, name: str, axes: Any) -> None:
+        counts, edges = np.histogram(values, bins)
+        axes.vlines(
+            (edges[1:] + edges[:-1])[counts > 0] / 2, 0.7, counts[counts > 0], color=colour(0)
+        )
+        axes.set(xlabel=name, ylabel="sure hits", yscale="log", xlim=(bins[0], bins[-1]))
+        axes.set_ylim(0.7, 2 * counts.max(initial=1))
+
+    panels = (
+        (
+            "The sample's precursors against their peptides, before any tuning.",
+            partial(draw, tuning.mass_errors, np.arange(-3.625, 3.7, 0.05), "precursor error (Da)"),
+        ),
+        (
+            "Mass shifts in an open search of the sample.",
+            partial(draw, tuning.mass_shifts, np.arange(-150.5, 501), "mass shift (Da)"),
+        ),
+    )
+    shown = zip(panels, (tuning.mass_errors, tuning.mass_shifts), strict=True)
+    return [plot(*panel) for panel, values in shown if values]
 
 
 def som_maps(som: SomMap) -> list[Plot]:

@@ -46,6 +46,11 @@ class ScoreSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ModeSettings:
+    tune: str = option(
+        "advise",
+        "advise says which settings would find more; apply takes from the data those left alone",
+        choices=("advise", "apply", "off"),
+    )
     search_mode: str = option(
         "closed",
         "open lets a peptide's mass differ from the precursor's by a shift",

@@ -14,6 +14,10 @@ class ToleranceSettings:
     precursor_error_units: str = option(
         "ppm", "Unit of the precursor tolerance", choices=("ppm", "Da")
     )
+    precursor_mass_offset: float = option(
+        0.0, "Calibration error of the precursors in ppm, observed minus true",
+        minimum=-1000.0, maximum=1000.0, advanced=True,
+    )  # fmt: skip
     isotope_error: str = option(
         "0/1",
         "Isotope peaks that may have been taken for the monoisotopic precursor",
@@ -38,6 +42,10 @@ class ToleranceSettings:
     fragment_error_units: str = option(
         "Da", "Unit of the fragment tolerance", choices=("Da", "ppm")
     )
+    fragment_mass_offset: float = option(
+        0.0, "Calibration error of the fragments in ppm, observed minus true",
+        minimum=-1000.0, maximum=1000.0, advanced=True,
+    )  # fmt: skip
 
     def _check(self) -> None:
         parse_charges("precursor_charge", self.precursor_charge)

@@ -42,6 +42,13 @@ def have_exact_gaps(peaks: Peaks, spectra: Ints, width: float) -> Bools:
     return np.concatenate(found)
 
 
+def count_residue_gaps(peaks: Peaks, spectra: Ints, width: float) -> Floats:
+    """How many more gaps fit a residue than just miss one. A peptide's spectrum has many."""
+    row, errors = _gap_errors(peaks, spectra)
+    within, within_twice = (np.bincount(row, errors < w, len(spectra)) for w in (width, 2 * width))
+    return 2.0 * within - within_twice
+
+
 def _gap_errors(peaks: Peaks, spectra: Ints) -> tuple[Ints, Floats]:
     """For each gap between strong peaks: its row in `spectra`, and how far it is from a residue."""
     strongest = select_peaks(peaks.take(spectra), _STRONGEST)

@@ -28,6 +28,11 @@ class Queries(NamedTuple):
     def of_spectra(self, spectra: Ints) -> "Queries":
         return self.take(np.isin(self.spectrum, spectra))
 
+    def recalibrated(self, ppm: float) -> "Queries":
+        """With that error taken off the precursors' m/z."""
+        error = (self.mass + PROTON * self.charge) * (1 - 1 / (1 + ppm * 1e-6))
+        return self._replace(mass=self.mass - error * (self.slack == 0)) if ppm else self
+
     def joined(self, other: "Queries") -> "Queries":
         both = Queries._make(map(np.append, self, other))
         return both.take(np.argsort(both.spectrum, kind="stable"))

@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,21 @@ class Run:
 
     def __len__(self) -> int:
         return len(self.native_ids)
+
+    def take(self, spectra: Ints) -> "Run":
+        rows = spectra.tolist()
+
+        def part(column: Any) -> Any:
+            return [column[row] for row in rows] if isinstance(column, list) else column[spectra]
+
+        names = (field.name for field in fields(self) if field.name not in ("peaks", "skipped"))
+        columns = {name: part(getattr(self, name)) for name in names}
+        return Run(peaks=self.peaks.take(spectra), skipped=Counter(), **columns)
+
+    def recalibrated(self, ppm: float) -> "Run":
+        """With that error taken off the fragments' m/z."""
+        peaks = self.peaks._replace(mz=self.peaks.mz / (1 + ppm * 1e-6)) if ppm else self.peaks
+        return replace(self, peaks=peaks) if ppm else self
 
     @cached_property
     def fragmentation(self) -> Ints:

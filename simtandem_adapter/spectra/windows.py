@@ -1,5 +1,7 @@
 """Spectra whose stated precursor is only the middle of an isolation window."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simtandem_adapter.runtime.arrays import Bools, Floats
@@ -13,8 +15,15 @@ _OFF_CENTRE = 0.02
 _FEWEST_TILES, _TILED_SHARE = 6, 0.85
 
 
-def classify_windows(run: Run) -> tuple[Bools, Bools]:
-    """The spectra to search across their window, and those of them that have no precursor."""
+class WindowKinds(NamedTuple):
+    """By spectrum."""
+
+    is_searched_across: Bools
+    is_dia: Bools
+    """Such a spectrum has no precursor at all."""
+
+
+def classify_windows(run: Run) -> WindowKinds:
     low, high = run.isolation.T
     is_centred = (np.abs((low + high) / 2 - run.precursor_mz) <= _OFF_CENTRE) & (low < high)
     is_centred &= high - low <= WIDEST_ISOLATION
@@ -23,7 +32,7 @@ def classify_windows(run: Run) -> tuple[Bools, Bools]:
     for candidates in (is_centred, is_centred & lacks_charge):
         if not is_dia.any() and _are_tiles(run.isolation[candidates]):
             is_dia = candidates
-    return is_dia | (is_centred & (high - low >= _WIDE)), is_dia
+    return WindowKinds(is_dia | (is_centred & (high - low >= _WIDE)), is_dia)
 
 
 def count_all_ion_spectra(run: Run) -> int:

@@ -8,8 +8,13 @@ from simtandem_adapter.settings import SECTIONS, Settings
 from simtandem_adapter.tools.about import simtandem_tool
 from simtandem_adapter.topp import main as topp
 from simtandem_adapter.topp.console import Console
-from simtandem_adapter.topp.parameters import Values, from_values, input_file, output_file
-from simtandem_adapter.topp.tool import own_parameters
+from simtandem_adapter.topp.parameters import (
+    from_values,
+    input_file,
+    output_file,
+    to_values,
+)
+from simtandem_adapter.topp.tool import Arguments, own_parameters
 
 _FILES = (
     input_file(
@@ -20,10 +25,17 @@ _FILES = (
     output_file("out_tsv", "A table of the PSMs with their q-values", "tsv"),
     output_file("out_report", "A page that shows how the search went", "html"),
     output_file("out_database", "The proteins that were searched, decoys included", "fasta"),
+    output_file("out_ini", "The settings that the data call for, to search without tuning", "ini"),
 )
 
 
-def _run(values: Values, console: Console) -> None:
+def repeating_ini(settings: Settings) -> str:
+    from simtandem_adapter.topp.ini import ini_text
+
+    return ini_text(TOOL, TOOL.defaults | to_values(settings))
+
+
+def _run(values: Arguments, console: Console) -> None:
     settings = from_values(Settings, values)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.formats.fasta import fasta_lines
@@ -34,7 +46,11 @@ def _run(values: Values, console: Console) -> None:
 
     if is_first_run():
         console.say("The first search after an install compiles SimTandem, in under a minute.")
-    results = identify(values["in"], values["database"], settings, console, not values["force"])
+    results = identify(
+        *(values["in"], values["database"], settings, console, not values["force"]),
+        on_command_line=values.on_command_line,
+        wants_tuning=bool(values["out_ini"]),
+    )
     if values["out_database"]:
         results = replace(results, database=results.database.saved_as(values["out_database"]))
     elif settings.extra_databases:
@@ -46,6 +62,8 @@ def _run(values: Values, console: Console) -> None:
             outputs.write(Path(values["out_tsv"]), psm_lines(results))
         if values["out_database"]:
             outputs.write(Path(values["out_database"]), fasta_lines(results.database.proteome))
+        if values["out_ini"]:
+            outputs.write(Path(values["out_ini"]), [repeating_ini(results.repeating_settings)])
         if values["out_report"]:
             from simtandem_adapter.report.search_page import search_page
 

@@ -11,7 +11,7 @@ from simtandem_adapter.topp import command_line, configuration, exit_codes, file
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.help import help_text
 from simtandem_adapter.topp.parameters import Kind, Values
-from simtandem_adapter.topp.tool import Tool
+from simtandem_adapter.topp.tool import Arguments, Tool
 
 _HELP = {"--help", "-help", "-h", "--helphelp", "-helphelp"}
 
@@ -51,7 +51,8 @@ def run(tool: Tool, words: Sequence[str]) -> int:
 
 def _execute(tool: Tool, given: Values, console: Console) -> None:
     began = time.perf_counter()
-    values = configuration.resolve(tool, given, console)
+    values = Arguments(configuration.resolve(tool, given, console))
+    values.on_command_line = frozenset(given)
     console.debug = values["debug"] > 0
     console.show_progress = not values["no_progress"]
     file_checks.check_required(tool, values)

@@ -43,6 +43,12 @@ def own_parameters(declared: type) -> list[Parameter]:
     return [p for p in parameters_of(declared).values() if p.name not in common]
 
 
+class Arguments(Values):
+    """A value for each stored parameter, and the names of those on the command line."""
+
+    on_command_line: frozenset[str] = frozenset()
+
+
 @dataclass(frozen=True)
 class Tool:
     name: str
@@ -53,7 +59,7 @@ class Tool:
     citations: Mapping[str, str]
     """The papers behind the tool, by DOI."""
     own: tuple[Parameter, ...]
-    run: Callable[[Values, Console], None]
+    run: Callable[[Arguments, Console], None]
     sections: Mapping[str, str] = field(default_factory=dict)
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.search import search
+from simtandem_adapter.engine.search import Found, search
 from simtandem_adapter.engine.setup import matcher_of
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.rescoring.ion_learning import responsibilities
@@ -54,9 +54,7 @@ def kinds_with_tolerances(
     for label, spectra in found:
         name, scatter = (label or "other") * (len(found) > 1), relative_scatter(run.peaks, spectra)
         if settings.fragment_mass_tolerance:
-            tolerance = Tolerance.of(
-                settings.fragment_mass_tolerance, settings.fragment_error_units
-            )
+            tolerance = first_guess(settings, scatter)
             _check(tolerance, scatter, name, observer)
         elif not len(run):
             tolerance = _ION_TRAP
@@ -73,6 +71,13 @@ def kinds_with_tolerances(
     return kinds
 
 
+def first_guess(settings: Settings, scatter: float | None) -> Tolerance:
+    """The given tolerance, or one from the gaps between peaks alone."""
+    if settings.fragment_mass_tolerance:
+        return Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
+    return _estimate(np.zeros(0), scatter)[0]
+
+
 def _generous(scatter: float | None) -> Tolerance:
     if scatter and scatter < RESOLVING_SCATTER:
         return Tolerance(0.0, max(3 * scatter, 50e-6))
@@ -83,7 +88,7 @@ def _estimate(ions: Records, scatter: float | None) -> tuple[Tolerance, str]:
     """The tolerance, and what it rests on."""
     generous = _generous(scatter)
     if len(ions) >= _FEWEST_IONS:
-        return _covering(ions, generous), f"{len(ions)} fragments of confident matches"
+        return covering(ions, generous), f"{len(ions)} fragments of confident matches"
     basis = "the gaps between peaks" if scatter else "nothing: too few spectra show their accuracy"
     return _rounded_up(Tolerance(generous.da, generous.fraction * 0.6)), basis
 
@@ -122,20 +127,29 @@ def _pilot_ions(
     """The main ions of the confident matches in a closed search of some queries."""
     if space.precursor_tolerance.at(2000) > _WIDEST_PILOT_DA:
         space = replace(space, precursor_tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0))
+    if (
+        space.digest.enzyme.termini == 1
+    ):  # Enough peptides have both ends, at a fraction of the cost.
+        space = space.fully_specific()
     order = run.elution_rank[queries.spectrum]
     sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), _PILOT_QUERIES)))
     score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)
     found = search(run, sample, tables, space.closed(), score, workers)
+    return signal_ions(found, score, workers)
+
+
+def signal_ions(found: Found, score: RefinedScore, workers: Workers) -> Records:
+    """The confident hits' main ions, as far as their peaks are likelier signal than noise."""
     confident = found.hits.take(found.hits.score >= CONFIDENT)
     training = training_psms(
         replace(found.matches, peptidoforms=confident.peptidoforms), confident.score
     )
     model = score.weights.ions
-    seen = matcher.ions(training, model, workers)
+    seen = score.matcher.ions(training, model, workers)
     return seen.ions[responsibilities(seen, model.reached, model.weights[0]) > 0.5]
 
 
-def _covering(ions: Records, searched: Tolerance) -> Tolerance:
+def covering(ions: Records, searched: Tolerance) -> Tolerance:
     """Wide enough for the errors' offset and their spread."""
     errors = ions["error"] * (searched.da + searched.fraction * ions["mz"])
 

@@ -1,0 +1,50 @@
+"""Settings that were taken from the data, each with its evidence."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.topp.parameters import as_text, parameters_of
+
+
+class Choice(NamedTuple):
+    changes: Mapping[str, Any]
+    """By the field of `Settings`."""
+    evidence: str
+    before: int
+    after: int
+    """The sample's identified spectra, or peptides, without and with these changes."""
+
+    @property
+    def flags(self) -> str:
+        parameters, words = parameters_of(Settings), []
+        for name, value in self.changes.items():
+            values = value if isinstance(value, tuple) else (value,)
+            words += [
+                f"-{parameters[name].name}",
+                *(f"{v:g}" if isinstance(v, float) else as_text(v) for v in values),
+            ]
+        return shlex.join(words)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    settings: Settings
+    """All that the data call for."""
+    choices: list[Choice] = field(default_factory=list)
+    sampled: int = 0
+    mass_errors: list[float] = field(default_factory=list)
+    """Of the sample's precursors, in Da, within a window wider than any tolerance."""
+    mass_shifts: list[float] = field(default_factory=list)
+    """Of the sample's open search."""
+
+
+def left_alone(settings: Settings, on_command_line: frozenset[str] = frozenset()) -> frozenset[str]:
+    """The fields that tuning may change."""
+    return frozenset(
+        name
+        for name, parameter in parameters_of(Settings).items()
+        if getattr(settings, name) == parameter.default and parameter.name not in on_command_line
+    )

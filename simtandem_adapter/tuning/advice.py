@@ -1,0 +1,109 @@
+"""What to tell the user: the choices that were taken, or those that would find more."""
+
+import os
+
+import numpy as np
+
+from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.choices import Choice, Tuning
+from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.topp.parameters import parameters_of
+from simtandem_adapter.tuning.sample import Sample, draw_sample
+from simtandem_adapter.tuning.tuner import tune
+
+_SURE = 0.05
+"""The E-value under which a hit explains its spectrum."""
+_HEALTHY, _HOPELESS = 0.7, 0.1
+_COSTLY = 1.5
+"""A setting that costs a third of the spectra."""
+_MAJOR = 0.1
+_FEWEST_SPECTRA = 40
+
+
+def explained_share(sample: Sample, hits: Hits) -> float:
+    """Of the run's clearest spectra."""
+    return float(
+        np.isin(sample.spectra[: sample.clear], hits.spectrum[hits.e_value < _SURE]).mean()
+    )
+
+
+def check_fit(
+    run: Run,
+    spectra: Ints,
+    hits: Hits,
+    tables: PeptideTables,
+    settings: Settings,
+    workers: Workers,
+    observer: Observer,
+) -> None:
+    """Other settings are tried only if the result looks poor, so a healthy search loses no time.
+
+    A setting that costs a third of the spectra costs a third of the clearest ones too.
+    """
+    if len(spectra) < _FEWEST_SPECTRA:
+        return
+    sample = draw_sample(run, spectra)
+    share = explained_share(sample, hits)
+    if os.environ.get("SH"):
+        print("share", share, sample.clear)
+    if share >= _HEALTHY:
+        return
+    if settings.tune == "advise":
+        with observer.step("Trying other settings"):
+            every = frozenset(parameters_of(Settings))
+            tuning = tune(run, tables, settings, every, workers, widens=False)
+        if _advise(tuning, observer):
+            return
+    if share < _HOPELESS:
+        observer.warn(
+            f"Only {share:.0%} of the run's {sample.clear} clearest spectra have a convincing "
+            "match, "
+            "and no setting that was tried helps. The database may not fit the sample: check its "
+            "species, or add -extra_databases."
+        )
+
+
+def announce(tuning: Tuning, observer: Observer) -> None:
+    for choice in tuning.choices:
+        observer.note(f"Tuned {choice.flags}: {_told(choice)}.")
+    if not tuning.choices:
+        observer.note(f"Tuning on {tuning.sampled} spectra found nothing to change.")
+
+
+def _advise(tuning: Tuning, observer: Observer) -> bool:
+    """Returns whether it warned."""
+    choices = [choice for choice in tuning.choices if "chimeric" not in choice.changes]
+    if not choices:
+        return False
+    before, after = max(choices[0].before, 0), choices[-1].after
+    major = [
+        each
+        for each in choices
+        if each.after - each.before >= _MAJOR * after or each.before < _MAJOR * after
+    ]
+    if major and after >= _COSTLY * before and after - before >= 10:
+        observer.warn(
+            f"The settings do not fit this run: {'; '.join(each.evidence for each in major)}. In a "
+            f"sample, {after} spectra can be identified where these settings find {before}. "
+            f"Add {_flags(major)}, or -tune apply."
+        )
+        return True
+    if after >= 1.1 * before + 5:
+        observer.note(
+            f"{_flags(choices)} would identify {after} spectra of a sample, not {before}."
+        )
+    return False
+
+
+def _flags(choices: list[Choice]) -> str:
+    changes = {name: value for choice in choices for name, value in choice.changes.items()}
+    return choices[0]._replace(changes=changes).flags
+
+
+def _told(choice: Choice) -> str:
+    return f"{choice.evidence} (sure hits in the sample: {choice.before}, then {choice.after})"

@@ -1,0 +1,171 @@
+"""The enzyme, its missed cleavages, and the ends and lengths of the peptides."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.chemistry.enzymes import find_enzyme
+from simtandem_adapter.chemistry.masses import END
+from simtandem_adapter.runtime.arrays import Bools, Ints, Records, evenly_spaced
+from simtandem_adapter.settings.checks import parse_range
+from simtandem_adapter.settings.digestion import ENZYMES
+from simtandem_adapter.tuning.trials import WORTH_ANY_COST, Outcome, Trials
+
+_UNSPECIFIC = {"num_enzyme_termini": "none", "min_peptide_length": 7, "max_peptide_length": 25}
+_USUAL_ENZYMES = (
+    "Trypsin",
+    "Lys-C/P",
+    "Lys-N",
+    "Arg-C/P",
+    "Asp-N",
+    "Chymotrypsin",
+    "glutamyl endopeptidase",
+)
+_PROBED, _FEWEST = 60, 6
+_WIDEST_UNSPECIFIC = 0.1
+_LEAST_EXPLAINED = 0.6
+_SEMI_SPECIFIC_COST = 17
+_MOST_MISSED = 5
+_PAYS = 0.01
+
+
+def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
+    """An unspecific search of the unexplained spectra shows where their peptides were cut.
+
+    It is returned if it found many. Coarse precursors make it too slow, so then, and to get a first
+    hold where `window` stands in for an unknown tolerance, the usual enzymes are tried.
+    """
+    spectra = trials.unexplained[:_PROBED]
+    least = max(_FEWEST, 0.2 * len(spectra))
+    if window or trials.best.found.matches.space.precursor_tolerance.at(1500) > _WIDEST_UNSPECIFIC:
+        others = [name for name in _USUAL_ENZYMES if name != trials.settings.enzyme]
+        counts = {
+            name: trials.search(spectra, None, **window, enzyme=name).count for name in others
+        }
+        own, best = (
+            trials.search(spectra, None, **window).count,
+            max(counts, key=counts.__getitem__),
+        )
+        if counts[best] >= least + own:
+            evidence = f"{counts[best]} of {len(spectra)} unexplained spectra are its peptides"
+            if window:
+                trials.adopt(evidence, enzyme=best)
+            else:
+                trials.propose(evidence, 0.1, _FEWEST, enzyme=best)
+        return None
+    probe = trials.search(spectra, None, **_UNSPECIFIC, variable_modifications=())
+    if probe.count < least:
+        return None
+    known = trials.best.sure.peptidoforms[trials.best.sure.spectrum < trials.sample.clear]
+    known = known[: round(len(known) * len(spectra) / len(trials.unexplained))]
+    found = np.concatenate([probe.sure.peptidoforms, known])
+    for names, share, missed in _likely_enzymes(found, probe.found.matches.residues):
+        evidence = (
+            f"{' and '.join(filter(None, names))} cut out {share:.0%} of {len(found)} peptides"
+        )
+        changes: dict[str, Any] = dict(zip(("enzyme", "second_enzyme"), names, strict=True))
+        if trials.may_change("missed_cleavages"):
+            changes["missed_cleavages"] = max(missed, trials.settings.missed_cleavages)
+        if trials.propose(evidence, 0.1, _FEWEST, **changes):
+            break
+    return probe
+
+
+def tune_missed_cleavages(trials: Trials) -> None:
+    for missed in range(trials.settings.missed_cleavages + 1, _MOST_MISSED + 1):
+        if not trials.propose(
+            f"some peptides have {missed} missed cleavages", _PAYS / 2, 2, missed_cleavages=missed
+        ):
+            break
+
+
+def tune_termini(trials: Trials, probe: Outcome | None) -> None:
+    if trials.settings.num_enzyme_termini == "fully" and _may_pay_to_free_an_end(trials):
+        trials.propose(
+            "many peptides have only one enzymatic end", 2 * _PAYS, num_enzyme_termini="semi"
+        )
+    if probe and np.isin(probe.sure.spectrum, trials.unexplained).sum() >= max(
+        _FEWEST, probe.count / 2
+    ):
+        longest = int(np.quantile(probe.sure.peptidoforms["length"], 0.98)) + 3
+        lengths = {"max_peptide_length": longest} if trials.may_change("max_peptide_length") else {}
+        trials.propose(
+            "many peptides have no enzymatic end",
+            0.15,
+            _FEWEST,
+            num_enzyme_termini="none",
+            **lengths,
+        )
+
+
+def tune_lengths(trials: Trials) -> None:
+    """Wider, where the hits reach a bound."""
+    settings, found = trials.settings, trials.best.sure.peptidoforms
+    low, high = parse_range("digest_mass_range", settings.digest_mass_range)
+    if np.sum(found["mass"] > 0.85 * high) > _PAYS * len(found):
+        wider: dict[str, Any] = {
+            "max_peptide_length": min(2 * settings.max_peptide_length, 255),
+            "digest_mass_range": f"{low:g}:{2 * high:g}",
+        }
+        trials.propose("many peptides are nearly as heavy as allowed", _PAYS, **wider)
+    elif np.sum(found["length"] >= settings.max_peptide_length - 1) > 2 * _PAYS * len(found):
+        longer = min(settings.max_peptide_length + 10, 255)
+        trials.propose(
+            "many peptides are nearly as long as allowed", _PAYS, max_peptide_length=longer
+        )
+    if (
+        np.sum(found["length"] == settings.min_peptide_length) > 0.15 * len(found)
+        and settings.min_peptide_length > 6
+    ):
+        trials.propose(
+            "many peptides are as short as allowed",
+            0.05,
+            min_peptide_length=settings.min_peptide_length - 1,
+        )
+
+
+def _may_pay_to_free_an_end(trials: Trials) -> bool:
+    """Where it would cost much, a few spectra tell whether it could gain enough."""
+    if not trials.may_change("num_enzyme_termini"):
+        return False
+    if trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons):
+        return True
+    left = np.setdiff1d(np.arange(len(trials.run)), trials.best.sure.spectrum)
+    some = left[evenly_spaced(len(left), _PROBED)]
+    found = trials.search(some, num_enzyme_termini="semi", variable_modifications=()).count
+    return found * len(left) >= WORTH_ANY_COST * trials.best.count * len(some)
+
+
+def _likely_enzymes(found: Records, residues: Ints) -> list[tuple[tuple[str, str], float, int]]:
+    """The enzymes or pairs that best explain the peptides' ends, with that share and the missed
+    cleavages. One that cuts nearly anywhere explains any end, and is charged for it."""
+    starts = found["start"].astype(np.int64)
+    ends = starts + found["length"]
+    inner = np.concatenate(
+        [np.arange(start + 1, end) for start, end in zip(starts, ends, strict=True)]
+    )
+    owner = np.repeat(np.arange(len(found)), found["length"] - 1)
+    single = [name for name in ENZYMES if "cleavage" not in name]
+    pairs = [(name, "") for name in single] + list(combinations(_USUAL_ENZYMES, 2))
+    ranked = []
+    for order, (first, second) in enumerate(pairs):
+        cuts = find_enzyme(first, second=second).cuts
+
+        def are_cut(at: Ints, cuts: Bools = cuts) -> Bools:
+            return cuts[residues[at - 2], residues[at - 1], residues[at]]
+
+        share = float(np.mean((are_cut(starts) | (residues[starts - 2] == END)) & are_cut(ends)))
+        missed = np.bincount(owner, are_cut(inner), len(found))
+        merit = share - 0.05 * missed.mean() - 0.05 * bool(second)
+        if share >= _LEAST_EXPLAINED and missed.mean() < 3:
+            ranked.append(
+                (
+                    -merit,
+                    order,
+                    (first, second),
+                    share,
+                    min(int(np.quantile(missed, 0.9)), _MOST_MISSED),
+                )
+            )
+    return [each[2:] for each in sorted(ranked)[:2]]

@@ -1,0 +1,143 @@
+"""Searches of the sample under changed settings, and the changes that paid."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.engine.filters import choose_filter
+from simtandem_adapter.engine.inputs import queries_of
+from simtandem_adapter.engine.search import Found, search
+from simtandem_adapter.engine.setup import matcher_of, space_of
+from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.naming import bare_sequences
+from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.refined.score import RefinedScore
+from simtandem_adapter.scoring.refined.weights import load_weights
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.choices import Choice
+from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.windows import WindowKinds, classify_windows
+from simtandem_adapter.tuning.fragment_tolerance import first_guess
+from simtandem_adapter.tuning.sample import Sample
+
+SURE = 1.0
+"""The log odds from which a trial counts a hit."""
+WORTH_ANY_COST = 0.12
+"""The gain for which a whole run may take more comparisons than are affordable."""
+_AFFORDABLE = 3e8
+"""About ten seconds on two cores."""
+_PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidate_filter": "auto"}
+
+
+def sure_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
+    """The sure targets, and the number of sure decoys."""
+    sure = hits.take((hits.rank == 0) & (hits.score >= SURE))
+    is_decoy = database.is_decoy[database.proteome.protein_at(sure.peptidoforms["start"])]
+    return sure.take(~is_decoy), int(is_decoy.sum())
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: Found
+    score: RefinedScore
+    sure: Hits
+    decoys: int
+
+    @property
+    def count(self) -> int:
+        """The sure hits, less as many as are to be expected by chance."""
+        return len(self.sure) - self.decoys
+
+    @cached_property
+    def sequences(self) -> list[str]:
+        return bare_sequences(self.sure.peptidoforms, self.found.matches.residues)
+
+
+class Trials:
+    """The sample's spectra are numbered from the best one."""
+
+    def __init__(
+        self,
+        run: Run,
+        sample: Sample,
+        tables: PeptideTables,
+        settings: Settings,
+        free: frozenset[str],
+        workers: Workers,
+    ) -> None:
+        self.run, self.sample = run.take(sample.spectra), sample
+        self.tables, self.workers = tables, workers
+        self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
+        self.choices: list[Choice] = []
+        self._free, self._spectra_in_run = free, len(run)
+        self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
+        self.best = self.search()
+
+    def may_change(self, *names: str) -> bool:
+        return self._free.issuperset(names)
+
+    def affords(self, comparisons: float) -> bool:
+        """Whether the whole run can be searched as a sample that takes so many."""
+        return comparisons * self._spectra_in_run / len(self.run) <= _AFFORDABLE
+
+    def search(
+        self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any
+    ) -> Outcome:
+        """Of the whole sample, or of some `spectra`."""
+        settings = replace(self.settings, **(_PLAIN | changes))
+        run, space = self.run.recalibrated(settings.fragment_mass_offset), space_of(settings)
+        queries = queries_of(run, settings, self._windows)
+        queries = queries if spectra is None else queries.of_spectra(spectra)
+        matcher = matcher_of(settings, space, tolerance or self.tolerance)
+        score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=settings.is_open)
+        candidates = choose_filter(settings, Observer())
+        found = search(run, queries, self.tables, space, score, self.workers, candidates)
+        return Outcome(found, score, *sure_hits(found.hits, self.tables.database))
+
+    def propose(self, evidence: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
+        """Take the changes if they are allowed, and identify that share of spectra more."""
+        changes = self._news(changes)
+        if not changes or not self.may_change(*changes):
+            return False
+        try:
+            outcome = self.search(**changes)
+        except IllegalParameter:  # They contradict a setting that stays.
+            return False
+        if outcome.found.comparisons > 1.5 * self.best.found.comparisons and not self.affords(
+            outcome.found.comparisons
+        ):
+            least_gain = max(least_gain, WORTH_ANY_COST)
+        chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
+        if outcome.count - self.best.count < max(least_gain * self.best.count, fewest + chance):
+            return False
+        self.adopt(evidence, outcome, **changes)
+        return True
+
+    def adopt(self, evidence: str, outcome: Outcome | None = None, **changes: Any) -> None:
+        """Take those of the changes that are allowed."""
+        changes = {name: v for name, v in self._news(changes).items() if self.may_change(name)}
+        if changes:
+            self.settings, before = replace(self.settings, **changes), self.best.count
+            self.best = outcome or self.search()
+            self.choices.append(Choice(changes, evidence, before, self.best.count))
+
+    @property
+    def unexplained(self) -> Ints:
+        """The clear spectra that the settings so far leave without a peptide."""
+        return np.setdiff1d(np.arange(self.sample.clear), self.best.sure.spectrum)
+
+    @property
+    def explained_share(self) -> float:
+        return 1 - len(self.unexplained) / self.sample.clear
+
+    def _news(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {name: v for name, v in changes.items() if v != getattr(self.settings, name)}

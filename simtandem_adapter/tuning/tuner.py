@@ -1,0 +1,59 @@
+"""The questions to a sample of the run, in an order in which each answer helps the next."""
+
+from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.choices import Tuning
+from simtandem_adapter.spectra.kinds import kinds_of
+from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.tuning import digestion, fragments, mass_shifts, precursors
+from simtandem_adapter.tuning.further_peptides import tune_further_peptides
+from simtandem_adapter.tuning.isobaric_tags import tune_isobaric_tags
+from simtandem_adapter.tuning.sample import FEWEST_SPECTRA, draw_sample
+from simtandem_adapter.tuning.trials import Trials
+
+_WELL_EXPLAINED = 0.75
+
+
+def tune(
+    run: Run,
+    tables: PeptideTables,
+    settings: Settings,
+    free: frozenset[str],
+    workers: Workers,
+    widens: bool = True,
+) -> Tuning:
+    """Changes only the `free` fields. Unless it `widens`, it looks for misfits only."""
+    sample = draw_sample(run, max(kinds_of(run).values(), key=len))
+    if len(sample.spectra) < FEWEST_SPECTRA:
+        return Tuning(settings, sampled=len(sample.spectra))
+    trials = Trials(run, sample, tables, settings, free, workers)
+    tune_isobaric_tags(trials, **precursors.WIDE)
+    fragments.tune_fragment_calibration(trials)
+    errors = precursors.tune_precursors(trials)
+    if not len(errors) and trials.best.count < precursors.FEWEST_HITS:
+        digestion.tune_enzyme(trials, **precursors.WIDE)
+        errors = precursors.tune_precursors(trials) if trials.choices else errors
+    if trials.explained_share < _WELL_EXPLAINED:
+        fragments.tune_fragmentation(trials)
+        mass_shifts.tune_nitrogen(trials)
+    precursors.tune_charges(trials)
+    probe = digestion.tune_enzyme(trials) if trials.explained_share < _WELL_EXPLAINED else None
+
+    shifts = mass_shifts.find_shifts(trials)
+    mass_shifts.tune_labels(trials, shifts)
+    mass_shifts.tune_cysteines(trials, shifts)
+    mass_shifts.tune_modifications(trials, shifts)
+    digestion.tune_missed_cleavages(trials)
+    digestion.tune_lengths(trials)
+    if not len(errors) and trials.choices:
+        errors = precursors.tune_precursors(trials)
+    if probe:
+        digestion.tune_termini(trials, probe)
+    if widens:  # In this order the tables of the earlier trials serve longest.
+        tune_further_peptides(trials)
+    if widens and not probe:
+        digestion.tune_termini(trials, None)
+    return Tuning(
+        trials.settings, trials.choices, len(sample.spectra), errors.tolist(), shifts.mass.tolist()
+    )
