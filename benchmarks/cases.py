@@ -54,6 +54,7 @@ def _case(name: str, database: str, precursor: str, fragment: str, **more: Any) 
         isotope_error="0/1" if wide_unit == "ppm" else "off",
         missed_cleavages=2,
         threads=2,
+        tune="off",
         **more,
     )
     return Case(name, name, database, settings)

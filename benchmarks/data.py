@@ -47,7 +47,8 @@ def spectra_path(name: str) -> Path:
         return _joined(name, [example("Ecoli_MS2_small.mzML")])
     if name.startswith("tiled"):
         return _joined(name, map(spectra_path, _TILES), 1000 * int(name[5:-1]))
-    return DATA / "spectra" / f"{name}.mzML"
+    plain = DATA / "spectra" / f"{name}.mzML"
+    return plain if plain.exists() else plain.with_suffix(".mzML.gz")
 
 
 def _joined(name: str, paths: Iterable[Path], count: int | None = None) -> Path:

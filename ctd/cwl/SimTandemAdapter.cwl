@@ -44,6 +44,10 @@
       "type": "string?",
       "doc": "The proteins that were searched, decoys included"
     },
+    "out_ini": {
+      "type": "string?",
+      "doc": "The settings that the data call for, to search without tuning"
+    },
     "enzyme": {
       "type": "string?",
       "doc": "The enzyme that made the peptides"
@@ -84,6 +88,10 @@
       "type": "string?",
       "doc": "Unit of the precursor tolerance"
     },
+    "precursor_mass_offset": {
+      "type": "double?",
+      "doc": "Calibration error of the precursors in ppm, observed minus true"
+    },
     "isotope_error": {
       "type": "string?",
       "doc": "Isotope peaks that may have been taken for the monoisotopic precursor"
@@ -103,6 +111,10 @@
     "fragment_error_units": {
       "type": "string?",
       "doc": "Unit of the fragment tolerance"
+    },
+    "fragment_mass_offset": {
+      "type": "double?",
+      "doc": "Calibration error of the fragments in ppm, observed minus true"
     },
     "fixed_modifications": {
       "type": "string[]?",
@@ -151,6 +163,10 @@
     "clear_mz_range": {
       "type": "string?",
       "doc": "Peaks that the refined score ignores, as min:max; TMT and iTRAQ reporters go anyway"
+    },
+    "tune": {
+      "type": "string?",
+      "doc": "advise says which settings would find more; apply takes from the data those left alone"
     },
     "search_mode": {
       "type": "string?",
@@ -340,6 +356,12 @@
       "type": "File?",
       "outputBinding": {
         "glob": "$(inputs.out_database)"
+      }
+    },
+    "out_ini": {
+      "type": "File?",
+      "outputBinding": {
+        "glob": "$(inputs.out_ini)"
       }
     }
   }

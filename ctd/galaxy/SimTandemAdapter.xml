@@ -19,6 +19,9 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $write_out_database
     -out_database '$out_database'
 #end if
+#if $write_out_ini
+    -out_ini '$out_ini'
+#end if
 -enzyme '$enzyme'
 -second_enzyme '$advanced.second_enzyme'
 -missed_cleavages '$missed_cleavages'
@@ -29,11 +32,13 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -clip_nterm_methionine '$advanced.clip_nterm_methionine'
 -precursor_mass_tolerance '$precursor_mass_tolerance'
 -precursor_error_units '$precursor_error_units'
+-precursor_mass_offset '$advanced.precursor_mass_offset'
 -isotope_error '$isotope_error'
 -precursor_charge '$advanced.precursor_charge'
 -override_charge '$advanced.override_charge'
 -fragment_mass_tolerance '$fragment_mass_tolerance'
 -fragment_error_units '$fragment_error_units'
+-fragment_mass_offset '$advanced.fragment_mass_offset'
 -fixed_modifications
 #for $item in $fixed_modifications
     '$item.entry'
@@ -52,6 +57,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -use_Y_ions '$advanced.use_Y_ions'
 -minimum_peaks '$advanced.minimum_peaks'
 -clear_mz_range '$advanced.clear_mz_range'
+-tune '$tune'
 -search_mode '$search_mode'
 -candidate_filter '$advanced.candidate_filter'
 -chimeric '$chimeric'
@@ -100,6 +106,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     <param name="write_out_tsv" type="boolean" label="Also write: A table of the PSMs with their q-values"/>
     <param name="write_out_report" type="boolean" label="Also write: A page that shows how the search went"/>
     <param name="write_out_database" type="boolean" label="Also write: The proteins that were searched, decoys included"/>
+    <param name="write_out_ini" type="boolean" label="Also write: The settings that the data call for, to search without tuning"/>
     <param name="enzyme" type="select" multiple="false" label="The enzyme that made the peptides" help="-enzyme" optional="false">
       <option value="Trypsin" selected="true">Trypsin</option>
       <option value="Trypsin/P" selected="false">Trypsin/P</option>
@@ -225,6 +232,16 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <param name="rescore" type="boolean" label="Let the refined score learn from the run's confident matches" help="-rescore" checked="true"/>
+    <param name="tune" type="select" multiple="false" label="advise says which settings would find more; apply takes from the data those left alone" help="-tune" optional="false">
+      <option value="advise" selected="true">advise</option>
+      <option value="apply" selected="false">apply</option>
+      <option value="off" selected="false">off</option>
+      <sanitizer invalid_char="">
+        <valid initial="string.printable">
+          <remove value="'"/>
+        </valid>
+      </sanitizer>
+    </param>
     <param name="search_mode" type="select" multiple="false" label="open lets a peptide's mass differ from the precursor's by a shift" help="-search_mode" optional="false">
       <option value="closed" selected="true">closed</option>
       <option value="open" selected="false">open</option>
@@ -275,6 +292,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
         </sanitizer>
       </param>
       <param name="clip_nterm_methionine" type="boolean" label="Also search each protein without its first methionine" help="-clip_nterm_methionine" checked="true"/>
+      <param name="precursor_mass_offset" type="float" label="Calibration error of the precursors in ppm, observed minus true" help="-precursor_mass_offset" value="0.0" min="-1000.0" max="1000.0"/>
       <param name="precursor_charge" type="text" label="Charges to try for a spectrum that states none, as min:max" help="-precursor_charge" value="1:4">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
@@ -292,6 +310,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
           </valid>
         </sanitizer>
       </param>
+      <param name="fragment_mass_offset" type="float" label="Calibration error of the fragments in ppm, observed minus true" help="-fragment_mass_offset" value="0.0" min="-1000.0" max="1000.0"/>
       <param name="max_forms_per_peptide" type="integer" label="Most placements of one set of variable modifications to try on a peptide" help="-max_forms_per_peptide" value="1000" min="1"/>
       <param name="fragmentation" type="select" multiple="false" label="The ions that the refined score expects; auto follows each spectrum's activation method" help="-fragmentation" optional="false">
         <option value="auto" selected="true">auto</option>
@@ -410,6 +429,9 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     </data>
     <data name="out_database" format="fasta" label="${tool.name} on ${on_string}: The proteins that were searched, decoys included">
       <filter>write_out_database</filter>
+    </data>
+    <data name="out_ini" format="ini" label="${tool.name} on ${on_string}: The settings that the data call for, to search without tuning">
+      <filter>write_out_ini</filter>
     </data>
   </outputs>
   <tests>

@@ -1,7 +1,5 @@
 """What to tell the user: the choices that were taken, or those that would find more."""
 
-import os
-
 import numpy as np
 
 from simtandem_adapter.engine.tables import PeptideTables
@@ -16,19 +14,19 @@ from simtandem_adapter.topp.parameters import parameters_of
 from simtandem_adapter.tuning.sample import Sample, draw_sample
 from simtandem_adapter.tuning.tuner import tune
 
-_SURE = 0.05
-"""The E-value under which a hit explains its spectrum."""
-_HEALTHY, _HOPELESS = 0.7, 0.1
+_LIKELY, _CONVINCING = 0.05, 0.001
+"""E-values."""
+_HEALTHY, _HOPELESS = 0.7, 0.05
 _COSTLY = 1.5
 """A setting that costs a third of the spectra."""
 _MAJOR = 0.1
 _FEWEST_SPECTRA = 40
 
 
-def explained_share(sample: Sample, hits: Hits) -> float:
+def explained_share(sample: Sample, hits: Hits, e_value: float) -> float:
     """Of the run's clearest spectra."""
     return float(
-        np.isin(sample.spectra[: sample.clear], hits.spectrum[hits.e_value < _SURE]).mean()
+        np.isin(sample.spectra[: sample.clear], hits.spectrum[hits.e_value < e_value]).mean()
     )
 
 
@@ -48,10 +46,7 @@ def check_fit(
     if len(spectra) < _FEWEST_SPECTRA:
         return
     sample = draw_sample(run, spectra)
-    share = explained_share(sample, hits)
-    if os.environ.get("SH"):
-        print("share", share, sample.clear)
-    if share >= _HEALTHY:
+    if explained_share(sample, hits, _LIKELY) >= _HEALTHY:
         return
     if settings.tune == "advise":
         with observer.step("Trying other settings"):
@@ -59,7 +54,7 @@ def check_fit(
             tuning = tune(run, tables, settings, every, workers, widens=False)
         if _advise(tuning, observer):
             return
-    if share < _HOPELESS:
+    if (share := explained_share(sample, hits, _CONVINCING)) < _HOPELESS:
         observer.warn(
             f"Only {share:.0%} of the run's {sample.clear} clearest spectra have a convincing "
             "match, "
