@@ -1,5 +1,7 @@
 """From a run and a database to the results, from top to bottom."""
 
+from dataclasses import replace
+
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.confidence.hits import (
     estimate_confidence,
@@ -68,7 +70,9 @@ def identify(
             advice.announce(tuning, observer)
             settings, space = tuning.settings, space_of(tuning.settings)
 
-        run = as_read.recalibrated(settings.fragment_mass_offset)
+        if settings.chimeric == 1:  # So that the tuned settings alone repeat this search.
+            as_read = replace(as_read, surveys=None)
+        run = as_read.recalibrated(settings.fragment_mass_offset, settings.precursor_mass_offset)
         queries = queries_of(run, settings)
         checks.check_windows(run, queries, settings, observer)
         outside = checks.count_outside(run, queries, space, settings, observer)

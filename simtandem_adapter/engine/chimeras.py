@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.search import Exclusion, Found, search
@@ -22,6 +23,7 @@ from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained
+from simtandem_adapter.spectra.surveys import charges_seen, survey_tolerance
 from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
 
 _USUAL_CHARGES = (2, 3)
@@ -47,7 +49,9 @@ def with_further_peptides(
     space = _further_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[queries.spectrum] = queries.fragmentation
-    wide = _across_isolation(run, queries, first.hits.spectrum, isolation_width, fragmentation)
+    wide = _across_isolation(
+        run, queries, first.hits.spectrum, isolation_width, fragmentation, space.precursor_tolerance
+    )
     candidates = _filter_for(wide, space, score)
     found, comparisons = [first.hits], first.comparisons
     for number in range(1, most):
@@ -123,16 +127,26 @@ def _on_scale_of(first: Hits, further: Hits) -> Hits:
 
 
 def _across_isolation(
-    run: Run, queries: Queries, spectra: Ints, width: float, fragmentation: Ints
+    run: Run,
+    queries: Queries,
+    spectra: Ints,
+    width: float,
+    fragmentation: Ints,
+    tolerance: Tolerance,
 ) -> Queries:
-    """The spectra at their own charges and the usual ones, with their windows as slack."""
+    """The spectra across their windows, at their own charges, the usual ones and those of MS1."""
     usual = [queries.spectrum << 8 | charge for charge in (queries.charge, *_USUAL_CHARGES)]
-    pairs = np.unique(np.concatenate(usual))
-    pairs = pairs[np.isin(pairs >> 8, spectra)]
     low, high = run.isolation.T
     is_stated = (high > low) & (high - low <= WIDEST_ISOLATION)
     assumed = run.precursor_mz[:, None] + np.array([-0.5, 0.5]) * width
     windows = np.where(is_stated[:, None], run.isolation, assumed)
+    if run.surveys:
+        spectrum, charge = np.nonzero(
+            charges_seen(run.surveys, windows, survey_tolerance(tolerance))
+        )
+        usual.append(spectrum << 8 | charge)
+    pairs = np.unique(np.concatenate(usual))
+    pairs = pairs[np.isin(pairs >> 8, spectra)]
     return window_queries(pairs >> 8, pairs & 0xFF, windows, fragmentation)
 
 

@@ -33,6 +33,7 @@ from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries
 from simtandem_adapter.spectra.run import Run, collect_run
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
+from simtandem_adapter.spectra.surveys import Surveys
 from simtandem_adapter.spectra.windows import (
     WindowKinds,
     classify_windows,
@@ -108,13 +109,14 @@ def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
 def load_run(source: Source, settings: Settings, observer: Observer, centroid: bool = True) -> Run:
     window, least = (50.0, 1) if settings.score == "refined" else selection_of(settings)[:2]
     most = max(round(_PEAKS_PER_DA * window), least)
+    surveys = Surveys() if settings.chimeric > 1 or settings.tune == "apply" else None
     with observer.step("Reading the spectra") as advance:
         if isinstance(source, str | os.PathLike) and settings.reader == "openms":
-            spectra = read_spectra_with_openms(Path(source), observer)
+            spectra = read_spectra_with_openms(Path(source), observer, surveys)
         elif isinstance(source, str | os.PathLike):
-            spectra = read_spectra(Path(source), advance)
+            spectra = read_spectra(Path(source), advance, surveys)
         else:
-            spectra = from_openms(source)
+            spectra = from_openms(source, surveys)
         run = collect_run(
             as_centroids(spectra, observer) if centroid else spectra,
             Selection(window, most, EVERY_PEAK),

@@ -18,6 +18,7 @@ from simtandem_adapter.spectra.spectrum import (
     Spectrum,
     activation_of,
 )
+from simtandem_adapter.spectra.surveys import Surveys
 
 # Accession numbers in the PSI-MS vocabulary.
 _LEVEL, _CENTROID, _PROFILE, _NEGATIVE = 1000511, 1000127, 1000128, 1000129
@@ -75,7 +76,7 @@ _Precursors = list[tuple[Terms, list[Terms]]]
 """Each precursor's own terms, and those of its selected ions."""
 
 
-def read_mzml(path: Path, advance: Advance) -> Iterator[Spectrum]:
+def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> Iterator[Spectrum]:
     groups: dict[bytes, Terms] = {}
     analysers: dict[bytes, str] = {}
     configurations: dict[bytes, Terms] = {}
@@ -114,8 +115,12 @@ def read_mzml(path: Path, advance: Advance) -> Iterator[Spectrum]:
             elif code == _SPECTRUM_END:
                 analyser = analysers.get(own.get(_CONFIGURATION_NAME) or usual, "")
                 try:
-                    if _is_ms2(own, precursors):
-                        yield _spectrum(native_id, own, precursors, arrays, analyser)
+                    level = _level(own, precursors)
+                    if level == 2:
+                        spectrum = _spectrum(native_id, own, precursors, arrays, analyser)
+                        yield surveys.attached_to(spectrum) if surveys else spectrum
+                    elif level == 1 and surveys:
+                        surveys.add(_spectrum(native_id, own, precursors, arrays, analyser))
                 except (ValueError, OverflowError) as error:
                     raise InputCorrupt(
                         f"{path}: the spectrum {excerpt(native_id)} is damaged: "
@@ -142,8 +147,8 @@ def _analyser(configuration: Terms) -> str:
     return next((name for name, of in _ANALYSERS.items() if not of.isdisjoint(configuration)), "")
 
 
-def _is_ms2(own: Terms, precursors: _Precursors) -> bool:
-    return float(own[_LEVEL]) == 2 if _LEVEL in own else bool(precursors)
+def _level(own: Terms, precursors: _Precursors) -> float:
+    return float(own[_LEVEL]) if _LEVEL in own else 1 + bool(precursors)
 
 
 def _spectrum(

@@ -15,6 +15,7 @@ from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Spectrum, activation_of
+from simtandem_adapter.spectra.surveys import Surveys
 
 _ELECTRONS = {"ETD", "ECD", "ETciD", "EThcD"}
 _BEAMS = {"HCD", "HCID", "EThcD"}
@@ -37,7 +38,9 @@ def other_spectrum_format(path: Path) -> str | None:
     return None
 
 
-def read_with_openms(path: Path, file_format: str) -> Iterator[Spectrum]:
+def read_with_openms(
+    path: Path, file_format: str, surveys: Surveys | None = None
+) -> Iterator[Spectrum]:
     """The whole file is loaded first."""
     experiment = pyopenms.MSExperiment()
     with _explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
@@ -49,7 +52,7 @@ def read_with_openms(path: Path, file_format: str) -> Iterator[Spectrum]:
             getattr(pyopenms, _READERS[file_format])().load(str(path), experiment)
         else:
             pyopenms.FileHandler().loadExperiment(str(path), experiment)
-    return from_openms(experiment)
+    return from_openms(experiment, surveys)
 
 
 def read_fasta_with_openms(path: Path) -> list[Any]:
@@ -59,11 +62,14 @@ def read_fasta_with_openms(path: Path) -> list[Any]:
     return entries
 
 
-def from_openms(spectra: Iterable[Any]) -> Iterator[Spectrum]:
+def from_openms(spectra: Iterable[Any], surveys: Surveys | None = None) -> Iterator[Spectrum]:
     """The MS2 spectra among MSSpectrum objects."""
     for index, spectrum in enumerate(spectra):
         if spectrum.getMSLevel() == 2:
-            yield _spectrum(spectrum, index)
+            found = _spectrum(spectrum, index)
+            yield surveys.attached_to(found) if surveys else found
+        elif spectrum.getMSLevel() == 1 and surveys and not spectrum.containsIMData():
+            surveys.add(_spectrum(spectrum, index))
 
 
 def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:

@@ -20,6 +20,7 @@ from simtandem_adapter.formats.mzxml import read_mzxml
 from simtandem_adapter.formats.openms import other_spectrum_format, read_with_openms
 from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
 from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.surveys import Surveys
 
 _READERS = {"mzXML": read_mzxml, "mgf": read_mgf, "ms2": read_ms2}
 _OPENMS_MISREADS = {
@@ -55,14 +56,17 @@ def spectrum_format(path: Path) -> str:
     )
 
 
-def read_spectra(path: Path, advance: Advance = ignore_progress) -> Iterator[Spectrum]:
+def read_spectra(
+    path: Path, advance: Advance = ignore_progress, surveys: Surveys | None = None
+) -> Iterator[Spectrum]:
+    """With `surveys`, the spectra of mzML and Thermo files get their MS1 peaks."""
     found = spectrum_format(path)
     if found == "mzML":
-        return _mzml(path, advance)
+        return _mzml(path, advance, surveys)
     if found == "raw":
         from simtandem_adapter.formats.thermo import read_thermo
 
-        return read_thermo(path, advance)
+        return read_thermo(path, advance, surveys)
     if found == "d":
         from simtandem_adapter.formats.timstof import read_timstof
 
@@ -70,19 +74,21 @@ def read_spectra(path: Path, advance: Advance = ignore_progress) -> Iterator[Spe
     return _READERS[found](path, advance) if found in _READERS else read_with_openms(path, found)
 
 
-def read_spectra_with_openms(path: Path, observer: Observer) -> Iterator[Spectrum]:
+def read_spectra_with_openms(
+    path: Path, observer: Observer, surveys: Surveys | None = None
+) -> Iterator[Spectrum]:
     found = spectrum_format(path)
     if found in _OPENMS_MISREADS:
         observer.warn(f"{_OPENMS_MISREADS[found]} -reader auto reads it right.")
     if found in ("mzML", "mzXML"):
         _check_openms_decodes(path)
-    return read_with_openms(path, found)
+    return read_with_openms(path, found, surveys)
 
 
-def _mzml(path: Path, advance: Advance) -> Iterator[Spectrum]:
+def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Iterator[Spectrum]:
     count = 0
     try:
-        for spectrum in read_mzml(path, advance):
+        for spectrum in read_mzml(path, advance, surveys):
             count += 1
             yield spectrum
     except UnknownEncoding as error:
@@ -93,7 +99,7 @@ def _mzml(path: Path, advance: Advance) -> Iterator[Spectrum]:
             "Convert the file again, with zlib compression."
         )
         try:
-            rest = list(islice(read_with_openms(path, "mzML"), count, None))
+            rest = list(islice(read_with_openms(path, "mzML", surveys), count, None))
         except InputCorrupt:
             if term in ZSTANDARD:
                 raise

@@ -12,6 +12,7 @@ from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.formats.filter_strings import analyser_in, targets_in
 from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.surveys import Surveys
 
 _ACTIVATIONS = {"cid": "CID", "hcd": "HCD", "etd": "ETD", "ethcd": "EThcD"}
 _LOWEST_PRECURSOR, _HIGHEST_PRECURSOR = 50.0, 20_000.0
@@ -19,7 +20,7 @@ _TOLERATED_SHARE = 0.01
 _CURE = "Convert it to mzML with ThermoRawFileParser or msconvert."
 
 
-def read_thermo(path: Path, advance: Advance) -> Iterator[Spectrum]:
+def read_thermo(path: Path, advance: Advance, surveys: Surveys | None = None) -> Iterator[Spectrum]:
     try:
         raw = opentfraw.RawFile(str(path))
         table = raw.scan_table()
@@ -28,7 +29,10 @@ def read_thermo(path: Path, advance: Advance) -> Iterator[Spectrum]:
         check_plausible(scans, path)
         for done, scan in enumerate(scans, 1):
             if scan["ms_level"] == 2:
-                yield _spectrum(raw, scan)
+                spectrum = _spectrum(raw, scan)
+                yield surveys.attached_to(spectrum) if surveys else spectrum
+            elif scan["ms_level"] == 1 and surveys:
+                surveys.add(_spectrum(raw, scan))
             advance(done / len(scans))
     except (OSError, RuntimeError, ValueError) as error:
         raise InputCorrupt(

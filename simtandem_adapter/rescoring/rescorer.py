@@ -8,13 +8,14 @@ from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
 from simtandem_adapter.rescoring.reweighting import reweigh
 from simtandem_adapter.rescoring.run_features import FEWEST_TRAINING, Context, run_log_ratios
-from simtandem_adapter.runtime.arrays import Floats, best_of_each, sample_by
+from simtandem_adapter.runtime.arrays import Floats, Ints, best_of_each, sample_by
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined.features import IonMatcher
 from simtandem_adapter.scoring.refined.odds import FEATURES, RUN_FEATURES, Weights
 from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
 from simtandem_adapter.scoring.refined.scored import ScoredMatches
+from simtandem_adapter.spectra.surveys import support_of, survey_tolerance
 
 _SAMPLED_SPECTRA = 3000
 _MOST_PEPTIDES = 1000
@@ -72,12 +73,23 @@ def learn_priors(scored: ScoredMatches) -> ScoredMatches:
         _elution(matches.run.seconds)[matches.spectrum],
         matches.space.precursor_tolerance.at(_USUAL_MASS),
         matches.order,
+        _ms1_support(matches),
     )
     is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
     ratios = run_log_ratios(known, matches.residues, scored.is_confident, is_random)
-    for name, values in zip((*RUN_FEATURES, "run_shift_fit"), ratios, strict=True):
+    for name, values in zip((*RUN_FEATURES, "run_shift_fit", "run_ms1_fit"), ratios, strict=True):
         scored.features[:, FEATURES.index(name)] = values
     return replace(scored)
+
+
+def _ms1_support(matches: Matches) -> Ints | None:
+    surveys, found, charge = matches.run.surveys, matches.peptidoforms, matches.charge
+    if surveys is None:
+        return None
+    mz = (found["mass"] + found["shift"]) / charge + PROTON
+    return support_of(
+        surveys, matches.spectrum, mz, charge, survey_tolerance(matches.space.precursor_tolerance)
+    )
 
 
 def _elution(seconds: Floats) -> Floats:

@@ -18,6 +18,7 @@ from simtandem_adapter.rescoring.regression import (
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
 from simtandem_adapter.scoring.properties import FOLDS, Properties, compositions, sum_by_residue
+from simtandem_adapter.spectra.surveys import SUPPORTS
 
 FEWEST_TRAINING = 15
 _MOST_TRAINING = 6000
@@ -43,11 +44,12 @@ class Context:
     mass_tolerance: float
     order: Ints
     """For samples that do not depend on the order of the file."""
+    ms1_support: Ints | None
 
 
 def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -> Floats:
-    """Rows for the precursor's error, the retention time, the kind of peptide and the shift."""
-    ratios = np.zeros((4, len(right)), np.float32)
+    """Rows for the precursor's error, the time, the kind of peptide, the shift and MS1."""
+    ratios = np.zeros((5, len(right)), np.float32)
     kinds = list(_kinds(known))
     for fold in range(FOLDS):
         held_out = known.properties.fold == fold
@@ -59,6 +61,10 @@ def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -
         ratios[0, rows] = _precursor_ratios(known, good, bad, rows)
         ratios[1, rows] = _retention_ratios(known, residues, good, bad, rows)
         ratios[3, rows] = _shift_ratios(known, good, bad, rows)
+        if (support := known.ms1_support) is not None:
+            ratios[4, rows] = category_log_ratios(support[good], support[bad], len(SUPPORTS))[
+                support[rows]
+            ]
         for kind, count in kinds:
             ratios[2, rows] += category_log_ratios(kind[good], kind[bad], count)[kind[rows]]
     return ratios

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -36,6 +35,8 @@ class Run:
     ion_mobility: Floats
     faims_cv: Floats
     other_precursors: list[tuple[Precursor, ...]]
+    surveys: Peaks | None
+    """By spectrum: the MS1 peaks around its window."""
     skipped: Counter[str]
     """The other spectra, by reason."""
 
@@ -46,16 +47,22 @@ class Run:
         rows = spectra.tolist()
 
         def part(column: Any) -> Any:
+            if column is None or isinstance(column, Peaks):
+                return column and column.take(spectra)
             return [column[row] for row in rows] if isinstance(column, list) else column[spectra]
 
-        names = (field.name for field in fields(self) if field.name not in ("peaks", "skipped"))
+        names = (field.name for field in fields(self) if field.name != "skipped")
         columns = {name: part(getattr(self, name)) for name in names}
-        return Run(peaks=self.peaks.take(spectra), skipped=Counter(), **columns)
+        return Run(skipped=Counter(), **columns)
 
-    def recalibrated(self, ppm: float) -> "Run":
-        """With that error taken off the fragments' m/z."""
-        peaks = self.peaks._replace(mz=self.peaks.mz / (1 + ppm * 1e-6)) if ppm else self.peaks
-        return replace(self, peaks=peaks) if ppm else self
+    def recalibrated(self, fragment_ppm: float, precursor_ppm: float = 0.0) -> "Run":
+        """With those errors taken off the m/z of its peaks and its surveys."""
+
+        def corrected(peaks: Peaks, ppm: float) -> Peaks:
+            return peaks._replace(mz=peaks.mz / (1 + ppm * 1e-6)) if ppm else peaks
+
+        surveys = self.surveys and corrected(self.surveys, precursor_ppm)
+        return replace(self, peaks=corrected(self.peaks, fragment_ppm), surveys=surveys)
 
     @cached_property
     def fragmentation(self) -> Ints:
@@ -125,7 +132,9 @@ class _Builder:
 
     def finish(self) -> Run:
         names = ("native_id", *Spectrum._fields[3:])
-        columns = dict(zip(names, list(zip(*self._heads, strict=True)) or repeat(()), strict=False))
+        columns = dict(
+            zip(names, list(zip(*self._heads, strict=True)) or [()] * len(names), strict=False)
+        )
         peaks = Peaks(
             offsets_of(self._sizes),
             np.frombuffer(self._mz, np.float64),
@@ -144,6 +153,7 @@ class _Builder:
             np.array(columns["ion_mobility"], float),
             np.array(columns["faims_cv"], float),
             list(columns["other_precursors"]),
+            _joined(columns["survey"]),
             self._skipped,
         )
 
@@ -162,6 +172,14 @@ class _Builder:
         if precursor > MAX_MZ or (spectrum.charges and max(spectrum.charges) > MAX_CHARGE):
             return "precursor out of range"
         return "too few peaks" if peak_count < self._minimum_peaks else ""
+
+
+def _joined(surveys: Iterable[tuple[Floats, Floats] | None]) -> Peaks | None:
+    found = [survey or (np.zeros(0), np.zeros(0, np.float32)) for survey in surveys]
+    if not any(len(mz) for mz, _ in found):
+        return None
+    mz, intensity = map(np.concatenate, zip(*found, strict=True))
+    return Peaks(offsets_of([len(each) for each, _ in found]), mz, intensity)
 
 
 @kernel

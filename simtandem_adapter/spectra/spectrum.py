@@ -36,6 +36,8 @@ class Spectrum(NamedTuple):
     """1/K0 in V·s/cm², or a drift time in ms."""
     faims_cv: float = math.nan
     other_precursors: tuple[Precursor, ...] = ()
+    survey: tuple[Floats, Floats] | None = None
+    """The MS1 peaks around the isolation window, if they were asked for."""
 
     def with_precursors(self, precursors: list[Precursor]) -> "Spectrum":
         if not precursors:

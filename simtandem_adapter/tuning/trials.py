@@ -94,7 +94,10 @@ class Trials:
     ) -> Outcome:
         """Of the whole sample, or of some `spectra`."""
         settings = replace(self.settings, **(_PLAIN | changes))
-        run, space = self.run.recalibrated(settings.fragment_mass_offset), space_of(settings)
+        run, space = (
+            self.run.recalibrated(settings.fragment_mass_offset, settings.precursor_mass_offset),
+            space_of(settings),
+        )
         queries = queries_of(run, settings, self._windows)
         queries = queries if spectra is None else queries.of_spectra(spectra)
         matcher = matcher_of(settings, space, tolerance or self.tolerance)
