@@ -116,7 +116,7 @@ def tune_labels(trials: Trials, shifts: Shifts) -> None:
         found = [[name for name in names if is_frequent(name)] for names in family]
         heaviest_first = zip_longest(*(names[::-1] for names in found), fillvalue="")
         channels = [f"[{','.join(filter(None, names))}]" for names in heaviest_first][::-1]
-        labels = "[]" * (has_light and len(family) > 1) + "".join(channels)
+        labels = "[]" * bool(has_light and len(family) > 1) + "".join(channels)
         if channels and trials.propose(
             "many peptides have these labels' masses", 0.1, 5, labels=labels
         ):
