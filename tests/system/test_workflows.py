@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from lxml import etree
 
-from tests.helpers import REPOSITORY, psms_in, rows_of, run_tool
+from tests.helpers import REPOSITORY, loaded, psms_in, rows_of, run_tool, write_spectra
 
 pytestmark = pytest.mark.needs("ExecutePipeline")
 WORKFLOWS = REPOSITORY / "workflows"
@@ -99,6 +99,24 @@ def test_snakemake_gives_the_shell_chains_psms_and_resumes(ecoli, shell_psms, tm
     run_tool(*command, cwd=tmp_path)
     assert (results / "runs/first run.idXML").stat().st_mtime_ns == searched
     assert (results / "psms.idXML").read_text().count("<PeptideHit") == 2 * len(shell_psms)
+
+
+@pytest.mark.needs("snakemake")
+def test_snakemake_tunes_once_and_searches_all_runs_so(ecoli, shell_psms, tmp_path):
+    (tmp_path / "runs").mkdir()
+    spectra = loaded(ecoli[0])
+    for spectrum in spectra:
+        (precursor,) = spectrum.getPrecursors()
+        precursor.setMZ(precursor.getMZ() * (1 + 40e-6))
+        spectrum.setPrecursors([precursor])
+    for name in "abc":
+        write_spectra(spectra, tmp_path / "runs", f"{name} run.mzML")
+    config = f"--config spectra=runs database={ecoli[1]} tune=2"
+    run_tool("snakemake --cores 2 -s", WORKFLOWS / "snakemake/Snakefile", config, cwd=tmp_path)
+    assert (tmp_path / "results/logs/tune.log").read_text().count("-precursor_mass_offset") == 1
+    assert (tmp_path / "results/psms.idXML").read_text().count("<PeptideHit") > 2.7 * len(
+        shell_psms
+    )
 
 
 def test_the_knime_payload_starts_the_tool(tmp_path):
