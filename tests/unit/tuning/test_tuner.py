@@ -1,0 +1,195 @@
+"""Runs with one known misfit each: the search names it, or puts it right."""
+
+import random
+import re
+
+import numpy as np
+import pyopenms
+import pytest
+
+from benchmarks.data import with_decoys, write_fasta
+from simtandem_adapter import Settings, search
+from simtandem_adapter.chemistry.notation import plain_sequence
+from tests.helpers import (
+    PROTEINS,
+    accepted,
+    entries,
+    ions_of,
+    ms2,
+    mz_of,
+    outline,
+    random_proteins,
+    rows_of,
+    run_tool,
+    write_spectra,
+)
+
+DATABASE = with_decoys(PROTEINS)
+COUNT = 120
+TRYPTIC = "(?<=[KR])[^KRP][^KR]{8,15}[KR](?!P)"
+
+
+def peptides(pattern=TRYPTIC, cysteine="C(Carbamidomethyl)"):
+    found = sorted({each for _, protein in PROTEINS for each in re.findall(pattern, protein)})
+    return [each.replace("C", cysteine) for each in random.Random(1).sample(found, COUNT)]
+
+
+def run_of(sequences, precursor_ppm=0, fragment_ppm=0, isotope=0, seconds=None):
+    chance, spectra = np.random.default_rng(2), []
+    for number, each in enumerate(sequences):
+        ions = np.array(ions_of(each) + (ions_of(seconds[number]) if seconds else []))
+        ions = ions[chance.random(len(ions)) < 0.85]
+        ions *= 1 + 1e-6 * chance.normal(fragment_ppm, 3, len(ions))
+        mz = np.concatenate([ions, chance.uniform(150, 1500, 25)])
+        intensity = np.concatenate([chance.uniform(20, 100, len(ions)), chance.uniform(1, 20, 25)])
+        precursor = mz_of(each) + (number % 2) * isotope * 1.003355 / 2
+        precursor *= 1 + 1e-6 * chance.normal(precursor_ppm, 1.5)
+        order = np.argsort(mz)
+        spectra.append(ms2(mz[order], precursor, 2, f"scan={number}", intensity[order]))
+    return spectra
+
+
+def tuned(spectra, **given):
+    result = search(spectra, entries(DATABASE), Settings(tune="apply", **given))
+    return result._results.settings, result
+
+
+def assert_finds(result, sequences):
+    found = {psm.native_id: psm.peptide for psm in accepted(result) if psm.chimeric_rank == 1}
+
+    def mass(sequence):
+        return pyopenms.AASequence.fromString(sequence).getMonoWeight()
+
+    right = sum(
+        plain_sequence(hit) == plain_sequence(true) and abs(mass(hit) - mass(true)) < 0.005
+        for number, true in enumerate(sequences)
+        if (hit := found.get(f"scan={number}"))
+    )
+    assert right >= 0.95 * len(sequences)
+
+
+def test_a_fitting_search_is_left_alone():
+    settings, result = tuned(run_of(peptides()))
+    assert settings == Settings(tune="apply")
+    assert not result.warnings
+    assert not search(run_of(peptides()), entries(DATABASE), Settings()).warnings
+
+
+@pytest.mark.parametrize(("precursor", "fragment"), [(-18, 0), (70, 0), (0, -45), (33, 33)])
+def test_calibration_errors_are_measured(precursor, fragment):
+    settings, result = tuned(run_of(peptides(), precursor, fragment))
+    assert settings.precursor_mass_offset == pytest.approx(precursor, abs=1)
+    assert settings.fragment_mass_offset == pytest.approx(fragment, abs=1.5)
+    assert_finds(result, peptides())
+
+
+def test_a_mistaken_isotope_is_allowed_for():
+    settings, result = tuned(run_of(peptides(), isotope=2))
+    assert "2" in settings.isotope_error
+    assert_finds(result, peptides())
+
+
+@pytest.mark.parametrize("reagent", ["", "Methylthio", "Nethylmaleimide", "Pyridylethyl"])
+def test_the_cysteine_reagent_is_recognised(reagent):
+    sequences = peptides(cysteine=f"C({reagent})" if reagent else "C")
+    settings, result = tuned(run_of(sequences))
+    assert list(settings.fixed_modifications) == ([f"{reagent} (C)"] if reagent else [])
+    assert_finds(result, sequences)
+
+
+@pytest.mark.parametrize(
+    ("enzyme", "pattern"),
+    [
+        ("Lys-N", "K[^K]{8,18}(?=K)"),
+        ("Asp-N", "D[^D]{8,18}(?=D)"),
+        ("Chymotrypsin", "(?<=[FWYL])[^FWYLP][^FWYL]{8,18}[FWYL](?!P)"),
+    ],
+)
+def test_the_enzyme_is_recognised(enzyme, pattern):
+    settings, result = tuned(run_of(peptides(pattern)))
+    assert settings.enzyme.startswith(enzyme)
+    assert_finds(result, peptides(pattern))
+
+
+def silac(peptide):
+    return peptide.replace("K", "K(Label:13C(6)15N(2))").replace("R", "R(Label:13C(6)15N(4))")
+
+
+def dimethyl(name):
+    return lambda peptide: f".({name})" + peptide.replace("K", f"K({name})")
+
+
+@pytest.mark.parametrize(
+    ("labels", "light", "heavy"),
+    [
+        ("[][Lys8,Arg10]", str, silac),
+        ("[Dimethyl0][Dimethyl8]", dimethyl("Dimethyl"), dimethyl("Dimethyl:2H(6)13C(2)")),
+    ],
+)
+def test_isotope_labels_are_recognised(labels, light, heavy):
+    sequences = [(light, heavy)[n % 2](each) for n, each in enumerate(peptides())]
+    settings, result = tuned(run_of(sequences))
+    assert settings.labels == labels
+    assert_finds(result, sequences)
+
+
+def test_a_frequent_modification_is_added():
+    sequences = [p.replace("S", "S(Phospho)", n % 2) for n, p in enumerate(peptides())]
+    settings, result = tuned(run_of(sequences))
+    assert set(settings.variable_modifications) == {"Oxidation (M)", "Phospho (S)"}
+    assert_finds(result, sequences)
+
+
+def test_further_peptides_are_noticed():
+    pool = {each for _, protein in PROTEINS for each in re.findall(TRYPTIC, protein)}
+    pool = sorted((each for each in pool if "C" not in each), key=mz_of)
+    pairs = [
+        (first, second)
+        for first, second in zip(pool[::4], pool[2::4], strict=False)
+        if 0.05 < mz_of(second) - mz_of(first) < 0.9
+    ]
+    firsts, seconds = zip(*pairs, strict=True)
+    settings, result = tuned(run_of(firsts, seconds=seconds))
+    assert settings.chimeric > 1
+    assert len({psm.peptide for psm in accepted(result)} & {*firsts, *seconds}) > 1.8 * len(pairs)
+
+
+def test_a_given_setting_stays():
+    spectra = run_of(peptides(cysteine="C(Methylthio)"), precursor_ppm=30)
+    settings, _ = tuned(spectra, fixed_modifications=("Propionamide (C)",))
+    assert list(settings.fixed_modifications) == ["Propionamide (C)"]
+    assert settings.precursor_mass_offset == pytest.approx(30, abs=1)
+
+
+def test_too_few_spectra_decide_nothing():
+    assert tuned(run_of(peptides()[:8], precursor_ppm=30))[0] == Settings(tune="apply")
+
+
+def test_advice_names_the_flag_and_changes_no_result():
+    spectra = run_of(peptides(), precursor_ppm=12)
+    advised, plain = (
+        search(spectra, entries(DATABASE), Settings(tune=t)) for t in ("advise", "off")
+    )
+    assert re.search(r"Add -precursor_mass_offset 1[12]", " ".join(advised.warnings))
+    assert outline(advised) == outline(plain)
+    assert not plain.warnings
+
+
+def test_a_foreign_database_is_named():
+    foreign = entries(with_decoys(random_proteins(300, seed=5)))
+    (warning,) = search(run_of(peptides()), foreign, Settings()).warnings
+    assert "database may not fit" in warning
+
+
+def test_the_written_ini_repeats_the_search_and_a_typed_default_stays(tmp_path):
+    write_spectra(run_of(peptides(cysteine="C(Methylthio)"), 25, isotope=2), tmp_path)
+    write_fasta(DATABASE, tmp_path / "db.fasta")
+    command = "SimTandemAdapter -in in.mzML -database db.fasta"
+    first = "-out a.idXML -out_tsv a.tsv -out_ini a.ini -tune apply -isotope_error 0/1"
+    said = run_tool(command, first, cwd=tmp_path).stdout
+    assert "-fixed_modifications 'Methylthio (C)'" in said
+    assert "-isotope_error" not in said
+    assert "SimTandem:tuned" in (tmp_path / "a.idXML").read_text()
+    again = run_tool(command, "-out b.idXML -out_tsv b.tsv -ini a.ini", cwd=tmp_path)
+    assert "Tuned" not in again.stdout
+    assert rows_of(tmp_path / "a.tsv") == rows_of(tmp_path / "b.tsv")
