@@ -9,7 +9,7 @@ from simtandem_adapter.topp.json_parameters import flat_name
 from simtandem_adapter.topp.parameters import Kind, Parameter, as_text
 from simtandem_adapter.topp.tool import Tool
 
-_DATATYPES = {"tsv": "tabular", "raw": "thermo.raw", "d": ""}
+_DATATYPES = {"ini": "xml", "tsv": "tabular", "raw": "thermo.raw", "d": ""}
 _TYPES = {Kind.INT: "integer", Kind.DOUBLE: "float", Kind.STRING: "text", Kind.BOOL: "boolean"}
 _ADVANCED = "advanced"
 _TEST_DATA = {"fasta": "proteins.fasta", "mzML": "spectra.mzML", "idXML": "search.idXML"}
