@@ -430,7 +430,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     <data name="out_database" format="fasta" label="${tool.name} on ${on_string}: The proteins that were searched, decoys included">
       <filter>write_out_database</filter>
     </data>
-    <data name="out_ini" format="ini" label="${tool.name} on ${on_string}: The settings that the data call for, to search without tuning">
+    <data name="out_ini" format="xml" label="${tool.name} on ${on_string}: The settings that the data call for, to search without tuning">
       <filter>write_out_ini</filter>
     </data>
   </outputs>
