@@ -48,7 +48,7 @@ def test_precursors_that_no_peptide_can_reach_are_counted(changes, missed, cure)
 @pytest.mark.parametrize("score", ["refined", "hausdorff_match"])
 def test_uneven_decoys_get_a_warning_with_the_cause(real_data, score):
     def warnings(proteins, **changes):
-        settings = Settings(score=score, precursor_mass_tolerance=50, **changes)
+        settings = Settings(score=score, precursor_mass_tolerance=50, tune="off", **changes)
         return " ".join(
             search(real_data / "spectra/hek293.mzML", entries(proteins), settings).warnings
         )
@@ -63,7 +63,9 @@ def test_uneven_decoys_get_a_warning_with_the_cause(real_data, score):
 
 def test_a_peptide_list_gets_fair_decoys_and_plainly_reversed_ones_a_warning(real_data):
     def searched(proteins):
-        settings = Settings(enzyme="no cleavage", decoys="generate", precursor_mass_tolerance=20)
+        settings = Settings(
+            enzyme="no cleavage", decoys="generate", precursor_mass_tolerance=20, tune="off"
+        )
         return search(real_data / "spectra/hek293.mzML", entries(proteins), settings)
 
     cut = (re.findall("[^KR]{6,24}[KR]", sequence) for _, sequence in targets_of("yeast"))
