@@ -21,7 +21,7 @@ if sys.platform != "win32":
     import fcntl
 
 PACKAGE = Path(__file__).parents[1]
-_COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b")
+_COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b|intrinsic\(")
 
 
 def open_cache() -> Path:
