@@ -25,6 +25,8 @@ EXCESS_SHIFT, MOST_EXCESS = 3, 3
 """Above these bits: the cleavage sites beyond the allowed ones, which modifications must block."""
 
 NOWHERE = -1
+FOLDS = 3
+"""Each sequence belongs to one, and is judged by what was learned from the others."""
 _MULTIPLIER = np.uint64(0x2545F4914F6CDD1D)
 _I, _J, _L = code_of("I"), code_of("J"), code_of("L")
 
@@ -200,6 +202,12 @@ def sequence_hash(peptidoform: Record, residues: Ints) -> int:
         code = residues[position]
         hashed = mix(hashed, _L if code == _I or code == _J else code)
     return hashed
+
+
+@inline
+def fold_of(sequence: int) -> int:
+    """From its `sequence_hash`."""
+    return (sequence >> 8 & 0xFFFFFF) % FOLDS
 
 
 @routine

@@ -7,13 +7,11 @@ import numpy as np
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.peptidoforms import blocked_sites, sequence_hash
+from simtandem_adapter.peptides.peptidoforms import blocked_sites, fold_of, sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
-from simtandem_adapter.runtime.compiled import inline, kernel
+from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.queries import Queries
 
-FOLDS = 3
-"""Each sequence belongs to one, and is judged by what was learned from the others."""
 _BASIC = flags_of("HKR")
 
 
@@ -29,11 +27,6 @@ class Properties(NamedTuple):
     """A bit for each that the peptidoform carries."""
     precursor_error: Floats
     """Observed minus expected, in units of the tolerance."""
-
-
-@inline
-def fold_of(sequence: int) -> int:
-    return (sequence >> 8 & 0xFFFFFF) % FOLDS
 
 
 def properties_of(

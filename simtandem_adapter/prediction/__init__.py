@@ -1,0 +1,1 @@
+"""Fragment intensities and retention times from a sequence."""
