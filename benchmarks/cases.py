@@ -61,6 +61,7 @@ def _case(name: str, database: str, precursor: str, fragment: str, **more: Any) 
 
 
 _TMT = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
+_ERWINIA = ("Methylthio (C)", *_TMT[1:])
 _PHOSPHO = ("Oxidation (M)", "Phospho (S)", "Phospho (T)", "Phospho (Y)")
 CASES = {
     case.name: case
@@ -70,6 +71,8 @@ CASES = {
         _case("ups2_qtof", "human", "30 ppm", "50 ppm"),
         _case("yeast_ltq", "yeast", "3 Da", "0.5 Da"),
         _case("bsa", "bsa", "10 ppm", "0.5 Da"),
+        _case("erwinia_tmt", "erwinia", "20 ppm", "50 ppm", fixed_modifications=_ERWINIA),
+        _case("hela_1ng", "human", "20 ppm", "20 ppm"),
         _case("yeast_etd", "yeast", "3 Da", "0.5 Da"),
         _case("tmt10", "human", "20 ppm", "20 ppm", fixed_modifications=_TMT),
         _case("phospho18", "human", "20 ppm", "20 ppm", variable_modifications=_PHOSPHO),
@@ -77,7 +80,7 @@ CASES = {
         _case("ecoli", "ecoli", "10 ppm", "0.5 Da"),
     )
 }
-MAIN_SETS = ("hek293", "hct116", "ups2_qtof", "yeast_ltq", "bsa")
+MAIN_SETS = ("hek293", "hct116", "ups2_qtof", "yeast_ltq", "bsa", "erwinia_tmt", "hela_1ng")
 SPECIAL_SETS = ("yeast_etd", "tmt10", "phospho18")
 
 

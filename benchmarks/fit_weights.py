@@ -11,12 +11,12 @@ from scipy.special import expit
 from benchmarks.cases import CASES
 from benchmarks.training import WORKERS, Material, material
 from simtandem_adapter.confidence.q_values import q_values
+from simtandem_adapter.peptides.peptidoforms import FOLDS
 from simtandem_adapter.rescoring import ion_learning
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.rescoring.rescorer import learn_fragmentation, learn_priors
 from simtandem_adapter.rescoring.reweighting import competition_of
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
-from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.e_values import EValueModel, has_rivals
 from simtandem_adapter.scoring.refined.features import Observations
@@ -46,6 +46,7 @@ _START = {  # Each feature's weight before the fit, and how far it may plausibly
     "precursor_fit": (1.0, 0.2),
     "weaker_half": (0.0, 0.1),
     "cosine": (0.0, 4.0),
+    "predicted_cosine": (0.0, 4.0),
     "internal_ions": (0.0, 0.2),
     **dict.fromkeys(odds.RUN_FEATURES, (1.0, 0.3)),
     **dict.fromkeys(odds.SEARCH_FEATURES, (1.0, 1e-6)),
@@ -109,7 +110,7 @@ def _fit_ions(
 def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str, Weights]:
     """One set of weights for both kinds: apart, each has too few sets to carry over to others."""
     competitions = [
-        competition_of(learn_priors(each.scored(matches, learned)), WORKERS)
+        competition_of(learn_priors(each.scored(matches, learned), WORKERS), WORKERS)
         for each in sets
         for matches in (each.real, each.thinned, *each.other_decoys)
         for learned in [learn_fragmentation(matches, each.matcher, weights[each.kind], WORKERS)]

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.prediction.network import load_network
+from simtandem_adapter.prediction.retention import predict_hydrophobicity
 from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
 from simtandem_adapter.rescoring.reweighting import reweigh
 from simtandem_adapter.rescoring.run_features import FEWEST_TRAINING, Context, run_log_ratios
@@ -35,7 +37,7 @@ class Rescorer:
             matches, matcher, weights, workers
         )
         features = matcher.features(matches, weights.ions, workers)
-        calibrated = learn_priors(ScoredMatches(matches, features, weights))
+        calibrated = learn_priors(ScoredMatches(matches, features, weights), workers)
         return calibrated, reweigh(calibrated, workers)
 
 
@@ -61,7 +63,7 @@ def training_psms(confident: Matches, log_odds: Floats) -> Matches:
     return confident.take(sample_by(confident.order, rows, _MOST_PEPTIDES))
 
 
-def learn_priors(scored: ScoredMatches) -> ScoredMatches:
+def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """Fill in the features that the run's confident matches give."""
     matches, place = scored.matches, scored.ranks.sequence_rank + 1
     query, charge = matches.peptidoforms["query"], matches.charge
@@ -71,6 +73,7 @@ def learn_priors(scored: ScoredMatches) -> ScoredMatches:
         charge,
         matches.queries.mass[query] / charge + PROTON,
         _elution(matches.run.seconds)[matches.spectrum],
+        hydrophobicity_of(matches, workers),
         matches.space.precursor_tolerance.at(_USUAL_MASS),
         matches.order,
         _ms1_support(matches),
@@ -80,6 +83,21 @@ def learn_priors(scored: ScoredMatches) -> ScoredMatches:
     for name, values in zip((*RUN_FEATURES, "run_shift_fit", "run_ms1_fit"), ratios, strict=True):
         scored.features[:, FEATURES.index(name)] = values
     return replace(scored)
+
+
+def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
+    network, folds = load_network("retention"), matches.properties.fold
+
+    def predict(rows: slice) -> Floats:
+        return predict_hydrophobicity(
+            network,
+            matches.peptidoforms[rows],
+            folds[rows],
+            matches.residues,
+            matches.space.chemistry,
+        )
+
+    return np.concatenate(workers.split(predict, len(matches), 1 << 15))
 
 
 def _ms1_support(matches: Matches) -> Ints | None:

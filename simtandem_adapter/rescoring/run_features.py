@@ -9,26 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, encode
-from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
+from simtandem_adapter.chemistry.masses import ALPHABET
+from simtandem_adapter.peptides.peptidoforms import FOLDS, FULLY_SPECIFIC
 from simtandem_adapter.rescoring.regression import (
     category_log_ratios,
     residual_log_ratios,
     robust_ridge,
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
-from simtandem_adapter.scoring.properties import FOLDS, Properties, compositions, sum_by_residue
+from simtandem_adapter.scoring.properties import Properties, compositions, sum_by_residue
 from simtandem_adapter.spectra.surveys import SUPPORTS
 
 FEWEST_TRAINING = 15
 _MOST_TRAINING = 6000
 _SHIFT_REGION = 5.0
-
-# Retention coefficients at pH 2 of Guo, Mant, Taneja, Parker and Hodges (1986), in minutes.
-_HYDROPHOBICITY = np.zeros(ALPHABET)
-_HYDROPHOBICITY[encode("WFLMVYCP")] = 8.8, 8.1, 8.1, 5.5, 5.0, 4.5, 2.6, 2.0
-_HYDROPHOBICITY[encode("AETDQSGRNHK")] = 2.0, 1.1, 0.6, 0.2, 0, -0.2, -0.2, -0.6, -0.6, -2.1, -2.1
-_HYDROPHOBICITY[encode("IJ")] = _HYDROPHOBICITY[encode("L")]  # One spectrum fits all three.
 
 
 @dataclass(frozen=True)
@@ -41,6 +35,7 @@ class Context:
     mz: Floats
     elution: Floats
     """The share of the run's spectra that came earlier; NaN without a retention time."""
+    hydrophobicity: Floats
     mass_tolerance: float
     order: Ints
     """For samples that do not depend on the order of the file."""
@@ -130,7 +125,7 @@ def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
 
 
 def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, rows: Ints) -> Floats:
-    """A published hydrophobicity scale, which each residue and modification may amend."""
+    """The predicted hydrophobicity, which each residue and modification may amend."""
     elution = known.elution
     is_timed = ~np.isnan(elution) & (known.peptidoforms["shift"] == 0)
     good, bad = good[is_timed[good]], bad[is_timed[bad]]
@@ -141,13 +136,17 @@ def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, row
 
     def general(some: Ints) -> Floats:
         peptidoforms = known.peptidoforms[some]
-        scale = sum_by_residue(peptidoforms, residues, _HYDROPHOBICITY) / 30 - 1
+        scale = known.hydrophobicity[some] / 2
         carried = known.properties.variable_modifications[some, None] >> bits & 1
         length = np.log(peptidoforms["length"] / 12)
-        return np.column_stack([np.ones(len(some)), scale, np.tanh(scale), length, carried])
+        return np.column_stack(
+            [np.ones(len(some)), scale, np.tanh(2 * scale), scale**2, length, carried]
+        )
 
     counts = compositions(known.peptidoforms[good], residues)
-    ridge = np.concatenate([[0.01, 0.3, 0.3, 0.5], np.full(len(bits), 1), np.full(ALPHABET, 15)])
+    ridge = np.concatenate(
+        [[0.01, 0.1, 0.3, 0.5, 1.0], np.full(len(bits), 1), np.full(ALPHABET, 30)]
+    )
     design = np.hstack([general(good), counts])
     fitted = robust_ridge(design, elution[good], ridge)
 

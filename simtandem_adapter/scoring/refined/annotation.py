@@ -4,10 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.fragments import ELECTRON, ion_mz
+from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz
 from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, Tolerance, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.peptidoforms import fill_ladder, is_on_fragments, residue_at
+from simtandem_adapter.peptides.peptidoforms import (
+    fill_ladder,
+    fold_of,
+    is_on_fragments,
+    residue_at,
+    sequence_hash,
+)
+from simtandem_adapter.prediction.intensities import (
+    IMPOSSIBLE,
+    IntensityPredictor,
+    predict_intensities,
+)
+from simtandem_adapter.prediction.tokens import fill_tokens
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
@@ -20,6 +32,8 @@ from simtandem_adapter.scoring.refined.ion_model import (
     MZ_REGIONS,
     PARENTS,
     POSITIONS,
+    PREDICTED_AS,
+    PREDICTED_STEPS,
     SERIES,
     SHEDS,
     SIZES,
@@ -39,6 +53,7 @@ ION = np.dtype(
         ("mz", "f4"),
         ("error", "f4"),  # In units of the tolerance.
         ("contrast", "f4"),  # The density of its error over the density of noise.
+        ("log_height", "f4"),  # As the network predicts it; at most IMPOSSIBLE if it does not.
         ("peak", "i4"),  # -1 if it was not found.
         ("bond", "i2"),
         ("series", "i1"),
@@ -52,6 +67,7 @@ _BASIC = flags_of("HKR")
 _HOLDS_PROTON = flags_of("R") * 2 + flags_of("HK")
 _FAMILIES = np.array([ion.name[0] in "cz" for ion in IONS], np.int64)
 _INDEXED_MZ = 4096
+_STEPS_PER_LOG_HEIGHT = 3.0
 
 
 class Annotator(NamedTuple):
@@ -64,6 +80,7 @@ class Annotator(NamedTuple):
     tolerance: Tolerance
     model: IonModel
     expected: Bools
+    predictor: IntensityPredictor
     ions: Records
     ladder: Floats
     basics_before: Ints
@@ -87,6 +104,7 @@ class Annotator(NamedTuple):
     ) -> "Annotator":
         return cls(
             *(peaks, queries, residues, chemistry, tolerance, model, expected),
+            IntensityPredictor.of(),
             np.zeros(MOST_IONS, ION),
             np.zeros(MAX_LENGTH + 1),
             np.zeros(MAX_LENGTH + 1, np.int64),
@@ -137,6 +155,12 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
     fill_ladder(peptidoform, annotator.residues, annotator.chemistry, ladder)
     is_mobile = _count_basics(annotator, peptidoform) < 2 * charge - 1
     loss, first_labile, last_labile = _find_labile(annotator, peptidoform)
+    if fragmentation == COLLISION:
+        fill_tokens(
+            peptidoform, annotator.residues, annotator.chemistry, annotator.predictor.tokens
+        )
+        fold = fold_of(sequence_hash(peptidoform, annotator.residues))
+        predict_intensities(annotator.predictor, fold, length, charge)
 
     count = 0
     for series in range(len(SERIES)):
@@ -158,6 +182,9 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
                 ion = annotator.ions[count]
                 ion.series, ion.bond, ion.mz = series, bond, mz
                 if parent < 0:
+                    ion.log_height = IMPOSSIBLE
+                    if fragmentation == COLLISION and PREDICTED_AS[series] >= 0:
+                        ion.log_height = annotator.predictor.log_heights[bond, PREDICTED_AS[series]]
                     _describe(ion, annotator, peptidoform, kind, charge, is_mobile)
                 _match(ion, annotator, mz, end)
                 peak_at[series, bond] = ion.peak
@@ -211,6 +238,7 @@ def _describe(
         annotator.residues[peptidoform.start + bond - 1],
         annotator.residues[peptidoform.start + bond],
     )
+    step = min(int(-_STEPS_PER_LOG_HEIGHT * ion.log_height), PREDICTED_STEPS - 1)
     traits = (
         kind,
         kind * HIGHEST_CHARGE + charge - 1,
@@ -224,6 +252,7 @@ def _describe(
         family * ALPHABET + right,
         (family * 2 + is_mobile) * ALPHABET + left,
         (family * 2 + is_suffix) * ALPHABET + right,
+        is_suffix * (PREDICTED_STEPS + 1) + step + (ion.log_height < IMPOSSIBLE / 2),
     )
     for trait in range(TRAIT_COUNT):
         ion.traits[trait] = TRAIT_STARTS[trait] + traits[trait]

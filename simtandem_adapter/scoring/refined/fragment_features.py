@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON, code_of
-from simtandem_adapter.peptides.peptidoforms import sequence_hash
+from simtandem_adapter.peptides.peptidoforms import fold_of, sequence_hash
+from simtandem_adapter.prediction.intensities import IMPOSSIBLE
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
-from simtandem_adapter.scoring.properties import fold_of
 from simtandem_adapter.scoring.refined.annotation import (
     TRAIT_COUNT,
     Annotator,
@@ -35,12 +35,13 @@ FEATURES = (
     "complementary_ions",
     "broken_bonds",
     "cosine",  # Between the found and the expected intensities.
+    "predicted_cosine",  # The same with the network's intensities, as they are.
     "explained_intensity",
     "strong_peaks_left",
     "internal_ions",  # Log-likelihood ratio of the fragments that lack both termini.
 )
 _FOUND, _EXPECTED, _SHORT, _WEAKER_HALF, _MATCHED, _COMPLEMENTARY, _BROKEN = range(7)
-_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(7, len(FEATURES))
+_COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(7, len(FEATURES))
 _STRONG_LEVELS = 2
 _LONGEST_INTERNAL = 4
 _PROLINE = code_of("P")
@@ -69,6 +70,7 @@ def _weigh_all(annotator: Annotator, peptidoforms: Records, features: Floats, si
         if offsets[query] < offsets[query + 1]:
             ions = annotator.ions[: annotate(annotator, peptidoform)]
             _weigh_ions(annotator, peptidoform, ions, out)
+            out[_PREDICTED_COSINE] = _predicted_cosine(annotator, ions, out[_COSINE])
             _weigh_coverage(annotator, peptidoform, ions, out, sides)
             out[_EXPLAINED] /= total
             out[_INTERNAL] = _weigh_internal_ions(annotator, peptidoform)
@@ -107,6 +109,19 @@ def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: F
     out[_EXPECTED] += math.log(all_absent)
     out[_WEAKER_HALF] = min(first_half, out[_FOUND] - first_half)
     out[_COSINE] = product / math.sqrt(expected_norm * found_norm)
+
+
+@inline
+def _predicted_cosine(annotator: Annotator, ions: Records, otherwise: float) -> float:
+    product, predicted_norm, found_norm = 0.0, 0.0, 1e-9
+    for ion in ions:
+        if PARENTS[ion.series] < 0 and ion.log_height > IMPOSSIBLE / 2:
+            height = math.exp(ion.log_height)
+            predicted_norm += height * height
+            if ion.peak >= 0:
+                product += height * math.sqrt(annotator.peaks.intensity[ion.peak])
+                found_norm += annotator.peaks.intensity[ion.peak]
+    return product / math.sqrt(predicted_norm * found_norm) if predicted_norm else otherwise
 
 
 @inline

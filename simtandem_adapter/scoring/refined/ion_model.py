@@ -1,7 +1,8 @@
 """How intense each fragment ion of a peptide should be, and how far from its place.
 
-An ion's strength is a sum of weights, one for each trait of its context. An ordinal logistic link
-turns the strength into the chance of each intensity level, and of the ion's absence.
+An ion's strength is a sum of weights, one for each trait of its context. One trait is the height
+that the network predicts, so a run can learn how far to trust it. An ordinal logistic link turns
+the strength into the chance of each intensity level, and of the ion's absence.
 """
 
 from typing import NamedTuple
@@ -10,9 +11,10 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import ALPHABET
+from simtandem_adapter.peptides.peptidoforms import FOLDS
+from simtandem_adapter.prediction.intensities import PREDICTED
 from simtandem_adapter.runtime.arrays import Bools, Floats, offsets_of
 from simtandem_adapter.runtime.compiled import inline
-from simtandem_adapter.scoring.properties import FOLDS
 from simtandem_adapter.scoring.refined.grading import LEVELS
 
 HIGHEST_CHARGE = 4
@@ -60,6 +62,8 @@ IONS = (
 SERIES = series_of([ion.name for ion in IONS])
 PARENTS = np.array([[i.name for i in IONS].index(ion.parent) if ion.parent else -1 for ion in IONS])
 SHEDS = np.array([ion.sheds_modification for ion in IONS])
+_NAMES = [i.name[0] + "-H3PO4" * i.sheds_modification + i.name[1:] for i in IONS]
+PREDICTED_AS = np.array([PREDICTED.index(name) if name in PREDICTED else -1 for name in _NAMES])
 LEVEL_SHARES = np.array([0.13, 0.14, 0.17, 0.17, 0.16, 0.12, 0.07, 0.04])
 """How a found ion's intensity falls into the levels."""
 
@@ -67,6 +71,8 @@ LEVEL_SHARES = np.array([0.13, 0.14, 0.17, 0.17, 0.16, 0.12, 0.07, 0.04])
 KINDS = sum(not ion.parent for ion in IONS) + 1
 _ELECTRON_Y_STRENGTH = -1.3
 POSITIONS, SIZES, BASIC_COUNTS, LENGTHS, MZ_REGIONS = 8, 5, 3, 6, 12
+PREDICTED_STEPS = 16
+"""Of the network's height, from the highest down. One more is for the ions that it knows not."""
 TRAITS = {
     "kind": (KINDS,),
     "precursor_charge": (KINDS, HIGHEST_CHARGE),
@@ -80,6 +86,7 @@ TRAITS = {
     "residue_after": (2, ALPHABET),
     "residue_before_by_mobility": (2, 2, ALPHABET),
     "residue_after_by_side": (2, 2, ALPHABET),
+    "predicted": (2, PREDICTED_STEPS + 1),
 }
 """The shape of each trait's weights. Residues act apart on collision and electron ions."""
 TRAIT_STARTS = tuple(offsets_of([int(np.prod(shape)) for shape in TRAITS.values()]).tolist())
