@@ -35,6 +35,7 @@ _START = {  # Each feature's weight before the fit, and how far it may plausibly
     "ions_expected": (0.5, 0.3),
     "short_ions": (0.0, 0.15),
     "matched_ions": (0.0, 0.2),
+    "credible_ions": (0.0, 0.3),
     "complementary_ions": (0.0, 0.2),
     "broken_bonds": (0.0, 0.2),
     "explained_intensity": (0.0, 4.0),
@@ -49,6 +50,7 @@ _START = {  # Each feature's weight before the fit, and how far it may plausibly
     "predicted_cosine": (0.0, 4.0),
     "internal_ions": (0.0, 0.2),
     **dict.fromkeys(odds.RUN_FEATURES, (1.0, 0.3)),
+    "run_hydrophobicity_fit": (0.5, 0.3),
     **dict.fromkeys(odds.SEARCH_FEATURES, (1.0, 1e-6)),
 }
 _START_OF_NULL = ((0.8, 0.15), (0.0, 0.2), (0.0, 2.0), (3.0, 3.0))

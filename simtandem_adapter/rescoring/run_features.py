@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET
+from simtandem_adapter.chemistry.masses import ALPHABET, flags_of
 from simtandem_adapter.peptides.peptidoforms import FOLDS, FULLY_SPECIFIC
 from simtandem_adapter.rescoring.regression import (
     category_log_ratios,
@@ -23,6 +23,8 @@ from simtandem_adapter.spectra.surveys import SUPPORTS
 FEWEST_TRAINING = 15
 _MOST_TRAINING = 6000
 _SHIFT_REGION = 5.0
+_LABELLED = flags_of("K").astype(float)
+"""Tags such as TMT, which the network knows nothing of, sit there."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,8 @@ class Context:
 
 
 def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -> Floats:
-    """Rows for the precursor's error, the time, the kind of peptide, the shift and MS1."""
-    ratios = np.zeros((5, len(right)), np.float32)
+    """Rows for the precursor's error, time, kind of peptide, hydrophobicity, shift and MS1."""
+    ratios = np.zeros((6, len(right)), np.float32)
     kinds = list(_kinds(known))
     for fold in range(FOLDS):
         held_out = known.properties.fold == fold
@@ -55,9 +57,10 @@ def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -
         rows = np.flatnonzero(held_out)
         ratios[0, rows] = _precursor_ratios(known, good, bad, rows)
         ratios[1, rows] = _retention_ratios(known, residues, good, bad, rows)
-        ratios[3, rows] = _shift_ratios(known, good, bad, rows)
+        ratios[3, rows] = _hydrophobicity_ratios(known, residues, good, bad, rows)
+        ratios[4, rows] = _shift_ratios(known, good, bad, rows)
         if (support := known.ms1_support) is not None:
-            ratios[4, rows] = category_log_ratios(support[good], support[bad], len(SUPPORTS))[
+            ratios[5, rows] = category_log_ratios(support[good], support[bad], len(SUPPORTS))[
                 support[rows]
             ]
         for kind, count in kinds:
@@ -159,3 +162,24 @@ def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, row
     leverage = np.sum(design @ np.linalg.inv(design.T @ design + np.diag(ridge)) * design, axis=1)
     ratios = residual_log_ratios(residual(good) / (1 - leverage), residual(bad), residual(rows))
     return ratios * is_timed[rows]
+
+
+def _hydrophobicity_ratios(
+    known: Context, residues: Ints, good: Ints, bad: Ints, rows: Ints
+) -> Floats:
+    """The other way round: what elutes at this time. That holds in a slice of a gradient too."""
+    good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
+    if len(good) < FEWEST_TRAINING:
+        return np.zeros(len(rows))
+    bits = np.arange(int(known.properties.variable_modifications.max()).bit_length())
+
+    def design(some: Ints) -> Floats:
+        time = np.nan_to_num(2 * known.elution[some] - 1)
+        carried = known.properties.variable_modifications[some, None] >> bits & 1
+        lysines = sum_by_residue(known.peptidoforms[some], residues, _LABELLED)
+        return np.column_stack([np.vander(time, 4, increasing=True), lysines - 0.5, carried])
+
+    ridge = np.append([0.01, 0.1, 0.5, 0.5], np.full(len(bits) + 1, 3))
+    fitted = robust_ridge(design(good), known.hydrophobicity[good], ridge)
+    residuals = (known.hydrophobicity[some] - design(some) @ fitted for some in (good, bad, rows))
+    return residual_log_ratios(*residuals) * (known.peptidoforms["shift"][rows] == 0)

@@ -32,6 +32,7 @@ FEATURES = (
     "short_ions",  # The part of ions_found from ions of one or two residues.
     "weaker_half",  # The part from the peptide's less supported half. A relative fits one only.
     "matched_ions",
+    "credible_ions",  # Each counts by its chance of not being noise.
     "complementary_ions",
     "broken_bonds",
     "cosine",  # Between the found and the expected intensities.
@@ -40,8 +41,8 @@ FEATURES = (
     "strong_peaks_left",
     "internal_ions",  # Log-likelihood ratio of the fragments that lack both termini.
 )
-_FOUND, _EXPECTED, _SHORT, _WEAKER_HALF, _MATCHED, _COMPLEMENTARY, _BROKEN = range(7)
-_COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(7, len(FEATURES))
+_FOUND, _EXPECTED, _SHORT, _WEAKER_HALF, _MATCHED, _CREDIBLE, _COMPLEMENTARY, _BROKEN = range(8)
+_COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(8, len(FEATURES))
 _STRONG_LEVELS = 2
 _LONGEST_INTERNAL = 4
 _PROLINE = code_of("P")
@@ -99,7 +100,9 @@ def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: F
             all_absent = 1.0
         if ion.peak >= 0:
             chance = reached[step, ion.level + 1] - reached[step, ion.level]
-            gain = math.log(1 + chance * ion.contrast / absent)
+            odds = chance * ion.contrast / absent
+            gain = math.log(1 + odds)
+            out[_CREDIBLE] += odds / (1 + odds)
             size = peptidoform.length - ion.bond if SERIES[ion.series].is_suffix else ion.bond
             out[_FOUND] += gain
             out[_SHORT] += gain * (size <= 2)

@@ -15,7 +15,12 @@ from simtandem_adapter.scoring.refined.ranks import Ranks
 from simtandem_adapter.spectra.queries import Queries
 
 PRIOR_FEATURES = ("length", "modifications", "isotope_steps", "missed_cleavages", "precursor_fit")
-RUN_FEATURES = ("run_precursor_fit", "run_retention_fit", "run_peptide_fit")
+RUN_FEATURES = (
+    "run_precursor_fit",
+    "run_retention_fit",
+    "run_peptide_fit",
+    "run_hydrophobicity_fit",
+)
 FITTED = (*fragment_features.FEATURES, *PRIOR_FEATURES, *RUN_FEATURES)
 SEARCH_FEATURES = ("search_prior", "run_shift_fit", "run_ms1_fit")
 """Log odds that are 0 in a closed, specific search. They are not fitted, but weigh 1."""
