@@ -19,6 +19,8 @@ from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.refined.prescore import can_carry
 
 _SAME_MASS = 1e-4
+SHARPNESS = 1.5
+"""Turns a difference of evidence between placements into log odds. `benchmarks.sites` fits it."""
 
 
 def all_placements(peptidoforms: Records, space: SpaceArrays) -> tuple[Records, Ints]:
@@ -114,8 +116,8 @@ def site_probabilities(
     where the fragments fit that as well, the probability falls to one over the number of sites.
     """
     owner, top = owners_of(offsets), evidence[best]
-    odds = np.exp(evidence - top[owner])
-    lost = np.exp(np.minimum(if_lost - top[:, None], 50))
+    odds = np.exp(SHARPNESS * (evidence - top[owner]))
+    lost = np.exp(np.minimum(SHARPNESS * (if_lost - top[:, None]), 50))
     sites = rivals["slots"].astype(np.int32) << 8 | rivals["modifications"]
     is_used = np.arange(sites.shape[1]) < rivals["modified"][:, None]
     sites = np.where(is_used, sites, -1)
