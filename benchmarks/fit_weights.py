@@ -26,8 +26,6 @@ from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.weights import KINDS, weights_text
 
 _ROUNDS = 3
-_STEEPEST_TAIL = 2.5
-"""The data reach E = 0.001, and a steeper tail is not to be trusted beyond them."""
 _PEPTIDES_PER_SET = 300
 _SHARED_RIDGE, _KIND_RIDGE, _SWEEPS = 8.0, 12.0, 6
 _START = {  # Each feature's weight before the fit, and how far it may plausibly move.
@@ -134,30 +132,36 @@ def _fit_e_value_models(
     sets: list[Material], weights: dict[str, Weights]
 ) -> tuple[EValueModel, ...]:
     nulls = [each.scored(m, weights[each.kind]) for each in sets for m in each.chance]
-    return tuple(
-        _fit_rarity(
-            [n.predictors[(n.ranks.rank == 0) & (has_rivals(n.ranks) == kind)] for n in nulls]
-        )
-        for kind in (False, True)
-    )
+    models = []
+    for is_rivalled in (False, True):
+        tops = [
+            np.flatnonzero((n.ranks.rank == 0) & (has_rivals(n.ranks) == is_rivalled))
+            for n in nulls
+        ]
+        say = np.concatenate([np.full(len(rows), 1 / max(len(rows), 500)) for rows in tops])
+        evidence = np.concatenate([n.evidence[rows] for n, rows in zip(nulls, tops, strict=True)])
+        table = np.vstack([n.predictors(rows) for n, rows in zip(nulls, tops, strict=True)])
+        models.append(_fit_rarity(evidence, table, say / say.sum()))
+    return tuple(models)
 
 
-def _fit_rarity(tables: list[Floats]) -> EValueModel:
+def _fit_rarity(evidence: Floats, table: Floats, say: Floats) -> EValueModel:
     """Where nothing is right, a top hit's E-value is exponentially distributed with mean 1."""
-    table = np.vstack(tables)
-    say = np.concatenate([np.full(len(each), 1 / max(len(each), 300)) for each in tables])
 
     def cost(values: Floats) -> float:
-        model = EValueModel(values[:-2], *values[-2:])
-        rarity, linear = model.of(table), model.before_tail(table)
-        in_tail = expit(8 * (linear - 1))  # A smooth bend, for the optimiser's sake.
-        slope = values[0] * model.scale(table) * (1 + (model.tail - 1) * in_tail)
+        model = EValueModel._make(values.reshape(3, -1))
+        linear, sharpness, tail = model.terms(evidence, table)
+        # A smooth bend, for the optimiser's sake.
+        rarity = linear + (tail - 1) * np.logaddexp(0, 4 * (linear - 1)) / 4
+        slope = sharpness * (1 + (tail - 1) * expit(4 * (linear - 1)))
         expected = np.exp(np.minimum(-rarity, 2)) * (1 + np.maximum(-rarity - 2, 0))
-        return float(say @ (rarity + expected - np.log(slope)))
+        return float(
+            say @ (rarity + expected - np.log(slope)) + 1e-4 * np.sum(values[table.shape[1] :] ** 2)
+        )
 
-    bounds = [(0.05, 3), *[(None, None)] * table.shape[1], (0.1, _STEEPEST_TAIL)]
-    found = minimize(cost, np.array([0.5, 0, 0, 0, 0, 0, 1]), bounds=bounds).x
-    return EValueModel(found[:-2], *found[-2:])
+    start = np.zeros((3, table.shape[1]))
+    start[0] = np.linalg.lstsq(table, evidence)[0]
+    return EValueModel._make(minimize(cost, start.ravel(), method="L-BFGS-B").x.reshape(3, -1))
 
 
 def write_weights(path: Path, without: Sequence[str] = ()) -> Path:

@@ -4,7 +4,6 @@
 """
 
 import os
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,11 +12,12 @@ import numpy as np
 from benchmarks.cases import CASES, MAIN_SETS, PAPERS_MODIFICATIONS, SPECIAL_SETS, Case
 from benchmarks.data import cached, shuffled, targets_of, write_fasta
 from benchmarks.fit_weights import write_weights
-from benchmarks.runs import Found, Outcome, is_accepted, print_table
+from benchmarks.runs import Found, Outcome, print_table
 from simtandem_adapter.formats.psm_table import Psm
 
 _LEVELS = (0.01, 0.05)
 _TRAP_SEEDS = (11, 12, 13)
+_NULL_SEEDS = range(21, 31)
 _E_VALUES = (0.5, 0.1, 0.01, 0.001)
 
 
@@ -76,39 +76,23 @@ def entrapment() -> None:
     print_table("Entrapment", ["FDR", *(f"Shuffle {seed}" for seed in _TRAP_SEEDS)], rows)
 
 
-def further_peptides() -> None:
-    rows, pooled = [], []
-    for case in unseen(MAIN_SETS):
-        psms = _psms(case.using(chimeric=2))
-        found = Counter(p.chimeric_rank for p in psms if is_accepted(p))
-        rows.append([case.name, found[1], found[2]])
-        pooled += filter(is_accepted, _psms(case.using(chimeric=2).with_traps(_TRAP_SEEDS[0])))
-    trapped = (
-        [
-            all(n.startswith(("TRAP_", "DECOY_")) for n in p.proteins)
-            for p in pooled
-            if p.chimeric_rank == rank
-        ]
-        for rank in (1, 2)
-    )
-    rows.append(["false, by entrapment", *(f"{2 * np.mean(each):.1%}" for each in trapped)])
-    print_table("-chimeric 2 at 1% FDR", ["Set", "First peptides", "Second peptides"], rows)
+def _null_e_values(case: Case, seed: int) -> list[float]:
+    nonsense = shuffled(targets_of(str(case.database_source)), "", seed)
+    null = replace(case, database_source=write_fasta(nonsense, cached("nonsense.fasta")))
+    return [psm.e_value for psm in _psms(null)]
 
 
 def e_values() -> None:
     rows = []
     for case in unseen(MAIN_SETS):
-        nonsense = shuffled(targets_of(str(case.database_source)), "", seed=21)
-        null = replace(case, database_source=write_fasta(nonsense, cached("nonsense.fasta")))
-        found = np.array([psm.e_value for psm in _psms(null)])
-        rows.append([case.name, *(f"{np.mean(found <= e):.4f}" for e in _E_VALUES)])
-    rows.append(["expected", *(f"{-np.expm1(-e):.4f}" for e in _E_VALUES)])
-    header = ["Set", *(f"E ≤ {e}" for e in _E_VALUES)]
+        found = np.concatenate([_null_e_values(case, seed) for seed in _NULL_SEEDS])
+        rows.append([case.name, len(found), *(f"{np.mean(found <= e):.4f}" for e in _E_VALUES)])
+    rows.append(["expected", "", *(f"{-np.expm1(-e):.4f}" for e in _E_VALUES)])
+    header = ["Set", "Top hits", *(f"E ≤ {e}" for e in _E_VALUES)]
     print_table("Share of the top hits in a shuffled database", header, rows)
 
 
 if __name__ == "__main__":
     counts()
     entrapment()
-    further_peptides()
     e_values()

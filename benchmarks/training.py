@@ -66,6 +66,7 @@ def material(name: str) -> Material:
 
     others = [against(targets + _proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
     chance = [against(nonsense[:size]) for size in (None, *_SMALL_DATABASES)]
+    chance += [against(_proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
     thinned = first_stage_of(case, _KEPT_PEAKS)
     matcher = matcher_for(case)
     return Material(kind_of(matcher.tolerance), matcher, real, is_decoy, thinned, others, chance)

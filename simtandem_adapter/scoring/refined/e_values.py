@@ -4,32 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, weighted_sum
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
 from simtandem_adapter.scoring.hits import SMALLEST_E_VALUE
-from simtandem_adapter.scoring.refined.ranks import Ranks
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.refined.fragment_features import FEATURES
+from simtandem_adapter.scoring.refined.ranks import LAST_RANDOM_RANK, Ranks
 
 _FEWEST_RANDOM_MATCHES = 3
 _LEAST_SPREAD = 0.5
 
 
-class EValueModel(NamedTuple):
-    """Turns the rows of `predictors` into minus the log of an E-value."""
+_WIDEST_EXPONENT = 1.2
+"""The fit knows no spectra whose scale or tail differ more from the usual."""
 
-    weights: Floats
-    spread_exponent: float
-    """The more the rivals differ, the less a lead over them means."""
-    tail: float
+
+class EValueModel(NamedTuple):
+    """A Gumbel distribution with a tail of its own. Each field weighs a spectrum's `predictors`."""
+
+    location: Floats
+    log_sharpness: Floats
+    log_tail: Floats
     """Past an E-value of 1/e, rarity counts by this factor."""
 
-    def before_tail(self, table: Floats) -> Floats:
-        return weighted_sum(table, self.weights) * self.scale(table)
+    def terms(self, evidence: Floats, table: Floats) -> tuple[Floats, Floats, Floats]:
+        """Minus the log of the E-value before the tail, the sharpness, and the tail's factor."""
+        sharpness, tail = (
+            np.exp(np.clip(weighted_sum(table, weights), -_WIDEST_EXPONENT, _WIDEST_EXPONENT))
+            for weights in self[1:]
+        )
+        return (evidence - weighted_sum(table, self.location)) * sharpness, sharpness, tail
 
-    def scale(self, table: Floats) -> Floats:
-        return np.exp(self.spread_exponent * table[:, 2])
-
-    def of(self, table: Floats) -> Floats:
-        rarity = self.before_tail(table)
-        return np.where(rarity > 1, 1 + self.tail * (rarity - 1), rarity)
+    def rarity(self, evidence: Floats, table: Floats) -> Floats:
+        linear, _, tail = self.terms(evidence, table)
+        return np.where(linear > 1, 1 + tail * (linear - 1), linear)
 
 
 def has_rivals(ranks: Ranks) -> Bools:
@@ -37,13 +44,34 @@ def has_rivals(ranks: Ranks) -> Bools:
     return ranks.random_matches >= _FEWEST_RANDOM_MATCHES
 
 
-def predictors(evidence: Floats, ranks: Ranks, log_candidates: Floats) -> Floats:
-    of_rivals = np.array([ranks.null_level, np.log(ranks.spread + _LEAST_SPREAD)])
-    ones = np.ones(len(evidence))
-    return np.column_stack([evidence, *of_rivals * has_rivals(ranks), log_candidates, ones])
+def predictors(matches: Matches, features: Floats, ranks: Ranks, rows: Ints) -> Floats:
+    """Those of the spectra of `rows`.
+
+    A clear spectrum lets a wrong peptide share a long stretch with the true one, so its tail is
+    heavier than that of noise. What the rivals' ions are worth tells the two apart.
+    """
+    is_rival = (ranks.sequence_rank > 0) & (ranks.sequence_rank < LAST_RANDOM_RANK)
+    rivals, spectrum = matches.spectrum[is_rival], matches.spectrum[rows]
+    counts = np.maximum(np.bincount(rivals, minlength=len(matches.run)), 1)
+    found, matched, explained, cosine = (
+        (np.bincount(rivals, features[is_rival, FEATURES.index(name)], len(counts)) / counts)[
+            spectrum
+        ]
+        for name in ("ions_found", "matched_ions", "explained_intensity", "cosine")
+    )
+    of_rivals = np.array(
+        [
+            *(ranks.null_level[rows] / 4, np.log(ranks.spread[rows] + _LEAST_SPREAD)),
+            *(np.log1p(found) - 3, found / (matched + 0.5) - 3, 5 * explained - 1, 3 * cosine - 2),
+        ]
+    )
+    general = np.ones(len(rows)), matches.log_candidates[rows] / 2 - 2
+    return np.column_stack([*general, *of_rivals * has_rivals(ranks)[rows]])
 
 
-def e_values(e_value_models: tuple[EValueModel, ...], table: Floats, ranks: Ranks) -> Floats:
-    """`e_value_models` are those without rivals and with them."""
-    rarity = np.where(has_rivals(ranks), e_value_models[1].of(table), e_value_models[0].of(table))
+def e_values(
+    models: tuple[EValueModel, ...], evidence: Floats, table: Floats, is_rivalled: Bools
+) -> Floats:
+    """`models` are those without rivals and with them."""
+    rarity = np.choose(is_rivalled, [model.rarity(evidence, table) for model in models])
     return np.maximum(np.exp(np.minimum(-rarity, 20)), SMALLEST_E_VALUE)

@@ -75,7 +75,7 @@ class RefinedScore:
         best, sites = matches.take(rows), None
         if self.localises:  # The score stays that of the first stage's placement.
             best, sites = self._localise(best, scored.weights, workers)
-        log_odds, e_value = scored.log_odds[rows], calibrated.e_value[rows]
+        log_odds, e_value = scored.log_odds[rows], calibrated.e_values(rows)
         columns = [
             *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
             *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),

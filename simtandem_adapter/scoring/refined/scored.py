@@ -8,7 +8,7 @@ import numpy as np
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined import odds
-from simtandem_adapter.scoring.refined.e_values import e_values, predictors
+from simtandem_adapter.scoring.refined.e_values import e_values, has_rivals, predictors
 from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.ranks import Ranks, ranks_in_spectra
 
@@ -47,13 +47,12 @@ class ScoredMatches:
         null = self._weighed(self.null_terms, self.weights.null, columns)
         return self.evidence - null + odds.delta_bonus(self.ranks)
 
-    @cached_property
-    def e_value(self) -> Floats:
-        return e_values(self.weights.e_value_models, self.predictors, self.ranks)
+    def e_values(self, rows: Ints) -> Floats:
+        models, is_rivalled = self.weights.e_value_models, has_rivals(self.ranks)[rows]
+        return e_values(models, self.evidence[rows], self.predictors(rows), is_rivalled)
 
-    @property
-    def predictors(self) -> Floats:
-        return predictors(self.evidence, self.ranks, self.matches.log_candidates)
+    def predictors(self, rows: Ints) -> Floats:
+        return predictors(self.matches, self.features, self.ranks, rows)
 
     @cached_property
     def is_confident(self) -> Bools:

@@ -32,7 +32,7 @@ def load_weights(tolerance: Tolerance) -> Weights:
         IonModel.of(ions, np.array(stored["thresholds"])),
         np.array([stored["features"][name] for name in FITTED] + [1.0] * len(SEARCH_FEATURES)),
         np.array(stored["null"]),
-        tuple(EValueModel(np.array(row[:-2]), *row[-2:]) for row in stored["e_value_models"]),
+        tuple(EValueModel._make(np.array(rows)) for rows in stored["e_value_models"]),
     )
 
 
@@ -49,7 +49,7 @@ def weights_text(by_kind: Mapping[str, Weights]) -> str:
         kind: {
             "features": dict(zip(FITTED, rounded(weights.features), strict=False)),
             "null": rounded(weights.null),
-            "e_value_models": [rounded(np.hstack(rarity)) for rarity in weights.e_value_models],
+            "e_value_models": [rounded(model) for model in weights.e_value_models],
             "thresholds": rounded(weights.ions.thresholds),
             "ions": {
                 trait: rounded(values)
