@@ -15,6 +15,7 @@ from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.formats.idxml_reading import read_idxml
 from simtandem_adapter.formats.psm_table import Psm
+from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.topp.parameters import as_text, to_values
 
 # A child's peak memory starts at its parent's, so a small process stands between them.
@@ -96,3 +97,8 @@ def print_table(title: str, header: Sequence[object], rows: Sequence[Sequence[ob
     print(f"\n{title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def spectral_angle(cosines: Floats) -> str:
+    """The median, from 0 for unrelated intensities to 1 for equal ones."""
+    return f"{np.median(1 - 2 * np.arccos(np.minimum(cosines, 1)) / np.pi):.3f}"

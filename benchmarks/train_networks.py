@@ -13,7 +13,7 @@ import numpy as np
 import optax
 
 from benchmarks import libraries
-from benchmarks.runs import print_table
+from benchmarks.runs import print_table, spectral_angle
 from simtandem_adapter.peptides.peptidoforms import FOLDS
 from simtandem_adapter.prediction import intensities, retention
 from simtandem_adapter.prediction.intensities import (
@@ -165,15 +165,11 @@ def train_intensities() -> None:
         [
             name,
             np.sum(styles == style),
-            *(_angle(each[styles == style]) for each in (flat, cosines)),
+            *(spectral_angle(each[styles == style]) for each in (flat, cosines)),
         ]
         for style, name in enumerate(("Whole spectra", "DDA library", "DIA libraries"))
     ]
     print_table("Spectral angle, held out", ["Data", "Precursors", "By series", "Network"], rows)
-
-
-def _angle(cosines: Floats) -> str:
-    return f"{np.median(1 - 2 * np.arccos(np.minimum(cosines, 1)) / np.pi):.3f}"
 
 
 @kernel

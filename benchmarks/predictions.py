@@ -1,0 +1,76 @@
+"""The networks on each run's accepted peptides: `python -m benchmarks.predictions`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.cases import CASES, MAIN_SETS
+from benchmarks.runs import print_table, spectral_angle
+from benchmarks.training import WORKERS, first_stage_of, matcher_for
+from simtandem_adapter.rescoring.ion_learning import adapt_weights
+from simtandem_adapter.rescoring.regression import robust_ridge
+from simtandem_adapter.rescoring.rescorer import hydrophobicity_of, learn_fragmentation
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.properties import compositions
+from simtandem_adapter.scoring.refined.ion_model import TRAIT_STARTS, untrained_weights
+from simtandem_adapter.scoring.refined.odds import FEATURES
+from simtandem_adapter.scoring.refined.weights import load_weights
+
+
+def retention_error(matches: Matches, design: Floats, ridge: Floats) -> str:
+    """The median, as a share of the run, with each fold predicted from the others."""
+    seconds, folds = matches.run.seconds[matches.spectrum], matches.properties.fold
+    if not np.ptp(seconds) > 0:
+        return "no times"
+    time, errors = (seconds - seconds.mean()) / np.ptp(seconds), []
+    for fold in np.unique(folds):
+        fitted = robust_ridge(design[folds != fold], time[folds != fold], ridge)
+        errors += list(design[folds == fold] @ fitted - time[folds == fold])
+    return f"{np.median(np.abs(errors)):.1%}"
+
+
+def row_of(name: str) -> list[object]:
+    case = CASES[name]
+    results, matcher, matches = case.search()._results, matcher_for(case), first_stage_of(case)
+    best = replace(matches, peptidoforms=results.hits.peptidoforms[results.accepted()])
+    best = best.take(np.sort(np.unique(best.properties.sequence, return_index=True)[1]))
+
+    weights = load_weights(matcher.tolerance)
+    adapted = learn_fragmentation(matches, matcher, weights, WORKERS)
+    # The same learning from the run, with the network's trait held at 0.
+    blind = weights.ions.of(untrained_weights(), weights.ions.thresholds)
+    seen = matcher.ions(best, adapted.ions, WORKERS)
+    seen.ions["traits"][:, -1] = TRAIT_STARTS[-2]
+    blind = adapt_weights(blind, seen)
+    blind.weights[:, TRAIT_STARTS[-2] :] = blind.weights[:, TRAIT_STARTS[-2], None]
+    angles = [
+        spectral_angle(matcher.features(best, model, WORKERS)[:, FEATURES.index(feature)])
+        for model, feature in (
+            (blind, "cosine"),
+            (blind, "predicted_cosine"),
+            (adapted.ions, "cosine"),
+        )
+    ]
+
+    counts = np.column_stack([np.ones(len(best)), compositions(best.peptidoforms, best.residues)])
+    both = np.column_stack([counts, np.vander(hydrophobicity_of(best, WORKERS) / 2, 4)[:, :3]])
+    alone = np.append(0.01, np.full(counts.shape[1] - 1, 3.0))
+    amending = np.concatenate([10 * alone, np.full(3, 0.2)])
+    errors = retention_error(best, counts, alone), retention_error(best, both, amending)
+    return [name, len(best), *angles, *errors]
+
+
+if __name__ == "__main__":
+    header = [
+        "Set",
+        "Peptides",
+        "Angle: run alone",
+        "network alone",
+        "both",
+        "Time: run alone",
+        "both",
+    ]
+    print_table(
+        "Predictions", header, [row_of(name) for name in (*MAIN_SETS, "yeast_etd", "tmt10")]
+    )
