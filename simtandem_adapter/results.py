@@ -47,6 +47,7 @@ class Results:
     hits: Hits
     feature_names: tuple[str, ...]
     confidence: Confidence
+    error_probability: Floats
     comparisons: int
     som_map: SomMap | None
     tuning: Tuning | None

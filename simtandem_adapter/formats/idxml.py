@@ -151,11 +151,13 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
         f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
         f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
     )
-    floats = ("E-Value", *(f"{ENGINE}:{name}" for name in results.feature_names))
+    floats = ("E-Value", "pep", *(f"{ENGINE}:{name}" for name in results.feature_names))
     template = '\t\t\t\t<UserParam type="int" name="isotope_error" value="%d"/>\n' + "".join(
         f'\t\t\t\t<UserParam type="float" name="{name}" value="%.6g"/>\n' for name in floats
     )
-    numeric = np.column_stack([hits.peptidoforms["isotope"], hits.e_value, hits.features])
+    numeric = np.column_stack(
+        [hits.peptidoforms["isotope"], hits.e_value, results.error_probability, hits.features]
+    )
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
     evidences, annotations = _evidences(results, numbers), annotations_of(results)
     columns = (

@@ -36,6 +36,7 @@ class Psm(NamedTuple):
     ion_mobility: float
     faims_cv: float
     label: str
+    pep: float
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -63,6 +64,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 *(said.get("chimeric_rank", 1), run.titles[spectrum]),
                 *(float(run.ion_mobility[spectrum]), float(run.faims_cv[spectrum])),
                 results.peptides[hit].label,
+                float(results.error_probability[hit]),
             ]
         )
 
