@@ -150,6 +150,10 @@ class Results:
     def accepted(self, level: float = 0.01) -> Bools:
         return (self.confidence.q_value <= level) & (self.confidence.label != DECOY)
 
+    @property
+    def of_accepted_peptides(self) -> Bools:
+        return (self.confidence.peptide_q_value <= 0.01) & (self.confidence.label != DECOY)
+
     @cached_property
     def summary(self) -> dict[str, int]:
         hits, skipped = self.hits, self.run.skipped
@@ -172,4 +176,7 @@ class Results:
                 lines["PSMs at 1% FDR by modification group"] = int(np.sum(by_group & is_first))
             if self.settings.chimeric > 1:
                 lines["further PSMs at 1% FDR"] = int(np.sum(self.accepted() & ~is_first))
+            lines["peptides at 1% FDR"] = len(
+                np.unique(self.confidence.sequence[self.of_accepted_peptides])
+            )
         return lines

@@ -6,10 +6,16 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.confidence.proteins import DECOY, TARGET_AND_DECOY, map_to_proteins
-from simtandem_adapter.confidence.q_values import pool_small_groups, q_values, q_values_within
+from simtandem_adapter.confidence.q_values import (
+    pool_small_groups,
+    q_values,
+    q_values_of_best,
+    q_values_within,
+)
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import Occurrences
 from simtandem_adapter.peptides.naming import describe
+from simtandem_adapter.peptides.peptidoforms import sequence_hashes
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, ranks_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
@@ -25,13 +31,17 @@ class Confidence:
     label: Ints
     q_value: Floats
     group_q_value: Floats
+    sequence: Ints
+    """Equal for the hits of one peptide: without modifications, and with I = L."""
+    peptide_q_value: Floats
 
 
 def estimate_confidence(
     hits: Hits, database: Database, space: SearchSpace, workers: Workers
 ) -> Confidence:
     peptide, occurrences, label = map_to_proteins(hits.peptidoforms, database, space, workers)
-    q_value, group_q_value = np.full((2, len(hits)), np.nan)
+    sequence = sequence_hashes(hits.peptidoforms, database.proteome.residues)
+    q_value, group_q_value, peptide_q_value = np.full((3, len(hits)), np.nan)
     if database.has_decoys:
         top = np.flatnonzero(hits.rank == 0)
         scores, is_decoy = hits.score[top], label[top] == DECOY
@@ -41,7 +51,10 @@ def estimate_confidence(
         is_accepted = (q_values(scores, is_decoy) <= 0.01) & ~is_decoy & ~is_further.astype(bool)
         groups = pool_small_groups(_modification_sets(hits.peptidoforms[top]), is_accepted, 0)
         group_q_value[top] = q_values_within(scores, is_decoy, np.where(is_further, -1, groups))
-    return Confidence(peptide, occurrences, label, q_value, group_q_value)
+        peptide_q_value[top] = q_values_of_best(scores, is_decoy, sequence[top])
+    return Confidence(
+        peptide, occurrences, label, q_value, group_q_value, sequence, peptide_q_value
+    )
 
 
 def spelled_as_targets(hits: Hits, confidence: Confidence, database: Database) -> Hits:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each
 
 SMALLEST_GROUP = 100
 """Accepted PSMs that a group needs before one decoy in it can mean 1%."""
@@ -26,6 +26,12 @@ def q_values_within(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
         members = groups == group
         q[members] = q_values(scores[members], is_decoy[members])
     return q
+
+
+def q_values_of_best(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
+    """Each group, such as a peptide, counts once and by its best row. All its rows get the result."""
+    best = best_of_each(groups, scores, np.arange(len(scores)))
+    return q_values(scores[best], is_decoy[best])[np.searchsorted(groups[best], groups)]
 
 
 def pool_small_groups(labels: Sequence[Hashable], is_accepted: Bools, base: Hashable) -> Ints:

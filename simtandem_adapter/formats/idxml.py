@@ -168,6 +168,7 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
             confidence.label,
             confidence.q_value,
             confidence.group_q_value,
+            confidence.peptide_q_value,
             numeric,
         ),
     )
@@ -176,7 +177,7 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
         parts = []
         for hit, row in enumerate(rows, first):
             spectrum, opens, closes, mz, seconds, score, charge = row[:7]
-            peptide, label, q_value, group_q_value, values = row[7:]
+            peptide, label, q_value, group_q_value, peptide_q_value, values = row[7:]
             if opens:
                 when = "" if math.isnan(seconds) else f' RT="{seconds!r}"'
                 reference = escaped(run.native_ids[spectrum])
@@ -192,6 +193,8 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
                     f'\t\t\t\t<UserParam type="float" name="{ENGINE}:q_value" '
                     f'value="{q_value:.6g}"/>\n\t\t\t\t<UserParam type="float" '
                     f'name="{ENGINE}:group_q_value" value="{group_q_value:.6g}"/>\n'
+                    f'\t\t\t\t<UserParam type="float" name="{ENGINE}:peptide_q_value" '
+                    f'value="{peptide_q_value:.6g}"/>\n'
                 )
             parts += [_meta(name, value, 4) for name, value in annotations[hit].items()]
             parts.append("\t\t\t</PeptideHit>\n")

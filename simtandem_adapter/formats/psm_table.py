@@ -37,6 +37,7 @@ class Psm(NamedTuple):
     faims_cv: float
     label: str
     pep: float
+    peptide_q_value: float
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -65,6 +66,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 *(float(run.ion_mobility[spectrum]), float(run.faims_cv[spectrum])),
                 results.peptides[hit].label,
                 float(results.error_probability[hit]),
+                float(confidence.peptide_q_value[hit]),
             ]
         )
 

@@ -16,8 +16,8 @@ from simtandem_adapter.chemistry.sites import (
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
 )
-from simtandem_adapter.runtime.arrays import Floats, Ints, Record
-from simtandem_adapter.runtime.compiled import inline, routine, widened
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
 
 FULLY_SPECIFIC = 4
 """With the protein's ends, the bits of a context. Each is set if it holds in any protein."""
@@ -222,3 +222,11 @@ def tie_break(peptidoform: Record, residues: Ints) -> int:
     for index in range(peptidoform.modified):
         hashed = mix(hashed, peptidoform.slots[index] << 8 | peptidoform.modifications[index])
     return (peptidoform.shift != 0) << 60 | peptidoform.modified << 56 | (hashed & 0xFFFFFFFFFFFFFF)
+
+
+@kernel
+def sequence_hashes(peptidoforms: Records, residues: Ints) -> Ints:
+    hashes = np.zeros(len(peptidoforms), np.int64)
+    for row in range(len(peptidoforms)):
+        hashes[row] = sequence_hash(peptidoforms[row], residues)
+    return hashes
