@@ -14,11 +14,16 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.confidence.hits import Confidence
+from simtandem_adapter.confidence.protein_groups import (
+    PeptideEvidence,
+    ProteinGroup,
+    protein_groups,
+)
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each, owners_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Tuning
@@ -155,6 +160,27 @@ class Results:
         return (self.confidence.peptide_q_value <= 0.01) & (self.confidence.label != DECOY)
 
     @cached_property
+    def best_of_peptides(self) -> Ints:
+        """The best top hit of each peptide."""
+        top = np.flatnonzero(self.hits.rank == 0)
+        return top[best_of_each(self.confidence.sequence[top], self.hits.score[top], top)]
+
+    @cached_property
+    def protein_groups(self) -> list[ProteinGroup]:
+        """Their peptides are rows of `best_of_peptides`."""
+        best, confidence = self.best_of_peptides, self.confidence
+        peptides = map(
+            PeptideEvidence,
+            self.hits.score[best].tolist(),
+            (confidence.peptide_q_value[best] <= 0.01).tolist(),
+            map(self.accessions, best.tolist()),
+        )
+        used = np.unique(confidence.occurrences.protein)
+        decoys = self.database.targets_of(used[self.database.is_decoy[used]])
+        groups = protein_groups(list(peptides), decoys)
+        return groups if self.database.has_decoys else [g._replace(q_value=np.nan) for g in groups]
+
+    @cached_property
     def summary(self) -> dict[str, int]:
         hits, skipped = self.hits, self.run.skipped
         is_first = hits.chimeric_rank == 0
@@ -178,5 +204,8 @@ class Results:
                 lines["further PSMs at 1% FDR"] = int(np.sum(self.accepted() & ~is_first))
             lines["peptides at 1% FDR"] = len(
                 np.unique(self.confidence.sequence[self.of_accepted_peptides])
+            )
+            lines["protein groups at 1% FDR"] = sum(
+                group.q_value <= 0.01 and not group.is_decoy for group in self.protein_groups
             )
         return lines

@@ -8,7 +8,7 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark, detect_marks
 from simtandem_adapter.peptides.decoys import decoy_of, find_unmarked_decoys
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.runtime.arrays import Bools
+from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
 
 _CURE = "Give PeptideIndexer the file of -out_database, in which they start with DECOY_."
@@ -30,18 +30,28 @@ class Database:
     def has_decoys(self) -> bool:
         return bool(self.is_decoy.any())
 
+    def targets_of(self, decoys: Ints) -> dict[str, str]:
+        """By the accession of each of these decoys: that accession without its mark."""
+        marks = (self.mark,) if self.mark else self.foreign_marks or ()
+        names = [self.proteome.accessions[protein] for protein in decoys.tolist()]
+        bare = names
+        for mark in marks:
+            bare = list(map(mark.removed_from, bare))
+        return dict(zip(names, bare, strict=True))
+
     def saved_as(self, name: str) -> "Database":
         """As it is written for PeptideIndexer."""
         if self.foreign_marks is None:
             return replace(self, name=name)
         headers = list(self.proteome.headers)
-        for protein in np.flatnonzero(self.is_decoy).tolist():
-            bare = accession = self.proteome.accessions[protein]
-            for mark in self.foreign_marks:
-                bare = mark.removed_from(bare)
-            headers[protein] = DEFAULT_MARK.text + bare + headers[protein].removeprefix(accession)
+        targets = self.targets_of(decoys := np.flatnonzero(self.is_decoy))
+        for protein in decoys.tolist():
+            accession = self.proteome.accessions[protein]
+            headers[protein] = (
+                DEFAULT_MARK.text + targets[accession] + headers[protein].removeprefix(accession)
+            )
         proteome = replace(self.proteome, headers=headers)
-        return replace(self, name=name, proteome=proteome, foreign_marks=None)
+        return replace(self, name=name, proteome=proteome, foreign_marks=None, mark=DEFAULT_MARK)
 
 
 def with_own_decoys(
