@@ -14,12 +14,12 @@ _FORMULA = re.compile(r"\s*[=+\-@]")
 
 
 def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
-    yield "\t".join(map(_cell, header)) + "\n"
+    yield "\t".join(map(cell, header)) + "\n"
     for row in rows:
-        yield "\t".join(map(_cell, row)) + "\n"
+        yield "\t".join(map(cell, row)) + "\n"
 
 
-def _cell(value: object) -> str:
+def cell(value: object) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     if not isinstance(value, str):

@@ -26,6 +26,7 @@ _FILES = (
     output_file("out_report", "A page that shows how the search went", "html"),
     output_file("out_database", "The proteins that were searched, decoys included", "fasta"),
     output_file("out_proteins", "A table of the protein groups with their q-values", "tsv"),
+    output_file("pin_out", "The hits and their features, for Percolator or mokapot", "tsv", "pin"),
     output_file("out_ini", "The settings that the data call for, to search without tuning", "ini"),
 )
 
@@ -41,6 +42,7 @@ def _run(values: Arguments, console: Console) -> None:
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.formats.fasta import fasta_lines
     from simtandem_adapter.formats.idxml import idxml_pieces
+    from simtandem_adapter.formats.pin import pin_lines
     from simtandem_adapter.formats.protein_table import protein_lines
     from simtandem_adapter.formats.psm_table import psm_lines
     from simtandem_adapter.pipeline import identify
@@ -60,7 +62,8 @@ def _run(values: Arguments, console: Console) -> None:
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
     with console.step("Writing the results"), Outputs() as outputs:
         outputs.write(Path(values["out"]), idxml_pieces(results, files, values["test"]))
-        for name, lines in (("out_tsv", psm_lines), ("out_proteins", protein_lines)):
+        tables = {"out_tsv": psm_lines, "out_proteins": protein_lines, "pin_out": pin_lines}
+        for name, lines in tables.items():
             if values[name]:
                 outputs.write(Path(values[name]), lines(results))
         if values["out_database"]:

@@ -119,8 +119,8 @@ def input_file(
     return Parameter(name, () if many else "", help, Kind.INPUT, formats=formats, required=required)
 
 
-def output_file(name: str, help: str, file_format: str, required: bool = False) -> Parameter:
-    return Parameter(name, "", help, Kind.OUTPUT, formats=(file_format,), required=required)
+def output_file(name: str, help: str, *formats: str, required: bool = False) -> Parameter:
+    return Parameter(name, "", help, Kind.OUTPUT, formats=formats, required=required)
 
 
 def option(default: Default, help: str, section: str = "", **details: Any) -> Default:
