@@ -29,7 +29,7 @@ def q_values_within(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
 
 
 def q_values_of_best(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
-    """Each group, such as a peptide, counts once and by its best row. All its rows get the result."""
+    """Each group, such as a peptide, counts once, by its best row. All its rows get the result."""
     best = best_of_each(groups, scores, np.arange(len(scores)))
     return q_values(scores[best], is_decoy[best])[np.searchsorted(groups[best], groups)]
 

@@ -21,6 +21,8 @@ ENGINE = "SimTandem"
 _SPECIFICITIES = ("none", "semi", "full")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
+_PSM_E_VALUE = "MS:1002353"
+"""IDFileConverter writes a score into mzIdentML only under its PSI-MS accession."""
 _HITS_PER_PIECE = 4096
 
 
@@ -151,12 +153,23 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
         f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
         f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
     )
-    floats = ("E-Value", "pep", *(f"{ENGINE}:{name}" for name in results.feature_names))
+    floats = (
+        "E-Value",
+        _PSM_E_VALUE,
+        "pep",
+        *(f"{ENGINE}:{name}" for name in results.feature_names),
+    )
     template = '\t\t\t\t<UserParam type="int" name="isotope_error" value="%d"/>\n' + "".join(
         f'\t\t\t\t<UserParam type="float" name="{name}" value="%.6g"/>\n' for name in floats
     )
     numeric = np.column_stack(
-        [hits.peptidoforms["isotope"], hits.e_value, results.error_probability, hits.features]
+        [
+            hits.peptidoforms["isotope"],
+            hits.e_value,
+            hits.e_value,
+            results.error_probability,
+            hits.features,
+        ]
     )
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
     evidences, annotations = _evidences(results, numbers), annotations_of(results)

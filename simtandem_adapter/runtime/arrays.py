@@ -43,7 +43,7 @@ def evenly_spaced(count: int, most: int) -> Ints:
     return np.arange(taken) * count // max(taken, 1)
 
 
-def sample_by(order: Ints, rows: Ints, most: int) -> Ints:
+def sample_by(order: Ints | Floats, rows: Ints, most: int) -> Ints:
     """At most `most` of `rows`, spread evenly along `order` and sorted by it."""
     return rows[np.argsort(order[rows], kind="stable")][evenly_spaced(len(rows), most)]
 
