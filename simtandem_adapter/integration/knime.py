@@ -30,6 +30,8 @@ def plugin_files(tools: Sequence[Tool]) -> dict[str, bytes]:
         "descriptors/mime.types": "".join(f"application/x-{f.lower()} {f}\n" for f in formats),
         **{f"descriptors/{tool.name}.ctd": ctd_text(tool, tool.defaults) for tool in tools},
         "DESCRIPTION": "".join(f"{tool.name}: {tool.description}\n" for tool in tools),
+        # GenericKNIMENodes' generator insists on this folder, and git keeps no empty one.
+        "contributing-plugins/.gitkeep": "",
         "LICENSE": licence,
         "COPYRIGHT": "".join(line for line in licence.splitlines(True) if line.startswith("Copy")),
     }
