@@ -3,17 +3,16 @@
 import os
 from functools import cached_property
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pyopenms
 from numpy.typing import ArrayLike
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.inputs import Source
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.writing import Outputs
+from simtandem_adapter.formats.identifications import as_openms
 from simtandem_adapter.formats.idxml import idxml_pieces
 from simtandem_adapter.formats.psm_table import Psm, psm_lines, psms_of
 from simtandem_adapter.pipeline import identify
@@ -47,12 +46,7 @@ class SearchResult:
 
     def to_openms(self) -> tuple[list[Any], Any]:
         """The ProteinIdentifications and the PeptideIdentificationList of pyOpenMS."""
-        proteins: list[Any] = []
-        peptides = pyopenms.PeptideIdentificationList()
-        with TemporaryDirectory() as folder:
-            self.write_idxml(path := Path(folder, "result.idXML"))
-            pyopenms.IdXMLFile().load(str(path), proteins, peptides)
-        return proteins, peptides
+        return as_openms(idxml_pieces(self._results))
 
 
 def search(spectra: Source, database: Source, settings: Settings | None = None) -> SearchResult:

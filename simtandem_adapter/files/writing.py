@@ -11,6 +11,9 @@ from typing import Self
 
 from simtandem_adapter.errors import CannotWrite
 
+FOLDER_ENDING = ".idparquet"
+"""An output of this ending is a folder of tables."""
+
 _drafts: set[Path] = set()
 _drafts_lock = threading.Lock()
 
@@ -29,7 +32,7 @@ class Outputs:
             try:
                 for draft, path in self._destinations.items() if failure is None else ():
                     with _explained(path):
-                        draft.replace(path)
+                        _replace(draft, path)
             finally:
                 _remove(self._destinations)
 
@@ -42,29 +45,39 @@ class Outputs:
 
     @contextmanager
     def draft(self, path: Path) -> Iterator[Path]:
-        """The file to write in place of `path`."""
+        """The file or folder to write in place of `path`."""
         with _explained(path):
-            if _is_device(path):
+            if is_folder_output(path):
+                check_writable(path)
+            elif _is_device(path):
                 yield path
                 return
             destination = Path(os.path.realpath(path))  # A link keeps pointing to the result.
             with _drafts_lock:
-                draft = _create_draft(destination)
+                draft = _create_draft(destination, is_folder_output(path))
             self._destinations[draft] = destination
             yield draft
-            with suppress(FileNotFoundError):
+            if destination.exists() and destination.is_dir() == draft.is_dir():
                 shutil.copymode(destination, draft)
+
+
+def is_folder_output(path: Path) -> bool:
+    return path.suffix.lower() == FOLDER_ENDING
 
 
 def check_writable(path: Path) -> None:
     with _explained(path):
-        if path.is_dir():
+        if path.is_dir() and not is_folder_output(path):
             raise OSError(errno.EISDIR, "it is a folder")
+        if path.is_dir() and any(
+            each.suffix != ".parquet" or each.is_dir() for each in path.iterdir()
+        ):
+            raise OSError(errno.ENOTEMPTY, "it holds other files than tables, which would be lost")
         if path.exists() and not os.access(path, os.W_OK):
             raise OSError(errno.EACCES, "it is read-only")
         if not _is_device(path):
             with _drafts_lock:
-                _remove([_create_draft(Path(os.path.realpath(path)))])
+                _remove([_create_draft(Path(os.path.realpath(path)), False)])
 
 
 def abandon_outputs() -> None:
@@ -78,17 +91,34 @@ def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 
 
-def _create_draft(path: Path) -> Path:
+def _create_draft(path: Path, is_folder: bool) -> Path:
     draft = path.with_name(f".simtandem-{os.urandom(6).hex()}.part")
-    draft.touch(exist_ok=False)
+    if is_folder:
+        draft.mkdir()
+    else:
+        draft.touch(exist_ok=False)
     _drafts.add(draft)
     return draft
+
+
+def _replace(draft: Path, path: Path) -> None:
+    if not (draft.is_dir() and path.exists()):
+        draft.replace(path)
+        return
+    # No rename replaces a folder, so the earlier result steps aside first.
+    earlier = path.rename(draft.with_suffix(".earlier"))
+    try:
+        draft.rename(path)
+    except OSError:
+        earlier.rename(path)
+        raise
+    _remove([earlier])
 
 
 def _remove(drafts: Iterable[Path]) -> None:
     for draft in drafts:
         with suppress(OSError):
-            draft.unlink()
+            shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
         _drafts.discard(draft)
 
 

@@ -12,6 +12,8 @@ _SIGNS = {
     "mzML": rb"<(?:[\w.-]+:)?(?:indexedmzML|mzML)[\s>]",
     "mzXML": rb"<(?:[\w.-]+:)?(?:mzXML|msRun)[\s>]",
     "idXML": rb"<IdXML[\s>]",
+    "mzid": rb"<(?:[\w.-]+:)?MzIdentML[\s>]",
+    "pepXML": rb"<(?:[\w.-]+:)?msms_pipeline_analysis[\s>]",
     "fasta": rb"\A(?:\s*[#;][^\r\n]*[\r\n])*\s*>",
     "mgf": rb"(?i)(?:\A|[\r\n])[ \t]*BEGIN[ \t]+IONS",
     "ms2": rb"(?:\A|[\r\n])[ \t]*S[ \t]+\d+[ \t]+\d+[ \t]",
@@ -27,7 +29,7 @@ def detect_format(path: Path) -> str | None:
         return "raw"
     is_xml = start.lstrip().startswith(b"<")
     for name, sign in _SIGNS.items():
-        if is_xml == name.endswith("ML") and re.search(sign, start):
+        if is_xml == sign.startswith(b"<") and re.search(sign, start):
             return name
     # A peak list without spectra has nothing to know it by.
     ending = Path(path.name.lower().removesuffix(".gz")).suffix[1:]

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.files.reading import excerpt
-from simtandem_adapter.formats.detection import detect_format
 from simtandem_adapter.formats.xml_elements import stream_elements
 
 _E_VALUES = ("e-value", "expect", "omssa", "ms:1002257", "ms:1002053", "ms:1001330", "ms:1001328")
@@ -54,8 +53,6 @@ class Submission:
 
 
 def read_idxml(path: Path) -> Submission:
-    if detect_format(path) != "idXML":
-        raise IncompatibleInput(f"{path} is no idXML file. IDFileConverter converts other formats.")
     found, accessions, runs = Submission(path), {}, [""]
     names = ("SearchParameters", "ProteinIdentification", "PeptideIdentification")
     try:

@@ -43,7 +43,7 @@ def read_with_openms(
 ) -> Iterator[Spectrum]:
     """The whole file is loaded first."""
     experiment = pyopenms.MSExperiment()
-    with _explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
+    with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
         if file_format == "d":
             experiment = pyopenms.BrukerTimsFile().load(str(path))
         elif file_format == "raw":
@@ -57,7 +57,7 @@ def read_with_openms(
 
 def read_fasta_with_openms(path: Path) -> list[Any]:
     entries: list[Any] = []
-    with _explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
+    with explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
         pyopenms.FASTAFile().load(str(path), entries)
     return entries
 
@@ -129,7 +129,7 @@ def _meta(owner: Any, name: str, default: Any) -> Any:
 
 
 @contextmanager
-def _explained(path: Path, cure: str) -> Iterator[None]:
+def explained(path: Path, cure: str) -> Iterator[None]:
     try:
         with silenced():
             yield

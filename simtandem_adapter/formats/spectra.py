@@ -47,7 +47,7 @@ def spectrum_format(path: Path) -> str:
             "Are -in and -database the wrong way round?"
         )
     if found:
-        raise IllegalParameter(f"{path} is an {found} file, which holds no spectra.")
+        raise IllegalParameter(f"{path} is of the format {found}, which holds no spectra.")
     if other := other_spectrum_format(path):
         return other
     raise InputCorrupt(

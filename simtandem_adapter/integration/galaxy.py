@@ -9,7 +9,14 @@ from simtandem_adapter.topp.json_parameters import flat_name
 from simtandem_adapter.topp.parameters import Kind, Parameter, as_text
 from simtandem_adapter.topp.tool import Tool
 
-_DATATYPES = {"ini": "xml", "tsv": "tabular", "raw": "thermo.raw", "d": ""}
+_DATATYPES = {
+    "ini": "xml",
+    "tsv": "tabular",
+    "raw": "thermo.raw",
+    "d": "",
+    "idparquet": "",
+    "pin": "",
+}
 _TYPES = {Kind.INT: "integer", Kind.DOUBLE: "float", Kind.STRING: "text", Kind.BOOL: "boolean"}
 _ADVANCED = "advanced"
 _TEST_DATA = {"fasta": "proteins.fasta", "mzML": "spectra.mzML", "idXML": "search.idXML"}
@@ -80,7 +87,13 @@ def _datatypes(parameter: Parameter) -> str:
 
 def _add_output(inputs: Any, outputs: Any, parameter: Parameter) -> None:
     label = f"${{tool.name}} on ${{on_string}}: {parameter.help}"
-    data = _add(outputs, "data", name=parameter.name, format=_datatypes(parameter), label=label)
+    data = _add(
+        outputs,
+        "data",
+        name=parameter.name,
+        format=_datatypes(parameter).split(",")[0],
+        label=label,
+    )
     if not _is_made(parameter):
         switch = f"write_{parameter.name}"
         _add(inputs, "param", name=switch, type="boolean", label=f"Also write: {parameter.help}")

@@ -71,7 +71,7 @@ def detect_marks(accessions: Sequence[str]) -> dict[DecoyMark, list[int]]:
     for entry, lower in enumerate(joined.split("\n")):
         for stem in stems:
             if stem in lower:
-                if mark := _mark_of(accessions[entry]):
+                if mark := usual_mark_of(accessions[entry]):
                     marked[mark].append(entry)
                 break
 
@@ -85,7 +85,7 @@ def detect_marks(accessions: Sequence[str]) -> dict[DecoyMark, list[int]]:
     return found if sum(map(len, found.values())) >= least else {}
 
 
-def _mark_of(accession: str) -> DecoyMark | None:
+def usual_mark_of(accession: str) -> DecoyMark | None:
     for position, pattern in _MARKS.items():
         if match := pattern.search(accession):
             return DecoyMark(match[0], position)

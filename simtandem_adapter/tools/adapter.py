@@ -20,7 +20,14 @@ _FILES = (
     input_file(
         "in", "The spectra; they may be gzipped", ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
     ),
-    output_file("out", "The identifications", "idXML", required=True),
+    output_file(
+        "out",
+        "The identifications, in the format that the ending names",
+        "idXML",
+        "idparquet",
+        "mzid",
+        required=True,
+    ),
     input_file("database", "The proteins; they may be gzipped", ("fasta",)),
     output_file("out_tsv", "A table of the PSMs with their q-values", "tsv"),
     output_file("out_report", "A page that shows how the search went", "html"),
@@ -41,6 +48,7 @@ def _run(values: Arguments, console: Console) -> None:
     settings = from_values(Settings, values)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.formats.fasta import fasta_lines
+    from simtandem_adapter.formats.identifications import write_identifications
     from simtandem_adapter.formats.idxml import idxml_pieces
     from simtandem_adapter.formats.pin import pin_lines
     from simtandem_adapter.formats.protein_table import protein_lines
@@ -61,7 +69,9 @@ def _run(values: Arguments, console: Console) -> None:
         console.note("PeptideIndexer takes one FASTA file; -out_database writes it.")
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
     with console.step("Writing the results"), Outputs() as outputs:
-        outputs.write(Path(values["out"]), idxml_pieces(results, files, values["test"]))
+        write_identifications(
+            outputs, Path(values["out"]), idxml_pieces(results, files, values["test"])
+        )
         tables = {"out_tsv": psm_lines, "out_proteins": protein_lines, "pin_out": pin_lines}
         for name, lines in tables.items():
             if values[name]:

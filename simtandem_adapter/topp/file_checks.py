@@ -11,6 +11,7 @@ from simtandem_adapter.topp.tool import Tool
 # As in TOPP, an unknown ending passes and one of another known type does not.
 _KNOWN_ENDINGS = frozenset(
     {"consensusxml", "csv", "ctd", "fa", "fasta", "featurexml", "html", "idxml", "ini", "json"}
+    | {"idparquet", "pin"}
     | {"mgf", "ms2", "mzid", "mzml", "mztab", "mzxml", "pepxml", "raw", "toppas", "tsv", "txt"}
 )
 

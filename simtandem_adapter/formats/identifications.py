@@ -1,0 +1,105 @@
+"""Identifications in any format. OpenMS converts the others to and from idXML."""
+
+import shutil
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pyopenms
+
+from simtandem_adapter.confidence.proteins import LABELS
+from simtandem_adapter.errors import CannotWrite, IncompatibleInput
+from simtandem_adapter.files.reading import excerpt, read_chunks
+from simtandem_adapter.files.writing import FOLDER_ENDING, Outputs
+from simtandem_adapter.formats.detection import detect_format
+from simtandem_adapter.formats.idxml_reading import Submission, read_idxml
+from simtandem_adapter.formats.openms import explained, silenced
+from simtandem_adapter.formats.xml_scanner import Interest, scan
+from simtandem_adapter.peptides.decoy_marks import usual_mark_of
+from simtandem_adapter.runtime.observer import ignore_progress
+
+_CONVERTED = (".mzid", FOLDER_ENDING)
+_NO_ENGINE = ("analysis software", "unknown")
+
+
+def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[str]) -> None:
+    """In the format that the ending names, and else as idXML."""
+    if path.suffix.lower() not in _CONVERTED:
+        outputs.write(path, idxml)
+        return
+    with outputs.draft(path) as draft, TemporaryDirectory() as folder:
+        converted = Path(folder, f"result{path.suffix.lower()}")
+        try:
+            with silenced():
+                pyopenms.FileHandler().storeIdentifications(str(converted), *as_openms(idxml))
+        except (RuntimeError, ValueError) as error:
+            raise CannotWrite(f"OpenMS cannot write {path}: {excerpt(str(error))}.") from None
+        if converted.is_dir():
+            for table in converted.iterdir():
+                shutil.copyfile(table, draft / table.name)
+        else:
+            with converted.open("rb") as source, draft.open("wb") as target:
+                shutil.copyfileobj(source, target)
+
+
+def as_openms(idxml: Iterable[str]) -> tuple[list[Any], Any]:
+    """The ProteinIdentifications and the PeptideIdentificationList."""
+    proteins: list[Any] = []
+    peptides = pyopenms.PeptideIdentificationList()
+    with TemporaryDirectory() as folder:
+        with Outputs() as outputs:
+            outputs.write(path := Path(folder, "result.idXML"), idxml)
+        pyopenms.IdXMLFile().load(str(path), proteins, peptides)
+    return proteins, peptides
+
+
+def read_identifications(path: Path) -> Submission:
+    found = "idparquet" if (path / "psms.parquet").is_file() else detect_format(path)
+    if found == "idXML":
+        return read_idxml(path)
+    if found not in ("idparquet", "mzid", "pepXML"):
+        raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
+    with TemporaryDirectory() as folder:
+        # OpenMS goes by the ending.
+        named, converted = Path(folder, f"given.{found}"), Path(folder, "converted.idXML")
+        if found == "idparquet":
+            shutil.copytree(path, named)
+        else:
+            _copy_checked(path, named)
+        with explained(path, "Write it again, or convert it to idXML."):
+            pyopenms.IdXMLFile().store(str(converted), *_load(named))
+        submission = read_idxml(converted)
+    engine = "" if submission.engine.lower() in _NO_ENGINE else submission.engine
+    return _with_marks(replace(submission, path=path, engine=engine))
+
+
+def _copy_checked(path: Path, copy: Path) -> None:
+    """Unpacked, and only if it has no DOCTYPE, whose entities OpenMS would expand."""
+    for _ in scan(path, Interest.of([("", "", "")]), ignore_progress):
+        pass
+    with copy.open("wb") as file:
+        file.writelines(read_chunks(path))
+
+
+def _load(path: Path) -> tuple[list[Any], Any]:
+    if path.suffix != ".pepXML":
+        return pyopenms.FileHandler().loadIdentifications(str(path))
+    proteins: list[Any] = []
+    peptides = pyopenms.PeptideIdentificationList()
+    pyopenms.PepXMLFile().load(str(path), proteins, peptides)
+    return proteins, peptides
+
+
+def _with_marks(submission: Submission) -> Submission:
+    """pepXML does not say which hits are decoys, but the usual marks in their accessions do."""
+    every_hit = [each.hits for each in submission.identifications]
+    names = {name for hits in every_hit for hit in hits for name in hit.accessions}
+    if not submission.decoys and not any(hit.mark == "decoy" for hits in every_hit for hit in hits):
+        submission.decoys = {name for name in names if usual_mark_of(name)}
+        for hits in every_hit * bool(submission.decoys):
+            for place, hit in enumerate(hits):
+                is_decoy = bool(hit.accessions) and submission.decoys.issuperset(hit.accessions)
+                hits[place] = hit._replace(mark=LABELS[is_decoy])
+    return submission
