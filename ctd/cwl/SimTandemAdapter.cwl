@@ -26,7 +26,7 @@
     },
     "out": {
       "type": "string",
-      "doc": "The identifications"
+      "doc": "The identifications, in the format that the ending names"
     },
     "database": {
       "type": "File",
@@ -43,6 +43,14 @@
     "out_database": {
       "type": "string?",
       "doc": "The proteins that were searched, decoys included"
+    },
+    "out_proteins": {
+      "type": "string?",
+      "doc": "A table of the protein groups with their q-values"
+    },
+    "pin_out": {
+      "type": "string?",
+      "doc": "The hits and their features, for Percolator or mokapot"
     },
     "out_ini": {
       "type": "string?",
@@ -356,6 +364,18 @@
       "type": "File?",
       "outputBinding": {
         "glob": "$(inputs.out_database)"
+      }
+    },
+    "out_proteins": {
+      "type": "File?",
+      "outputBinding": {
+        "glob": "$(inputs.out_proteins)"
+      }
+    },
+    "pin_out": {
+      "type": "File?",
+      "outputBinding": {
+        "glob": "$(inputs.pin_out)"
       }
     },
     "out_ini": {

@@ -30,7 +30,7 @@
     },
     "out_tsv": {
       "type": "string?",
-      "doc": "PSMs and peptides at q = 0.05, 0.01 and 0.001"
+      "doc": "PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001"
     },
     "out_tables": {
       "type": "string?",

@@ -19,6 +19,12 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $write_out_database
     -out_database '$out_database'
 #end if
+#if $write_out_proteins
+    -out_proteins '$out_proteins'
+#end if
+#if $write_pin_out
+    -pin_out '$pin_out'
+#end if
 #if $write_out_ini
     -out_ini '$out_ini'
 #end if
@@ -106,6 +112,8 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     <param name="write_out_tsv" type="boolean" label="Also write: A table of the PSMs with their q-values"/>
     <param name="write_out_report" type="boolean" label="Also write: A page that shows how the search went"/>
     <param name="write_out_database" type="boolean" label="Also write: The proteins that were searched, decoys included"/>
+    <param name="write_out_proteins" type="boolean" label="Also write: A table of the protein groups with their q-values"/>
+    <param name="write_pin_out" type="boolean" label="Also write: The hits and their features, for Percolator or mokapot"/>
     <param name="write_out_ini" type="boolean" label="Also write: The settings that the data call for, to search without tuning"/>
     <param name="enzyme" type="select" multiple="false" label="The enzyme that made the peptides" help="-enzyme" optional="false">
       <option value="Trypsin" selected="true">Trypsin</option>
@@ -420,7 +428,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     </section>
   </inputs>
   <outputs>
-    <data name="out" format="idxml" label="${tool.name} on ${on_string}: The identifications"/>
+    <data name="out" format="idxml" label="${tool.name} on ${on_string}: The identifications, in the format that the ending names"/>
     <data name="out_tsv" format="tabular" label="${tool.name} on ${on_string}: A table of the PSMs with their q-values">
       <filter>write_out_tsv</filter>
     </data>
@@ -429,6 +437,12 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     </data>
     <data name="out_database" format="fasta" label="${tool.name} on ${on_string}: The proteins that were searched, decoys included">
       <filter>write_out_database</filter>
+    </data>
+    <data name="out_proteins" format="tabular" label="${tool.name} on ${on_string}: A table of the protein groups with their q-values">
+      <filter>write_out_proteins</filter>
+    </data>
+    <data name="pin_out" format="tabular" label="${tool.name} on ${on_string}: The hits and their features, for Percolator or mokapot">
+      <filter>write_pin_out</filter>
     </data>
     <data name="out_ini" format="xml" label="${tool.name} on ${on_string}: The settings that the data call for, to search without tuning">
       <filter>write_out_ini</filter>

@@ -32,8 +32,8 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
 -pass_over_truth '$advanced.pass_over_truth'
 ]]></command>
   <inputs>
-    <param name="input" type="data" format="idxml" optional="false" multiple="true" label="One file for each engine, all of the same spectra" help="-in"/>
-    <param name="write_out_tsv" type="boolean" label="Also write: PSMs and peptides at q = 0.05, 0.01 and 0.001"/>
+    <param name="input" type="data" format="idxml,mzid,pepxml" optional="false" multiple="true" label="One file for each engine, all of the same spectra" help="-in"/>
+    <param name="write_out_tsv" type="boolean" label="Also write: PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001"/>
     <param name="write_out_tables" type="boolean" label="Also write: The report's figures, one cell to a line"/>
     <param name="truth" type="data" format="tabular" optional="true" multiple="false" label="The true peptides: native_id, peptide" help="-truth"/>
     <repeat name="labels" title="labels" default="0">
@@ -61,7 +61,7 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
   </inputs>
   <outputs>
     <data name="out" format="html" label="${tool.name} on ${on_string}: The report"/>
-    <data name="out_tsv" format="tabular" label="${tool.name} on ${on_string}: PSMs and peptides at q = 0.05, 0.01 and 0.001">
+    <data name="out_tsv" format="tabular" label="${tool.name} on ${on_string}: PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001">
       <filter>write_out_tsv</filter>
     </data>
     <data name="out_tables" format="tabular" label="${tool.name} on ${on_string}: The report's figures, one cell to a line">
@@ -76,7 +76,7 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
       </assert_stdout>
     </test>
   </tests>
-  <help>Counts the PSMs and peptides of any engines' idXML files at equal q-values, and shows where they overlap and disagree. The hits need the decoy marks of PeptideIndexer.</help>
+  <help>Counts the PSMs, peptides and proteins of any engines' results at equal q-values, and shows where they overlap and disagree. An idXML needs the decoy marks of PeptideIndexer.</help>
   <citations>
     <citation type="doi">10.1515/jib-2013-228</citation>
   </citations>

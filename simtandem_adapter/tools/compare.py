@@ -16,13 +16,13 @@ def _run(values: Values, console: Console) -> None:
 
     from simtandem_adapter.evaluation.comparison import compare
     from simtandem_adapter.evaluation.engines import line_up
-    from simtandem_adapter.formats.idxml_reading import read_idxml
+    from simtandem_adapter.formats.identifications import read_identifications
     from simtandem_adapter.formats.truth import read_truth
     from simtandem_adapter.formats.tsv import tsv_lines
 
     with console.step("Reading the identifications"):
         truth = read_truth(Path(values["truth"])) if values["truth"] else []
-        submissions = [read_idxml(Path(name)) for name in values["in"]]
+        submissions = [read_identifications(Path(name)) for name in values["in"]]
     with console.step("Comparing"):
         comparison = compare(line_up(submissions, truth, options, console), console)
     counts = comparison.counts
@@ -36,23 +36,30 @@ def _run(values: Values, console: Console) -> None:
             from simtandem_adapter.report.comparison_page import comparison_page
 
             outputs.write(Path(values["out"]), [comparison_page(comparison, console)])
-    for engine, level, psms, peptides in counts.rows:
-        console.say(f"{engine} at q <= {level}: {psms} PSMs, {peptides} peptides")
+    for engine, level, psms, peptides, proteins in counts.rows:
+        console.say(
+            f"{engine} at q <= {level}: {psms} PSMs, {peptides} peptides, {proteins} proteins"
+        )
 
 
 TOOL = simtandem_tool(
     name="SimTandemCompare",
     description="Compares the identifications of search engines under one rule.",
     manual=(
-        "Counts the PSMs and peptides of any engines' idXML files at equal q-values, and shows "
-        "where they overlap and disagree. The hits need the decoy marks of PeptideIndexer."
+        "Counts the PSMs, peptides and proteins of any engines' results at equal q-values, and shows "
+        "where they overlap and disagree. An idXML needs the decoy marks of PeptideIndexer."
     ),
     own=(
         input_file(
-            "in", "One file for each engine, all of the same spectra", ("idXML",), many=True
+            "in",
+            "One file for each engine, all of the same spectra",
+            ("idXML", "mzid", "pepXML", "idparquet"),
+            many=True,
         ),
         output_file("out", "The report", "html"),
-        output_file("out_tsv", "PSMs and peptides at q = 0.05, 0.01 and 0.001", "tsv"),
+        output_file(
+            "out_tsv", "PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001", "tsv"
+        ),
         output_file("out_tables", "The report's figures, one cell to a line", "tsv"),
         input_file("truth", "The true peptides: native_id, peptide", ("tsv",), required=False),
         *own_parameters(Comparing),
