@@ -22,7 +22,7 @@
   "inputs": {
     "in": {
       "type": "File[]",
-      "doc": "One file for each engine, all of the same spectra"
+      "doc": "One file for each engine, all of the same spectra; or for each run"
     },
     "out": {
       "type": "string?",
@@ -36,6 +36,10 @@
       "type": "string?",
       "doc": "The report's figures, one cell to a line"
     },
+    "out_proteins": {
+      "type": "string?",
+      "doc": "With -by_run: the protein groups of all runs"
+    },
     "truth": {
       "type": "File?",
       "doc": "The true peptides: native_id, peptide"
@@ -47,6 +51,10 @@
     "q": {
       "type": "double?",
       "doc": "The q-value at which overlaps and breakdowns are counted"
+    },
+    "by_run": {
+      "type": "boolean?",
+      "doc": "The inputs are the runs of one experiment, not engines on the same spectra"
     },
     "plus_one": {
       "type": "boolean?",
@@ -106,6 +114,12 @@
       "type": "File?",
       "outputBinding": {
         "glob": "$(inputs.out_tables)"
+      }
+    },
+    "out_proteins": {
+      "type": "File?",
+      "outputBinding": {
+        "glob": "$(inputs.out_proteins)"
       }
     }
   }

@@ -18,6 +18,9 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $write_out_tables
     -out_tables '$out_tables'
 #end if
+#if $write_out_proteins
+    -out_proteins '$out_proteins'
+#end if
 #if $truth
     -truth '$truth'
 #end if
@@ -26,15 +29,17 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
     '$item.entry'
 #end for
 -q '$q'
+-by_run '$by_run'
 -plus_one '$plus_one'
 -entrapment_prefix '$entrapment_prefix'
 -entrapment_ratio '$advanced.entrapment_ratio'
 -pass_over_truth '$advanced.pass_over_truth'
 ]]></command>
   <inputs>
-    <param name="input" type="data" format="idxml,mzid,pepxml" optional="false" multiple="true" label="One file for each engine, all of the same spectra" help="-in"/>
+    <param name="input" type="data" format="idxml,mzid,pepxml" optional="false" multiple="true" label="One file for each engine, all of the same spectra; or for each run" help="-in"/>
     <param name="write_out_tsv" type="boolean" label="Also write: PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001"/>
     <param name="write_out_tables" type="boolean" label="Also write: The report's figures, one cell to a line"/>
+    <param name="write_out_proteins" type="boolean" label="Also write: With -by_run: the protein groups of all runs"/>
     <param name="truth" type="data" format="tabular" optional="true" multiple="false" label="The true peptides: native_id, peptide" help="-truth"/>
     <repeat name="labels" title="labels" default="0">
       <param name="entry" type="text" value="" label="A name for each input; by default its engine's" help="-labels">
@@ -46,6 +51,7 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
       </param>
     </repeat>
     <param name="q" type="float" label="The q-value at which overlaps and breakdowns are counted" help="-q" value="0.01" min="0.0" max="1.0"/>
+    <param name="by_run" type="boolean" label="The inputs are the runs of one experiment, not engines on the same spectra" help="-by_run" checked="false"/>
     <param name="plus_one" type="boolean" label="Estimate the FDR as (decoys + 1) / targets" help="-plus_one" checked="false"/>
     <param name="entrapment_prefix" type="text" label="What starts the accession of a protein that is absent" help="-entrapment_prefix" value="">
       <sanitizer invalid_char="">
@@ -66,6 +72,9 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
     </data>
     <data name="out_tables" format="tabular" label="${tool.name} on ${on_string}: The report's figures, one cell to a line">
       <filter>write_out_tables</filter>
+    </data>
+    <data name="out_proteins" format="tabular" label="${tool.name} on ${on_string}: With -by_run: the protein groups of all runs">
+      <filter>write_out_proteins</filter>
     </data>
   </outputs>
   <tests>

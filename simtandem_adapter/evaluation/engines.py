@@ -64,7 +64,7 @@ def line_up(
     for spectrum, row in zip(register.numbers(sightings), truth, strict=True):
         truths[spectrum].append(row.peptide)
     engines: list[Engine] = []
-    for label, submission in zip(_labels(submissions, options), submissions, strict=True):
+    for label, submission in zip(labels_of(submissions, options), submissions, strict=True):
         answers = _answers(submission, register, truths if options.pass_over_truth else {})
         known = {spectrum for engine in engines for spectrum in engine.answers} | truths.keys()
         if known and answers and known.isdisjoint(answers):
@@ -78,7 +78,7 @@ def line_up(
     return Field(engines, register.spectra, dict(truths), options)
 
 
-def _labels(submissions: list[Submission], options: Comparing) -> list[str]:
+def labels_of(submissions: list[Submission], options: Comparing) -> list[str]:
     labels = list(options.labels)
     if labels and (len(labels) != len(submissions) or len(set(labels)) < len(labels)):
         raise IllegalParameter(

@@ -68,6 +68,9 @@ class Comparing:
     q: float = option(
         0.01, "The q-value at which overlaps and breakdowns are counted", minimum=0.0, maximum=1.0
     )
+    by_run: bool = option(
+        False, "The inputs are the runs of one experiment, not engines on the same spectra"
+    )
     plus_one: bool = option(False, "Estimate the FDR as (decoys + 1) / targets")
     entrapment_prefix: str = option("", "What starts the accession of a protein that is absent")
     entrapment_ratio: float = option(

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from simtandem_adapter.chemistry.notation import modifications_of
-from simtandem_adapter.confidence.protein_groups import PeptideEvidence, protein_groups
 from simtandem_adapter.evaluation.engines import Engine, Field, Match
-from simtandem_adapter.peptides.decoy_marks import usual_mark_of
+from simtandem_adapter.evaluation.proteins import infer
 
 LEVELS = (0.05, 0.01, 0.001)
 LENGTH_CLASSES = {9: "under 10", 14: "10 to 14", 19: "15 to 19", 29: "20 to 29", 49: "30 to 49"}
@@ -23,33 +22,15 @@ class Table(NamedTuple):
 def counts(field: Field) -> Table:
     rows = []
     for engine in field.engines:
-        levels = _protein_q_values(engine)
+        inference = infer([engine])
         for level in LEVELS:
-            accepted, proteins = engine.accepted(level), sum(q <= level for q in levels)
+            accepted, proteins = engine.accepted(level), inference.proteins_at(level)
             peptides = len({match.peptide for match in accepted})
             rows.append((engine.label, level, len(accepted), peptides, proteins))
     formula = "(decoys + 1) / targets" if field.options.plus_one else "decoys / targets"
     note = f"The best hit of each spectrum, by {formula}, with ties kept together and I = L."
     note += " Protein groups have q-values of their own, by picked competition."
     return Table("PSMs and peptides", note, ("engine", "q", "psms", "peptides", "proteins"), rows)
-
-
-def _protein_q_values(engine: Engine) -> list[float]:
-    """Those of the targets. Where no decoy is left, a group has that of its best PSM."""
-    best = {m.peptide: m for m in sorted(engine.matches, key=lambda match: match.hit.score)}
-    matches = [match for match in best.values() if match.hit.accessions]
-    decoys = engine.submission.decoys.union(*(m.hit.accessions for m in matches if m.is_decoy))
-    targets = {
-        name: mark.removed_from(name) if (mark := usual_mark_of(name)) else name for name in decoys
-    }
-    peptides = [
-        PeptideEvidence(m.hit.score, m.q_value <= 0.01, sorted(set(m.hit.accessions)))
-        for m in matches
-    ]
-    groups = [group for group in protein_groups(peptides, targets) if not group.is_decoy]
-    if any(match.is_decoy for match in matches):
-        return [group.q_value for group in groups]
-    return [min(matches[row].q_value for row in group.peptides) for group in groups]
 
 
 def settings(field: Field) -> Table:

@@ -32,7 +32,9 @@ def comparison_page(comparison: Comparison, observer: Observer) -> str:
     )
     return render(
         "comparison.html",
-        labels=[engine.label for engine in field.engines],
+        title="Search engines compared",
+        lead=", ".join(engine.label for engine in field.engines),
+        whole_tables="-out_tables",
         sections=[section for section in sections if section[1]],
         warnings=observer.warnings,
         notes=observer.notes,

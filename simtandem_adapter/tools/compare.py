@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.tools.about import simtandem_tool
@@ -13,7 +14,35 @@ from simtandem_adapter.topp.tool import own_parameters
 
 def _run(values: Values, console: Console) -> None:
     options = from_values(Comparing, values)
+    for name in (
+        ("truth", "out_tables", "entrapment_prefix") if options.by_run else ("out_proteins",)
+    ):
+        if values[name]:
+            raise IllegalParameter(
+                f"-{name} {'does not go with' if options.by_run else 'needs'} -by_run."
+            )
+    (_survey_runs if options.by_run else _compare_engines)(values, options, console)
 
+
+def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
+    from simtandem_adapter.evaluation.experiment import survey
+    from simtandem_adapter.formats.identifications import read_identifications
+    from simtandem_adapter.formats.tsv import tsv_lines
+    from simtandem_adapter.report.experiment_page import experiment_page
+
+    with console.step("Reading the identifications"):
+        experiment = survey([read_identifications(Path(n)) for n in values["in"]], options, console)
+    with console.step("Writing the results"), Outputs() as outputs:
+        for name, table in (("out_tsv", experiment.counts), ("out_proteins", experiment.proteins)):
+            if values[name]:
+                outputs.write(Path(values[name]), tsv_lines(table.header, table.rows))
+        if values["out"]:
+            outputs.write(Path(values["out"]), [experiment_page(experiment, options.q, console)])
+    for run, _, psms, peptides, proteins, *_ in experiment.counts.rows:
+        console.say(f"{run}: {psms} PSMs, {peptides} peptides, {proteins} proteins")
+
+
+def _compare_engines(values: Values, options: Comparing, console: Console) -> None:
     from simtandem_adapter.evaluation.comparison import compare
     from simtandem_adapter.evaluation.engines import line_up
     from simtandem_adapter.formats.identifications import read_identifications
@@ -37,9 +66,8 @@ def _run(values: Values, console: Console) -> None:
 
             outputs.write(Path(values["out"]), [comparison_page(comparison, console)])
     for engine, level, psms, peptides, proteins in counts.rows:
-        console.say(
-            f"{engine} at q <= {level}: {psms} PSMs, {peptides} peptides, {proteins} proteins"
-        )
+        found = f"{psms} PSMs, {peptides} peptides, {proteins} proteins"
+        console.say(f"{engine} at q <= {level}: {found}")
 
 
 TOOL = simtandem_tool(
@@ -52,7 +80,7 @@ TOOL = simtandem_tool(
     own=(
         input_file(
             "in",
-            "One file for each engine, all of the same spectra",
+            "One file for each engine, all of the same spectra; or for each run",
             ("idXML", "mzid", "pepXML", "idparquet"),
             many=True,
         ),
@@ -61,6 +89,7 @@ TOOL = simtandem_tool(
             "out_tsv", "PSMs, peptides and protein groups at q = 0.05, 0.01 and 0.001", "tsv"
         ),
         output_file("out_tables", "The report's figures, one cell to a line", "tsv"),
+        output_file("out_proteins", "With -by_run: the protein groups of all runs", "tsv"),
         input_file("truth", "The true peptides: native_id, peptide", ("tsv",), required=False),
         *own_parameters(Comparing),
     ),
