@@ -31,6 +31,8 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[str]) ->
         return
     with outputs.draft(path) as draft, TemporaryDirectory() as folder:
         converted = Path(folder, f"result{path.suffix.lower()}")
+        # It would else remark on our score's name as the program ends.
+        pyopenms.LogConfigHandler.getInstance().setLogLevel("ERROR")
         try:
             with silenced():
                 pyopenms.FileHandler().storeIdentifications(str(converted), *as_openms(idxml))

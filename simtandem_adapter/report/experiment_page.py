@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.evaluation.colours import colour
+from simtandem_adapter.report.figures import colour
 from simtandem_adapter.evaluation.experiment import Experiment
 from simtandem_adapter.report.figures import plot, short
 from simtandem_adapter.report.pages import render
