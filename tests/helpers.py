@@ -144,3 +144,12 @@ def accepted(result):
 
 def mz_of(peptide, charge=2):
     return pyopenms.AASequence.fromString(peptide).getMZ(charge)
+
+
+SPIKED = {
+    "ENO1_YEAST": (10, 5, 2.5, 1, 2.5, 10),
+    "ALBU_BOVIN": (1, 2.5, 5, 10, 5, 1),
+    "PYGM_RABIT": (2, 2, 2, 2, 1, 1),
+    "CYC_BOVIN": (1, 1, 1, 1, 1, 2),
+}
+"""The known ratios in the six channels of erwinia_tmt."""

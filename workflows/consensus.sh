@@ -19,7 +19,4 @@ done
 IDMerger -in "$work/ours.pep.idXML" "$work/theirs.pep.idXML" -out "$work/merged.idXML"
 ConsensusID -in "$work/merged.idXML" -per_spectrum -out "$work/consensus.idXML"
 PeptideIndexer -in "$work/consensus.idXML" -fasta "$database" -out "$work/indexed.idXML"
-FalseDiscoveryRate -in "$work/indexed.idXML" -protein false -out "$work/fdr.idXML"
-# OpenMS 3 renamed this option.
-if IDFilter --help 2>&1 | grep -q -- '-score:psm'; then score=-score:psm; else score=-score:pep; fi
-IDFilter -in "$work/fdr.idXML" "$score" 0.01 -out "$out"
+FalseDiscoveryRate -in "$work/indexed.idXML" -protein false -FDR:PSM 0.01 -out "$out"

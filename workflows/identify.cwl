@@ -1,6 +1,6 @@
 cwlVersion: v1.2
 class: Workflow
-doc: SimTandemAdapter, PeptideIndexer, FalseDiscoveryRate and IDFilter.
+doc: SimTandemAdapter, PeptideIndexer and FalseDiscoveryRate, which filters too.
 
 inputs:
   spectra: File
@@ -14,7 +14,7 @@ inputs:
   threads: int?
 
 outputs:
-  psms: {type: File, outputSource: filter/out}
+  psms: {type: File, outputSource: estimate/out}
   report: {type: "File?", outputSource: search/out_report}
 
 steps:
@@ -53,25 +53,12 @@ steps:
   estimate:
     run:
       class: CommandLineTool
-      baseCommand: [FalseDiscoveryRate, -protein, "false", -force, -out, fdr.idXML]
+      baseCommand: [FalseDiscoveryRate, -protein, "false", -force, -out, psms.idXML]
       requirements: *openms
       inputs:
         ids: {type: File, inputBinding: {prefix: -in}}
-      outputs:
-        out: {type: File, outputBinding: {glob: fdr.idXML}}
-    in: {ids: index/out}
-    out: [out]
-
-  filter:
-    run:
-      class: CommandLineTool
-      baseCommand: [IDFilter, -out, psms.idXML]
-      requirements: *openms
-      inputs:
-        ids: {type: File, inputBinding: {prefix: -in}}
-        # OpenMS 3 calls this option -score:psm.
-        fdr: {type: float, inputBinding: {prefix: "-score:pep"}}
+        fdr: {type: float, inputBinding: {prefix: "-FDR:PSM"}}
       outputs:
         out: {type: File, outputBinding: {glob: psms.idXML}}
-    in: {ids: estimate/out, fdr: fdr}
+    in: {ids: index/out, fdr: fdr}
     out: [out]

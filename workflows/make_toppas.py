@@ -25,11 +25,14 @@ _MODIFICATIONS = {
 
 def _openms(name: str, inputs: dict[str, str], output: str = "idXML", **values: Any) -> Tool:
     own = (
-        *(input_file(port, port, (ending,)) for port, ending in inputs.items()),
+        *(
+            input_file(port, port, (ending,), many=(name, port) == ("SageAdapter", "in"))
+            for port, ending in inputs.items()
+        ),
         output_file("out", "out", output, required=True),
         *(declare(key.replace("__", ":"), value, key) for key, value in values.items()),
     )
-    return Tool(name, "", "", "", "", {}, own, lambda *_: None, {"score": "Score filters"})
+    return Tool(name, "", "", "", "", {}, own, lambda *_: None, {"FDR": "", "extraction": ""})
 
 
 def _engine(name: str, **values: Any) -> Tool:
@@ -41,10 +44,21 @@ _INDEXER = _openms("PeptideIndexer", {"in": "idXML", "fasta": "fasta"}, IL_equiv
 _XTANDEM = _engine("XTandemAdapter", xtandem_executable="tandem", fragment_mass_tolerance=0.5)
 _COMET = _engine(
     "CometAdapter",
-    comet_executable="comet-ms",
+    comet_executable="comet.exe",
     instrument="low_res",
     fragment_mass_tolerance=0.50025,
     fragment_bin_offset=0.4,
+)
+_SAGE = _openms(
+    "SageAdapter",
+    {"in": "mzML", "database": "fasta"},
+    sage_executable="sage",
+    precursor_tol_left=-10.0,
+    precursor_tol_right=10.0,
+    fragment_tol_left=-0.5,
+    fragment_tol_right=0.5,
+    fragment_tol_unit="Da",
+    **_MODIFICATIONS,
 )
 _OMSSA = _engine("OMSSAAdapter", omssa_executable="omssacl", fragment_mass_tolerance=0.5)
 
@@ -104,16 +118,49 @@ def _items(node: Any, /, **values: Any) -> None:
         etree.SubElement(node, "ITEM", name=name, value=str(value), type=kind)
 
 
-def identify() -> str:
-    line = Pipeline("Node 1 takes the spectra, node 2 a database with decoys. PSMs at 1% FDR.", 1)
-    search = line.join(line.spectra, line.tool(adapter.TOOL, 1, 0))
+def _accepted_psms(line: Pipeline, **values: Any) -> int:
+    """FalseDiscoveryRate filters too: IDFilter's option for that differs between versions."""
+    search = line.join(line.spectra, line.tool(adapter.TOOL, 1, 0, **values))
     line.join(line.database, search, "database")
     indexed = line.join(search, line.tool(_INDEXER, 2, 0))
     line.join(line.database, indexed, "fasta")
-    fdr = _openms("FalseDiscoveryRate", {"in": "idXML"}, protein="false")
-    scored = line.join(indexed, line.tool(fdr, 3, 0))
-    kept = line.join(scored, line.tool(_openms("IDFilter", {"in": "idXML"}, score__pep=0.01), 4, 0))
-    line.output(kept, "out", "psms", 5, 0)
+    fdr = _openms("FalseDiscoveryRate", {"in": "idXML"}, protein="false", FDR__PSM=0.01)
+    return line.join(indexed, line.tool(fdr, 3, 0))
+
+
+def identify() -> str:
+    line = Pipeline("Node 1 takes the spectra, node 2 a database with decoys. PSMs at 1% FDR.", 1)
+    line.output(_accepted_psms(line), "out", "psms", 4, 0)
+    return line.text()
+
+
+def isobaric() -> str:
+    about = "Node 1 takes TMT 6-plex spectra, node 2 a database with decoys. Protein quantities."
+    line, features = Pipeline(about, 1), "consensusXML"
+    tags = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
+    psms = _accepted_psms(line, fixed_modifications=tags, precursor_mass_tolerance=20.0)
+    analyzer = _openms(
+        "IsobaricAnalyzer",
+        {"in": "mzML"},
+        features,
+        type="tmt6plex",
+        extraction__reporter_mass_shift=0.01,
+    )
+    mapper = _openms(
+        "IDMapper",
+        {"id": "idXML", "in": features},
+        features,
+        rt_tolerance=0.1,
+        mz_reference="precursor",
+    )
+    mapped = line.join(
+        line.join(line.spectra, line.tool(analyzer, 2, -1)), line.tool(mapper, 4, -0.5)
+    )
+    line.join(psms, mapped, "id")
+    resolver = _openms("IDConflictResolver", {"in": features}, features)
+    resolved = line.join(mapped, line.tool(resolver, 5, -0.5))
+    quantifier = line.tool(_openms("ProteinQuantifier", {"in": features}, "csv"), 6, -0.5)
+    line.output(line.join(resolved, quantifier), "out", "quantities", 7, -0.5)
     return line.text()
 
 
@@ -142,7 +189,10 @@ def comparison(*peers: Tool) -> str:
 def pipelines() -> dict[str, str]:
     return {
         "identify.toppas": identify(),
-        "compare.toppas": comparison(_XTANDEM, _COMET),
+        "isobaric.toppas": isobaric(),
+        "compare.toppas": comparison(_COMET),
+        "compare_sage.toppas": comparison(_COMET, _SAGE),
+        "compare_xtandem.toppas": comparison(_XTANDEM, _COMET),
         "compare_omssa.toppas": comparison(_XTANDEM, _COMET, _OMSSA),
     }
 

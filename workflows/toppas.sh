@@ -13,7 +13,12 @@ print(f"""<NODE name="{sys.argv[1]}"><ITEMLIST name="url_list" type="string">
 <LISTITEM value="{url}"/></ITEMLIST></NODE>""")' "$@"
 }
 { echo '<PARAMETERS version="1.7.0">'; node 1 "$2"; node 2 "$3"; echo '</PARAMETERS>'; } > "$out/inputs.trf"
-ExecutePipeline -in "$1" -resource_file "$out/inputs.trf" -out_dir "$out"
+
+# OpenMS calls Comet comet.exe, and Debian calls it comet-ms.
+links=$(mktemp -d)
+trap 'rm -rf "$links"' EXIT
+comet=$(command -v comet-ms || command -v comet) && ln -s "$comet" "$links/comet.exe"
+PATH=$PATH:$links ExecutePipeline -in "$1" -resource_file "$out/inputs.trf" -out_dir "$out"
 
 # OpenMS 2.6 knows neither ending, and calls such files .unknown.
 for file in "$out"/TOPPAS_out/report/*.unknown; do [ ! -e "$file" ] || mv "$file" "${file%.*}.html"; done

@@ -1,5 +1,6 @@
 """Each workflow, run for real."""
 
+import gzip
 import os
 import shutil
 import sys
@@ -7,10 +8,12 @@ import zipfile
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from lxml import etree
 
-from tests.helpers import REPOSITORY, loaded, psms_in, rows_of, run_tool, write_spectra
+from benchmarks.data import database_path
+from tests.helpers import REPOSITORY, SPIKED, loaded, psms_in, rows_of, run_tool, write_spectra
 
 pytestmark = pytest.mark.needs("ExecutePipeline")
 WORKFLOWS = REPOSITORY / "workflows"
@@ -35,6 +38,7 @@ def registered(tmp_path_factory):
         "PeptideIndexer",
         "FalseDiscoveryRate",
         "IDFilter",
+        *("IsobaricAnalyzer", "IDMapper", "IDConflictResolver", "ProteinQuantifier"),
         "FileConverter",
         "XTandemAdapter",
         "CometAdapter",
@@ -54,12 +58,42 @@ def test_toppas_gives_the_shell_chains_psms(ecoli, shell_psms, registered, tmp_p
 @pytest.mark.needs("tandem", "comet-ms")
 def test_toppas_compares_three_engines(ecoli, registered, tmp_path):
     run_tool(
-        WORKFLOWS / "toppas.sh", WORKFLOWS / "compare.toppas", *ecoli, tmp_path, env=registered
+        WORKFLOWS / "toppas.sh",
+        WORKFLOWS / "compare_xtandem.toppas",
+        *ecoli,
+        tmp_path,
+        env=registered,
     )
     (table,), (report,) = tmp_path.rglob("*.tsv"), tmp_path.rglob("*.html")
     counts = {row["engine"]: int(row["psms"]) for row in rows_of(table) if row["q"] == "0.01"}
     assert counts.keys() == {"SimTandem", "XTandem", "Comet"} and min(counts.values()) > 30
     assert "Overlaps" in report.read_text()
+
+
+@pytest.mark.needs("comet-ms")
+def test_toppas_compares_with_comet_alone(ecoli, registered, tmp_path):
+    run_tool(
+        WORKFLOWS / "toppas.sh", WORKFLOWS / "compare.toppas", *ecoli, tmp_path, env=registered
+    )
+    assert {row["engine"] for row in rows_of(*tmp_path.rglob("*.tsv"))} == {"SimTandem", "Comet"}
+
+
+@pytest.mark.parametrize("name", ["identify.toppas", "compare.toppas"])
+@pytest.mark.needs("tandem", "comet-ms")
+def test_the_pipelines_of_1_0_0_still_run(name, ecoli, registered, tmp_path):
+    stored = REPOSITORY / "tests/stored/1.0.0" / name
+    run_tool(WORKFLOWS / "toppas.sh", stored, *ecoli, tmp_path, env=registered)
+    assert any(path.stat().st_size for path in (tmp_path / "TOPPAS_out").glob("*/*"))
+
+
+def test_toppas_quantifies_isobaric_labels(real_data, registered, tmp_path):
+    spectra = gzip.decompress((real_data / "spectra/erwinia_tmt.mzML.gz").read_bytes())
+    (tmp_path / "run.mzML").write_bytes(spectra)
+    files = tmp_path / "run.mzML", database_path("erwinia"), tmp_path
+    run_tool(WORKFLOWS / "toppas.sh", WORKFLOWS / "isobaric.toppas", *files, env=registered)
+    (table,) = (tmp_path / "TOPPAS_out/quantities").iterdir()
+    (line,) = (line for line in table.read_text().splitlines() if "ENO1_YEAST" in line)
+    assert np.corrcoef(np.array(line.split()[-6:], float), SPIKED["ENO1_YEAST"])[0, 1] > 0.95
 
 
 @pytest.mark.needs("tandem")

@@ -91,7 +91,7 @@ def test_no_text_can_steer_the_terminal():
 
 
 @pytest.mark.parametrize(
-    "path", sorted((REPOSITORY / "tests/stored").iterdir()), ids=lambda p: p.name
+    "path", sorted((REPOSITORY / "tests/stored").glob("*.json")), ids=lambda p: p.name
 )
 def test_the_parameters_of_every_release_still_load_whole(path):
     tool = next(tool for tool in TOOLS if path.name.startswith(tool.name))
