@@ -5,10 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, flags_of
+from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.peptidoforms import fold_of, sequence_hash
 from simtandem_adapter.prediction.network import Network, forward, load_network, sum_embeddings
-from simtandem_adapter.prediction.tokens import MARGIN, PHOSPHO_S, PHOSPHO_T, TOKEN_ROOM
-from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
-from simtandem_adapter.runtime.compiled import inline, routine
+from simtandem_adapter.prediction.tokens import (
+    MARGIN,
+    PHOSPHO_S,
+    PHOSPHO_T,
+    TOKEN_ROOM,
+    fill_tokens,
+)
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of
+from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
 from simtandem_adapter.runtime.vectors import LANES, add_scaled, load, store
 
 PREDICTED = ("y", "b", "y++", "b++", "y-H3PO4", "b-H3PO4", "y-H3PO4++", "b-H3PO4++")
@@ -54,9 +62,45 @@ class IntensityPredictor(NamedTuple):
         )
 
 
+def predicted_heights(
+    peptidoforms: Records, charges: Ints, residues: Ints, chemistry: Chemistry
+) -> list[Floats]:
+    """For each peptidoform: by bond, the heights of its y, b, y++ and b++ ions."""
+    offsets = offsets_of(peptidoforms["length"] - 1)
+    log_heights = np.zeros((offsets[-1], _SERIES), np.float32)
+    _predict_all(IntensityPredictor.of(), peptidoforms, charges, residues, chemistry, log_heights)
+    return np.split(np.exp(log_heights[:, :4]), offsets[1:])[:-1]
+
+
+@kernel
+def _predict_all(
+    predictor: IntensityPredictor,
+    peptidoforms: Records,
+    charges: Ints,
+    residues: Ints,
+    chemistry: Chemistry,
+    out: Floats,
+) -> None:
+    row = 0
+    for index in range(len(peptidoforms)):
+        predict_intensities(predictor, peptidoforms[index], charges[index], residues, chemistry)
+        for bond in range(1, peptidoforms[index].length):
+            for series in range(_SERIES):
+                out[row, series] = predictor.log_heights[bond, series]
+            row += 1
+
+
 @routine
-def predict_intensities(predictor: IntensityPredictor, fold: int, length: int, charge: int) -> None:
-    """Fill `log_heights` for the peptide in `tokens`."""
+def predict_intensities(
+    predictor: IntensityPredictor,
+    peptidoform: Record,
+    charge: int,
+    residues: Ints,
+    chemistry: Chemistry,
+) -> None:
+    """Fill `log_heights`, by the network that has not seen this peptide."""
+    fill_tokens(peptidoform, residues, chemistry, predictor.tokens)
+    fold, length = fold_of(sequence_hash(peptidoform, residues)), widened(peptidoform.length)
     sum_first_layer(predictor, fold, length, charge)
     mark_possible(predictor.tokens, length, charge, predictor.log_heights)
     out, highest = predictor.log_heights, np.float32(IMPOSSIBLE)

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.report.figures import colour
 from simtandem_adapter.evaluation.experiment import Experiment
-from simtandem_adapter.report.figures import plot, short
+from simtandem_adapter.report.figures import colour, plot, short
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.runtime.observer import Observer
 

@@ -2,14 +2,17 @@
 
 import base64
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.chemistry.fragments import ELECTRON, series_of
+from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.notation import residue_masses
 from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.formats.protein_table import protein_rows
+from simtandem_adapter.prediction.intensities import predicted_heights
 from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
@@ -43,10 +46,28 @@ def psm_data(results: Results) -> dict[str, Any]:
             "proteins": [names[peptide] for peptide in confidence.peptide[rows].tolist()],
             "decoy": (confidence.label[rows] == DECOY).astype(int).tolist(),
         },
+        "groups": _groups(results, rows),
         "spectra": _spectra(results, rows),
         "offsets": _SERIES,
         "most_spectra": MOST_SPECTRA,
     }
+
+
+def _groups(results: Results, rows: Ints) -> list[list[Any]]:
+    """The accepted protein groups, each with the rows of its PSMs."""
+    by_sequence: defaultdict[int, list[int]] = defaultdict(list)
+    for row, sequence in enumerate(results.confidence.sequence[rows].tolist()):
+        by_sequence[sequence].append(row)
+    sequences = results.confidence.sequence[results.best_of_peptides].tolist()
+    return [
+        [
+            *(_some(list(group.proteins)), row.description, float(f"{row.q_value:.3g}")),
+            *(row.peptides, row.psms, row.coverage),
+            sorted(psm for peptide in group.peptides for psm in by_sequence[sequences[peptide]]),
+        ]
+        for group, row in zip(results.protein_groups, protein_rows(results), strict=True)
+        if group.q_value <= 0.01 and not group.is_decoy
+    ]
 
 
 def fragment_errors(results: Results, kind: Kind) -> Floats:
@@ -75,7 +96,8 @@ def _masses(results: Results, hit: int) -> Floats:
 
 
 def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
-    """By row: letters, residue masses, ion series, m/z, intensities as bytes, and tolerance."""
+    """By row: letters, residue masses, ion series, m/z, intensities as bytes, tolerance, and
+    the predicted intensities likewise."""
     is_repeat = np.ones(len(rows), np.bool_)
     is_repeat[np.unique(results.confidence.peptide[rows], return_index=True)[1]] = False
     chosen = np.lexsort((is_repeat, ~results.accepted()[rows]))[:MOST_SPECTRA]
@@ -83,16 +105,21 @@ def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
     peaks = select_peaks(results.run.peaks.take(spectra), _SHOWN_PEAKS)
     tops = np.zeros(len(spectra))
     np.maximum.at(tops, owners_of(peaks.offsets), peaks.intensity)
+    hits = results.hits.take(rows[chosen])
+    residues, chemistry = results.database.proteome.residues, results.space.chemistry
+    predicted = predicted_heights(hits.peptidoforms, hits.charge, residues, chemistry)
     packed = {}
     for index, row in enumerate(chosen.tolist()):
         (mz, intensity), hit = peaks.of(index), rows[row]
+        fragmentation = int(results.run.fragmentation[spectra[index]])
         packed[row] = [
             results.peptides[hit].bare,
             _packed(_masses(results, hit), "<f4"),
-            _SERIES_BY_FRAGMENTATION[results.run.fragmentation[spectra[index]]],
+            _SERIES_BY_FRAGMENTATION[fragmentation],
             _packed(mz, "<f4"),
             _packed(np.ceil(intensity / tops[index] * 255), "u1"),
             results.kinds[results.kind_of_spectrum[spectra[index]]].fragment_tolerance,
+            _packed(predicted[index] ** 2 * 255, "u1") * (fragmentation == COLLISION),
         ]
     return packed
 

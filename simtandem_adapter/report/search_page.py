@@ -25,7 +25,6 @@ _POOR_YIELD = 0.05
 
 def search_page(results: Results) -> str:
     accepted = np.flatnonzero(results.accepted())
-    peptides = {results.peptides[hit].bare.replace("I", "L") for hit in accepted}
     plots: list[Plot | None] = [search_plots.scores(results)] if len(results.hits) else []
     if len(accepted):
         plots += [
@@ -45,7 +44,7 @@ def search_page(results: Results) -> str:
         "search.html",
         source=PurePath(results.source).name,
         database=PurePath(results.database.name).name,
-        verdict=_verdict(results, len(peptides)),
+        verdict=_verdict(results),
         warnings=results.warnings,
         notes=[note for note in results.notes if not note.startswith("Tuned ")],
         counts=Table("Counts", "", ("", "number"), list(results.summary.items())),
@@ -76,7 +75,7 @@ def _choices(tuning: Tuning) -> Table:
     )
 
 
-def _verdict(results: Results, peptides: int) -> str:
+def _verdict(results: Results) -> str:
     summary, searched = results.summary, len(results.run)
     if not searched:
         return "No spectrum could be searched."
@@ -88,7 +87,8 @@ def _verdict(results: Results, peptides: int) -> str:
     psms = summary["PSMs at 1% FDR"]
     verdict = (
         f"{psms:,} of {searched:,} searched spectra ({psms / searched:.0%}) are identified at "
-        f"1% FDR, with {peptides:,} distinct peptides."
+        f"1% FDR. At their own 1% FDR there are {summary['peptides at 1% FDR']:,} peptides and "
+        f"{summary['protein groups at 1% FDR']:,} protein groups."
     )
     advice = " That is few. Check the database, or try -tune apply."
     return verdict + advice * (psms < _POOR_YIELD * searched)

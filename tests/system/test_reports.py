@@ -61,6 +61,28 @@ def test_the_search_report_finds_a_psm_and_annotates_its_spectrum(browser, searc
     rows[1].click()
     assert wanted in browser.find_element("id", "caption").text
     assert len(browser.find_elements("css selector", "#spectrum .ion")) >= 4
+    assert len(browser.find_elements("css selector", "#spectrum .predicted")) >= 4
+
+
+def test_a_protein_leads_to_its_psms(browser, searched):
+    opened(browser, searched / "a.html")
+    row = browser.find_elements("css selector", "#proteins tbody tr")[3]
+    name, _, _, _, psms, coverage = (cell.text for cell in row.find_elements("tag name", "td"))
+    row.click()
+    shown = browser.find_elements("css selector", "#psms tbody tr")
+    assert len(shown) == int(psms) and all(name in each.text for each in shown)
+    assert name.startswith(MARKUP) and 3 < float(coverage) < 70
+
+
+def test_a_bad_run_stands_out_on_the_experiments_page(browser, searched):
+    (searched / "blank.mgf").write_text("# nothing\n")
+    run_tool("SimTandemAdapter -in blank.mgf -database db.fasta -out b.idXML", cwd=searched)
+    labels = f"-labels one two '{MARKUP}'"
+    run_tool(
+        "SimTandemCompare -by_run -in a.idXML a.idXML b.idXML -out e.html", labels, cwd=searched
+    )
+    text, images = opened(browser, searched / "e.html")
+    assert f"{MARKUP} has 0 PSMs, and the median run 240." in text and images == 4
 
 
 def test_the_report_of_a_blank_run_says_so(browser, sample, tmp_path):

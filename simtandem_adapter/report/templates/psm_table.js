@@ -4,7 +4,7 @@ const HEADINGS = { spectrum: "spectrum", peptide: "peptide", charge: "charge", s
 const shown = Object.keys(HEADINGS).filter((name) => !["shift", "cause"].includes(name) || columns.shift.some(Boolean));
 const [filter, onlyAccepted] = ["filter", "accepted"].map((id) => document.getElementById(id));
 const order = [...columns.peptide.keys()];
-let [rows, first, chosen, sorting, texts] = [order, 0, order[0], "", null];
+let [rows, first, chosen, sorting, texts, chosenGroup] = [order, 0, order[0], "", null, null];
 
 function cell(tag, name, text) {
   const element = document.createElement(tag);
@@ -29,7 +29,7 @@ function show() {
     return line;
   });
   document.querySelector("#psms tbody").replaceChildren(...lines);
-  const range = `${first + 1} to ${first + lines.length} of ${rows.length.toLocaleString("en")}`;
+  const range = `${first + 1} to ${first + lines.length} of ${rows.length.toLocaleString("en")}${chosenGroup ? ` for ${chosenGroup[0]}` : ""}`;
   document.getElementById("position").textContent = rows.length ? `${range}. Click a row for its spectrum.` : "No PSM matches.";
   document.getElementById("previous").disabled = first === 0;
   document.getElementById("next").disabled = first + PAGE >= rows.length;
@@ -45,7 +45,8 @@ function select() {
   const wanted = filter.value.trim().toLowerCase();
   if (wanted) texts ??= columns.peptide.map((_, row) => searchText(row));
   const passes = (row) => !columns.decoy[row] && columns.q_value[row] !== null && columns.q_value[row] <= 0.01;
-  rows = order.filter((row) => (!wanted || texts[row].includes(wanted)) && (!onlyAccepted.checked || passes(row)));
+  const ofGroup = chosenGroup && new Set(chosenGroup[6]);
+  rows = order.filter((row) => (!ofGroup || ofGroup.has(row)) && (!wanted || texts[row].includes(wanted)) && (!onlyAccepted.checked || passes(row)));
   [first, chosen] = [0, rows[0]];
   show();
 }

@@ -1,5 +1,5 @@
 const PROTON = 1.007276;
-const PLOT = { left: 50, right: 985, top: 70, bottom: 290 };
+const PLOT = { left: 50, right: 985, top: 70, bottom: 290, mirror: 120 };
 const SHADES = { b: "#0072b2", y: "#d55e00", c: "#009e73", z: "#b0508a" };
 
 function unpack(text, Kind) {
@@ -25,7 +25,7 @@ function ionsOf(masses, series, precursorCharge) {
         const isSuffix = "yz".includes(kind);
         const mz = ((isSuffix ? total - prefix : prefix) + data.offsets[kind]) / charge + PROTON;
         const name = kind + (isSuffix ? masses.length - bond : bond) + (charge > 1 ? "²⁺" : "");
-        ions.push({ kind, isSuffix, bond, mz, name });
+        ions.push({ kind, isSuffix, bond, charge, mz, name });
       }
     }
   }
@@ -53,15 +53,25 @@ function drawSequence(letters, found) {
   }
 }
 
-function drawAxes(xOf, low, high) {
+// Four heights to a bond: y, b, and both again with two charges.
+function drawPrediction(ions, heights, xOf, low, high) {
+  for (const ion of ions.filter(({ mz }) => low <= mz && mz <= high)) {
+    const height = heights[4 * (ion.bond - 1) + 2 * (ion.charge - 1) + (ion.isSuffix ? 0 : 1)];
+    const line = `M${xOf(ion.mz)} ${PLOT.bottom}v${(height / 255) * PLOT.mirror}`;
+    if (height) shape("path", { d: line, stroke: SHADES[ion.kind], "stroke-width": 1.8, opacity: 0.6, class: "predicted" });
+  }
+  shape("text", { transform: `translate(35 ${PLOT.bottom + PLOT.mirror / 2}) rotate(-90)`, "font-size": 12, "text-anchor": "middle" }, "predicted");
+}
+
+function drawAxes(xOf, low, high, floor) {
   const small = { "font-size": 12, "text-anchor": "middle" };
-  shape("path", { d: `M${PLOT.left} ${PLOT.top}V${PLOT.bottom}H${PLOT.right}`, fill: "none", stroke: "black" });
+  shape("path", { d: `M${PLOT.left} ${PLOT.top}V${floor}H${PLOT.right}M${PLOT.left} ${PLOT.bottom}H${PLOT.right}`, fill: "none", stroke: "black" });
   const step = 100 * Math.ceil((high - low) / 1500);
   for (let mz = low; mz <= high; mz += step) {
-    shape("path", { d: `M${xOf(mz)} ${PLOT.bottom}v4`, stroke: "black" });
-    shape("text", { x: xOf(mz), y: PLOT.bottom + 17, ...small }, mz);
+    shape("path", { d: `M${xOf(mz)} ${floor}v4`, stroke: "black" });
+    shape("text", { x: xOf(mz), y: floor + 17, ...small }, mz);
   }
-  shape("text", { x: 515, y: PLOT.bottom + 35, ...small }, "m/z");
+  shape("text", { x: 515, y: floor + 35, ...small }, "m/z");
   shape("text", { transform: "translate(35 180) rotate(-90)", ...small }, "relative intensity");
 }
 
@@ -78,7 +88,8 @@ function drawSpectrum(row) {
   }
   const [mzs, heights] = [unpack(packed[3], Float32Array), unpack(packed[4], Uint8Array)];
   const { peptide, charge, spectrum, title } = data.columns;
-  const ionAt = annotate(ionsOf(unpack(packed[1], Float32Array), packed[2], charge[row]), mzs, heights, packed[5]);
+  const ions = ionsOf(unpack(packed[1], Float32Array), packed[2], charge[row]);
+  const ionAt = annotate(ions, mzs, heights, packed[5]);
   const [low, high] = [Math.floor(mzs[0] / 100) * 100, Math.floor(mzs.at(-1) / 100) * 100 + 100];
   const xOf = (mz) => PLOT.left + ((mz - low) / (high - low)) * (PLOT.right - PLOT.left);
   const labels = [];
@@ -92,7 +103,10 @@ function drawSpectrum(row) {
     labels.push([x, at]);
     shape("text", { x, y: at, fill: SHADES[ion.kind], "font-size": 12, "text-anchor": "middle", class: "ion" }, ion.name);
   }
-  drawAxes(xOf, low, high);
+  const floor = PLOT.bottom + (packed[6] ? PLOT.mirror + 5 : 0);
+  if (packed[6]) drawPrediction(ions, unpack(packed[6], Uint8Array), xOf, low, high);
+  svg.setAttribute("viewBox", `0 0 1000 ${floor + 40}`);
+  drawAxes(xOf, low, high, floor);
   drawSequence(packed[0], ionAt.values());
-  caption.textContent = `${peptide[row]}, ${charge[row]}+, in the strongest peaks of ${spectrum[row]} ${title[row]}`;
+  caption.textContent = `${peptide[row]}, ${charge[row]}+, in the strongest peaks of ${spectrum[row]} ${title[row]}` + (packed[6] ? ". Below: as predicted for HCD without tags." : "");
 }

@@ -9,17 +9,14 @@ from simtandem_adapter.chemistry.masses import ALPHABET, MAX_LENGTH, Tolerance, 
 from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.peptidoforms import (
     fill_ladder,
-    fold_of,
     is_on_fragments,
     residue_at,
-    sequence_hash,
 )
 from simtandem_adapter.prediction.intensities import (
     IMPOSSIBLE,
     IntensityPredictor,
     predict_intensities,
 )
-from simtandem_adapter.prediction.tokens import fill_tokens
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
@@ -156,11 +153,9 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
     is_mobile = _count_basics(annotator, peptidoform) < 2 * charge - 1
     loss, first_labile, last_labile = _find_labile(annotator, peptidoform)
     if fragmentation == COLLISION:
-        fill_tokens(
-            peptidoform, annotator.residues, annotator.chemistry, annotator.predictor.tokens
+        predict_intensities(
+            annotator.predictor, peptidoform, charge, annotator.residues, annotator.chemistry
         )
-        fold = fold_of(sequence_hash(peptidoform, annotator.residues))
-        predict_intensities(annotator.predictor, fold, length, charge)
 
     count = 0
     for series in range(len(SERIES)):
