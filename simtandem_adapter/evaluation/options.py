@@ -16,6 +16,11 @@ class Simulation:
         "one series, or a random share",
         choices=("all", "no_losses", "b_only", "y_only", "half", "quarter"),
     )
+    intensities: str = option(
+        "equal",
+        "Equal ones, or those predicted for HCD, with doubly charged ions and without losses",
+        choices=("equal", "predicted"),
+    )
     seed: int = option(1, "Equal seeds give equal files", minimum=0)
     enzyme: str = option(
         "Trypsin",
@@ -49,7 +54,7 @@ class Simulation:
         0.0, "Standard deviation of the precursors' m/z, in ppm", minimum=0.0, maximum=10_000.0
     )
     intensity_spread: float = option(
-        0.0, "Standard deviation of the ions' log intensities; 0 makes them equal",
+        0.0, "Standard deviation of the ions' log intensities; 0 leaves them as they are",
         minimum=0.0, maximum=5.0, advanced=True,
     )  # fmt: skip
 

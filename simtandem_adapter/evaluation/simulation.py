@@ -1,6 +1,7 @@
 """Spectra of known peptides, in the ion scenarios of Akhtar (2012)."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from simtandem_adapter.chemistry.masses import (
     WATER,
     code_of,
     decode,
+    encode,
 )
-from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.chemistry.modifications import Chemistry, Modifications
 from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.chemistry.sites import (
     ANYWHERE,
@@ -27,7 +29,9 @@ from simtandem_adapter.chemistry.sites import (
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.peptides.database import with_own_decoys
+from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.prediction.intensities import predicted_heights
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
@@ -36,6 +40,7 @@ CHIMERA_WINDOW = 0.4
 _LOSSES = ((WATER, "STED"), (AMMONIA, "RKQN"))
 _KEPT_SHARES = {"half": 0.5, "quarter": 0.25}
 _INTENSITY = 1000.0
+_WEAKEST_HEIGHT = 0.07
 _SECONDS_APART = 2.0
 
 
@@ -151,6 +156,23 @@ def fragments(peptide: str, scenario: str) -> Floats:
     return np.concatenate(ions)
 
 
+def _predicted(peptide: str, charge: int, scenario: str) -> tuple[Floats, Floats]:
+    """The ions and their intensities, which are those of the peptide without modifications."""
+    bare, peptidoform = encode(plain_sequence(peptide)), np.zeros(1, PEPTIDOFORM)
+    peptidoform["length"], masses = len(bare), residue_masses(peptide)
+    (heights,) = predicted_heights(peptidoform, np.array([charge]), bare, _plain_chemistry())
+    prefixes = np.cumsum(masses)[:-1]
+    pieces = np.column_stack([masses.sum() + WATER - prefixes, prefixes])
+    heights *= np.tile([scenario != "b_only", scenario != "y_only"], 2)
+    is_seen = heights >= _WEAKEST_HEIGHT * heights.max()
+    return np.hstack([pieces, pieces / 2])[is_seen] + PROTON, heights[is_seen] ** 2
+
+
+@cache
+def _plain_chemistry() -> Chemistry:
+    return Modifications.named((), ()).chemistry
+
+
 def _spectrum(
     scan: int, peptides: list[str], charge: int, options: Simulation, chance: np.random.Generator
 ) -> Spectrum:
@@ -158,10 +180,20 @@ def _spectrum(
         return mz * (1 + chance.normal(0, ppm * 1e-6, len(mz)))
 
     share = _KEPT_SHARES.get(options.scenario, 1.0)
-    ions = [fragments(peptide, options.scenario) for peptide in peptides]
-    ions = [chance.choice(each, max(round(share * len(each)), 1), replace=False) for each in ions]
-    mz = measured(np.unique(np.concatenate(ions).round(6)), options.fragment_error)
+    ions, heights = [], []
+    for peptide in peptides:
+        own, height = (
+            _predicted(peptide, charge, options.scenario)
+            if options.intensities == "predicted"
+            else (fragments(peptide, options.scenario), None)
+        )
+        kept = chance.choice(len(own), max(round(share * len(own)), 1), replace=False)
+        ions.append(own[kept])
+        heights.append(np.ones(len(kept)) if height is None else height[kept])
+    mz, rows = np.unique(np.concatenate(ions).round(6), return_index=True)
+    mz = measured(mz, options.fragment_error)
     intensity = _INTENSITY * chance.lognormal(0, options.intensity_spread, len(mz))
+    intensity *= np.concatenate(heights)[rows]
     masses = np.array([residue_masses(peptide).sum() + WATER for peptide in peptides])
     mz = np.append(mz, chance.uniform(masses.max() / 20, masses.max(), options.noise_peaks))
     intensity = np.append(intensity, chance.exponential(_INTENSITY / 4, options.noise_peaks))

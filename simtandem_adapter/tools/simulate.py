@@ -35,7 +35,7 @@ TOOL = simtandem_tool(
     description="Simulates MS/MS spectra of known peptides.",
     manual=(
         "Writes spectra of a database's target peptides, and a table of the truth for "
-        "SimTandemCompare. The ions are singly charged b and y ions."
+        "SimTandemCompare. The ions are b and y ions."
     ),
     own=(
         input_file("in", "The proteins or peptides", ("fasta",)),
