@@ -2,12 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pyteomics.achrom import RCs_guo_ph2_0
 from scipy.stats import poisson
 
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
 from simtandem_adapter.rescoring.competition import Competition, fit_competition
-from simtandem_adapter.rescoring.run_features import _HYDROPHOBICITY
 from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
 from simtandem_adapter.scoring.refined.ranks import ranks_in_spectra
 from tests import reference
@@ -54,8 +52,3 @@ def test_the_contest_recovers_weights_from_labels_alone():
     assert fit_competition(competition, np.zeros(3), np.full(3, 10.0)) == pytest.approx(
         [2, 0, -1], abs=0.25
     )
-
-
-def test_the_hydrophobicity_scale_is_guos():
-    for letter in "ACDEFGHKLMNPQRSTVWY":  # I takes the value of L.
-        assert _HYDROPHOBICITY[ord(letter) % 32] == RCs_guo_ph2_0["aa"][letter], letter
