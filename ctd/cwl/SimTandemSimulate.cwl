@@ -36,6 +36,10 @@
       "type": "string?",
       "doc": "The b and y ions to write: all with their losses of water and ammonia, without those, one series, or a random share"
     },
+    "intensities": {
+      "type": "string?",
+      "doc": "Equal ones, or those predicted for HCD, with doubly charged ions and without losses"
+    },
     "seed": {
       "type": "int?",
       "doc": "Equal seeds give equal files"
@@ -98,7 +102,7 @@
     },
     "intensity_spread": {
       "type": "double?",
-      "doc": "Standard deviation of the ions' log intensities; 0 makes them equal"
+      "doc": "Standard deviation of the ions' log intensities; 0 leaves them as they are"
     },
     "log": {
       "type": "string?",

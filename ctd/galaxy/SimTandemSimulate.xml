@@ -13,6 +13,7 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
     -out_truth '$out_truth'
 #end if
 -scenario '$scenario'
+-intensities '$intensities'
 -seed '$seed'
 -enzyme '$enzyme'
 -missed_cleavages '$missed_cleavages'
@@ -46,6 +47,15 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
       <option value="y_only" selected="false">y_only</option>
       <option value="half" selected="false">half</option>
       <option value="quarter" selected="false">quarter</option>
+      <sanitizer invalid_char="">
+        <valid initial="string.printable">
+          <remove value="'"/>
+        </valid>
+      </sanitizer>
+    </param>
+    <param name="intensities" type="select" multiple="false" label="Equal ones, or those predicted for HCD, with doubly charged ions and without losses" help="-intensities" optional="false">
+      <option value="equal" selected="true">equal</option>
+      <option value="predicted" selected="false">predicted</option>
       <sanitizer invalid_char="">
         <valid initial="string.printable">
           <remove value="'"/>
@@ -128,7 +138,7 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
     <section name="advanced" title="Advanced" expanded="false">
       <param name="modified_share" type="float" label="The chance that a site carries a variable modification" help="-modified_share" value="0.3" min="0.0" max="1.0"/>
       <param name="max_variable_mods_in_peptide" type="integer" label="Most variable modifications on one peptide" help="-max_variable_mods_in_peptide" value="2" min="0"/>
-      <param name="intensity_spread" type="float" label="Standard deviation of the ions' log intensities; 0 makes them equal" help="-intensity_spread" value="0.0" min="0.0" max="5.0"/>
+      <param name="intensity_spread" type="float" label="Standard deviation of the ions' log intensities; 0 leaves them as they are" help="-intensity_spread" value="0.0" min="0.0" max="5.0"/>
     </section>
   </inputs>
   <outputs>
@@ -145,7 +155,7 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
       </assert_stdout>
     </test>
   </tests>
-  <help>Writes spectra of a database's target peptides, and a table of the truth for SimTandemCompare. The ions are singly charged b and y ions.</help>
+  <help>Writes spectra of a database's target peptides, and a table of the truth for SimTandemCompare. The ions are b and y ions.</help>
   <citations>
     <citation type="doi">10.1515/jib-2013-228</citation>
   </citations>

@@ -32,7 +32,7 @@ class ProteinGroup(NamedTuple):
 
 
 def protein_groups(
-    peptides: Sequence[PeptideEvidence], decoys: Mapping[str, str]
+    peptides: Sequence[PeptideEvidence], decoys: Mapping[str, str], extra_decoys: int = 0
 ) -> list[ProteinGroup]:
     """The best first. `decoys` gives each decoy's target, or else its own name."""
     holders = [[p for p in each.proteins if p not in decoys] or each.proteins for each in peptides]
@@ -49,7 +49,9 @@ def protein_groups(
     ]
     groups = list(_picked(sorted(groups, key=lambda group: (-group.score, group.proteins)), decoys))
     levels = q_values(
-        np.array([g.score for g in groups]), np.array([g.is_decoy for g in groups], bool)
+        np.array([g.score for g in groups]),
+        np.array([g.is_decoy for g in groups], bool),
+        extra_decoys,
     )
     return [ProteinGroup(*group[:-1], q) for group, q in zip(groups, levels.tolist(), strict=True)]
 

@@ -53,8 +53,11 @@ def survey(submissions: list[Submission], options: Comparing, observer: Observer
             *(round(float(middle), 1), round(float(high - low), 1)),
         )
 
-    pooled = infer(runs)
-    rows = [row(run.label, [run], infer([run]), e) for run, e in zip(runs, errors, strict=True)]
+    pooled = infer(runs, options.plus_one)
+    rows = [
+        row(run.label, [run], infer([run], options.plus_one), e)
+        for run, e in zip(runs, errors, strict=True)
+    ]
     counts = Table(
         "By run",
         f"Each level at its own q ≤ {level:g}. The spread is that of the errors' middle half.",

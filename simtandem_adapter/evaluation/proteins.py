@@ -28,13 +28,15 @@ class Inference(NamedTuple):
         return sum(group.q_value <= level and not group.is_decoy for group in self.groups)
 
 
-def infer(engines: Sequence[Engine]) -> Inference:
+def infer(engines: Sequence[Engine], plus_one: bool) -> Inference:
     """Of all together. Where no decoy is left, a peptide or group has its best PSM's q-value."""
     matches = sorted((m for each in engines for m in each.matches), key=lambda m: m.hit.score)
     best = [m for m in {m.peptide: m for m in matches}.values() if m.hit.accessions]
     is_decoy = np.array([match.is_decoy for match in best], np.bool_)
     if is_decoy.any():
-        levels = q_values(np.array([match.hit.score for match in best]), is_decoy).tolist()
+        levels = q_values(
+            np.array([match.hit.score for match in best]), is_decoy, int(plus_one)
+        ).tolist()
         best = [match._replace(q_value=q) for match, q in zip(best, levels, strict=True)]
     decoys = {name for match in best if match.is_decoy for name in match.hit.accessions}
     decoys = decoys.union(*(each.submission.decoys for each in engines))
@@ -44,6 +46,7 @@ def infer(engines: Sequence[Engine]) -> Inference:
             for m in best
         ],
         {n: mark.removed_from(n) if (mark := usual_mark_of(n)) else n for n in decoys},
+        int(plus_one),
     )
     if not is_decoy.any():
         groups = [g._replace(q_value=min(best[r].q_value for r in g.peptides)) for g in groups]

@@ -22,7 +22,7 @@ class Table(NamedTuple):
 def counts(field: Field) -> Table:
     rows = []
     for engine in field.engines:
-        inference = infer([engine])
+        inference = infer([engine], field.options.plus_one)
         for level in LEVELS:
             accepted, proteins = engine.accepted(level), inference.proteins_at(level)
             peptides = len({match.peptide for match in accepted})

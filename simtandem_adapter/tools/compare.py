@@ -74,8 +74,8 @@ TOOL = simtandem_tool(
     name="SimTandemCompare",
     description="Compares the identifications of search engines under one rule.",
     manual=(
-        "Counts the PSMs, peptides and proteins of any engines' results at equal q-values, and shows "
-        "where they overlap and disagree. An idXML needs the decoy marks of PeptideIndexer."
+        "Counts the PSMs, peptides and proteins of any engines' results at equal q-values, and "
+        "shows where they overlap and disagree. An idXML needs the decoy marks of PeptideIndexer."
     ),
     own=(
         input_file(

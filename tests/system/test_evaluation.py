@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
 import pytest
 from lxml import etree
 
+from simtandem_adapter import search
 from tests import reference
 from tests.helpers import inputs_of, rows_of, run_tool
 
@@ -55,8 +57,8 @@ def test_every_table_of_a_small_case(tmp_path):
     )
     tables, said = compared(tmp_path, "-in", *files, "-truth truth.tsv -entrapment_prefix TRAP_")
     assert tables["PSMs and peptides"] == [
-        *("one 0.05 3 2", "one 0.01 3 2", "one 0.001 3 2"),
-        *("two 0.05 3 2", "two 0.01 2 2", "two 0.001 1 1"),
+        *("one 0.05 3 2 2", "one 0.01 3 2 2", "one 0.001 3 2 2"),
+        *("two 0.05 3 2 1", "two 0.01 2 2 1", "two 0.001 1 1 1"),
     ]
     assert tables["Overlaps"] == ["one 2 1", "one + two 1 1", "two 1 1"]
     assert tables["Disagreements"] == ["c AAAAK CCCCK"]
@@ -70,7 +72,7 @@ def test_every_table_of_a_small_case(tmp_path):
     assert "differ in their database" in said
     assert (
         compared(tmp_path, "-in", files[0], "-plus_one")[0]["PSMs and peptides"][0]
-        == "one 0.05 0 0"
+        == "one 0.05 0 0 0"
     )
 
 
@@ -133,3 +135,11 @@ def test_simulation_follows_its_seed(sample, tmp_path):
         return (tmp_path / "a.mzML").read_bytes()
 
     assert simulated(1) == simulated(1) != simulated(2)
+
+
+def test_predicted_intensities_give_spectra_that_fit_the_network(sample, tmp_path):
+    made = "-intensities predicted -charges 2:3 -max_peptides 40 -out made.mzML -in"
+    run_tool("SimTandemSimulate", made, sample / "proteins.fasta", cwd=tmp_path)
+    results = search(tmp_path / "made.mzML", sample / "proteins.fasta")._results
+    cosines = results.hits.features[:, results.feature_names.index("predicted_cosine")]
+    assert len(cosines) == 80 and np.median(cosines) > 0.97

@@ -1,0 +1,37 @@
+from simtandem_adapter.confidence.protein_groups import PeptideEvidence, protein_groups
+
+
+def grouped(*peptides):
+    """Each is a score and its proteins' letters. Lower case are decoys, and 5 is confident."""
+    evidence = [PeptideEvidence(score, score >= 5, list(names)) for score, names in peptides]
+    decoys = {name: name.upper() for _, names in peptides for name in names if name.islower()}
+    return [("".join(g.proteins), g.peptides, g.q_value) for g in protein_groups(evidence, decoys)]
+
+
+def test_copies_share_a_group_and_a_part_is_none():
+    assert grouped((9, "ABC"), (8, "AB")) == [("AB", [0, 1], 0)]
+
+
+def test_a_shared_peptide_counts_once_for_the_group_that_explains_most():
+    assert grouped((9, "AB"), (8, "B"), (7, "B"), (6, "A")) == [("B", [0, 1, 2], 0), ("A", [3], 0)]
+
+
+def test_proteins_that_only_share_peptides_are_not_lost():
+    assert [names for names, *_ in grouped((9, "AB"), (8, "BC"), (7, "CA"))] == ["A", "B"]
+
+
+def test_a_doubtful_peptide_splits_no_group():
+    assert grouped((9, "AB"), (1, "A")) == [("AB", [0], 0)]
+
+
+def test_of_a_protein_and_its_decoy_only_the_better_counts():
+    found = grouped((9, "A"), (8, "a"), (7, "b"), (6, "B"), (5, "C"))
+    assert found == [("A", [0], 0), ("b", [2], 0.5), ("C", [4], 0.5)]
+
+
+def test_a_peptide_of_a_target_and_a_decoy_is_the_targets():
+    assert grouped((9, "Ab")) == [("A", [0], 0)]
+
+
+def test_no_peptides_give_no_groups():
+    assert grouped() == []
