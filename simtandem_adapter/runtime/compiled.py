@@ -11,6 +11,7 @@ from numba.extending import intrinsic, overload
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compile_cache import keep_on_disk, open_cache
+from simtandem_adapter.runtime.linking import InlineCompiler, RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,12 +32,15 @@ def routine(function: Function) -> Function:
 
     In return it counts no references: threads would queue at the counters of shared arrays.
     """
-    return cast(Function, numba.njit(**_ROUTINE_OPTIONS)(function))
+    return cast(Function, numba.njit(pipeline_class=RoutineCompiler, **_ROUTINE_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A routine of the innermost loops, where passing its arguments would cost more than it."""
-    return cast(Function, numba.njit(forceinline=True, **_ROUTINE_OPTIONS)(function))
+    return cast(
+        Function,
+        numba.njit(forceinline=True, pipeline_class=InlineCompiler, **_ROUTINE_OPTIONS)(function),
+    )
 
 
 def _prefetch(_: object, array: Any, index: Any) -> tuple[Any, Any]:

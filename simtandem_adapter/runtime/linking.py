@@ -1,0 +1,42 @@
+"""A routine becomes machine code once, inside the kernel that calls it.
+
+Numba would do that for each routine, and again in every caller.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding
+from numba.core.compiler import Compiler
+
+_NEEDED = ("_optimize_final_module", "_get_module_for_linking", "_final_module", "_finalized")
+
+
+class RoutineCompiler(Compiler):  # type: ignore[misc]
+    """If Numba's private parts have changed, this is its usual compiler."""
+
+    optimises = True
+
+    def compile_extra(self, function: Any) -> Any:
+        library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        if all(hasattr(library, name) for name in _NEEDED):
+            optimise = library._optimize_final_module if self.optimises else lambda: None
+            library._optimize_final_module = lambda: _keep_for_linking(library, optimise)
+            self.state.library = library
+        return super().compile_extra(function)
+
+
+class InlineCompiler(RoutineCompiler):
+    """Its caller optimises it."""
+
+    optimises = False
+
+
+def _keep_for_linking(library: Any, optimise: Callable[[], None]) -> None:
+    """What is left to become machine code are the variables that Numba sets afterwards."""
+    optimise()
+    library._finalized = True
+    module = library._get_module_for_linking()
+    library._finalized = False
+    variables = (str(each) for each in module.global_variables if "NumbaEnv" in each.name)
+    library._final_module = binding.parse_assembly("\n".join(variables))
