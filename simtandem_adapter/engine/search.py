@@ -15,7 +15,7 @@ from simtandem_adapter.candidates.spans import CandidateFilter, SomMap
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.table import PeptideTable
-from simtandem_adapter.runtime.arrays import Bools, Records
+from simtandem_adapter.runtime.arrays import Bools, Ints, Records, put_rows, take_rows
 from simtandem_adapter.runtime.observer import Advance, ignore_progress, part_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
@@ -26,6 +26,8 @@ from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
 _QUERIES_PER_TASK = 512
+_LARGE_RUN = 150_000
+"""From here on, the table's memory is worth more than the time to build it again."""
 
 
 class Exclusion(NamedTuple):
@@ -59,6 +61,8 @@ def search(
     """`tables` holds the database, and builds the peptides that the queries can reach."""
     depth = score.depth + (exclusion.spare_depth if exclusion else 0)
     best, effort = blank_ranking(len(queries.mass), depth)
+    # Neighbours in mass share their candidates, which then come from the processor's cache.
+    by_mass = np.argsort(queries.mass, kind="stable")
     comparisons, som_map, channels = 0, None, space.by_channel()
     for channel in channels:
         slices = tables.slices(
@@ -67,7 +71,7 @@ def search(
         for number, build in enumerate(slices):
             table = build()
             chooser = candidates.build(table, channel, score.tolerance, workers)
-            rank_some = _ranker(run, queries, table, chooser, channel, score, best, effort)
+            rank_some = _ranker(run, queries, by_mass, table, chooser, channel, score, best, effort)
             progress = part_of(
                 part_of(advance, channel.channel, len(channels)), number, len(slices)
             )
@@ -78,8 +82,12 @@ def search(
         del slices, build
 
     best["query"] = np.arange(len(best))[:, None]
-    matches = Matches(run, queries, tables.database, space, best[best["score"] > -np.inf], effort)
-    del best
+    if len(run) >= _LARGE_RUN:
+        tables.forget()
+    # An exclusion may take the leader away.
+    kept = best["score"] > -np.inf if exclusion else score.contenders(best["score"])
+    best = take_rows(best.ravel(), kept.ravel())
+    matches = Matches(run, queries, tables.database, space, best, effort)
     if exclusion:
         matches = matches.take(~exclusion.applies(matches))
     comparisons += int(effort["peptidoforms"].sum())
@@ -89,6 +97,7 @@ def search(
 def _ranker(
     run: Run,
     queries: Queries,
+    order: Ints,
     table: PeptideTable,
     chooser: CandidateFilter,
     space: SearchSpace,
@@ -102,12 +111,15 @@ def _ranker(
     if space.realigns:
         heaviest = max(heaviest, min(queries.mass.max(initial=0), 2 * heaviest))
 
-    def rank_some(rows: slice) -> int:
-        some = queries.take(rows)
+    def rank_some(places: slice) -> int:
+        some = queries.take(rows := order[places])
         measure, peaks = score.prepare(run, some)
         found = chooser.select(some, peaks)
         scratch = Scratch.blank(measure, space.chemistry, heaviest)
-        rank(measure, peaks, some.mass, found, table, arrays, scratch, best[rows], effort[rows])
+        ranks, spent = take_rows(best, rows), take_rows(effort, rows)
+        rank(measure, peaks, some.mass, found, table, arrays, scratch, ranks, spent)
+        put_rows(best, rows, ranks)
+        put_rows(effort, rows, spent)
         return found.comparisons
 
     return rank_some

@@ -98,6 +98,9 @@ class PeptideTables:
         self._kept = _Kept(space, cells, table)
         return [partial(_itself, table)]
 
+    def forget(self) -> None:
+        self._kept = None
+
     def _builder(self, space: SearchSpace, cells: Bools, workers: Workers) -> TableBuilder:
         return TableBuilder(self.database.proteome, space.digest, space.chemistry, cells, workers)
 

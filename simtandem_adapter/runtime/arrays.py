@@ -57,3 +57,17 @@ def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
 def weighted_sum(table: Floats, weights: Floats) -> Floats:
     """Unlike BLAS, this gives equal rows equal sums, so that ties stay ties."""
     return np.einsum("ij,j->i", table, weights)
+
+
+def take_rows(records: Records, rows: Ints | Bools) -> Records:
+    """As `records[rows]`, which would copy field by field and hold the GIL."""
+    numbers = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+    return _as_bytes(records).take(numbers, axis=0).view(records.dtype)
+
+
+def put_rows(records: Records, rows: Ints, values: Records) -> None:
+    _as_bytes(records)[rows] = _as_bytes(values)
+
+
+def _as_bytes(records: Records) -> Records:
+    return records.view(f"V{records.itemsize}")

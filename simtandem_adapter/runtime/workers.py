@@ -1,7 +1,7 @@
 """The threads that run the kernels."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
 
@@ -47,6 +47,15 @@ class Workers:
         size = max(1, min(size, -(-count // (4 * self.count))))
         pieces = [slice(first, min(first + size, count)) for first in range(0, count or 1, size)]
         return self.map(work, pieces, advance)
+
+
+def ahead(items: Iterator[Item]) -> Iterator[Item]:
+    """A thread makes the next item while the caller uses this one. None of them may be None."""
+    with ThreadPoolExecutor(1) as maker:
+        coming = maker.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = maker.submit(next, items, None)
+            yield item
 
 
 def _usable_cores() -> int:

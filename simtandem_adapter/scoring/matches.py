@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, take_rows
 from simtandem_adapter.scoring.properties import Properties, mass_errors, properties_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -28,7 +28,7 @@ class Matches:
         return len(self.peptidoforms)
 
     def take(self, rows: Ints | Bools) -> "Matches":
-        return replace(self, peptidoforms=self.peptidoforms[rows])
+        return replace(self, peptidoforms=take_rows(self.peptidoforms, rows))
 
     @property
     def residues(self) -> Ints:
@@ -57,7 +57,7 @@ class Matches:
 
     @cached_property
     def log_candidates(self) -> Floats:
-        return np.log(np.maximum(self.spent("peptidoforms"), 1))
+        return np.log(np.maximum(self.spent("peptidoforms"), 1), dtype=np.float32)
 
     def spent(self, column: str) -> Ints:
         """A column of `effort`, summed over the queries of each match's spectrum."""

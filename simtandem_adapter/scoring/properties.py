@@ -39,9 +39,9 @@ def properties_of(
         + queries.slack[peptidoforms["query"]]
     )
     error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
-    return Properties._make(
-        [*_count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry), error]
-    )
+    counts = _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)
+    kinds = np.int64, np.int8, np.int16, np.int16, np.int64, np.float32
+    return Properties._make(c.astype(kind) for c, kind in zip([*counts, error], kinds, strict=True))
 
 
 def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:

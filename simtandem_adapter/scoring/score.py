@@ -3,6 +3,7 @@
 from typing import Any, Protocol
 
 from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.arrays import Bools, Floats
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -32,6 +33,9 @@ class Score(Protocol):
 
     def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
         """The first stage's measure, and the peaks that it looks up."""
+
+    def contenders(self, scores: Floats) -> Bools:
+        """Which of the first stage's best, by query and rank, are worth a closer look."""
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         """What to report of the first stage's best."""

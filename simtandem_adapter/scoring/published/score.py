@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.runtime.arrays import Floats, ranks_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, ranks_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -62,6 +62,9 @@ class PublishedScore:
         tags = read_tags(peaks, queries, options.residue_mass, self.tolerance, options.most)
         measure = TagScore(series, self.tolerance, tags, options.weight, options.mismatches)
         return measure, QueryPeaks.counting(peaks, series, 0, np.inf)
+
+    def contenders(self, scores: Floats) -> Bools:
+        return scores > -np.inf
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         found = matches.peptidoforms

@@ -1,13 +1,13 @@
 """The features of many matches, computed piece by piece on all threads."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of, take_rows
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined import fragment_features, odds
@@ -49,10 +49,12 @@ class IonMatcher:
 
         def weigh(annotator: Annotator, peptidoforms: Records, rows: slice) -> None:
             fragment_features.weigh(annotator, peptidoforms, table[rows])
+            some = replace(matches, peptidoforms=peptidoforms, queries=annotator.queries)
+            for name, values in odds.prior_features(some, is_beside[query[rows]]).items():
+                table[rows, odds.FEATURES.index(name)] = values
 
+        is_beside, query = odds.is_beside_precursor(matches.queries), matches.peptidoforms["query"]
         self._in_pieces(matches, model, workers, weigh)
-        for name, values in odds.prior_features(matches).items():
-            table[:, odds.FEATURES.index(name)] = values
         return table
 
     def ions(self, matches: Matches, model: IonModel, workers: Workers) -> Observations:
@@ -78,7 +80,7 @@ class IonMatcher:
         """Peaks are graded anew for each piece: for a whole run they would double the memory."""
 
         def piece(rows: slice) -> Result:
-            peptidoforms = matches.peptidoforms[rows].copy()
+            peptidoforms = take_rows(matches.peptidoforms, np.arange(rows.start, rows.stop))
             used, peptidoforms["query"] = np.unique(peptidoforms["query"], return_inverse=True)
             queries = matches.queries.take(used)
             annotator = Annotator.of(

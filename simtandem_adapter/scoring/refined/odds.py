@@ -44,7 +44,7 @@ class Weights(NamedTuple):
     e_value_models: tuple[EValueModel, ...]
 
 
-def prior_features(matches: Matches) -> dict[str, Floats]:
+def prior_features(matches: Matches, is_beside: Bools) -> dict[str, Floats]:
     peptidoforms, properties = matches.peptidoforms, matches.properties
     spread = 1 + (properties.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
@@ -58,11 +58,11 @@ def prior_features(matches: Matches) -> dict[str, Floats]:
         "search_prior": UNSPECIFIC_PRIOR * is_unspecific
         + SHIFT_PRIOR * (peptidoforms["shift"] != 0)
         + SHED_PRIOR * peptidoforms["has_shed"]
-        + _WINDOW_PRIOR * _is_beside_precursor(matches.queries)[peptidoforms["query"]],
+        + _WINDOW_PRIOR * is_beside,
     }
 
 
-def _is_beside_precursor(queries: Queries) -> Bools:
+def is_beside_precursor(queries: Queries) -> Bools:
     """Where a spectrum has a precursor too, any other mass in its window is less likely."""
     return (queries.slack > 0) & np.isin(queries.spectrum, queries.spectrum[queries.slack == 0])
 

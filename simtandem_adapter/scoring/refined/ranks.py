@@ -31,7 +31,7 @@ class Ranks(NamedTuple):
 
 def ranks_in_spectra(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints) -> Ranks:
     """`offsets` groups the matches by spectrum."""
-    kinds = (np.int64, np.int64, float, float, np.int64, float)
+    kinds = (np.int32, np.int32, np.float32, float, np.int8, np.float32)
     ranks = Ranks(*(np.zeros(len(evidence), kind) for kind in kinds))
     _rank(offsets, evidence, np.ascontiguousarray(sequence), np.ascontiguousarray(tie_break), ranks)
     return ranks
@@ -39,7 +39,10 @@ def ranks_in_spectra(offsets: Ints, evidence: Floats, sequence: Ints, tie_break:
 
 @kernel
 def _rank(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out: Ranks) -> None:
-    order, leaders = np.empty(len(evidence), np.int64), np.empty(len(evidence), np.int64)
+    room = 0
+    for spectrum in range(len(offsets) - 1):
+        room = max(room, offsets[spectrum + 1] - offsets[spectrum])
+    order, leaders = np.empty(room, np.int64), np.empty(room, np.int64)
     for spectrum in range(len(offsets) - 1):
         first, count = offsets[spectrum], offsets[spectrum + 1] - offsets[spectrum]
         for place in range(count):

@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.runtime.arrays import Floats, owners_of, weighted_sum
+from simtandem_adapter.runtime.arrays import Bools, Floats, owners_of, weighted_sum
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -22,11 +22,13 @@ from simtandem_adapter.scoring.refined.localisation import (
 )
 from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.prescore import Prescore
+from simtandem_adapter.scoring.refined.ranks import LAST_RANDOM_RANK
 from simtandem_adapter.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
-_DEPTH = 10
+_DEPTH, _FEWEST = 10, 6
+_HOPELESS = 30.0
 _LARGEST_DELTA = 50.0
 _HITS_AT_ONCE = 2048
 
@@ -63,6 +65,13 @@ class RefinedScore:
         peaks = grade_peaks(run.peaks, queries, self.matcher.cleaning, self.tolerance)
         return measure, measure.query_peaks(peaks, queries, self.matcher.expected)
 
+    def contenders(self, scores: Floats) -> Bools:
+        """Far behind the leader, a candidate only shows what chance achieves, and a few do."""
+        is_needed = np.arange(self.depth) < (
+            _FEWEST if self.ranks <= LAST_RANDOM_RANK else self.depth
+        )
+        return (scores > -np.inf) & (is_needed | (scores >= scores[:, :1] - _HOPELESS))
+
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         if self.learner:
             calibrated, scored = self.learner.rescore(matches, self.matcher, self.weights, workers)
@@ -80,7 +89,8 @@ class RefinedScore:
             *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
             *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),
         ]
-        return Hits.of(best, log_odds, e_value, np.column_stack(columns), sites)
+        table = np.column_stack([column.astype(np.float32) for column in columns])
+        return Hits.of(best, log_odds, e_value, table, sites)
 
     def _localise(
         self, matches: Matches, weights: Weights, workers: Workers

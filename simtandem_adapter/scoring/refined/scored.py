@@ -37,7 +37,7 @@ class ScoredMatches:
             offsets, self.evidence, matches.properties.sequence, matches.peptidoforms["tie_break"]
         )
 
-    @cached_property
+    @property
     def null_terms(self) -> Floats:
         return odds.null_terms(self.ranks, self.matches.log_candidates)
 
