@@ -9,12 +9,16 @@ from simtandem_adapter.prediction.network import load_network
 from simtandem_adapter.prediction.retention import predict_hydrophobicity
 from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
 from simtandem_adapter.rescoring.reweighting import reweigh
-from simtandem_adapter.rescoring.run_features import FEWEST_TRAINING, Context, run_log_ratios
+from simtandem_adapter.rescoring.run_features import (
+    FEWEST_TRAINING,
+    Context,
+    fill_log_ratios,
+)
 from simtandem_adapter.runtime.arrays import Floats, Ints, best_of_each, sample_by
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined.features import IonMatcher
-from simtandem_adapter.scoring.refined.odds import FEATURES, RUN_FEATURES, Weights
+from simtandem_adapter.scoring.refined.odds import FEATURES, Weights
 from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
 from simtandem_adapter.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.spectra.surveys import support_of, survey_tolerance
@@ -36,7 +40,9 @@ class Rescorer:
         weights = self._learned = self._learned or learn_fragmentation(
             matches, matcher, weights, workers
         )
+        properties = workers.submit(lambda: matches.properties)  # Beside the features.
         features = matcher.features(matches, weights.ions, workers)
+        properties.result()
         calibrated = learn_priors(ScoredMatches(matches, features, weights), workers)
         return calibrated, reweigh(calibrated, workers)
 
@@ -71,17 +77,17 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
         matches.peptidoforms,
         matches.properties,
         charge,
-        matches.queries.mass[query] / charge + PROTON,
-        _elution(matches.run.seconds)[matches.spectrum],
+        (matches.queries.mass / matches.queries.charge + PROTON).astype(np.float32)[query],
+        _elution(matches.run.seconds).astype(np.float32)[matches.spectrum],
         hydrophobicity_of(matches, workers),
         matches.space.precursor_tolerance.at(_USUAL_MASS),
         matches.order,
         _ms1_support(matches),
+        matches.residues,
     )
     is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
-    ratios = run_log_ratios(known, matches.residues, scored.is_confident, is_random)
-    for name, values in zip((*RUN_FEATURES, "run_shift_fit", "run_ms1_fit"), ratios, strict=True):
-        scored.features[:, FEATURES.index(name)] = values
+    columns = {n: scored.features[:, i] for i, n in enumerate(FEATURES) if n.startswith("run_")}
+    fill_log_ratios(known, scored.is_confident, is_random, columns, workers)
     return replace(scored)
 
 

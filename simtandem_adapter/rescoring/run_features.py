@@ -4,8 +4,9 @@ Each finding is a log likelihood ratio of confident against runner-up matches. A
 ratio learned from the other folds, so it never vouches for itself.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,12 +17,14 @@ from simtandem_adapter.rescoring.regression import (
     residual_log_ratios,
     robust_ridge,
 )
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by, take_rows
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.properties import Properties, compositions, sum_by_residue
 from simtandem_adapter.spectra.surveys import SUPPORTS
 
 FEWEST_TRAINING = 15
 _MOST_TRAINING = 6000
+_ROWS_PER_TASK = 1 << 17
 _SHIFT_REGION = 5.0
 _LABELLED = flags_of("K").astype(float)
 """Tags such as TMT, which the network knows nothing of, sit there."""
@@ -42,29 +45,61 @@ class Context:
     order: Ints
     """For samples that do not depend on the order of the file."""
     ms1_support: Ints | None
+    residues: Ints
+
+    @cached_property
+    def kinds(self) -> list[tuple[Ints, int]]:
+        return [(kind.astype(np.int8), count) for kind, count in _kinds(self)]
+
+    @cached_property
+    def is_unshifted(self) -> Bools:
+        return self.peptidoforms["shift"] == 0
+
+    @cached_property
+    def modification_bits(self) -> Ints:
+        return np.arange(int(self.properties.variable_modifications.max(initial=0)).bit_length())
+
+    def carried(self, rows: Ints) -> Ints:
+        """A column for each variable modification."""
+        return self.properties.variable_modifications[rows, None] >> self.modification_bits & 1
 
 
-def run_log_ratios(known: Context, residues: Ints, right: Bools, wrong: Bools) -> Floats:
-    """Rows for the precursor's error, time, kind of peptide, hydrophobicity, shift and MS1."""
-    ratios = np.zeros((6, len(right)), np.float32)
-    kinds = list(_kinds(known))
-    for fold in range(FOLDS):
+def fill_log_ratios(
+    known: Context, right: Bools, wrong: Bools, columns: Mapping[str, Floats], workers: Workers
+) -> None:
+    """`columns` are the features' by name, with a 0 for each match."""
+
+    def split(fold: int) -> tuple[Ints, ...]:
         held_out = known.properties.fold == fold
-        training = [np.flatnonzero(each & ~held_out) for each in (right, wrong)]
+        training = (np.flatnonzero(each & ~held_out) for each in (right, wrong))
         good, bad = (sample_by(known.order, rows, _MOST_TRAINING) for rows in training)
-        if min(len(good), len(bad)) < FEWEST_TRAINING:
-            continue
-        rows = np.flatnonzero(held_out)
-        ratios[0, rows] = _precursor_ratios(known, good, bad, rows)
-        ratios[1, rows] = _retention_ratios(known, residues, good, bad, rows)
-        ratios[3, rows] = _hydrophobicity_ratios(known, residues, good, bad, rows)
-        ratios[4, rows] = _shift_ratios(known, good, bad, rows)
-        if (support := known.ms1_support) is not None:
-            ratios[5, rows] = category_log_ratios(support[good], support[bad], len(SUPPORTS))[
-                support[rows]
-            ]
-        for kind, count in kinds:
-            ratios[2, rows] += category_log_ratios(kind[good], kind[bad], count)[kind[rows]]
+        return good, bad, np.flatnonzero(held_out)
+
+    def fill(task: tuple[str, tuple[Ints, ...]]) -> None:
+        name, (good, bad, rows) = task
+        columns[name][rows] = _RATIOS[name](known, good, bad, rows)
+
+    folds = workers.map(split, range(FOLDS))
+    tasks = [
+        (name, (good, bad, rows[first : first + _ROWS_PER_TASK]))
+        for name in columns
+        for good, bad, rows in folds
+        if min(len(good), len(bad)) >= FEWEST_TRAINING
+        for first in range(0, len(rows), _ROWS_PER_TASK)
+    ]
+    workers.map(fill, tasks)
+
+
+def _ms1_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+    if (support := known.ms1_support) is None:
+        return np.zeros(len(rows))
+    return category_log_ratios(support[good], support[bad], len(SUPPORTS))[support[rows]]
+
+
+def _kind_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+    ratios = np.zeros(len(rows))
+    for kind, count in known.kinds:
+        ratios += category_log_ratios(kind[good], kind[bad], count)[kind[rows]]
     return ratios
 
 
@@ -80,13 +115,13 @@ def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
         yield peptidoforms["channel"], channels + 1
     if peptidoforms["has_shed"].any():
         yield peptidoforms["has_shed"].astype(np.int8), 2
-    for bit in range(int(properties.variable_modifications.max(initial=0)).bit_length()):
+    for bit in known.modification_bits.tolist():
         yield properties.variable_modifications >> bit & 1, 2
 
 
 def _precursor_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The error is recalibrated along m/z and time first."""
-    error, is_exact = known.properties.precursor_error, known.peptidoforms["shift"] == 0
+    error, is_exact = known.properties.precursor_error, known.is_unshifted
     good, bad = good[is_exact[good]], bad[is_exact[bad]]
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
@@ -127,34 +162,37 @@ def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     return np.log((excess(exact) + lonely * region) / total) * (shift[rows] != 0)
 
 
-def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _retention_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The predicted hydrophobicity, which each residue and modification may amend."""
-    elution = known.elution
-    is_timed = ~np.isnan(elution) & (known.peptidoforms["shift"] == 0)
+    elution, residues = known.elution, known.residues
+    is_timed = ~np.isnan(elution) & known.is_unshifted
     good, bad = good[is_timed[good]], bad[is_timed[bad]]
     good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
-    bits = np.arange(int(known.properties.variable_modifications.max()).bit_length())
 
     def general(some: Ints) -> Floats:
-        peptidoforms = known.peptidoforms[some]
         scale = known.hydrophobicity[some] / 2
-        carried = known.properties.variable_modifications[some, None] >> bits & 1
-        length = np.log(peptidoforms["length"] / 12)
+        length = np.log(known.peptidoforms["length"][some] / 12)
         return np.column_stack(
-            [np.ones(len(some)), scale, np.tanh(2 * scale), scale**2, length, carried]
+            [np.ones(len(some)), scale, np.tanh(2 * scale), scale**2, length, known.carried(some)]
         )
 
     counts = compositions(known.peptidoforms[good], residues)
     ridge = np.concatenate(
-        [[0.01, 0.1, 0.3, 0.5, 1.0], np.full(len(bits), 1), np.full(ALPHABET, 30)]
+        [
+            [0.01, 0.1, 0.3, 0.5, 1.0],
+            np.full(len(known.modification_bits), 1),
+            np.full(ALPHABET, 30),
+        ]
     )
     design = np.hstack([general(good), counts])
     fitted = robust_ridge(design, elution[good], ridge)
 
     def residual(some: Ints) -> Floats:
-        by_residue = sum_by_residue(known.peptidoforms[some], residues, fitted[-ALPHABET:])
+        by_residue = sum_by_residue(
+            take_rows(known.peptidoforms, some), residues, fitted[-ALPHABET:]
+        )
         predicted = general(some) @ fitted[:-ALPHABET] + by_residue
         return np.nan_to_num(elution[some]) - np.clip(predicted, 0, 1)
 
@@ -164,22 +202,30 @@ def _retention_ratios(known: Context, residues: Ints, good: Ints, bad: Ints, row
     return ratios * is_timed[rows]
 
 
-def _hydrophobicity_ratios(
-    known: Context, residues: Ints, good: Ints, bad: Ints, rows: Ints
-) -> Floats:
+def _hydrophobicity_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The other way round: what elutes at this time. That holds in a slice of a gradient too."""
     good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
     if len(good) < FEWEST_TRAINING:
         return np.zeros(len(rows))
-    bits = np.arange(int(known.properties.variable_modifications.max()).bit_length())
 
     def design(some: Ints) -> Floats:
         time = np.nan_to_num(2 * known.elution[some] - 1)
-        carried = known.properties.variable_modifications[some, None] >> bits & 1
-        lysines = sum_by_residue(known.peptidoforms[some], residues, _LABELLED)
-        return np.column_stack([np.vander(time, 4, increasing=True), lysines - 0.5, carried])
+        lysines = sum_by_residue(take_rows(known.peptidoforms, some), known.residues, _LABELLED)
+        return np.column_stack(
+            [np.vander(time, 4, increasing=True), lysines - 0.5, known.carried(some)]
+        )
 
-    ridge = np.append([0.01, 0.1, 0.5, 0.5], np.full(len(bits) + 1, 3))
+    ridge = np.append([0.01, 0.1, 0.5, 0.5], np.full(len(known.modification_bits) + 1, 3))
     fitted = robust_ridge(design(good), known.hydrophobicity[good], ridge)
     residuals = (known.hydrophobicity[some] - design(some) @ fitted for some in (good, bad, rows))
-    return residual_log_ratios(*residuals) * (known.peptidoforms["shift"][rows] == 0)
+    return residual_log_ratios(*residuals) * known.is_unshifted[rows]
+
+
+_RATIOS = {
+    "run_retention_fit": _retention_ratios,
+    "run_hydrophobicity_fit": _hydrophobicity_ratios,
+    "run_precursor_fit": _precursor_ratios,
+    "run_peptide_fit": _kind_ratios,
+    "run_shift_fit": _shift_ratios,
+    "run_ms1_fit": _ms1_ratios,
+}
