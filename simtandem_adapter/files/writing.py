@@ -11,6 +11,8 @@ from typing import Self
 
 from simtandem_adapter.errors import CannotWrite
 
+Piece = str | memoryview
+"""Text, or text that is in UTF-8 already."""
 FOLDER_ENDING = ".idparquet"
 """An output of this ending is a folder of tables."""
 
@@ -36,12 +38,12 @@ class Outputs:
             finally:
                 _remove(self._destinations)
 
-    def write(self, path: Path, pieces: Iterable[str]) -> None:
-        with (
-            self.draft(path) as draft,
-            draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-        ):
-            file.writelines(pieces)
+    def write(self, path: Path, pieces: Iterable[Piece]) -> None:
+        with self.draft(path) as draft, draft.open("wb") as file:
+            file.writelines(
+                piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece
+                for piece in pieces
+            )
 
     @contextmanager
     def draft(self, path: Path) -> Iterator[Path]:

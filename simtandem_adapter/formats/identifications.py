@@ -12,7 +12,7 @@ import pyopenms
 from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
 from simtandem_adapter.files.reading import excerpt, read_chunks
-from simtandem_adapter.files.writing import FOLDER_ENDING, Outputs
+from simtandem_adapter.files.writing import FOLDER_ENDING, Outputs, Piece
 from simtandem_adapter.formats.detection import detect_format
 from simtandem_adapter.formats.idxml_reading import Submission, read_idxml
 from simtandem_adapter.formats.openms import explained, silenced
@@ -24,7 +24,7 @@ _CONVERTED = (".mzid", FOLDER_ENDING)
 _NO_ENGINE = ("analysis software", "unknown")
 
 
-def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[str]) -> None:
+def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[Piece]) -> None:
     """In the format that the ending names, and else as idXML."""
     if path.suffix.lower() not in _CONVERTED:
         outputs.write(path, idxml)
@@ -46,7 +46,7 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[str]) ->
                 shutil.copyfileobj(source, target)
 
 
-def as_openms(idxml: Iterable[str]) -> tuple[list[Any], Any]:
+def as_openms(idxml: Iterable[Piece]) -> tuple[list[Any], Any]:
     """The ProteinIdentifications and the PeptideIdentificationList."""
     proteins: list[Any] = []
     peptides = pyopenms.PeptideIdentificationList()

@@ -11,9 +11,13 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import END
 from simtandem_adapter.confidence.proteins import LABELS
+from simtandem_adapter.files.writing import Piece
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
+from simtandem_adapter.formats.number_rows import Texts, number_rows
 from simtandem_adapter.results import Results
+from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.settings.checks import parse_charges
+from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.topp.parameters import as_text, to_values
 from simtandem_adapter.version import __version__
 
@@ -23,12 +27,12 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;",
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _PSM_E_VALUE = "MS:1002353"
 """IDFileConverter writes a score into mzIdentML only under its PSI-MS accession."""
-_HITS_PER_PIECE = 4096
+_HITS_PER_PIECE = 2048
 
 
 def idxml_pieces(
     results: Results, files: Mapping[str, str] | None = None, reproducible: bool = False
-) -> Iterator[str]:
+) -> Iterator[Piece]:
     """`files` are further parameters to record. If `reproducible`, no date or folder is."""
 
     def shown(path: str) -> str:
@@ -63,6 +67,8 @@ def idxml_pieces(
 
 def escaped(text: str) -> str:
     """For an attribute. What XML cannot hold at all becomes U+FFFD."""
+    if not _SPECIAL.search(text):
+        return text
     return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\ufffd"), text)
 
 
@@ -147,75 +153,69 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
     return evidences
 
 
-def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[str]:
+def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[memoryview]:
+    hits, confidence = results.hits, results.confidence
+    columns = {
+        "isotope_error": hits.peptidoforms["isotope"],
+        **dict.fromkeys(("E-Value", _PSM_E_VALUE), hits.e_value),
+        "pep": results.error_probability,
+        **{f"{ENGINE}:{name}": hits.features[:, i] for i, name in enumerate(results.feature_names)},
+        f"{ENGINE}:q_value": confidence.q_value,
+        f"{ENGINE}:group_q_value": confidence.group_q_value,
+        f"{ENGINE}:peptide_q_value": confidence.peptide_q_value,
+    }
+    metas = (_meta(name, 0 if name == "isotope_error" else 0.0, 4) for name in columns)
+    around = Texts.of([part for meta in metas for part in re.split(r'(?<=value=")[0.]+', meta)])
+    for rows, texts in ahead(_around_numbers(results, numbers)):
+        yield number_rows(texts, np.column_stack([each[rows] for each in columns.values()]), around)
+
+
+def _around_numbers(
+    results: Results, numbers: dict[str, tuple[int, int]]
+) -> Iterator[tuple[slice, Texts]]:
+    """Some hits, and the texts that come before, between and after their numeric meta values."""
     hits, run, confidence = results.hits, results.run, results.confidence
     opening = (
         f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
         f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
     )
-    floats = (
-        "E-Value",
-        _PSM_E_VALUE,
-        "pep",
-        *(f"{ENGINE}:{name}" for name in results.feature_names),
-    )
-    template = '\t\t\t\t<UserParam type="int" name="isotope_error" value="%d"/>\n' + "".join(
-        f'\t\t\t\t<UserParam type="float" name="{name}" value="%.6g"/>\n' for name in floats
-    )
-    numeric = np.column_stack(
-        [
-            hits.peptidoforms["isotope"],
-            hits.e_value,
-            hits.e_value,
-            results.error_probability,
-            hits.features,
-        ]
-    )
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
-    evidences, annotations = _evidences(results, numbers), annotations_of(results)
+    evidences, endings = _evidences(results, numbers), _endings(run)
     columns = (
         *(hits.spectrum, hits.rank == 0, np.append(hits.rank[1:], 0)[: len(hits)] == 0),
         *(precursor_mzs(results), run.seconds[hits.spectrum], results.scores, hits.charge),
-        *(
-            confidence.peptide,
-            confidence.label,
-            confidence.q_value,
-            confidence.group_q_value,
-            confidence.peptide_q_value,
-            numeric,
-        ),
+        *(confidence.peptide, confidence.label),
     )
+    annotations = annotations_of(results)
     for first in range(0, len(hits), _HITS_PER_PIECE):
-        rows = zip(*(c[first : first + _HITS_PER_PIECE].tolist() for c in columns), strict=True)
-        parts = []
-        for hit, row in enumerate(rows, first):
-            spectrum, opens, closes, mz, seconds, score, charge = row[:7]
-            peptide, label, q_value, group_q_value, peptide_q_value, values = row[7:]
+        rows, texts, text = slice(first, first + _HITS_PER_PIECE), [], ""
+        for hit, row in enumerate(zip(*(c[rows].tolist() for c in columns), strict=True), first):
+            spectrum, opens, closes, mz, seconds, score, charge, peptide, label = row
             if opens:
                 when = "" if math.isnan(seconds) else f' RT="{seconds!r}"'
                 reference = escaped(run.native_ids[spectrum])
-                parts.append(f'{opening} MZ="{mz!r}"{when} spectrum_reference="{reference}">\n')
+                text += f'{opening} MZ="{mz!r}"{when} spectrum_reference="{reference}">\n'
             places, references = evidences[peptide]
-            parts.append(
-                f'\t\t\t<PeptideHit score="{score!r}" '
+            texts.append(
+                f'{text}\t\t\t<PeptideHit score="{score!r}" '
                 f'sequence="{escaped(results.peptides[hit].sequence)}" charge="{charge}"{places}>\n'
-                f"{labels[label]}{references}{template % tuple(values)}"
+                f"{labels[label]}{references}"
             )
-            if not math.isnan(q_value):
-                parts.append(
-                    f'\t\t\t\t<UserParam type="float" name="{ENGINE}:q_value" '
-                    f'value="{q_value:.6g}"/>\n\t\t\t\t<UserParam type="float" '
-                    f'name="{ENGINE}:group_q_value" value="{group_q_value:.6g}"/>\n'
-                    f'\t\t\t\t<UserParam type="float" name="{ENGINE}:peptide_q_value" '
-                    f'value="{peptide_q_value:.6g}"/>\n'
-                )
-            parts += [_meta(name, value, 4) for name, value in annotations[hit].items()]
-            parts.append("\t\t\t</PeptideHit>\n")
+            text = "\t\t\t</PeptideHit>\n"
+            if said := annotations[hit]:
+                text = "".join([_meta(name, value, 4) for name, value in said.items()]) + text
             if closes:
-                if run.titles[spectrum]:
-                    parts.append(_meta("spectrum_title", run.titles[spectrum], 3))
-                for name, column in (("IM", run.ion_mobility), ("FAIMS_CV", run.faims_cv)):
-                    if math.isfinite(value := float(column[spectrum])):
-                        parts.append(_meta(name, value, 3))
-                parts.append("\t\t</PeptideIdentification>\n")
-        yield "".join(parts)
+                text += endings[spectrum]
+        yield rows, Texts.of([*texts, text])
+
+
+def _endings(run: Run) -> list[str]:
+    """By spectrum: the meta values of its identifications, and their closing tag."""
+    endings = ["\t\t</PeptideIdentification>\n"] * len(run)
+    for name, column in (("FAIMS_CV", run.faims_cv), ("IM", run.ion_mobility)):
+        for spectrum in np.flatnonzero(np.isfinite(column)).tolist():
+            endings[spectrum] = _meta(name, float(column[spectrum]), 3) + endings[spectrum]
+    return [
+        _meta("spectrum_title", title, 3) + ending if title else ending
+        for title, ending in zip(run.titles, endings, strict=True)
+    ]

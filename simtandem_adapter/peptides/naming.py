@@ -47,16 +47,19 @@ def bare_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
 
 def describe(peptidoforms: Records, residues: Ints, modifications: Modifications) -> list[Peptide]:
     writer = _Writer(modifications)
-    names = ("channel", "context", "modified", "slots", "modifications")
+    variables: list[tuple[tuple[int, Modification], ...]] = [()] * len(peptidoforms)
+    rows = np.flatnonzero(peptidoforms["modified"])
+    columns = (peptidoforms[name][rows].tolist() for name in ("modified", "slots", "modifications"))
+    for row, count, slots, chosen in zip(rows.tolist(), *columns, strict=True):
+        placed = (modifications.variants[each].modification for each in chosen[:count])
+        variables[row] = tuple(zip(slots, placed, strict=False))
     peptides = []
-    for bare, channel, context, count, slots, chosen in zip(
+    for bare, channel, context, variable in zip(
         bare_sequences(peptidoforms, residues),
-        *(peptidoforms[n].tolist() for n in names),
+        *(peptidoforms[name].tolist() for name in ("channel", "context")),
+        variables,
         strict=True,
     ):
-        variable = tuple(
-            (slots[i], modifications.variants[chosen[i]].modification) for i in range(count)
-        )
         sequence, label = writer.sequence(bare, channel, context, variable), ""
         if modifications.channels[0].name:
             label = ";".join(
@@ -72,6 +75,7 @@ class _Writer:
     def __init__(self, modifications: Modifications) -> None:
         self._modifications = modifications
         self._written = cache(modifications.written)
+        self._termini = cache(self._fixed_termini)
         self._residues = [
             {
                 64 + code: chr(64 + code) + self._written(channel, ANYWHERE, code)
@@ -80,12 +84,18 @@ class _Writer:
             for channel in range(len(modifications.channels))
         ]
 
+    def _fixed_termini(
+        self, first: str, last: str, channel: int, context: int
+    ) -> tuple[tuple[int, int], tuple[int, int], str, str]:
+        """The place and residue of both ends, and what is written there."""
+        start = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM, code_of(first)
+        end = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM, code_of(last)
+        return start, end, self._written(channel, *start), self._written(channel, *end)
+
     def sequence(
         self, bare: str, channel: int, context: int, variable: tuple[tuple[int, Modification], ...]
     ) -> str:
-        first = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM, code_of(bare[0])
-        last = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM, code_of(bare[-1])
-        n_term, c_term = self._written(channel, *first), self._written(channel, *last)
+        first, last, n_term, c_term = self._termini(bare[0], bare[-1], channel, context)
         body = bare.translate(self._residues[channel])
         if variable:
             parts = [self._residues[channel][ord(letter)] for letter in bare]
@@ -102,4 +112,5 @@ class _Writer:
                         channel, ANYWHERE, code_of(letter), modification
                     )
             body = "".join(parts)
-        return f"{'.' * bool(n_term)}{n_term}{body}{'.' * bool(c_term)}{c_term}"
+        body = f".{n_term}{body}" if n_term else body
+        return f"{body}.{c_term}" if c_term else body

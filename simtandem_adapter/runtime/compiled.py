@@ -83,6 +83,24 @@ find_byte: Callable[[Ints, int, int], int] = intrinsic(_memchr)
 """The index of `byte` in a byte array from `start` (at most its length) on, or else its length."""
 
 
+def _memcpy(_: object, target: Any, at: Any, source: Any, first: Any, size: Any) -> tuple[Any, Any]:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        ends = [
+            builder.gep(
+                context.make_array(kind)(context, builder, arguments[n]).data, [arguments[n + 1]]
+            )
+            for n, kind in ((0, target), (2, source))
+        ]
+        cgutils.raw_memcpy(builder, *ends, arguments[4], 1)
+        return context.get_dummy_value()
+
+    return numba.void(target, numba.intp, source, numba.intp, numba.intp), emit
+
+
+copy_bytes: Callable[[Ints, int, Ints, int, int], None] = intrinsic(_memcpy)
+"""`target[at : at + size] = source[first : first + size]`, for byte arrays and unchecked."""
+
+
 def method(name: str) -> Callable[..., Any]:
     """Lets a kernel call a routine that a NamedTuple class holds as `name`.
 
