@@ -121,6 +121,8 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
             as_centroids(spectra, observer) if centroid else spectra,
             Selection(window, most, EVERY_PEAK),
             settings.minimum_peaks or (30 if settings.is_distance else 3),
+            # That is exact to 0.06 ppm, and a third less memory. The papers' distances stay exact.
+            "f4" if settings.score == "refined" else "f8",
         )
     if not len(run):
         observer.warn(

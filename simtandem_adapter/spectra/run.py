@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -11,12 +11,13 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
+from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.spectra.peaks import Peaks, Selection, mark_strongest
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 
 MAX_CHARGE = 50
 MAX_MZ = 100_000.0
-_PEAKS_PER_BATCH = 1 << 17
+_PEAKS_PER_BATCH = 1 << 19
 
 
 @dataclass(frozen=True)
@@ -76,25 +77,34 @@ class Run:
         return np.argsort(np.lexsort((content, np.diff(offsets), self.precursor_mz, self.seconds)))
 
 
-def collect_run(spectra: Iterable[Spectrum], selection: Selection, minimum_peaks: int) -> Run:
+def collect_run(
+    spectra: Iterable[Spectrum], selection: Selection, minimum_peaks: int, mz_type: str = "f8"
+) -> Run:
     """Only the peaks of `selection` are kept, so memory does not grow with a file's noise."""
-    builder = _Builder(selection, minimum_peaks)
+    builder = _Builder(selection, minimum_peaks, mz_type)
+    for batch in ahead(_batches(spectra)):
+        builder.add(batch)
+    return builder.finish()
+
+
+def _batches(spectra: Iterable[Spectrum]) -> Iterator[list[Spectrum]]:
     batch: list[Spectrum] = []
     peak_count = 0
     for spectrum in spectra:
         batch.append(spectrum)
         peak_count += len(spectrum.mz) + 1
         if peak_count >= _PEAKS_PER_BATCH:
-            builder.add(batch)
+            yield batch
             batch, peak_count = [], 0
-    builder.add(batch)
-    return builder.finish()
+    if batch:
+        yield batch
 
 
 class _Builder:
-    def __init__(self, selection: Selection, minimum_peaks: int) -> None:
+    def __init__(self, selection: Selection, minimum_peaks: int, mz_type: str) -> None:
         self._selection = selection
         self._minimum_peaks = minimum_peaks
+        self._mz_type = mz_type
         self._skipped: Counter[str] = Counter()
         self._heads: list[tuple[object, ...]] = []
         self._sizes: list[int] = []
@@ -103,13 +113,11 @@ class _Builder:
         self._intensity = bytearray()
 
     def add(self, batch: Sequence[Spectrum]) -> None:
-        if not batch:
-            return
         with np.errstate(all="ignore"):
             peaks = Peaks(
                 offsets_of([len(spectrum.mz) for spectrum in batch]),
-                np.concatenate([spectrum.mz for spectrum in batch], dtype=np.float64),
-                np.concatenate([spectrum.intensity for spectrum in batch], dtype=np.float32),
+                _end_to_end([spectrum.mz for spectrum in batch], self._mz_type),
+                _end_to_end([spectrum.intensity for spectrum in batch], "f4"),
             )
         for unsorted in np.flatnonzero(_find_unsorted(peaks)).tolist():
             mz, intensity = peaks.of(unsorted)
@@ -137,7 +145,7 @@ class _Builder:
         )
         peaks = Peaks(
             offsets_of(self._sizes),
-            np.frombuffer(self._mz, np.float64),
+            np.frombuffer(self._mz, self._mz_type),
             np.frombuffer(self._intensity, np.float32),
         )
         return Run(
@@ -172,6 +180,15 @@ class _Builder:
         if precursor > MAX_MZ or (spectrum.charges and max(spectrum.charges) > MAX_CHARGE):
             return "precursor out of range"
         return "too few peaks" if peak_count < self._minimum_peaks else ""
+
+
+def _end_to_end(arrays: list[Floats], kind: str) -> Floats:
+    """NumPy would let go of the GIL for each array, and wait for it as often."""
+    if len({each.dtype for each in arrays}) == 1 and all(
+        each.flags.c_contiguous for each in arrays
+    ):
+        return np.frombuffer(b"".join(arrays), arrays[0].dtype).astype(kind)  # type: ignore[arg-type]
+    return np.concatenate(arrays, dtype=kind)
 
 
 def _joined(surveys: Iterable[tuple[Floats, Floats] | None]) -> Peaks | None:
