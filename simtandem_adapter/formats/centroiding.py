@@ -14,7 +14,7 @@ _FEWEST_POINTS_IF_UNLABELLED = 2000
 def as_centroids(spectra: Iterable[Spectrum], observer: Observer) -> Iterator[Spectrum]:
     count = 0
     for spectrum in spectra:
-        picked = _centroided(spectrum)
+        picked = None if spectrum.is_profile is False else _centroided(spectrum)
         count += picked is not None
         yield picked or spectrum
     if count:
@@ -27,7 +27,7 @@ def _centroided(spectrum: Spectrum) -> Spectrum | None:
     The data decide: converters mislabel centroids, and picking those would leave no peaks.
     """
     fewest = 5 if spectrum.is_profile else _FEWEST_POINTS_IF_UNLABELLED
-    if spectrum.is_profile is False or len(spectrum.mz) < fewest:
+    if len(spectrum.mz) < fewest:
         return None
     order = np.argsort(spectrum.mz, kind="stable")
     with np.errstate(all="ignore"):

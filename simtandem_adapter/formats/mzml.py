@@ -6,41 +6,25 @@ from pathlib import Path
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import excerpt
+from simtandem_adapter.formats import mzml_terms as cv
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.mzml_arrays import LENGTH, Terms, peaks_of
-from simtandem_adapter.formats.xml_scanner import Interest, attribute_text, scan
+from simtandem_adapter.formats.usual_spectra import USUAL, Layout, take_usual
+from simtandem_adapter.formats.xml_scanner import (
+    Interest,
+    attribute_text,
+    each_event,
+    scan,
+    scanned_pieces,
+)
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.spectra.spectrum import (
-    FOURIER,
-    ION_TRAP,
-    TIME_OF_FLIGHT,
     Precursor,
     Spectrum,
     activation_of,
 )
 from simtandem_adapter.spectra.surveys import Surveys
-
-# Accession numbers in the PSI-MS vocabulary.
-_LEVEL, _CENTROID, _PROFILE, _NEGATIVE = 1000511, 1000127, 1000128, 1000129
-_TIME, _ELUTION_TIME, _TITLE, _FILTER = 1000016, 1000826, 1000796, 1000512
-_SELECTED_MZ, _OLD_SELECTED_MZ, _CHARGE, _POSSIBLE_CHARGE = 1000744, 1000040, 1000041, 1000633
-_TARGET, _BELOW_TARGET, _ABOVE_TARGET = 1000827, 1000828, 1000829
-_OLD_WIDTH, _OLD_LOWER_LIMIT, _OLD_UPPER_LIMIT = 1000023, 1000794, 1000793
-_FAIMS_CV, _INVERSE_MOBILITY, _DRIFT_TIME = 1001581, 1002815, 1002476
-_ELECTRONS = {1000250, 1000598, 1002631, 1003182, 1003294}
-_BEAMS = {1000422, 1002481, 1002631, 1002678}
-_COLLISIONS = {1000133, 1000433, 1002472}
-_ANALYSERS = {
-    FOURIER: {1000079, 1000484},
-    TIME_OF_FLIGHT: {1000084, 1003379},
-    ION_TRAP: {1000078, 1000082, 1000083, 1000264, 1000291},
-}
-"""A configuration lists its isolating analysers too, so the most accurate one comes first."""
-_SECONDS_IN = {
-    **dict.fromkeys((b"UO:0000031", b"MS:1000038"), 60.0),
-    b"UO:0000028": 0.001,
-    b"UO:0000032": 3600.0,
-}
 
 _ELEMENTS = [
     ("spectrum", "id", "defaultArrayLength"),
@@ -63,14 +47,39 @@ _TIME_UNIT, _CONFIGURATION_NAME = LENGTH - 1, LENGTH - 2
 _INTEREST = Interest.of(
     _ELEMENTS,
     [
-        *(_LEVEL, _CENTROID, _PROFILE, _NEGATIVE, _TIME, _ELUTION_TIME, _TITLE, _FILTER),
-        *(_SELECTED_MZ, _OLD_SELECTED_MZ, _CHARGE, _POSSIBLE_CHARGE),
-        *(_TARGET, _BELOW_TARGET, _ABOVE_TARGET, _OLD_WIDTH, _OLD_LOWER_LIMIT, _OLD_UPPER_LIMIT),
-        *(_FAIMS_CV, _INVERSE_MOBILITY, _DRIFT_TIME, *_ELECTRONS, *_BEAMS, *_COLLISIONS),
-        *(term for terms in _ANALYSERS.values() for term in terms),
+        *(
+            cv.LEVEL,
+            cv.CENTROID,
+            cv.PROFILE,
+            cv.NEGATIVE,
+            cv.TIME,
+            cv.ELUTION_TIME,
+            cv.TITLE,
+            cv.FILTER,
+        ),
+        *(cv.SELECTED_MZ, cv.OLD_SELECTED_MZ, cv.CHARGE, cv.POSSIBLE_CHARGE),
+        *(
+            cv.TARGET,
+            cv.BELOW_TARGET,
+            cv.ABOVE_TARGET,
+            cv.OLD_WIDTH,
+            cv.OLD_LOWER_LIMIT,
+            cv.OLD_UPPER_LIMIT,
+        ),
+        *(
+            cv.FAIMS_CV,
+            cv.INVERSE_MOBILITY,
+            cv.DRIFT_TIME,
+            *cv.ELECTRONS,
+            *cv.BEAMS,
+            *cv.COLLISIONS,
+        ),
+        *(term for terms in cv.ANALYSERS.values() for term in terms),
     ],
     whole=("binaryDataArray", "referenceableParamGroup"),
 )
+
+_LAYOUT = Layout.of(_SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN)
 
 _Precursors = list[tuple[Terms, list[Terms]]]
 """Each precursor's own terms, and those of its selected ions."""
@@ -85,14 +94,22 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> I
     precursors: _Precursors = []
     arrays: list[tuple[Terms, bytes]] = []
     native_id = usual = b""
-    for text, events in scan(path, _INTEREST, advance):
-        for code, start, end, second_start, second_end in events:
-            if code > 0:
+    has_begun = False
+    for text, events in ahead(scanned_pieces(path, _INTEREST, advance)):
+        ready: Iterator[Spectrum] = iter(())
+        if has_begun:
+            events, ready = take_usual(
+                text, events, _LAYOUT, analysers | {b"": analysers.get(usual, "")}
+            )
+        for code, start, end, second_start, second_end in each_event(events):
+            if code == USUAL:
+                yield surveys.attached_to(next(ready)) if surveys else next(ready)
+            elif code > 0:
                 if code not in terms:
                     terms[code] = text[start:end]
-                    if code in (_TIME, _ELUTION_TIME):
+                    if code in (cv.TIME, cv.ELUTION_TIME):
                         terms.setdefault(_TIME_UNIT, text[second_start:second_end])
-                elif code == _POSSIBLE_CHARGE:
+                elif code == cv.POSSIBLE_CHARGE:
                     terms[code] += b" " + text[start:end]
             elif code == _ARRAY:
                 terms = {LENGTH: text[start:end]}
@@ -133,7 +150,7 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> I
             elif code == _CONFIGURATION:
                 terms = configurations[text[start:end]] = {}
             elif code == _RUN:
-                usual = text[start:end]
+                usual, has_begun = text[start:end], True
                 analysers = {name: _analyser(each) for name, each in configurations.items()}
 
 
@@ -144,11 +161,11 @@ def array_terms(path: Path) -> set[int]:
 
 
 def _analyser(configuration: Terms) -> str:
-    return next((name for name, of in _ANALYSERS.items() if not of.isdisjoint(configuration)), "")
+    return next((name for name, of in cv.ANALYSERS.items() if not of.isdisjoint(configuration)), "")
 
 
 def _level(own: Terms, precursors: _Precursors) -> float:
-    return float(own[_LEVEL]) if _LEVEL in own else 1 + bool(precursors)
+    return float(own[cv.LEVEL]) if cv.LEVEL in own else 1 + bool(precursors)
 
 
 def _spectrum(
@@ -160,8 +177,8 @@ def _spectrum(
 ) -> Spectrum:
     ions = [window | ion for window, selected in precursors for ion in selected or [{}]]
     first = ions[0] if ions else {}
-    stated, filter_string = first | own, attribute_text(own.get(_FILTER, b""))
-    seconds = float(own.get(_TIME) or own.get(_ELUTION_TIME) or math.nan)
+    stated, filter_string = first | own, attribute_text(own.get(cv.FILTER, b""))
+    seconds = float(own.get(cv.TIME) or own.get(cv.ELUTION_TIME) or math.nan)
     found = [_precursor(ion) for ion in ions if _selected_mz(ion) is not None]
     found = [each for each in found if each.mz > 0] or found
     spectrum = Spectrum(
@@ -169,16 +186,18 @@ def _spectrum(
         *peaks_of(arrays, own.get(LENGTH, b"")),
         found[0].mz if found else None,
         found[0].charges if found else (),
-        seconds * _SECONDS_IN.get(own.get(_TIME_UNIT, b""), 1.0),
-        activation_of(*(not kind.isdisjoint(first) for kind in (_ELECTRONS, _BEAMS, _COLLISIONS))),
+        seconds * cv.SECONDS_IN.get(own.get(_TIME_UNIT, b""), 1.0),
+        activation_of(
+            *(not kind.isdisjoint(first) for kind in (cv.ELECTRONS, cv.BEAMS, cv.COLLISIONS))
+        ),
         _isolation(first),
-        False if _CENTROID in own else True if _PROFILE in own else None,
-        attribute_text(own[_TITLE]) if _TITLE in own else "",
+        False if cv.CENTROID in own else True if cv.PROFILE in own else None,
+        attribute_text(own[cv.TITLE]) if cv.TITLE in own else "",
         analyser_in(filter_string) or analyser,
-        float(stated.get(_INVERSE_MOBILITY) or stated.get(_DRIFT_TIME) or math.nan),
-        float(stated.get(_FAIMS_CV) or faims_cv_in(filter_string)),
+        float(stated.get(cv.INVERSE_MOBILITY) or stated.get(cv.DRIFT_TIME) or math.nan),
+        float(stated.get(cv.FAIMS_CV) or faims_cv_in(filter_string)),
     )
-    if _NEGATIVE in own:
+    if cv.NEGATIVE in own:
         return spectrum._replace(charges=(-1,))
     return spectrum.with_precursors(found) if len(found) > 1 else spectrum
 
@@ -186,22 +205,22 @@ def _spectrum(
 def _selected_mz(ion: Terms) -> float | None:
     """Converters write 0 for a monoisotopic m/z that the instrument left open."""
     mz = None
-    for term in (_SELECTED_MZ, _OLD_SELECTED_MZ, _TARGET):
+    for term in (cv.SELECTED_MZ, cv.OLD_SELECTED_MZ, cv.TARGET):
         if ion.get(term) and (mz := float(ion[term])):
             break
     return mz
 
 
 def _precursor(ion: Terms) -> Precursor:
-    charge = int(float(ion.get(_CHARGE) or 0))
-    possible = (int(float(each)) for each in ion.get(_POSSIBLE_CHARGE, b"").split())
+    charge = int(float(ion.get(cv.CHARGE) or 0))
+    possible = (int(float(each)) for each in ion.get(cv.POSSIBLE_CHARGE, b"").split())
     return Precursor(_selected_mz(ion) or 0.0, (charge,) if charge else tuple(possible))
 
 
 def _isolation(ion: Terms) -> tuple[float, float]:
-    if _OLD_LOWER_LIMIT in ion and _OLD_UPPER_LIMIT in ion:
-        return float(ion[_OLD_LOWER_LIMIT]), float(ion[_OLD_UPPER_LIMIT])
-    target = float(ion.get(_TARGET) or 0) or _selected_mz(ion) or math.nan
-    half = float(ion.get(_OLD_WIDTH) or math.nan) / 2
-    below, above = (float(ion.get(side) or half) for side in (_BELOW_TARGET, _ABOVE_TARGET))
+    if cv.OLD_LOWER_LIMIT in ion and cv.OLD_UPPER_LIMIT in ion:
+        return float(ion[cv.OLD_LOWER_LIMIT]), float(ion[cv.OLD_UPPER_LIMIT])
+    target = float(ion.get(cv.TARGET) or 0) or _selected_mz(ion) or math.nan
+    half = float(ion.get(cv.OLD_WIDTH) or math.nan) / 2
+    below, above = (float(ion.get(side) or half) for side in (cv.BELOW_TARGET, cv.ABOVE_TARGET))
     return target - abs(below), target + above

@@ -6,7 +6,6 @@ It checks that tags nest, and knows no DTD, so no entity is ever fetched or expa
 import re
 import struct
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.compiled import find_byte, inline, kernel, routine
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.workers import ahead
 
 Event = Sequence[int]
 """(code, start and end of the first attribute, start and end of the second).
@@ -80,12 +80,12 @@ def scan(
     path: Path, interest: Interest, advance: Advance
 ) -> Iterator[tuple[bytes, Iterator[Event]]]:
     """Pieces of the file with the events in each. A thread scans ahead of the caller."""
-    pieces = _pieces(path, interest, advance)
-    with ThreadPoolExecutor(1) as reader:
-        ahead = reader.submit(next, pieces, None)
-        while piece := ahead.result():
-            ahead = reader.submit(next, pieces, None)
-            yield piece[0], struct.iter_unpack("5i", piece[1].tobytes())
+    for text, events in ahead(scanned_pieces(path, interest, advance)):
+        yield text, each_event(events)
+
+
+def each_event(events: Ints) -> Iterator[Event]:
+    return struct.iter_unpack("5i", events.tobytes())
 
 
 def attribute_text(raw: bytes) -> str:
@@ -104,7 +104,9 @@ def _resolve(match: re.Match[str]) -> str:
     return chr(min(int(match[1]) if match[1] else int(match[2], 16), 0x10FFFF))
 
 
-def _pieces(path: Path, interest: Interest, advance: Advance) -> Iterator[tuple[bytes, Ints]]:
+def scanned_pieces(
+    path: Path, interest: Interest, advance: Advance
+) -> Iterator[tuple[bytes, Ints]]:
     open_tags = np.zeros(_DEEPEST + 1, np.int64)  # The depth, then the names.
     rest, passed = b"", 0
     for chunk in read_chunks(path, advance):

@@ -1,0 +1,203 @@
+"""The usual MS2 spectra of an mzML file, read column by column in a quarter of the time.
+
+Such a spectrum has one selected ion, two plain or zlib arrays, and no term twice. All others, and
+any fault, are left to `mzml.py`, which reads event by event.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.formats import mzml_terms as cv
+from simtandem_adapter.formats.binary_arrays import decode_array
+from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.formats.mzml_arrays import INTENSITY_ARRAY, MZ_ARRAY
+from simtandem_adapter.formats.xml_scanner import attribute_text
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import bisect, kernel
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS, Spectrum, activation_of
+
+USUAL = 0
+"""The one event that is left of a usual spectrum."""
+
+_OWN, _PRECURSOR, _ION, _ARRAY = (1 << scope for scope in range(4))
+_IS_MZ, _IS_INTENSITY, _IS_SINGLE, _IS_DOUBLE, _IS_ZLIB = (1 << bit for bit in range(5))
+_ARRAY_BITS = {
+    MZ_ARRAY: _IS_MZ,
+    INTENSITY_ARRAY: _IS_INTENSITY,
+    1000521: _IS_SINGLE,
+    1000523: _IS_DOUBLE,
+    1000574: _IS_ZLIB,
+    1000576: 0,
+}
+_DTYPES = {_IS_SINGLE: "<f4", _IS_DOUBLE: "<f8"}
+_ACTIVATIONS = (cv.ELECTRONS, cv.BEAMS, cv.COLLISIONS)
+_SCOPES = {
+    **dict.fromkeys((cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.TIME, cv.TITLE, cv.FILTER), _OWN),
+    **dict.fromkeys((cv.SELECTED_MZ, cv.CHARGE), _ION),
+    **dict.fromkeys((cv.TARGET, cv.BELOW_TARGET, cv.ABOVE_TARGET), _PRECURSOR),
+    **dict.fromkeys(set().union(*_ACTIVATIONS), _PRECURSOR),
+    **dict.fromkeys((cv.FAIMS_CV, cv.INVERSE_MOBILITY, cv.DRIFT_TIME), _OWN | _PRECURSOR | _ION),
+}
+# Each column is a pair: the bounds of a text or of the events, or the bits of both arrays.
+_EVENTS, _NAME, _LENGTH, _CONFIGURATION, _UNIT, _MZ, _INTENSITY, _FORMS, _FIRST_TERM = range(9)
+_COLUMNS = {term: column for column, term in enumerate(_SCOPES, _FIRST_TERM)}
+_TIME = cv.TIME
+
+
+class Layout(NamedTuple):
+    spectrum: int
+    precursor: int
+    ion: int
+    array: int
+    binary: int
+    scan: int
+    """The codes with which these elements open."""
+    accessions: Ints
+    scopes: Ints
+    """By term: where it may stand."""
+    columns: Ints
+    """By term: its column, or its bit if it stands in an array."""
+
+    @classmethod
+    def of(cls, *codes: int) -> "Layout":
+        terms = sorted(_SCOPES | _ARRAY_BITS)
+        rows = [(term, _SCOPES.get(term, _ARRAY), (_COLUMNS | _ARRAY_BITS)[term]) for term in terms]
+        return cls._make([*codes, *np.array(rows).T.copy()])
+
+
+def take_usual(
+    text: bytes, events: Ints, layout: Layout, analysers: Mapping[bytes, str]
+) -> tuple[Ints, Iterator[Spectrum]]:
+    """The events with USUAL in place of each usual spectrum's, and those spectra."""
+    room = np.count_nonzero(events[:, 0] == layout.spectrum) + 1
+    table = np.zeros((room, _FIRST_TERM + len(_COLUMNS), 2), np.int32)
+    table = table[: _tabulate(events, layout, table)]
+    try:
+        is_ms2 = [level == b"2" for level in _texts(text, table, _COLUMNS[cv.LEVEL])]
+        table = table[np.array(is_ms2, np.bool_)]
+        spectra = _spectra(text, table, analysers)
+    except (ValueError, KeyError):
+        return events, iter(())
+    first, end = table[:, _EVENTS].T
+    depth = np.zeros(len(events) + 1, np.int8)
+    depth[first + 1], depth[end], events[first, 0] = 1, -1, USUAL
+    return events[np.cumsum(depth[:-1]) == 0], iter(spectra)
+
+
+def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
+    if not table[:, column].any():
+        return [b""] * len(table)
+    return [text[start:end] for start, end in zip(*table[:, column].T.tolist(), strict=True)]
+
+
+def _spectra(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> list[Spectrum]:
+    def numbers(term: int) -> Floats:
+        return np.array([float(v) if v else math.nan for v in _texts(text, table, _COLUMNS[term])])
+
+    def words(column: int) -> list[str]:
+        return [attribute_text(each) if each else "" for each in _texts(text, table, column)]
+
+    def has(*terms: int) -> list[bool]:
+        return (table[:, [_COLUMNS[term] for term in terms], 1].max(axis=1) > 0).tolist()
+
+    def either(first: Floats, second: Floats | list[float]) -> list[float]:
+        return np.where(np.isnan(first), second, first).tolist()
+
+    mz, intensity = _arrays(text, table, _MZ), _arrays(text, table, _INTENSITY)
+    selected, target, filters = (
+        numbers(cv.SELECTED_MZ),
+        numbers(cv.TARGET),
+        words(_COLUMNS[cv.FILTER]),
+    )
+    lengths = list(map(int, _texts(text, table, _LENGTH)))
+    if not (list(map(len, mz)) == lengths == list(map(len, intensity)) and np.all(selected > 0)):
+        raise ValueError
+    if max(lengths, default=0) > MAX_PEAKS:
+        raise ValueError
+    target = np.where(np.nan_to_num(target) != 0, target, selected)
+    low, high = target - np.abs(numbers(cv.BELOW_TARGET)), target + numbers(cv.ABOVE_TARGET)
+    units = [cv.SECONDS_IN.get(unit, 1.0) for unit in _texts(text, table, _UNIT)]
+    charges = (int(each or 0) for each in _texts(text, table, _COLUMNS[cv.CHARGE]))
+    columns = (
+        *(words(_NAME), mz, intensity, selected.tolist()),
+        [(charge,) if charge else () for charge in charges],
+        (numbers(cv.TIME) * units).tolist(),
+        map(activation_of, *(has(*terms) for terms in _ACTIVATIONS)),
+        zip(low.tolist(), high.tolist(), strict=True),
+        [False if c else p or None for c, p in zip(has(cv.CENTROID), has(cv.PROFILE), strict=True)],
+        words(_COLUMNS[cv.TITLE]),
+        [
+            (each and analyser_in(each)) or analysers.get(name, "")
+            for each, name in zip(filters, _texts(text, table, _CONFIGURATION), strict=True)
+        ],
+        either(numbers(cv.INVERSE_MOBILITY), numbers(cv.DRIFT_TIME)),
+        either(numbers(cv.FAIMS_CV), [faims_cv_in(each) if each else math.nan for each in filters]),
+    )
+    return list(map(Spectrum, *columns))
+
+
+def _arrays(text: bytes, table: Ints, column: int) -> list[Floats]:
+    forms = table[:, _FORMS, column - _MZ].tolist()
+    return [
+        decode_array(each, _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)], bool(form & _IS_ZLIB))
+        for each, form in zip(_texts(text, table, column), forms, strict=True)
+    ]
+
+
+@kernel
+def _tabulate(events: Ints, layout: Layout, table: Ints) -> int:
+    """By usual spectrum and column. An absent term has (0, 0), and one without a value (1, 1)."""
+    count, scope, seen, form, is_usual = 0, _OWN, 0, 0, False
+    for index in range(len(events)):
+        code, start, end = events[index, 0], events[index, 1], events[index, 2]
+        column = -1
+        if code == layout.spectrum:
+            for each in range(table.shape[1]):
+                table[count, each, 0] = table[count, each, 1] = 0
+            scope, seen, is_usual, column = _OWN, 0, True, _NAME
+            table[count, _EVENTS, 0] = index
+            table[count, _LENGTH, 0], table[count, _LENGTH, 1] = events[index, 3], events[index, 4]
+        elif code == layout.spectrum - 1:
+            table[count, _EVENTS, 1] = index + 1
+            has_arrays = table[count, _MZ, 1] > 0 and table[count, _INTENSITY, 1] > 0
+            count += is_usual and has_arrays and seen == _PRECURSOR | _ION
+            is_usual = False
+        elif code > 0:
+            term = min(bisect(layout.accessions, code), len(layout.accessions) - 1)
+            if layout.accessions[term] != code or not layout.scopes[term] & scope:
+                is_usual = False
+            elif scope == _ARRAY:
+                form |= layout.columns[term]
+            else:
+                column = layout.columns[term]
+                if code == _TIME:
+                    table[count, _UNIT, 0], table[count, _UNIT, 1] = (
+                        events[index, 3],
+                        events[index, 4],
+                    )
+        elif code == layout.precursor or code == layout.ion:
+            scope = _PRECURSOR if code == layout.precursor else _ION
+            is_usual &= not seen & scope
+            seen |= scope
+        elif code == layout.array:
+            scope, form = _ARRAY, 0
+            is_usual &= start == end  # It has no length of its own.
+        elif code == layout.binary - 1:
+            is_usual &= form & (_IS_MZ | _IS_INTENSITY) in (_IS_MZ, _IS_INTENSITY)
+            column = _MZ if form & _IS_MZ else _INTENSITY
+            table[count, _FORMS, column - _MZ] = form
+        elif code == layout.scan:
+            column = _CONFIGURATION
+        elif code == layout.ion - 1:
+            scope = _PRECURSOR
+        elif code == layout.precursor - 1 or code == layout.array - 1:
+            scope = _OWN
+        elif code != layout.binary and code != layout.scan - 1:
+            is_usual = False
+        if column >= 0:
+            is_usual &= table[count, column, 1] == 0
+            table[count, column, 0], table[count, column, 1] = max(start, 1), max(end, 1)
+    return count

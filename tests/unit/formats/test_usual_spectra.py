@@ -1,0 +1,74 @@
+import re
+
+import pytest
+
+from simtandem_adapter.errors import InputCorrupt
+from simtandem_adapter.files import reading
+from simtandem_adapter.formats import mzml, usual_spectra
+from simtandem_adapter.runtime.observer import ignore_progress
+
+
+def both_ways(path, monkeypatch):
+    """The spectra, or the error, with the fast path and without; and how many took it."""
+    taken = []
+
+    def counted(*arguments):
+        events, spectra = usual_spectra.take_usual(*arguments)
+        taken.extend(events[events[:, 0] == usual_spectra.USUAL])
+        return events, spectra
+
+    def read(way):
+        monkeypatch.setattr(mzml, "take_usual", way)
+        try:
+            found = mzml.read_mzml(path, ignore_progress)
+            return [
+                repr(s._replace(mz=s.mz.tobytes(), intensity=s.intensity.tobytes())) for s in found
+            ]
+        except InputCorrupt as error:
+            return str(error)
+
+    monkeypatch.setattr(reading, "_CHUNK", 40_000)
+    return read(counted), read(lambda _, events, *__: (events, None)), len(taken)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "spectra/hela_1ng.mzML.gz",
+        "spectra/hela_dia.mzML.gz",
+        "spectra/ups2_qtof.mzML",
+        "spectra/yeast_etd.mzML",
+        "vendor/ltq_ft.mzML.gz",
+    ],
+)
+def test_real_files_read_alike_both_ways(real_data, name, monkeypatch):
+    fast, plain, taken = both_ways(real_data / name, monkeypatch)
+    assert fast == plain and taken
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (r'(selected ion m/z" value=")[^"]+', r"\g<1>0"),
+        (r'(charge state" value=")\d', r"\g<1>2.0"),
+        (r"(<selectedIon>.*?</selectedIon>)", r"\1\1"),
+        (r"(<precursor[ >].*?</precursor>)", r"\1\1"),
+        (r"<selectedIon>.*?</selectedIon>", ""),
+        (r'(ms level" value=")2', r"\g<1>3"),
+        (r"<scanList", r'<cvParam accession="MS:1000129"/><scanList'),
+        (r"<scanList", r'<cvParam accession="MS:1000827" value="5"/><scanList'),
+        (r"<selectedIon>", r'<selectedIon><cvParam accession="MS:1002815" value="0.9"/>'),
+        (r"<activation>", r'<activation><cvParam accession="MS:1002631"/>'),
+        (r'defaultArrayLength="', r'defaultArrayLength="9'),
+        (r"<binary>", "<binary>!"),
+        (r"<binary>[^<]+", "<binary>"),
+        (r"UO:0000010", "UO:0000031"),
+    ],
+)
+def test_a_rare_form_or_a_fault_reads_alike_both_ways(sample, tmp_path, old, new, monkeypatch):
+    text = (sample / "spectra.mzML").read_text(encoding="latin-1")
+    middle = text.index('<spectrum id="scan=150"')
+    changed, count = re.subn(old, new, text[middle:], count=3, flags=re.DOTALL)
+    (tmp_path / "a.mzML").write_text(text[:middle] + changed, encoding="latin-1")
+    fast, plain, taken = both_ways(tmp_path / "a.mzML", monkeypatch)
+    assert fast == plain and taken > 50 and count == 3
