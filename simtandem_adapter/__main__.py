@@ -1,4 +1,4 @@
-"""`python -m simtandem_adapter`: write the descriptors, register with OpenMS, or run a tool."""
+"""`python -m simtandem_adapter`: compile, write descriptors, register, or run a tool."""
 
 import argparse
 import sys
@@ -41,6 +41,8 @@ def _parser() -> argparse.ArgumentParser:
     command = add("descriptors", help="write the CTD, CWL, KNIME, Galaxy and TOPPAS files")
     command.add_argument("folder", type=Path)
     command.set_defaults(lines=lambda given: _write_descriptors(given.folder))
+    command = add("compile", help="fill the kernel cache, as for a container image or a cluster")
+    command.set_defaults(lines=lambda _: _compile())
     command = add("reference", help="print all parameters as Markdown")
     command.set_defaults(lines=lambda _: reference_text(TOOLS).splitlines())
     for name, purpose, lines in (
@@ -51,6 +53,12 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--openms", type=Path, help="OpenMS's folder, if it is not on PATH")
         command.set_defaults(lines=lines)
     return parser
+
+
+def _compile() -> Iterator[str]:
+    from simtandem_adapter.warm_up import compile_all
+
+    return compile_all()
 
 
 def _write_descriptors(folder: Path) -> Iterator[str]:

@@ -8,14 +8,13 @@ import shutil
 import stat
 import sys
 import tempfile
-import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 if sys.platform != "win32":
     import fcntl
@@ -25,14 +24,32 @@ _COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b|intrinsic\(")
 
 
 def open_cache() -> Path:
-    """A writable folder for this version's kernels, guarded against other processes."""
-    folder = next((base for base in _folders() if _is_usable(base)), None)
-    if folder is None:
+    """A writable folder for this version's kernels."""
+    read_only = []
+    for folder in _folders():
+        if _is_usable(folder):
+            break
+        read_only.append(folder)
+    else:
         folder = Path(tempfile.mkdtemp(prefix="simtandem-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    if sys.platform != "win32":
-        event.register("numba:compiler_lock", _FileLock(folder / "lock"))
+    # An image may bring its kernels along, but Numba reads only where it can write.
+    for prepared in read_only:
+        with suppress(OSError):
+            _copy_kernels(prepared, folder)
     return folder
+
+
+def has_kernels(folder: Path) -> bool:
+    return any(folder.rglob("*.nbi"))
+
+
+def _copy_kernels(prepared: Path, folder: Path) -> None:
+    if has_kernels(prepared):
+        with _locked(folder / "lock"):
+            for source in [] if has_kernels(folder) else prepared.glob("*/*.nb?"):
+                (folder / source.parent.name).mkdir(exist_ok=True)
+                shutil.copyfile(source, folder / source.relative_to(prepared))
 
 
 def keep_on_disk(dispatcher: Any, folder: Path) -> None:
@@ -42,8 +59,22 @@ def keep_on_disk(dispatcher: Any, folder: Path) -> None:
         with suppress(Exception):
             dispatcher.enable_caching()
             _forgive(dispatcher._cache)
+            _guard(
+                dispatcher, folder / f"{dispatcher.py_func.__module__}.{dispatcher.__name__}.lock"
+            )
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def _guard(dispatcher: Any, lock: Path) -> None:
+    """One process at a time compiles a kernel. The others wait, and then load it."""
+    compile_or_load = dispatcher.compile
+
+    def guarded(signature: object) -> object:
+        with global_compiler_lock, _locked(lock):
+            return compile_or_load(signature)
+
+    dispatcher.compile = guarded
 
 
 def _forgive(cache: Any) -> None:
@@ -112,24 +143,10 @@ def _is_usable(folder: Path) -> bool:
     return True
 
 
-class _FileLock(event.Listener):  # type: ignore[misc]
-    """Extends Numba's compiler lock, which covers its cache, to other processes."""
-
-    def __init__(self, path: Path) -> None:
-        self._file = path.open("a")
-        self._threads = threading.RLock()
-        self._depth = 0
-
-    def on_start(self, _: object) -> None:
-        self._threads.acquire()
-        self._depth += 1
-        if self._depth == 1:
-            with suppress(OSError):  # Some network file systems have no locks.
-                fcntl.flock(self._file, fcntl.LOCK_EX)
-
-    def on_end(self, _: object) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            with suppress(OSError):
-                fcntl.flock(self._file, fcntl.LOCK_UN)
-        self._threads.release()
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        with suppress(OSError):  # Some network file systems have no locks.
+            if sys.platform != "win32":
+                fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield

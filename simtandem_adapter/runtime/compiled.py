@@ -10,12 +10,12 @@ from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
-from simtandem_adapter.runtime.compile_cache import keep_on_disk, open_cache
+from simtandem_adapter.runtime.compile_cache import has_kernels, keep_on_disk, open_cache
 from simtandem_adapter.runtime.linking import InlineCompiler, RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CACHE = open_cache()
+CACHE = open_cache()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROUTINE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
@@ -23,7 +23,7 @@ _ROUTINE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached, and runs without the GIL."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    keep_on_disk(dispatcher, _CACHE)
+    keep_on_disk(dispatcher, CACHE)
     return cast(Function, dispatcher)
 
 
@@ -123,7 +123,7 @@ widened = cast(Callable[[Any], int], np.int64)
 
 
 def is_first_run() -> bool:
-    return not any(_CACHE.rglob("*.nbi"))
+    return not has_kernels(CACHE)
 
 
 @inline

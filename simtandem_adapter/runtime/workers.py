@@ -14,7 +14,7 @@ Result = TypeVar("Result")
 class Workers:
     def __init__(self, threads: int) -> None:
         """`threads` = 0 takes every core that the process may use."""
-        self.count = threads or _usable_cores()
+        self.count = threads or usable_cores()
         self._pool = ThreadPoolExecutor(self.count)
         self.submit = self._pool.submit
 
@@ -58,7 +58,7 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
             yield item
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -55,9 +55,14 @@ def _run(values: Arguments, console: Console) -> None:
     from simtandem_adapter.formats.psm_table import psm_lines
     from simtandem_adapter.pipeline import identify
     from simtandem_adapter.runtime.compiled import is_first_run
+    from simtandem_adapter.runtime.workers import usable_cores
 
     if is_first_run():
         console.say("The first search after an install compiles SimTandem, in under a minute.")
+        if settings.score == "refined" and min(settings.threads or 2, usable_cores()) > 1:
+            from simtandem_adapter.warm_up import compile_later_stages_aside
+
+            compile_later_stages_aside()
     results = identify(
         *(values["in"], values["database"], settings, console, not values["force"]),
         on_command_line=values.on_command_line,

@@ -27,8 +27,8 @@ from simtandem_adapter.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
-_DEPTH, _FEWEST = 10, 6
-_HOPELESS = 30.0
+_DEPTH, _FEWEST = 10, 5
+_HOPELESS = 20.0
 _LARGEST_DELTA = 50.0
 _HITS_AT_ONCE = 2048
 

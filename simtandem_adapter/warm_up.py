@@ -1,0 +1,133 @@
+"""Compiling the kernels before they are needed, by searching a small generated run."""
+
+import atexit
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
+from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.confidence.hits import estimate_confidence
+from simtandem_adapter.engine.inputs import queries_of
+from simtandem_adapter.engine.setup import score_of, space_of
+from simtandem_adapter.evaluation.options import Simulation
+from simtandem_adapter.evaluation.simulation import Simulated, simulate
+from simtandem_adapter.formats.fasta import fasta_lines
+from simtandem_adapter.formats.idxml import idxml_pieces
+from simtandem_adapter.formats.mzml_writing import write_mzml
+from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
+from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.pipeline import identify
+from simtandem_adapter.runtime.compile_cache import PACKAGE
+from simtandem_adapter.runtime.compiled import CACHE
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import Workers, usable_cores
+from simtandem_adapter.scoring.matches import Matches
+from simtandem_adapter.scoring.ranking import blank_ranking
+from simtandem_adapter.scoring.refined.localisation import all_placements
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
+from simtandem_adapter.spectra.run import collect_run
+
+_OXIDATION = ("Oxidation (M)",)
+_SEARCHES: dict[str, dict[str, Any]] = {
+    "the default search": {},
+    "tuning": {"tune": "apply"},
+    "further peptides": {"chimeric": 2},
+    "the open search": {"search_mode": "open"},
+    **{name: {"score": name} for name in ("hausdorff_match", "shared_peaks", "tags")},
+    **{name: {"candidate_filter": name, "score": "hausdorff"} for name in ("mtree", "som")},
+}
+
+
+def compile_all() -> Iterator[str]:
+    """Says what is ready."""
+    from simtandem_adapter.report.search_page import search_page
+
+    if usable_cores() > 1:
+        compile_later_stages_aside()
+    proteome, made = _sample()
+    with TemporaryDirectory() as folder:
+        spectra, proteins = Path(folder, "run.mzML"), Path(folder, "proteins.fasta")
+        _write_with_surveys(spectra, made)
+        proteins.write_text("".join(fasta_lines(proteome)))
+        for name, changes in _SEARCHES.items():
+            results = identify(
+                spectra, proteins, Settings(decoys="generate", **changes), Observer()
+            )
+            list(idxml_pieces(results))
+            if not changes:
+                search_page(results)
+            yield f"Compiled {name}."
+    yield f"The kernels are in {CACHE}."
+
+
+def compile_later_stages_aside() -> None:
+    """Numba compiles on one thread, so a second process takes what follows the first stage."""
+    with suppress(OSError):
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-m", __name__]
+        helper = subprocess.Popen(
+            command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=PACKAGE.parent
+        )
+        atexit.register(helper.kill)
+
+
+def _sample() -> tuple[Proteome, list[Simulated]]:
+    letters = np.random.default_rng(0).choice(list(f"{STANDARD_RESIDUES}KR"), (20, 200))
+    sequences = ["".join(each).encode() for each in letters]
+    proteome = Proteome.of([f"P{number}" for number in range(len(sequences))], sequences)
+    options = Simulation(
+        max_peptides=100,
+        charges="2:2",
+        noise_peaks=30,
+        fragment_error=3.0,
+        variable_modifications=_OXIDATION,
+    )
+    return proteome, simulate(proteome, options, Observer())
+
+
+def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
+    """An MS1 scan comes first, for the kernels that read those."""
+    import pyopenms
+
+    write_mzml(path, (each.spectrum for each in made))
+    pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
+    mz, survey = (
+        np.sort([each.spectrum.precursor_mz or 0.0 for each in made]),
+        pyopenms.MSSpectrum(),
+    )
+    survey.set_peaks((mz, np.ones(len(mz), np.float32)))
+    survey.setNativeID("scan=0")
+    run.setSpectra([survey, *run])
+    pyopenms.MzMLFile().store(str(path), run)
+
+
+def _compile_later_stages() -> None:
+    """Each spectrum's true peptide stands in for the first stage's result."""
+    (proteome, made), settings = _sample(), Settings()
+    run = collect_run((each.spectrum for each in made), Selection(50.0, 20, EVERY_PEAK), 1, "f4")
+    queries, space = queries_of(run, settings), space_of(settings)
+    best, effort = blank_ranking(len(made), 1)
+    letters, found = decode(proteome.residues), best.ravel()
+    peptides = [plain_sequence(each.peptides[0]) for each in made]
+    found["start"] = [letters.replace("I", "L").index(peptide) for peptide in peptides]
+    found["length"], found["query"] = list(map(len, peptides)), np.arange(len(made))
+    found["mass"], found["context"] = queries.mass, FULLY_SPECIFIC
+    database = Database("", proteome, len(proteome), np.zeros(len(proteome), np.bool_))
+    score = score_of(settings, space, Tolerance.of(20, "ppm"))
+    with Workers(1) as workers:
+        hits = score.hits(Matches(run, queries, database, space, found, effort), workers)
+        all_placements(found, space.arrays(proteome.residues))
+        estimate_confidence(hits, database, space, workers)
+
+
+if __name__ == "__main__":
+    _compile_later_stages()
