@@ -6,7 +6,7 @@ from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES, WATER, encode
 from simtandem_adapter.confidence.balance import imbalance
 from simtandem_adapter.engine.search import Found
-from simtandem_adapter.runtime.arrays import Ints, Records, ranks_of
+from simtandem_adapter.runtime.arrays import Ints, Records, take_rows
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
@@ -111,10 +111,10 @@ def _random_matches(found: Found) -> Records:
     """
     peptidoforms, hits = found.matches.peptidoforms, found.hits
     is_poor = ~np.isin(found.matches.spectrum, hits.spectrum[hits.e_value < 0.1])
-    is_low = ranks_of(peptidoforms["query"]) > 0
+    is_low = np.diff(peptidoforms["query"], prepend=-1) == 0
     if len(is_low) and not is_low.any():  # The papers' scores keep the best match only.
         is_low = peptidoforms["score"] <= np.median(peptidoforms["score"])
-    return peptidoforms[is_poor & is_low]
+    return take_rows(peptidoforms, is_poor & is_low)
 
 
 def check_memory(limit: int, before: int, observer: Observer) -> None:

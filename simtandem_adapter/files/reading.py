@@ -13,7 +13,7 @@ from simtandem_adapter.runtime.observer import Advance, ignore_progress
 
 CUT_OFF = "The file seems cut off; copy it again."
 
-_CHUNK = 1 << 21
+_CHUNK = 1 << 22
 _MAX_SMALL_FILE = 1 << 24
 _MAX_EXPANSION = 200
 _ALWAYS_UNPACKED = 1 << 28

@@ -6,12 +6,12 @@ any fault, are left to `mzml.py`, which reads event by event.
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.formats import mzml_terms as cv
-from simtandem_adapter.formats.binary_arrays import decode_array
+from simtandem_adapter.formats.binary_arrays import decode_spans, inflate
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.mzml_arrays import INTENSITY_ARRAY, MZ_ARRAY
 from simtandem_adapter.formats.xml_scanner import attribute_text
@@ -32,7 +32,7 @@ _ARRAY_BITS = {
     1000574: _IS_ZLIB,
     1000576: 0,
 }
-_DTYPES = {_IS_SINGLE: "<f4", _IS_DOUBLE: "<f8"}
+_DTYPES: dict[int, np.dtype[Any]] = {_IS_SINGLE: np.dtype("<f4"), _IS_DOUBLE: np.dtype("<f8")}
 _ACTIVATIONS = (cv.ELECTRONS, cv.BEAMS, cv.COLLISIONS)
 _SCOPES = {
     **dict.fromkeys((cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.TIME, cv.TITLE, cv.FILTER), _OWN),
@@ -95,6 +95,8 @@ def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
 
 def _spectra(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> list[Spectrum]:
     def numbers(term: int) -> Floats:
+        if not table[:, _COLUMNS[term]].any():
+            return np.full(len(table), math.nan)
         return np.array([float(v) if v else math.nan for v in _texts(text, table, _COLUMNS[term])])
 
     def words(column: int) -> list[str]:
@@ -141,10 +143,12 @@ def _spectra(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> list[S
 
 def _arrays(text: bytes, table: Ints, column: int) -> list[Floats]:
     forms = table[:, _FORMS, column - _MZ].tolist()
-    return [
-        decode_array(each, _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)], bool(form & _IS_ZLIB))
-        for each, form in zip(_texts(text, table, column), forms, strict=True)
-    ]
+    data, offsets = decode_spans(text, table[:, column])
+    arrays = []
+    for start, end, form in zip(offsets, offsets[1:], forms, strict=False):
+        packed = inflate(data[start:end]) if form & _IS_ZLIB else data[start:end]
+        arrays.append(np.frombuffer(packed, _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)]))
+    return arrays
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The threads that run the kernels."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
@@ -9,6 +10,7 @@ from simtandem_adapter.runtime.observer import Advance, ignore_progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_ITEMS_AHEAD = 4
 
 
 class Workers:
@@ -50,11 +52,11 @@ class Workers:
 
 
 def ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """A thread makes the next item while the caller uses this one. None of them may be None."""
+    """A thread makes the next items while the caller uses this one. None of them may be None."""
     with ThreadPoolExecutor(1) as maker:
-        coming = maker.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = maker.submit(next, items, None)
+        coming = deque(maker.submit(next, items, None) for _ in range(_ITEMS_AHEAD))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(maker.submit(next, items, None))
             yield item
 
 

@@ -17,7 +17,7 @@ from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectr
 
 MAX_CHARGE = 50
 MAX_MZ = 100_000.0
-_PEAKS_PER_BATCH = 1 << 19
+_PEAKS_PER_BATCH = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -192,7 +192,8 @@ def _end_to_end(arrays: list[Floats], kind: str) -> Floats:
 
 
 def _joined(surveys: Iterable[tuple[Floats, Floats] | None]) -> Peaks | None:
-    found = [survey or (np.zeros(0), np.zeros(0, np.float32)) for survey in surveys]
+    none = np.zeros(0), np.zeros(0, np.float32)
+    found = [survey or none for survey in surveys]
     if not any(len(mz) for mz, _ in found):
         return None
     mz, intensity = map(np.concatenate, zip(*found, strict=True))

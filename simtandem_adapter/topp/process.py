@@ -24,6 +24,8 @@ def run_and_exit(body: Callable[[], int]) -> NoReturn:
         if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, _stop)
     gc.disable()  # A search makes few cycles, but enough objects to set off many collections.
+    # A thread that returns from a kernel would wait 5 ms for one that runs Python.
+    sys.setswitchinterval(0.0002)
     codes = [UNKNOWN_ERROR]
     # Python handles signals on the main thread only, so that one must stay out of compiled code.
     threading.stack_size(16 << 20)

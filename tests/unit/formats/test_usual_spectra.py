@@ -1,10 +1,17 @@
+import base64
 import re
+from itertools import pairwise
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files import reading
 from simtandem_adapter.formats import mzml, usual_spectra
+from simtandem_adapter.formats.binary_arrays import decode_spans
+from simtandem_adapter.runtime.arrays import offsets_of
 from simtandem_adapter.runtime.observer import ignore_progress
 
 
@@ -72,3 +79,17 @@ def test_a_rare_form_or_a_fault_reads_alike_both_ways(sample, tmp_path, old, new
     (tmp_path / "a.mzML").write_text(text[:middle] + changed, encoding="latin-1")
     fast, plain, taken = both_ways(tmp_path / "a.mzML", monkeypatch)
     assert fast == plain and taken > 50 and count == 3
+
+
+@given(st.lists(st.binary(min_size=1, max_size=40), max_size=5))
+def test_spans_decode_as_the_standard_library_encodes(parts):
+    texts = list(map(base64.b64encode, parts))
+    bounds = offsets_of(list(map(len, texts))).astype(np.int32)
+    data, offsets = decode_spans(b"".join(texts), np.column_stack([bounds[:-1], bounds[1:]]))
+    assert [bytes(data[start:end]) for start, end in pairwise(offsets)] == parts
+
+
+@pytest.mark.parametrize("text", [b"AAA", b"AA A", b"A===", b"AA=A", b"AA==AAAA", b"AAA\xff"])
+def test_anything_else_is_left_to_the_lenient_decoder(text):
+    with pytest.raises(ValueError, match="strict"):
+        decode_spans(text, np.array([[0, len(text)]], np.int32))
