@@ -1,10 +1,7 @@
 """Compiling the kernels before they are needed, by searching a small generated run."""
 
-import atexit
-import subprocess
-import sys
+import gc
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,25 +10,28 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
 from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.confidence.hits import estimate_confidence
+from simtandem_adapter.confidence.proteins import map_to_proteins
 from simtandem_adapter.engine.inputs import queries_of
-from simtandem_adapter.engine.setup import score_of, space_of
+from simtandem_adapter.engine.setup import matcher_of, space_of
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.formats.fasta import fasta_lines
 from simtandem_adapter.formats.idxml import idxml_pieces
 from simtandem_adapter.formats.mzml_writing import write_mzml
+from simtandem_adapter.formats.number_rows import Texts, number_rows
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.pipeline import identify
-from simtandem_adapter.runtime.compile_cache import PACKAGE
+from simtandem_adapter.rescoring.rescorer import hydrophobicity_of
+from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers, usable_cores
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.ranking import blank_ranking
 from simtandem_adapter.scoring.refined.localisation import all_placements
+from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.run import collect_run
@@ -67,17 +67,6 @@ def compile_all() -> Iterator[str]:
                 search_page(results)
             yield f"Compiled {name}."
     yield f"The kernels are in {CACHE}."
-
-
-def compile_later_stages_aside() -> None:
-    """Numba compiles on one thread, so a second process takes what follows the first stage."""
-    with suppress(OSError):
-        quiet = subprocess.DEVNULL
-        command = [sys.executable, "-m", __name__]
-        helper = subprocess.Popen(
-            command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=PACKAGE.parent
-        )
-        atexit.register(helper.kill)
 
 
 def _sample() -> tuple[Proteome, list[Simulated]]:
@@ -122,12 +111,18 @@ def _compile_later_stages() -> None:
     found["length"], found["query"] = list(map(len, peptides)), np.arange(len(made))
     found["mass"], found["context"] = queries.mass, FULLY_SPECIFIC
     database = Database("", proteome, len(proteome), np.zeros(len(proteome), np.bool_))
-    score = score_of(settings, space, Tolerance.of(20, "ppm"))
+    tolerance = Tolerance.of(20, "ppm")
     with Workers(1) as workers:
-        hits = score.hits(Matches(run, queries, database, space, found, effort), workers)
+        matches = Matches(run, queries, database, space, found, effort)
+        matcher = matcher_of(settings, space, tolerance)
+        matcher.features(matches, load_weights(tolerance).ions, workers)
+        # From the last stage backward, to meet the search halfway.
+        number_rows(Texts.of(["", ""]), np.zeros((1, 1)), Texts.of(["", ""]))
+        map_to_proteins(found, database, space, workers)
         all_placements(found, space.arrays(proteome.residues))
-        estimate_confidence(hits, database, space, workers)
+        hydrophobicity_of(matches, workers)
 
 
 if __name__ == "__main__":
+    gc.disable()
     _compile_later_stages()

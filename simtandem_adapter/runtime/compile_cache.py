@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import stat
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -72,7 +73,12 @@ def _guard(dispatcher: Any, lock: Path) -> None:
 
     def guarded(signature: object) -> object:
         with global_compiler_lock, _locked(lock):
-            return compile_or_load(signature)
+            # Loops over a peptide are so short that vectorising them only costs time.
+            usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+            try:
+                return compile_or_load(signature)
+            finally:
+                numba.config.LOOP_VECTORIZE = usual
 
     dispatcher.compile = guarded
 
@@ -150,3 +156,14 @@ def _locked(path: Path) -> Iterator[None]:
             if sys.platform != "win32":
                 fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
         yield
+
+
+def compile_later_stages_aside() -> None:
+    """Numba compiles on one thread, so a second process takes what follows the first stage."""
+    with suppress(OSError):
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-m", f"{PACKAGE.name}.warm_up"]
+        helper = subprocess.Popen(
+            command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=PACKAGE.parent
+        )
+        atexit.register(helper.kill)

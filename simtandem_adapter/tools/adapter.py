@@ -44,8 +44,20 @@ def repeating_ini(settings: Settings) -> str:
     return ini_text(TOOL, TOOL.defaults | to_values(settings))
 
 
+def _announce_compiling(settings: Settings, console: Console) -> None:
+    from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
+    from simtandem_adapter.runtime.compiled import is_first_run
+    from simtandem_adapter.runtime.workers import usable_cores
+
+    if is_first_run():
+        console.say("The first search after an install compiles SimTandem, in under a minute.")
+        if settings.score == "refined" and min(settings.threads or 2, usable_cores()) > 1:
+            compile_later_stages_aside()
+
+
 def _run(values: Arguments, console: Console) -> None:
     settings = from_values(Settings, values)
+    _announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.formats.fasta import fasta_lines
     from simtandem_adapter.formats.identifications import write_identifications
@@ -54,15 +66,7 @@ def _run(values: Arguments, console: Console) -> None:
     from simtandem_adapter.formats.protein_table import protein_lines
     from simtandem_adapter.formats.psm_table import psm_lines
     from simtandem_adapter.pipeline import identify
-    from simtandem_adapter.runtime.compiled import is_first_run
-    from simtandem_adapter.runtime.workers import usable_cores
 
-    if is_first_run():
-        console.say("The first search after an install compiles SimTandem, in under a minute.")
-        if settings.score == "refined" and min(settings.threads or 2, usable_cores()) > 1:
-            from simtandem_adapter.warm_up import compile_later_stages_aside
-
-            compile_later_stages_aside()
     results = identify(
         *(values["in"], values["database"], settings, console, not values["force"]),
         on_command_line=values.on_command_line,

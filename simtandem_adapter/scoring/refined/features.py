@@ -7,14 +7,22 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, owners_of, take_rows
+from simtandem_adapter.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    offsets_of,
+    owners_of,
+    take_rows,
+)
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined import fragment_features, odds
 from simtandem_adapter.scoring.refined.annotation import Annotator
 from simtandem_adapter.scoring.refined.cleaning import Cleaning
 from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
-from simtandem_adapter.scoring.refined.ion_model import IonModel
+from simtandem_adapter.scoring.refined.ion_model import IONS, IonModel
 
 Result = TypeVar("Result")
 
@@ -48,7 +56,7 @@ class IonMatcher:
         table = np.zeros((len(matches), len(odds.FEATURES)), np.float32)
 
         def weigh(annotator: Annotator, peptidoforms: Records, rows: slice) -> None:
-            fragment_features.weigh(annotator, peptidoforms, table[rows])
+            fragment_features.weigh(annotator, peptidoforms, table[rows], annotator.ions[:0])
             some = replace(matches, peptidoforms=peptidoforms, queries=annotator.queries)
             for name, values in odds.prior_features(some, is_beside[query[rows]]).items():
                 table[rows, odds.FEATURES.index(name)] = values
@@ -62,8 +70,10 @@ class IonMatcher:
         folds = matches.properties.fold
 
         def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> Observations:
-            ions, offsets = fragment_features.list_ions(annotator, peptidoforms)
-            owner = owners_of(offsets)
+            ions = np.zeros(peptidoforms["length"].sum() * len(IONS), annotator.ions.dtype)
+            unused = np.zeros((len(peptidoforms), len(odds.FEATURES)), np.float32)
+            counts = fragment_features.weigh(annotator, peptidoforms, unused, ions)
+            ions, owner = ions[: counts.sum()].copy(), owners_of(offsets_of(counts))
             peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
             deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
             return Observations(ions, deepest, folds[rows][owner])

@@ -52,14 +52,27 @@ _INTERNAL_REACH = 0.7
 
 
 @kernel
-def weigh(annotator: Annotator, peptidoforms: Records, features: Floats) -> None:
-    """Fill one row of `features` for each peptidoform. Those of one query should be neighbours."""
-    _weigh_all(annotator, peptidoforms, features, np.zeros(len(annotator.ladder), np.int64))
+def weigh(annotator: Annotator, peptidoforms: Records, features: Floats, listed: Records) -> Ints:
+    """Fill one row of `features` for each peptidoform. Those of one query should be neighbours.
+
+    Unless `listed` is empty, it gets the main ions, found or not. Returns the number of each one's.
+    """
+    counts = np.zeros(len(peptidoforms), np.int64)
+    sides = np.zeros(len(annotator.ladder), np.int64)
+    _weigh_all(annotator, peptidoforms, features, listed, counts, sides)
+    return counts
 
 
 @routine
-def _weigh_all(annotator: Annotator, peptidoforms: Records, features: Floats, sides: Ints) -> None:
-    query, total, offsets = -1, 0.0, annotator.peaks.offsets
+def _weigh_all(
+    annotator: Annotator,
+    peptidoforms: Records,
+    features: Floats,
+    listed: Records,
+    counts: Ints,
+    sides: Ints,
+) -> None:
+    query, total, filled, offsets = -1, 0.0, 0, annotator.peaks.offsets
     for row in range(len(peptidoforms)):
         peptidoform, out = peptidoforms[row], features[row]
         if peptidoform.query != query:
@@ -75,6 +88,10 @@ def _weigh_all(annotator: Annotator, peptidoforms: Records, features: Floats, si
             _weigh_coverage(annotator, peptidoform, ions, out, sides)
             out[_EXPLAINED] /= total
             out[_INTERNAL] = _weigh_internal_ions(annotator, peptidoform)
+            for index in range(len(ions) if len(listed) else 0):
+                if PARENTS[ions[index].series] < 0:
+                    listed[filled] = ions[index]
+                    filled, counts[row] = filled + 1, counts[row] + 1
 
 
 @inline
@@ -166,20 +183,3 @@ def _weigh_internal_ions(annotator: Annotator, peptidoform: Record) -> float:
                     ratio *= 1 + odds * LEVEL_SHARES[peaks.level[peak]] / chance
         total += math.log(np.float32(ratio))
     return total
-
-
-@kernel
-def list_ions(annotator: Annotator, peptidoforms: Records) -> tuple[Records, Ints]:
-    """The main ions of all peptidoforms, found or not, and the offsets of each peptidoform's."""
-    offsets = np.zeros(len(peptidoforms) + 1, np.int64)
-    room = 0
-    for peptidoform in peptidoforms:
-        room += peptidoform.length * len(SERIES)
-    ions = np.empty(room, annotator.ions.dtype)
-    for row in range(len(peptidoforms)):
-        index_peaks(annotator, peptidoforms[row].query)
-        offsets[row + 1] = offsets[row]
-        for ion in range(annotate(annotator, peptidoforms[row])):
-            ions[offsets[row + 1]] = annotator.ions[ion]
-            offsets[row + 1] += PARENTS[annotator.ions[ion].series] < 0
-    return ions[: offsets[-1]].copy(), offsets

@@ -15,7 +15,7 @@ from simtandem_adapter.runtime.arrays import (
     offsets_of,
     owners_of,
 )
-from simtandem_adapter.runtime.compiled import kernel
+from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.scoring.refined.prescore import can_carry
 
 _SAME_MASS = 1e-4
@@ -89,7 +89,7 @@ def _place(
         offsets[row + 1] = count
 
 
-@kernel
+@inline
 def _keep(hand: Records, rivals: Records, count: int) -> int:
     if len(rivals):
         rivals[count] = hand[0]
