@@ -9,7 +9,7 @@ from simtandem_adapter.spectra.accuracy import count_residue_gaps, relative_scat
 from simtandem_adapter.spectra.run import Run
 
 FEWEST_SPECTRA = 15
-_JUDGED, _SAMPLED = 2000, 800
+_JUDGED, SAMPLED = 2000, 800
 _ION_TRAP_SCATTER = 400e-6
 _CLEAR_SHARE, _FEWEST_CLEAR, _MOST_CLEAR = 0.15, 30, 150
 
@@ -29,9 +29,9 @@ class Sample(NamedTuple):
         )
 
 
-def draw_sample(run: Run, spectra: Ints) -> Sample:
+def draw_sample(run: Run, spectra: Ints, most: int = SAMPLED) -> Sample:
     """`spectra` are those of one kind, in the order of their elution."""
     scatter = relative_scatter(run.peaks, spectra)
     judged = spectra[evenly_spaced(len(spectra), _JUDGED)]
     quality = count_residue_gaps(run.peaks, judged, scatter or _ION_TRAP_SCATTER)
-    return Sample(judged[np.argsort(-quality, kind="stable")[:_SAMPLED]], scatter)
+    return Sample(judged[np.argsort(-quality, kind="stable")[:most]], scatter)

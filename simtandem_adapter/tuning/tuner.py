@@ -9,7 +9,7 @@ from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning import digestion, fragments, mass_shifts, precursors
 from simtandem_adapter.tuning.further_peptides import tune_further_peptides
 from simtandem_adapter.tuning.isobaric_tags import tune_isobaric_tags
-from simtandem_adapter.tuning.sample import FEWEST_SPECTRA, draw_sample
+from simtandem_adapter.tuning.sample import FEWEST_SPECTRA, SAMPLED, draw_sample
 from simtandem_adapter.tuning.trials import Trials
 
 _WELL_EXPLAINED = 0.75
@@ -22,9 +22,10 @@ def tune(
     free: frozenset[str],
     workers: Workers,
     widens: bool = True,
+    most_spectra: int = SAMPLED,
 ) -> Tuning:
     """Changes only the `free` fields. Unless it `widens`, it looks for misfits only."""
-    sample = draw_sample(run, max(kinds_of(run).values(), key=len))
+    sample = draw_sample(run, max(kinds_of(run).values(), key=len), most_spectra)
     if len(sample.spectra) < FEWEST_SPECTRA:
         return Tuning(settings, sampled=len(sample.spectra))
     trials = Trials(run, sample, tables, settings, free, workers)
