@@ -2,6 +2,7 @@ import numba
 import pytest
 from numba.core import caching
 
+from simtandem_adapter.runtime import compile_cache
 from simtandem_adapter.runtime.compile_cache import keep_on_disk
 
 
@@ -33,3 +34,13 @@ def test_a_numba_whose_private_parts_changed_at_worst_compiles_again(tmp_path, m
     monkeypatch.setattr(caching.Cache, part, lambda: None)
     cached_twice(tmp_path)
     assert not cached_twice(tmp_path).stats.cache_hits
+
+
+def test_kernels_in_a_read_only_folder_are_copied_to_a_writable_one(tmp_path, monkeypatch):
+    image, own = tmp_path / "image", tmp_path / "own"
+    image.mkdir()
+    cached_twice(image)
+    (image / "lock").mkdir()  # Permissions do not stop root.
+    monkeypatch.setattr(compile_cache, "_folders", lambda: iter([image, own]))
+    assert compile_cache.open_cache() == own
+    assert cached_twice(own).stats.cache_hits

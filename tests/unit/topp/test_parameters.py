@@ -101,3 +101,9 @@ def test_the_parameters_of_every_release_still_load_whole(path):
         name.replace("__", ":"): value for name, value in stored.items() if value is not None
     }
     assert json.loads(json.dumps(loaded)) == expected
+
+
+@pytest.mark.parametrize("name", ["adapter.ini", "adapter.ctd"])
+def test_the_files_that_1_0_0_wrote_mean_todays_defaults(name):
+    loaded = read_parameters(REPOSITORY / "tests/stored/1.0.0" / name, TOOL, 1, Observer())
+    assert len(loaded) > 60 and TOOL.defaults | loaded == TOOL.defaults

@@ -7,9 +7,12 @@ import numpy as np
 import pyopenms
 import pytest
 
+from benchmarks.cases import CASES
 from benchmarks.data import with_decoys, write_fasta
 from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.tuning import advice, screening
+from simtandem_adapter.tuning.tuner import tune
 from tests.helpers import (
     PROTEINS,
     accepted,
@@ -193,3 +196,12 @@ def test_the_written_ini_repeats_the_search_and_a_typed_default_stays(tmp_path):
     again = run_tool(command, "-out b.idXML -out_tsv b.tsv -ini a.ini", cwd=tmp_path)
     assert "Tuned" not in again.stdout
     assert rows_of(tmp_path / "a.tsv") == rows_of(tmp_path / "b.tsv")
+
+
+def test_a_run_of_poor_spectra_with_fitting_settings_gets_no_full_trials(ecoli, monkeypatch):
+    monkeypatch.setattr(advice, "tune", lambda *_, **__: pytest.fail("The trials began."))
+    screened = []
+    monkeypatch.setattr(
+        screening, "tune", lambda *given: screened.append(tune(*given)) or screened[0]
+    )
+    assert not CASES["bsa"].using(tune="advise").search().warnings and screened
