@@ -1,7 +1,6 @@
 """The fewest protein groups that explain the peptides, with q-values by picked competition.
 
-After Savitski et al. (2015) and The et al. (2022). OpenMS's inference takes its own objects, and
-making those would take as long as the search.
+OpenMS's inference takes its own objects, and making those would take as long as the search.
 """
 
 import heapq
