@@ -60,8 +60,8 @@ def _case(name: str, database: str, precursor: str, fragment: str, **more: Any) 
     return Case(name, name, database, settings)
 
 
-_TMT = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
-_ERWINIA = ("Methylthio (C)", *_TMT[1:])
+TMT = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
+_ERWINIA = ("Methylthio (C)", *TMT[1:])
 _PHOSPHO = ("Oxidation (M)", "Phospho (S)", "Phospho (T)", "Phospho (Y)")
 CASES = {
     case.name: case
@@ -74,7 +74,7 @@ CASES = {
         _case("erwinia_tmt", "erwinia", "20 ppm", "50 ppm", fixed_modifications=_ERWINIA),
         _case("hela_1ng", "human", "20 ppm", "20 ppm"),
         _case("yeast_etd", "yeast", "3 Da", "0.5 Da"),
-        _case("tmt10", "human", "20 ppm", "20 ppm", fixed_modifications=_TMT),
+        _case("tmt10", "human", "20 ppm", "20 ppm", fixed_modifications=TMT),
         _case("phospho18", "human", "20 ppm", "20 ppm", variable_modifications=_PHOSPHO),
         _case("library500", "human", "20 ppm", "20 ppm"),
         _case("ecoli", "ecoli", "10 ppm", "0.5 Da"),

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import CASES, PAPERS_MODIFICATIONS, Case, tiled
-from benchmarks.data import cached
+from benchmarks.cases import CASES, PAPERS_MODIFICATIONS, TMT, Case, tiled
+from benchmarks.data import DATA, cached
 from benchmarks.peers import comet, prose, xtandem
 from benchmarks.runs import Outcome, print_table, simtandem
 from benchmarks.training import WORKERS, prepared
@@ -64,6 +64,27 @@ def spectra(folder: Path) -> None:
     print_table("More spectra", ["Run", "Cost", "PSMs"], rows)
 
 
+def real_files(folder: Path) -> None:
+    """As they are: with MS1 scans, compression, or in a vendor's format."""
+    vendor = DATA / "vendor"
+    plain = CASES["hek293"].using(fragment_mass_tolerance=0)
+    yeast = replace(plain, database_source="yeast")
+    cases = (
+        CASES["erwinia_tmt"],
+        replace(plain, spectra_source=vendor / "hela_20s.d"),
+        replace(yeast, spectra_source=vendor / "yeast_tmt.raw").using(fixed_modifications=TMT),
+        replace(yeast, spectra_source=vendor / "ltq_ft.RAW"),
+    )
+    rows = [
+        _row(
+            case.spectra.name,
+            min((simtandem(case, folder) for _ in range(2)), key=lambda o: o.seconds),
+        )
+        for case in cases
+    ]
+    print_table("Real files", ["File", "Cost", "PSMs"], rows)
+
+
 def _random_database(proteins: int) -> Path:
     path = cached(f"random{proteins}.fasta")
     if not path.exists():
@@ -97,7 +118,7 @@ def databases(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    chosen = {part.__name__: part for part in (peers, wide, spectra, databases)}
+    chosen = {part.__name__: part for part in (peers, wide, spectra, real_files, databases)}
     with tempfile.TemporaryDirectory() as work:
         for wanted in sys.argv[1:] or chosen:
             chosen[wanted](Path(work))
