@@ -39,6 +39,13 @@ from simtandem_adapter.spectra.run import collect_run
 _OXIDATION = ("Oxidation (M)",)
 _SEARCHES: dict[str, dict[str, Any]] = {
     "the default search": {},
+    # A wide tolerance also gives runners-up enough for all that the rescoring learns.
+    "low resolution": {
+        "precursor_mass_tolerance": 3.0,
+        "precursor_error_units": "Da",
+        "fragment_mass_tolerance": 0.5,
+        "fragment_error_units": "Da",
+    },
     "tuning": {"tune": "apply"},
     "further peptides": {"chimeric": 2},
     "the open search": {"search_mode": "open"},

@@ -64,7 +64,7 @@ def index_fragments(
     tolerance: Tolerance,
     workers: Workers,
 ) -> FragmentIndex:
-    bins_per_da = min(2 / max(tolerance.at(700), 1e-3), 50, _MOST_BINS / (digest.max_mass + 2))
+    bins_per_da = min(2 / max(tolerance.at(700), 1e-3), 50.0, _MOST_BINS / (digest.max_mass + 2))
     firsts = np.arange(0, len(table.keys), _BLOCK)
     block_starts = offsets_of(2 * np.add.reduceat(table.keys & 0xFF, firsts))
     index = FragmentIndex(
