@@ -123,6 +123,8 @@ def tuning_plots(tuning: Tuning) -> list[Plot]:
         )
         axes.set(xlabel=name, ylabel="sure hits", yscale="log", xlim=(bins[0], bins[-1]))
         axes.set_ylim(0.7, 2 * counts.max(initial=1))
+        # The usual labels of a logarithmic axis are TeX, which these figures leave unparsed.
+        axes.yaxis.set(major_formatter="{x:g}", minor_formatter="")
 
     panels = (
         (
