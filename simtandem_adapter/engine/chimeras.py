@@ -12,7 +12,7 @@ from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, win
 from simtandem_adapter.engine.search import Exclusion, Found, search
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
-from simtandem_adapter.rescoring.prevalence import prior_shift
+from simtandem_adapter.rescoring.prevalence import rarity_shift
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -122,8 +122,8 @@ def _filter_for(wide: Queries, space: SearchSpace, score: Score) -> FilterChoice
 def _on_scale_of(first: Hits, further: Hits) -> Hits:
     """FalseDiscoveryRate ranks all hits together. Where further peptides are rare, their chance
     hits would else spoil that ranking, and borrow the confidence of the first peptides."""
-    shifts = [prior_shift(np.sort(hits.score[hits.rank == 0])) for hits in (first, further)]
-    return replace(further, score=further.score + min(shifts[1] - shifts[0], 0))
+    shift = rarity_shift(*(hits.score[hits.rank == 0] for hits in (further, first)))
+    return replace(further, score=further.score + shift)
 
 
 def _across_isolation(

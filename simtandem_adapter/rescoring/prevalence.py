@@ -23,5 +23,10 @@ def prior_shift(log_odds: Floats) -> float:
     return shift
 
 
+def rarity_shift(rare: Floats, usual: Floats) -> float:
+    """What to add to a group's log odds, so that its chance hits borrow no confidence."""
+    return min(prior_shift(np.sort(rare)) - prior_shift(np.sort(usual)), 0.0)
+
+
 def _logit(share: float) -> float:
     return math.log(share / (1 - share))

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.prediction.network import load_network
 from simtandem_adapter.prediction.retention import predict_hydrophobicity
 from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
+from simtandem_adapter.rescoring.prevalence import rarity_shift
 from simtandem_adapter.rescoring.reweighting import reweigh
 from simtandem_adapter.rescoring.run_features import (
     FEWEST_TRAINING,
@@ -88,6 +90,17 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
     columns = {n: scored.features[:, i] for i, n in enumerate(FEATURES) if n.startswith("run_")}
     fill_log_ratios(known, scored.is_confident, is_random, columns, workers)
+    return _with_unspecific_lowered(replace(scored))
+
+
+def _with_unspecific_lowered(scored: ScoredMatches) -> ScoredMatches:
+    """Most candidates of a semi-specific search are unspecific, and few of its right hits."""
+    is_specific = scored.matches.peptidoforms["context"] & FULLY_SPECIFIC > 0
+    if is_specific.all() or not is_specific.any():
+        return scored
+    is_top = scored.ranks.rank == 0
+    shift = rarity_shift(*(scored.log_odds[is_top & each] for each in (~is_specific, is_specific)))
+    scored.features[~is_specific, FEATURES.index("search_prior")] += shift
     return replace(scored)
 
 
