@@ -45,6 +45,8 @@ def openms_cuts(name: str) -> Bools:
 
 
 def _openms_rule(name: str) -> str:
+    if name == "Trypsin":  # The default search needs no pyOpenMS, which is slow to load.
+        return "(?<=[KRX])(?!P)"
     import pyopenms
 
     has_rule = name not in ("no cleavage", "unspecific cleavage")

@@ -49,9 +49,21 @@ _BLOCKING_MASSES = (
 )
 
 
+_DEFAULTS = {
+    each.name: each
+    for each in (
+        Modification("Carbamidomethyl (C)", "Carbamidomethyl", 57.021464, "C", ANYWHERE),
+        Modification("Oxidation (M)", "Oxidation", 15.994915, "M", ANYWHERE, 63.998285),
+    )
+}
+"""As OpenMS has them. Loading it to ask would take a quarter of a small search."""
+
+
 def find_modifications(text: str) -> list[Modification]:
     """One for each residue: 'Phospho (STY)' is short for three."""
     name = text.strip().replace("\N{MINUS SIGN}", "-")
+    if name in _DEFAULTS:
+        return [_DEFAULTS[name]]
     if name in _known():
         return [find_modification(name)]
     if _LIKE_A_MASS.match(name):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import pyopenms
 
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
@@ -34,6 +33,8 @@ def _centroided(spectrum: Spectrum) -> Spectrum | None:
         mz, intensity = spectrum.mz[order].astype(float), spectrum.intensity[order].astype("f4")
     if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
         return None
+    import pyopenms
+
     profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
     profile.set_peaks((mz, intensity))
     has_baseline = spectrum.is_profile and np.mean(intensity == 0) > 0.2

@@ -7,8 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import pyopenms
-
 from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
 from simtandem_adapter.files.reading import excerpt, read_chunks
@@ -29,6 +27,8 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[Piece]) 
     if path.suffix.lower() not in _CONVERTED:
         outputs.write(path, idxml)
         return
+    import pyopenms
+
     with outputs.draft(path) as draft, TemporaryDirectory() as folder:
         converted = Path(folder, f"result{path.suffix.lower()}")
         # It would else remark on our score's name as the program ends.
@@ -48,6 +48,8 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[Piece]) 
 
 def as_openms(idxml: Iterable[Piece]) -> tuple[list[Any], Any]:
     """The ProteinIdentifications and the PeptideIdentificationList."""
+    import pyopenms
+
     proteins: list[Any] = []
     peptides = pyopenms.PeptideIdentificationList()
     with TemporaryDirectory() as folder:
@@ -63,6 +65,8 @@ def read_identifications(path: Path) -> Submission:
         return read_idxml(path)
     if found not in ("idparquet", "mzid", "pepXML"):
         raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
+    import pyopenms
+
     with TemporaryDirectory() as folder:
         # OpenMS goes by the ending.
         named, converted = Path(folder, f"given.{found}"), Path(folder, "converted.idXML")
@@ -86,6 +90,8 @@ def _copy_checked(path: Path, copy: Path) -> None:
 
 
 def _load(path: Path) -> tuple[list[Any], Any]:
+    import pyopenms
+
     if path.suffix != ".pepXML":
         return pyopenms.FileHandler().loadIdentifications(str(path))
     proteins: list[Any] = []

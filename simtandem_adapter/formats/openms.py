@@ -9,8 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import pyopenms
-
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.spectra.merging import merged_peaks
@@ -30,6 +28,8 @@ _CURES = {
 
 def other_spectrum_format(path: Path) -> str | None:
     """The name of a format that only OpenMS reads, if the file is of one."""
+    import pyopenms
+
     with suppress(RuntimeError, ValueError), silenced():
         name = pyopenms.FileHandler.getType(str(path)).name
         is_packed = path.suffix.lower() in (".bz2", ".zip") and name in ("MZML", "MZXML")
@@ -42,6 +42,8 @@ def read_with_openms(
     path: Path, file_format: str, surveys: Surveys | None = None
 ) -> Iterator[Spectrum]:
     """The whole file is loaded first."""
+    import pyopenms
+
     experiment = pyopenms.MSExperiment()
     with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
         if file_format == "d":
@@ -56,6 +58,8 @@ def read_with_openms(
 
 
 def read_fasta_with_openms(path: Path) -> list[Any]:
+    import pyopenms
+
     entries: list[Any] = []
     with explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
         pyopenms.FASTAFile().load(str(path), entries)

@@ -25,6 +25,13 @@ def test_help_and_ini_load_neither_openms_nor_numba(tool, option):
     assert tool in done.stdout + done.stderr
 
 
+def test_the_default_search_does_not_wait_for_openms(sample, tmp_path):
+    listing = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    done = run_tool(ADAPTER, *inputs_of(sample), "-out a.idXML", cwd=tmp_path, env=listing)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "numba" in imported and "pyopenms" not in imported
+
+
 @pytest.mark.parametrize(
     ("change", "code", "cause"),
     [

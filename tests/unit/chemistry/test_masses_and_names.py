@@ -3,7 +3,8 @@ import pytest
 from pyteomics.mass import std_aa_mass
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.chemistry.lookup import find_modification
+from simtandem_adapter.chemistry.enzymes import _openms_rule
+from simtandem_adapter.chemistry.lookup import find_modification, find_modifications
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.notation import modifications_of, plain_sequence, residue_masses
@@ -15,6 +16,12 @@ def test_residue_masses_are_those_of_pyteomics():
     assert {
         letter: pytest.approx(std_aa_mass[letter], abs=1e-5) for letter in RESIDUE_MASSES
     } == RESIDUE_MASSES
+
+
+def test_the_built_in_defaults_are_those_of_openms():
+    assert _openms_rule("Trypsin") == pyopenms.ProteaseDB().getEnzyme("Trypsin").getRegEx()
+    for name in ("Carbamidomethyl (C)", "Oxidation (M)"):
+        assert find_modifications(name) == [find_modification(name)]
 
 
 def test_the_listed_enzymes_are_those_of_openms():
