@@ -13,7 +13,15 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import inline
-from simtandem_adapter.runtime.vectors import LANES, add_scaled, load, rectified, store
+from simtandem_adapter.runtime.vectors import (
+    LANES,
+    NARROW_LANES,
+    add_scaled,
+    load,
+    load_narrow,
+    rectified,
+    store,
+)
 
 
 class Network(NamedTuple):
@@ -26,7 +34,7 @@ class Network(NamedTuple):
 
     @classmethod
     def of(cls, embeddings: Floats, hidden: Floats, output: Floats) -> "Network":
-        output = np.pad(output, ((0, 0), (0, 0), (0, LANES - output.shape[2])))
+        output = np.pad(output, ((0, 0), (0, 0), (0, NARROW_LANES - output.shape[2])))
         return cls(*(np.ascontiguousarray(each, "f4") for each in (embeddings, hidden, output)))
 
 
@@ -55,11 +63,14 @@ def sum_embeddings(
 @inline
 def forward(network: Network, fold: int, values: Floats) -> None:
     """Turn the first layer's sums into the outputs, in place."""
-    for layer in (network.hidden, network.output):
-        inputs = layer.shape[1] - 1
-        for lane in range(0, inputs, LANES):
-            store(values, (lane,), rectified(load(values, (lane,))))
-        total = load(layer, (fold, inputs, 0))
-        for index in range(inputs):
-            total = add_scaled(total, load(layer, (fold, index, 0)), values[np.uint64(index)])
-        store(values, (0,), total)
+    hidden, output, inputs = network.hidden, network.output, network.hidden.shape[1] - 1
+    for lane in range(0, inputs, LANES):
+        store(values, (lane,), rectified(load(values, (lane,))))
+    units = load(hidden, (fold, inputs, 0))
+    for index in range(inputs):
+        units = add_scaled(units, load(hidden, (fold, index, 0)), values[np.uint64(index)])
+    store(values, (0,), rectified(units))
+    total = load_narrow(output, (fold, LANES, 0))
+    for index in range(LANES):
+        total = add_scaled(total, load_narrow(output, (fold, index, 0)), values[np.uint64(index)])
+    store(values, (0,), total)

@@ -1,4 +1,4 @@
-"""32 floats as one value in a kernel. Numba's own loops keep their sums in memory, not registers.
+"""Many floats as one value in a kernel. Numba's own loops keep their sums in memory.
 
 Every lane adds in the order written, so all processors give the same result.
 """
@@ -13,26 +13,23 @@ from numba.extending import intrinsic, models, register_model
 
 from simtandem_adapter.runtime.arrays import Floats
 
-LANES = 32
+LANES, NARROW_LANES = 32, 8
 Vector = Any
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__("float32x32")
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        super().__init__(f"float32x{lanes}")
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _FLOATS)
+        super().__init__(manager, kind, ir.VectorType(ir.FloatType(), kind.lanes))
 
 
-_VECTOR = _VectorType()
-
-
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, floats: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, arguments[0])
     indices = cgutils.unpack_tuple(builder, arguments[1])
@@ -41,23 +38,28 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         for index, given in zip(indices, signature.args[1], strict=True)
     ]
     first = cgutils.get_item_pointer(context, builder, kind, array, indices)
-    return builder.bitcast(first, _FLOATS.as_pointer())
+    return builder.bitcast(first, floats.as_pointer())
 
 
 def _is_packed(array: Any) -> bool:
     return array.dtype == types.float32 and array.layout == "C"
 
 
-def _load(_: object, array: Any, index: Any) -> tuple[Any, Any] | None:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
+def _loader(lanes: int) -> Callable[[Floats, tuple[int, ...]], Vector]:
+    def typed(_: object, array: Any, index: Any) -> tuple[Any, Any] | None:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            floats = ir.VectorType(ir.FloatType(), lanes)
+            return builder.load(_address(context, builder, signature, arguments, floats), align=4)
 
-    return (_VECTOR(array, index), emit) if _is_packed(array) else None
+        return (_VectorType(lanes)(array, index), emit) if _is_packed(array) else None
+
+    return intrinsic(typed)
 
 
 def _store(_: object, array: Any, index: Any, vector: Any) -> tuple[Any, Any] | None:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        address = _address(context, builder, signature, arguments, arguments[2].type)
+        builder.store(arguments[2], address, align=4)
         return context.get_dummy_value()
 
     return (numba.void(array, index, vector), emit) if _is_packed(array) else None
@@ -65,23 +67,27 @@ def _store(_: object, array: Any, index: Any, vector: Any) -> tuple[Any, Any] | 
 
 def _add_scaled(_: object, total: Any, vector: Any, factor: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_FLOATS(None), arguments[2], cgutils.int32_t(0))
-        factors = builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, LANES)(None))
+        floats, lanes = arguments[0].type, ir.VectorType(cgutils.int32_t, total.lanes)
+        first = builder.insert_element(floats(None), arguments[2], cgutils.int32_t(0))
+        factors = builder.shuffle_vector(first, first, lanes(None))
         return builder.fadd(arguments[0], builder.fmul(arguments[1], factors))
 
-    return _VECTOR(_VECTOR, _VECTOR, numba.float32), emit
+    return total(total, total, numba.float32), emit
 
 
 def _rectified(_: object, vector: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        is_positive = builder.fcmp_ordered(">", arguments[0], _FLOATS(None))
-        return builder.select(is_positive, arguments[0], _FLOATS(None))
+        # By the sign bit: a comparison would become a masked store, which is slow on AMD.
+        words = ir.VectorType(cgutils.int32_t, vector.lanes)
+        bits = builder.bitcast(arguments[0], words)
+        is_negative = builder.ashr(bits, words([31] * vector.lanes))
+        return builder.bitcast(builder.and_(bits, builder.not_(is_negative)), arguments[0].type)
 
-    return _VECTOR(_VECTOR), emit
+    return vector(vector), emit
 
 
-load: Callable[[Floats, tuple[int, ...]], Vector] = intrinsic(_load)
-"""The LANES values of a float32 array from this index on. Nothing checks its bounds."""
+load, load_narrow = _loader(LANES), _loader(NARROW_LANES)
+"""So many values of a float32 array from this index on. Nothing checks its bounds."""
 store: Callable[[Floats, tuple[int, ...], Vector], None] = intrinsic(_store)
 add_scaled: Callable[[Vector, Vector, float], Vector] = intrinsic(_add_scaled)
 """total + vector * factor"""
