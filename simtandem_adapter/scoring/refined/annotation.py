@@ -223,7 +223,7 @@ def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int,
 def _describe(
     ion: Record, annotator: Annotator, peptidoform: Record, kind: int, charge: int, is_mobile: bool
 ) -> None:
-    """In the order of TRAITS."""
+    """The ion's place among the weights of each of TRAITS."""
     length, bond, is_suffix = peptidoform.length, ion.bond, SERIES[ion.series].is_suffix
     size = length - bond if is_suffix else bond
     all_basics, before = annotator.basics_before[length], annotator.basics_before[bond]
@@ -234,23 +234,26 @@ def _describe(
         annotator.residues[peptidoform.start + bond],
     )
     step = min(int(-_STEPS_PER_LOG_HEIGHT * ion.log_height), PREDICTED_STEPS - 1)
-    traits = (
-        kind,
-        kind * HIGHEST_CHARGE + charge - 1,
-        kind * POSITIONS + int(np.float32(POSITIONS * size) / np.float32(length)),
-        kind * SIZES + min(size, SIZES) - 1,
-        kind * SIZES + min(length - size, SIZES) - 1,
-        (kind * BASIC_COUNTS + min(basics, most)) * BASIC_COUNTS + min(all_basics - basics, most),
-        kind * LENGTHS + min(max(length - 6, 0) >> 2, LENGTHS - 1),
-        min(max(int(ion.mz), 0) // 160, MZ_REGIONS - 1),
-        family * ALPHABET + left,
-        family * ALPHABET + right,
-        (family * 2 + is_mobile) * ALPHABET + left,
-        (family * 2 + is_suffix) * ALPHABET + right,
-        is_suffix * (PREDICTED_STEPS + 1) + step + (ion.log_height < IMPOSSIBLE / 2),
-    )
-    for trait in range(TRAIT_COUNT):
-        ion.traits[trait] = TRAIT_STARTS[trait] + traits[trait]
+    counts = min(basics, most) * BASIC_COUNTS + min(all_basics - basics, most)
+    _put(ion, 0, kind)
+    _put(ion, 1, kind * HIGHEST_CHARGE + charge - 1)
+    _put(ion, 2, kind * POSITIONS + int(np.float32(POSITIONS * size) / np.float32(length)))
+    _put(ion, 3, kind * SIZES + min(size, SIZES) - 1)
+    _put(ion, 4, kind * SIZES + min(length - size, SIZES) - 1)
+    _put(ion, 5, kind * BASIC_COUNTS**2 + counts)
+    _put(ion, 6, kind * LENGTHS + min(max(length - 6, 0) >> 2, LENGTHS - 1))
+    _put(ion, 7, min(max(int(ion.mz), 0) // 160, MZ_REGIONS - 1))
+    _put(ion, 8, family * ALPHABET + left)
+    _put(ion, 9, family * ALPHABET + right)
+    _put(ion, 10, (family * 2 + is_mobile) * ALPHABET + left)
+    _put(ion, 11, (family * 2 + is_suffix) * ALPHABET + right)
+    _put(ion, 12, is_suffix * (PREDICTED_STEPS + 1) + step + (ion.log_height < IMPOSSIBLE / 2))
+
+
+@inline
+def _put(ion: Record, trait: int, value: int) -> None:
+    """One call each, since a loop over a tuple would compile to a jump for each element."""
+    ion.traits[trait] = TRAIT_STARTS[trait] + value
 
 
 @inline

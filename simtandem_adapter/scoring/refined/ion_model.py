@@ -89,7 +89,7 @@ TRAITS = {
     "predicted": (2, PREDICTED_STEPS + 1),
 }
 """The shape of each trait's weights. Residues act apart on collision and electron ions."""
-TRAIT_STARTS = tuple(offsets_of([int(np.prod(shape)) for shape in TRAITS.values()]).tolist())
+TRAIT_STARTS = offsets_of([int(np.prod(shape)) for shape in TRAITS.values()])
 
 STRENGTH_STEPS = 256
 _STEPS_PER_UNIT = 16
