@@ -17,6 +17,7 @@ from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.formats.fasta import fasta_lines
 from simtandem_adapter.formats.idxml import idxml_pieces
+from simtandem_adapter.formats.mzml import read_mzml
 from simtandem_adapter.formats.mzml_writing import write_mzml
 from simtandem_adapter.formats.number_rows import Texts, number_rows
 from simtandem_adapter.peptides.database import Database
@@ -26,13 +27,14 @@ from simtandem_adapter.pipeline import identify
 from simtandem_adapter.rescoring.rescorer import hydrophobicity_of
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
-from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.observer import Observer, ignore_progress
 from simtandem_adapter.runtime.workers import Workers, usable_cores
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.ranking import blank_ranking
 from simtandem_adapter.scoring.refined.localisation import all_placements
 from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.run import collect_run
 
@@ -65,6 +67,8 @@ def compile_all() -> Iterator[str]:
         spectra, proteins = Path(folder, "run.mzML"), Path(folder, "proteins.fasta")
         _write_with_surveys(spectra, made)
         proteins.write_text("".join(fasta_lines(proteome)))
+        _prepare_readers(Path(folder, "long.mzML"), made)
+        yield "Compiled the readers."
         for name, changes in _SEARCHES.items():
             results = identify(
                 spectra, proteins, Settings(decoys="generate", **changes), Observer()
@@ -88,6 +92,13 @@ def _sample() -> tuple[Proteome, list[Simulated]]:
         variable_modifications=_OXIDATION,
     )
     return proteome, simulate(proteome, options, Observer())
+
+
+def _prepare_readers(path: Path, made: list[Simulated]) -> None:
+    """Only a file of several chunks is read by columns, and only mobility ramps are merged."""
+    write_mzml(path, (each.spectrum for each in made * 30))
+    list(read_mzml(path, ignore_progress))
+    merged_peaks(made[0].spectrum.mz, made[0].spectrum.intensity)
 
 
 def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
