@@ -150,6 +150,9 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
 
     if not trials.may_change("variable_modifications"):
         return
+    # These come first, or a kept and acetylated initial M would pass for an unknown mass.
+    for name in _FREE_OF_COST:
+        propose([name], "some peptides start so, and few can", 0.0, 2)
     shifted, added = np.flatnonzero(shifts.mass), 0
     fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
     for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:
@@ -159,8 +162,6 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
         added += added < _MOST_ADDED and propose(_causes(shifts, rows), evidence, _PAYS, _FEWEST)
     if not len(shifts.mass) and trials.explained_share < 0.5:
         propose([f"Phospho ({site})" for site in "STY"], "many peptides have a phosphate", 0.1, 5)
-    for name in _FREE_OF_COST:
-        propose([name], "some peptides start so, and few can", 0.0, 2)
     if np.sum(trials.best.sure.peptidoforms["modified"] >= 2) > 0.05 * trials.best.count:
         more = max(trials.settings.max_variable_mods_in_peptide, 3)
         trials.propose("many peptides have several", 0.02, max_variable_mods_in_peptide=more)
