@@ -13,11 +13,11 @@ from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.topp.parameters import parameters_of
 from simtandem_adapter.tuning.sample import Sample, draw_sample
 from simtandem_adapter.tuning.screening import may_misfit
-from simtandem_adapter.tuning.tuner import tune
+from simtandem_adapter.tuning.tuner import HEALTHY, tune
 
 _LIKELY, _CONVINCING = 0.05, 0.001
 """E-values."""
-_HEALTHY, _HOPELESS = 0.65, 0.05
+_HOPELESS = 0.05
 _COSTLY = 1.5
 """A setting that costs a third of the spectra."""
 _MAJOR = 0.1
@@ -47,7 +47,7 @@ def check_fit(
     if len(spectra) < _FEWEST_SPECTRA:
         return
     sample = draw_sample(run, spectra)
-    if explained_share(sample, hits, _LIKELY) >= _HEALTHY:
+    if explained_share(sample, hits, _LIKELY) >= HEALTHY:
         return
     if settings.tune == "advise" and may_misfit(run, hits, tables.database, settings, workers):
         with observer.step("Trying other settings"):

@@ -27,7 +27,7 @@ _WIDEST_UNSPECIFIC = 0.1
 _LEAST_EXPLAINED = 0.6
 _SEMI_SPECIFIC_COST = 17
 _MOST_MISSED = 5
-_PAYS = 0.01
+_PAYS, _UNSPECIFIC_PAYS = 0.01, 0.15
 
 
 def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
@@ -85,14 +85,12 @@ def tune_termini(trials: Trials, probe: Outcome | None) -> None:
         trials.propose(
             "many peptides have only one enzymatic end", 2 * _PAYS, num_enzyme_termini="semi"
         )
-    if probe and np.isin(probe.sure.spectrum, trials.unexplained).sum() >= max(
-        _FEWEST, probe.count / 2
-    ):
+    if probe and _may_pay_to_free_both_ends(trials, probe):
         longest = int(np.quantile(probe.sure.peptidoforms["length"], 0.98)) + 3
         lengths = {"max_peptide_length": longest} if trials.may_change("max_peptide_length") else {}
         trials.propose(
             "many peptides have no enzymatic end",
-            0.15,
+            _UNSPECIFIC_PAYS,
             _FEWEST,
             num_enzyme_termini="none",
             **lengths,
@@ -135,6 +133,16 @@ def _may_pay_to_free_an_end(trials: Trials) -> bool:
     some = left[evenly_spaced(len(left), _PROBED)]
     found = trials.search(some, num_enzyme_termini="semi", variable_modifications=()).count
     return found * len(left) >= WORTH_ANY_COST * trials.best.count * len(some)
+
+
+def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome) -> bool:
+    """The trial can take minutes, so the probe must promise the gain that it asks for."""
+    gained = int(np.isin(probe.sure.spectrum, trials.unexplained).sum())
+    probed = np.isin(trials.unexplained, probe.found.matches.queries.spectrum).sum()
+    explained = trials.sample.clear - len(trials.unexplained)
+    return gained >= max(_FEWEST, probe.count / 2) and bool(
+        gained * len(trials.unexplained) >= _UNSPECIFIC_PAYS * explained * probed
+    )
 
 
 def _likely_enzymes(found: Records, residues: Ints) -> list[tuple[tuple[str, str], float, int]]:

@@ -73,12 +73,15 @@ class Trials:
         settings: Settings,
         free: frozenset[str],
         workers: Workers,
+        widens: bool,
     ) -> None:
         self.run, self.sample = run.take(sample.spectra), sample
         self.tables, self.workers = tables, workers
         self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
         self.choices: list[Choice] = []
         self._free, self._spectra_in_run = free, len(run)
+        # Small gains add up to a space in which each later trial is slow, and are no misfit.
+        self._affordable = _AFFORDABLE if widens else 0.0
         self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
         self.best = self.search()
 
@@ -87,7 +90,7 @@ class Trials:
 
     def affords(self, comparisons: float) -> bool:
         """Whether the whole run can be searched as a sample that takes so many."""
-        return comparisons * self._spectra_in_run / len(self.run) <= _AFFORDABLE
+        return comparisons * self._spectra_in_run / len(self.run) <= self._affordable
 
     def search(
         self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any

@@ -12,6 +12,8 @@ from simtandem_adapter.tuning.isobaric_tags import tune_isobaric_tags
 from simtandem_adapter.tuning.sample import FEWEST_SPECTRA, SAMPLED, draw_sample
 from simtandem_adapter.tuning.trials import Trials
 
+HEALTHY = 0.65
+"""With this share of the clearest spectra explained, no setting costs a third."""
 _WELL_EXPLAINED = 0.75
 
 
@@ -28,13 +30,15 @@ def tune(
     sample = draw_sample(run, max(kinds_of(run).values(), key=len), most_spectra)
     if len(sample.spectra) < FEWEST_SPECTRA:
         return Tuning(settings, sampled=len(sample.spectra))
-    trials = Trials(run, sample, tables, settings, free, workers)
+    trials = Trials(run, sample, tables, settings, free, workers, widens)
     tune_isobaric_tags(trials, **precursors.WIDE)
     fragments.tune_fragment_calibration(trials)
     errors = precursors.tune_precursors(trials)
     if not len(errors) and trials.best.count < precursors.FEWEST_HITS:
         digestion.tune_enzyme(trials, **precursors.WIDE)
         errors = precursors.tune_precursors(trials) if trials.choices else errors
+    if not widens and trials.choices and trials.explained_share >= HEALTHY:
+        return Tuning(trials.settings, trials.choices, len(sample.spectra))
     if trials.explained_share < _WELL_EXPLAINED:
         fragments.tune_fragmentation(trials)
         mass_shifts.tune_nitrogen(trials)

@@ -12,6 +12,7 @@ from benchmarks.data import with_decoys, write_fasta
 from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.tuning import advice, screening
+from simtandem_adapter.tuning.trials import Trials
 from simtandem_adapter.tuning.tuner import tune
 from tests.helpers import (
     PROTEINS,
@@ -205,3 +206,32 @@ def test_a_run_of_poor_spectra_with_fitting_settings_gets_no_full_trials(ecoli, 
         screening, "tune", lambda *given: screened.append(tune(*given)) or screened[0]
     )
     assert not CASES["bsa"].using(tune="advise").search().warnings and screened
+
+
+@pytest.fixture
+def tried(monkeypatch):
+    """Each trial's changes, and whether it took the whole sample."""
+    made, original = [], Trials.search
+
+    def spy(self, spectra=None, tolerance=None, **changes):
+        made.append((changes, spectra is None))
+        return original(self, spectra, tolerance, **changes)
+
+    monkeypatch.setattr(Trials, "search", spy)
+    return made
+
+
+def test_advice_stops_trying_once_the_misfit_is_found(tried):
+    assert search(run_of(peptides(), precursor_ppm=12), entries(DATABASE), Settings()).warnings
+    assert tried and not any("search_mode" in changes for changes, _ in tried)
+
+
+def test_many_unspecific_peptides_free_both_ends():
+    cut = [protein[20:42].replace("C", "C(Carbamidomethyl)") for _, protein in PROTEINS[:40]]
+    assert tuned(run_of(peptides() + cut))[0].num_enzyme_termini == "none"
+
+
+def test_a_few_unspecific_peptides_start_no_trial_of_minutes(real_data, tried):
+    settings = Settings(tune="apply", decoys="generate", threads=2, missed_cleavages=0, chimeric=2)
+    search(real_data / "vendor/hela_20s.d", real_data / "fasta/human.fasta", settings)
+    assert [whole for c, whole in tried if c.get("num_enzyme_termini") == "none"] == [False]
