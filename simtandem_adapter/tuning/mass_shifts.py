@@ -9,6 +9,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.labels import parse_labels
 from simtandem_adapter.chemistry.lookup import find_modifications
+from simtandem_adapter.chemistry.masses import RESIDUE_MASSES
 from simtandem_adapter.chemistry.shifts import explain, recurring
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.tuning.isobaric_tags import on_amines, without_sites
@@ -19,6 +20,8 @@ _FEWEST, _MOST_TRIED, _MOST_ADDED = 3, 8, 5
 _PAYS = 0.01
 _FREE_OF_COST = ("Acetyl (Protein N-term)", "Gln->pyro-Glu (N-term Q)")
 """They have so few sites that two hits pay for them."""
+_AT_CUTS = "KRM"
+"""One of these more or less is a peptide that was cut elsewhere, though Unimod has names for it."""
 _USUAL_REAGENTS = (
     "Carbamidomethyl",
     "",
@@ -170,6 +173,8 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
 def _causes(shifts: Shifts, rows: Ints) -> list[str]:
     """One modification, on the sites that the hits vote for."""
     mass = float(np.median(shifts.mass[rows]))
+    if any(abs(abs(mass) - RESIDUE_MASSES[each]) <= shifts.width / 2 for each in _AT_CUTS):
+        return []
     sites = [(shifts.sequences[row], int(shifts.residue[row])) for row in rows]
     best = [next(iter(explain(mass, shifts.width / 2, *site)), None) for site in sites]
     votes = Counter(cause.name for cause in best if cause and cause.is_modification)
