@@ -48,17 +48,15 @@ def tune(
     shifts = mass_shifts.find_shifts(trials)
     mass_shifts.tune_labels(trials, shifts)
     mass_shifts.tune_cysteines(trials, shifts)
+    digestion.tune_missed_cleavages(trials)  # First, or an uncut K or R passes for a modification.
     mass_shifts.tune_modifications(trials, shifts)
-    digestion.tune_missed_cleavages(trials)
     digestion.tune_lengths(trials)
     if not len(errors) and trials.choices:
         errors = precursors.tune_precursors(trials)
-    if probe:
-        digestion.tune_termini(trials, probe)
-    if widens:  # In this order the tables of the earlier trials serve longest.
+    if widens:  # Before an end is freed, the tables of the earlier trials still serve.
         tune_further_peptides(trials)
-    if widens and not probe:
-        digestion.tune_termini(trials, None)
+    if widens or probe:
+        digestion.tune_termini(trials, probe)
     return Tuning(
         trials.settings, trials.choices, len(sample.spectra), errors.tolist(), shifts.mass.tolist()
     )
