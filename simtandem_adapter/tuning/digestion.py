@@ -24,7 +24,7 @@ _USUAL_ENZYMES = (
 )
 _PROBED, _FEWEST = 60, 6
 _WIDEST_UNSPECIFIC = 0.1
-_LEAST_EXPLAINED = 0.6
+_LEAST_EXPLAINED, _NEARLY = 0.6, 0.15
 _SEMI_SPECIFIC_COST = 17
 _MOST_MISSED = 5
 _PAYS, _UNSPECIFIC_PAYS = 0.01, 0.15
@@ -60,7 +60,11 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     known = trials.best.sure.peptidoforms[trials.best.sure.spectrum < trials.sample.clear]
     known = known[: round(len(known) * len(spectra) / len(trials.unexplained))]
     found = np.concatenate([probe.sure.peptidoforms, known])
-    for names, share, missed in _likely_enzymes(found, probe.found.matches.residues):
+    residues, settings = probe.found.matches.residues, trials.settings
+    cuts = find_enzyme(settings.enzyme, second=settings.second_enzyme).cuts
+    # Where the enzyme made one end of far more peptides, the other end is free, not a rival's.
+    least_share = np.mean(np.logical_or(*_cut_ends(found, residues, cuts))) - _NEARLY
+    for names, share, missed in _likely_enzymes(found, residues, float(least_share)):
         evidence = (
             f"{' and '.join(filter(None, names))} cut out {share:.0%} of {len(found)} peptides"
         )
@@ -145,7 +149,23 @@ def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome) -> bool:
     )
 
 
-def _likely_enzymes(found: Records, residues: Ints) -> list[tuple[tuple[str, str], float, int]]:
+def _are_cut(at: Ints, residues: Ints, cuts: Bools) -> Bools:
+    return cuts[residues[at - 2], residues[at - 1], residues[at]]
+
+
+def _cut_ends(found: Records, residues: Ints, cuts: Bools) -> tuple[Bools, Bools]:
+    """Whether the enzyme explains each peptide's N-terminus, and its C-terminus."""
+    starts = found["start"].astype(np.int64)
+    follows_initial = residues[starts - 2] == END
+    return (
+        _are_cut(starts, residues, cuts) | follows_initial,
+        _are_cut(starts + found["length"], residues, cuts),
+    )
+
+
+def _likely_enzymes(
+    found: Records, residues: Ints, least_share: float
+) -> list[tuple[tuple[str, str], float, int]]:
     """The enzymes or pairs that best explain the peptides' ends, with that share and the missed
     cleavages. One that cuts nearly anywhere explains any end, and is charged for it."""
     starts = found["start"].astype(np.int64)
@@ -159,14 +179,10 @@ def _likely_enzymes(found: Records, residues: Ints) -> list[tuple[tuple[str, str
     ranked = []
     for order, (first, second) in enumerate(pairs):
         cuts = find_enzyme(first, second=second).cuts
-
-        def are_cut(at: Ints, cuts: Bools = cuts) -> Bools:
-            return cuts[residues[at - 2], residues[at - 1], residues[at]]
-
-        share = float(np.mean((are_cut(starts) | (residues[starts - 2] == END)) & are_cut(ends)))
-        missed = np.bincount(owner, are_cut(inner), len(found))
+        share = float(np.mean(np.logical_and(*_cut_ends(found, residues, cuts))))
+        missed = np.bincount(owner, _are_cut(inner, residues, cuts), len(found))
         merit = share - 0.05 * missed.mean() - 0.05 * bool(second)
-        if share >= _LEAST_EXPLAINED and missed.mean() < 3:
+        if share >= max(_LEAST_EXPLAINED, least_share) and missed.mean() < 3:
             ranked.append(
                 (
                     -merit,

@@ -235,3 +235,11 @@ def test_a_few_unspecific_peptides_start_no_trial_of_minutes(real_data, tried):
     settings = Settings(tune="apply", decoys="generate", threads=2, missed_cleavages=0, chimeric=2)
     search(real_data / "vendor/hela_20s.d", real_data / "fasta/human.fasta", settings)
     assert [whole for c, whole in tried if c.get("num_enzyme_termini") == "none"] == [False]
+
+
+def test_a_free_end_is_not_taken_for_an_enzyme_that_cuts_more():
+    ragged = peptides("(?<=[KR])[^KRP][^KR]{9,15}[FYL](?![P])")[:45]
+    ragged += peptides("(?<=[KR])[^KRP][^KR]{9,15}[ADEGNSTV](?![P])")[:45]
+    settings, result = tuned(run_of(peptides()[:60] + ragged))
+    assert (settings.enzyme, settings.num_enzyme_termini) == ("Trypsin", "semi")
+    assert_finds(result, peptides()[:60] + ragged)
