@@ -18,7 +18,9 @@ from simtandem_adapter.tools.adapter import TOOL
 from simtandem_adapter.topp.configuration import resolve
 from simtandem_adapter.topp.parameters import from_values
 
-_PAPER = resolve(TOOL, {"ini": REPOSITORY / "workflows/paper.ini", "threads": 2}, Observer())
+_PAPER = resolve(
+    TOOL, {"ini": REPOSITORY / "workflows/paper.ini", "threads": 2, "tune": "off"}, Observer()
+)
 SETS = [
     Case(name, name, CASES[name].database_source, from_values(Settings, _PAPER))
     for name in ("ecoli", "bsa", "hek293")
