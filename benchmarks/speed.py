@@ -100,7 +100,7 @@ def _random_database(proteins: int) -> Path:
 def _peptides(case: Case) -> int:
     *_, tables, space = prepared(case)
     parts = tables.database.proteome, space.digest, space.chemistry
-    return TableBuilder(*parts, every_mass(), WORKERS).size
+    return TableBuilder(*parts, every_mass(), WORKERS, 0).size
 
 
 def databases(folder: Path) -> None:

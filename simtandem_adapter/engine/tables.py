@@ -53,8 +53,8 @@ class PeptideTables:
 
         def build() -> _Kept | None:
             with Workers(self._workers.count) as helpers:
-                builder = self._builder(space, every_mass(), helpers)
-                bands = builder.plan(_MODEST_TABLE)
+                builder = self._builder(space, every_mass(), helpers, _MODEST_TABLE)
+                bands = builder.plan()
                 return (
                     _Kept(space, every_mass(), builder.build(bands[0])) if len(bands) == 1 else None
                 )
@@ -89,8 +89,8 @@ class PeptideTables:
         proteome = self.database.proteome
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
         budget = table_budget(self._max_memory, held, len(proteome), len(queries.mass))
-        builder = self._builder(space, cells, self._workers)
-        bands = builder.plan(budget, bytes_per_residue)
+        builder = self._builder(space, cells, self._workers, budget)
+        bands = builder.plan(bytes_per_residue)
         self.most_slices = max(self.most_slices, len(bands))
         if len(bands) > 1:
             return [partial(builder.build, each) for each in bands]
@@ -101,8 +101,11 @@ class PeptideTables:
     def forget(self) -> None:
         self._kept = None
 
-    def _builder(self, space: SearchSpace, cells: Bools, workers: Workers) -> TableBuilder:
-        return TableBuilder(self.database.proteome, space.digest, space.chemistry, cells, workers)
+    def _builder(
+        self, space: SearchSpace, cells: Bools, workers: Workers, budget: int
+    ) -> TableBuilder:
+        proteome = self.database.proteome
+        return TableBuilder(proteome, space.digest, space.chemistry, cells, workers, budget)
 
 
 def _itself(table: PeptideTable) -> PeptideTable:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
-from simtandem_adapter.chemistry.masses import WATER
+from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine
+from simtandem_adapter.chemistry.masses import MAX_LENGTH, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.chemistry.sites import C_TERM, N_TERM, PROTEIN_C_TERM, PROTEIN_N_TERM
+from simtandem_adapter.peptides.proteome import PADDING
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 
@@ -18,6 +19,8 @@ BAND_SHIFT = 15
 """Cells form 256 bands. A table too large for the memory is built some bands at a time."""
 BANDS = CELLS >> BAND_SHIFT
 COARSE_SHIFT = 3
+SPARE_KEYS = MAX_LENGTH + 1
+"""Room for the peptides of one start."""
 
 
 class Digest(NamedTuple):
@@ -37,6 +40,13 @@ class Digest(NamedTuple):
         scale = (CELLS - 1) / (self.max_mass - self.min_mass)
         cells = np.clip((masses - self.min_mass) * scale, 0, CELLS - 1)
         return cells.astype(np.int64)
+
+
+class Bands(NamedTuple):
+    """A key advances `next_slot` of its band, and goes there unless `keys` is empty."""
+
+    next_slot: Ints
+    keys: Ints
 
 
 class _Protein(NamedTuple):
@@ -64,82 +74,117 @@ def digest(
     rules: Digest,
     chemistry: Chemistry,
     wanted: Bools,
-    next_slot: Ints,
-    keys: Ints,
-) -> None:
-    """Find the peptides of the proteins at `starts` whose coarse cell is `wanted`.
+    found: Ints,
+    bands: Bands,
+) -> int:
+    """Find the peptides of the proteins at `starts` whose coarse cell is `wanted`, for `bands`.
 
-    Each advances `next_slot` of its band, and its key goes there unless `keys` is empty.
+    Their keys pass through `found`. Returns their number; if that is under
+    `len(found) - SPARE_KEYS`, all are still there.
     """
     room = 2
     for protein in range(len(starts) - 1):
         room = max(room, starts[protein + 1] - starts[protein] + 1)
     sums = _Protein(np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64))
+    before, count = _filled(bands), 0
     for protein in range(len(starts) - 1):
-        first, end = starts[protein], starts[protein + 1] - 1
-        _digest_protein(residues, first, end, rules, chemistry, wanted, next_slot, keys, sums)
+        chain = residues[starts[protein] - PADDING : starts[protein + 1]]
+        count = _digest_protein(
+            chain, starts[protein], rules, chemistry, wanted, sums, found, count, bands
+        )
+    _deal(found[:count], bands)
+    return _filled(bands) - before
+
+
+@kernel
+def deal(keys: Ints, bands: Bands) -> None:
+    _deal(keys, bands)
+
+
+@inline
+def _deal(keys: Ints, bands: Bands) -> None:
+    for key in keys:
+        band = np.uint64(key >> CELL_SHIFT + BAND_SHIFT)
+        if len(bands.keys):
+            bands.keys[np.uint64(bands.next_slot[band])] = key
+        bands.next_slot[band] += 1
+
+
+@inline
+def _filled(bands: Bands) -> int:
+    total = 0
+    for slot in bands.next_slot:
+        total += slot
+    return total
 
 
 @routine
 def _digest_protein(
-    residues: Ints,
+    chain: Ints,
     first: int,
-    end: int,
     rules: Digest,
     chemistry: Chemistry,
     wanted: Bools,
-    next_slot: Ints,
-    keys: Ints,
     sums: _Protein,
-) -> None:
+    found: Ints,
+    count: int,
+    bands: Bands,
+) -> int:
+    """`chain` is the protein between PADDING and an END. `count` keys wait in `found`."""
     mass_before, unknown_before, sites = sums
-    size = end - first
-    site_count = _measure(residues, first, size, rules.enzyme, chemistry.residue_mass, sums)
-    clipped = rules.enzyme.clips_methionine and follows_first_methionine(residues, first + 1)
+    size, codes = len(chain) - PADDING - 1, chain[PADDING:]
+    site_count = _measure(chain, size, rules.enzyme, chemistry.residue_mass, sums)
+    clipped = rules.enzyme.clips_methionine and follows_first_methionine(chain, PADDING + 1)
     termini, missed = rules.enzyme.termini, rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
 
     start, after = 0, 0
     while start + rules.min_length <= size:
-        while sites[after] <= start:
-            after += 1
+        if count >= len(found) - SPARE_KEYS:
+            _deal(found[:count], bands)
+            count = 0
+        after += sites[after] <= start
         leads = start == 0 or (clipped and start == 1)
         any_end = termini == 0 or (termini == 1 and (leads or sites[after - 1] == start))
         last_site = min(after + missed, site_count - 1) if termini else after
         last = min(sites[last_site] if termini else size, start + rules.max_length)
         n_term = PROTEIN_N_TERM if leads else N_TERM
-        base = chemistry.fixed_shift[n_term, residues[first + start]] - mass_before[start]
+        base = chemistry.fixed_shift[n_term, codes[start]] - mass_before[start]
         ends = range(start + rules.min_length, last + 1) if any_end else range(after, last_site + 1)
+        # No jump depends on a peptide, since the processor could not foresee it.
         for step in ends:
-            stop = step if any_end else sites[step]
-            if stop > last or unknown_before[stop] != unknown_before[start]:
-                break
+            stop = step if any_end else sites[np.uint64(step)]
             c_term = PROTEIN_C_TERM if stop == size else C_TERM
-            mass = base + mass_before[stop]
-            mass += chemistry.fixed_shift[c_term, residues[first + stop - 1]]
+            mass = base + mass_before[np.uint64(stop)]
+            mass += chemistry.fixed_shift[c_term, codes[np.uint64(stop - 1)]]
             mass += WATER
-            if stop - start >= rules.min_length and rules.min_mass <= mass <= rules.max_mass:
-                cell = int((mass - rules.min_mass) * scale)
-                is_wanted = wanted[cell >> COARSE_SHIFT]
-                if len(keys) and is_wanted:
-                    key = cell << CELL_SHIFT | (first + start) << START_SHIFT | (stop - start)
-                    keys[next_slot[cell >> BAND_SHIFT]] = key
-                next_slot[cell >> BAND_SHIFT] += is_wanted
+            cell = int((mass - rules.min_mass) * scale)
+            key = cell << CELL_SHIFT | (first + start) << START_SHIFT | (stop - start)
+            found[np.uint64(count)] = key
+            count += (
+                (start + rules.min_length <= stop)
+                & (stop <= last)
+                & (unknown_before[np.uint64(stop)] == unknown_before[np.uint64(start)])
+                & (rules.min_mass <= mass)
+                & (mass <= rules.max_mass)
+                & wanted[np.uint64((cell & CELLS - 1) >> COARSE_SHIFT)]
+            )
         start = start + 1 if termini < 2 or (clipped and start == 0) else sites[after]
+    return count
 
 
 @inline
-def _measure(
-    residues: Ints, first: int, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _Protein
-) -> int:
+def _measure(chain: Ints, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _Protein) -> int:
     """Fill `sums`, and return the number of cleavage sites, both ends included."""
     mass, unknown, site_count = 0.0, 0, 1
+    second_last, last = chain[PADDING - 1], chain[PADDING]
     for i in range(1, size + 1):
-        step = residue_mass[residues[np.uint64(first + i - 1)]]
+        step, following = residue_mass[last], chain[np.uint64(PADDING + i)]
         mass += step
         unknown += step == 0
         sums.mass_before[np.uint64(i)] = mass
         sums.unknown_before[np.uint64(i)] = unknown
         sums.sites[np.uint64(site_count)] = i
-        site_count += is_cut(enzyme.cuts, residues, first + i)
+        site_count += enzyme.cuts[second_last, last, following]
+        second_last, last = last, following
     return site_count

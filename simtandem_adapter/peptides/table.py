@@ -1,12 +1,13 @@
 """The distinct peptides of a database in order of mass, without variable modifications."""
 
+import hashlib
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
-from simtandem_adapter.chemistry.masses import END, WATER
+from simtandem_adapter.chemistry.masses import END, MAX_LENGTH, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry
 from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.digestion import (
@@ -15,7 +16,10 @@ from simtandem_adapter.peptides.digestion import (
     CELL_SHIFT,
     CELLS,
     COARSE_SHIFT,
+    SPARE_KEYS,
+    Bands,
     Digest,
+    deal,
     digest,
     length_of,
     start_of,
@@ -34,9 +38,12 @@ from simtandem_adapter.runtime.workers import Workers
 
 CONTEXT_SHIFT = 27
 _RESIDUES_PER_TASK = 1 << 20
+_KEYS_IN_PASSING = 1 << 12
 _LOOK_AHEAD = 12
 _ROW_BYTES = 24
 _LIGHT_RESIDUE = 100.0
+_FACTORS = np.frombuffer(hashlib.shake_128().digest(8 * MAX_LENGTH), "<i8") >> 13
+"""By place in a peptide, for a hash whose steps neither wait for each other nor overflow."""
 
 
 class PeptideTable(NamedTuple):
@@ -65,7 +72,9 @@ class TableBuilder:
         chemistry: Chemistry,
         wanted: Bools,
         workers: Workers,
+        budget: int,
     ) -> None:
+        """`budget` is in bytes, for one slice."""
         self._residues = proteome.residues
         self._rules = rules
         self._chemistry = chemistry
@@ -73,21 +82,23 @@ class TableBuilder:
         self._workers = workers
         self._pieces = proteome.pieces(_RESIDUES_PER_TASK)
         self._counts = np.zeros((len(self._pieces), BANDS), np.int64)
-        self._digest(wanted, self._counts, np.empty(0, np.int64))
+        self._budget = min(budget, 2**31)  # So that `first_letter` fits 32 bits.
+        # A table of one slice is built from the keys that counting has found.
+        room = min(_RESIDUES_PER_TASK, self._budget // _ROW_BYTES // len(self._pieces))
+        self._found = self._digest(wanted, self._counts, np.empty(0, np.int64), room)
 
     @property
     def size(self) -> int:
         """The number of peptides, repeats included."""
         return int(self._counts.sum())
 
-    def plan(self, budget: int, extra_per_residue: int = 0) -> list[range]:
-        """Runs of bands that each fit into `budget` bytes, or are just one band."""
+    def plan(self, extra_per_residue: int = 0) -> list[range]:
+        """Runs of bands that each fit into the budget, or are just one band."""
         lengths = np.linspace(self._rules.min_mass, self._rules.max_mass, BANDS) / _LIGHT_RESIDUE
         sizes = self._counts.sum(axis=0) * (_ROW_BYTES + lengths * (1 + extra_per_residue))
-        budget = min(budget, 2**31)  # So that `first_letter` fits 32 bits.
         bounds, filled = [0], 0
         for band, size in enumerate(sizes.tolist()):
-            if filled and filled + size > budget:
+            if filled and filled + size > self._budget:
                 bounds.append(band)
                 filled = 0
             filled += size
@@ -103,8 +114,13 @@ class TableBuilder:
         # Each piece of the proteome gets its own stretch of each band.
         ends = np.cumsum(counts.T).reshape(BANDS, -1).T
         keys = np.empty(counts.sum(), np.int64)
-        if len(keys):
-            self._digest(wanted, np.ascontiguousarray(ends - counts), keys)
+        slots = np.ascontiguousarray(ends - counts)
+        if len(keys) and self._found and len(bands) == BANDS:
+            dealt = [Bands(each, keys) for each in slots]
+            self._workers.map(lambda n: deal(self._found[n], dealt[n]), range(len(dealt)))
+        elif len(keys):
+            self._digest(wanted, slots, keys, 0)
+        self._found = []
         stretches = [slice(*pair) for pair in pairwise([0, *ends[-1].tolist()])]
 
         def sort(stretch: slice) -> int:
@@ -121,19 +137,29 @@ class TableBuilder:
                 part, first_letters[band], self._residues, self._rules, self._chemistry
             )
 
-        size = 0
-        for stretch, kept in zip(stretches, self._workers.map(describe, range(BANDS)), strict=True):
-            for column in columns:
-                column[size : size + kept] = column[stretch][:kept]
-            size += kept
-        return PeptideTable._make([*(column[:size] for column in columns), letters])
+        sizes = self._workers.map(describe, range(BANDS))
+        bounds = offsets_of(sizes).tolist()
 
-    def _digest(self, wanted: Bools, next_slot: Ints, keys: Ints) -> None:
-        def cut(piece: int) -> None:
-            starts, slots = self._pieces[piece], next_slot[piece]
-            digest(self._residues, starts, self._rules, self._chemistry, wanted, slots, keys)
+        def close_up(column: Ints) -> Ints:
+            for stretch, first, size in zip(stretches, bounds, sizes, strict=False):
+                column[first : first + size] = column[stretch][:size]
+            return column[: bounds[-1]]
 
-        self._workers.map(cut, range(len(self._pieces)))
+        return PeptideTable._make([*self._workers.map(close_up, columns), letters])
+
+    def _digest(self, wanted: Bools, next_slot: Ints, keys: Ints, room: int) -> list[Ints]:
+        """Returns the keys by piece, if each piece has fewer than `room`."""
+
+        def cut(piece: int) -> Ints | None:
+            found = np.empty(max(room, _KEYS_IN_PASSING) + SPARE_KEYS, np.int64)
+            starts, bands = self._pieces[piece], Bands(next_slot[piece], keys)
+            count = digest(
+                self._residues, starts, self._rules, self._chemistry, wanted, found, bands
+            )
+            return found[:count] if count < room else None
+
+        whole = [k for k in self._workers.map(cut, range(len(self._pieces))) if k is not None]
+        return whole if len(whole) == len(self._pieces) else []
 
 
 @kernel
@@ -181,8 +207,8 @@ def _keep_distinct(
             letters[np.uint64(letter + position - start)] = code
             mass += chemistry.residue_mass[code]
             trait |= 1 << code
-            digest = mix(digest, code)
-        mass += WATER
+            digest += _FACTORS[np.uint64(position - start)] * code
+        mass, digest = mass + WATER, mix(digest, 0)
 
         slot = digest >> 20 & mask
         while seen[slot, 1] >= cell_start:

@@ -22,9 +22,9 @@ def table_of(proteins, rules, budget=1 << 30):
     proteome = Proteome.of([f"P{n}" for n in range(len(proteins))], [p.encode() for p in proteins])
     with Workers(1) as workers:
         builder = TableBuilder(
-            proteome, rules, Modifications((), ()).chemistry, every_mass(), workers
+            proteome, rules, Modifications((), ()).chemistry, every_mass(), workers, budget
         )
-        tables = [builder.build(bands) for bands in builder.plan(budget)]
+        tables = [builder.build(bands) for bands in builder.plan()]
     return [
         (decode(table.letters[first : first + (key & 0xFF)]), mass)
         for table in tables
@@ -89,9 +89,10 @@ def test_each_enzyme_cuts_by_its_published_rule(enzyme):
     assert {name for name, _ in found} == expected
 
 
-def test_slices_hold_the_whole_table_in_its_order():
+@pytest.mark.parametrize("termini", ["fully", "none"])
+def test_slices_hold_the_whole_table_in_its_order(termini):
     proteins = [sequence for _, sequence in random_proteins(20, seed=3)]
-    rules = Digest(find_enzyme("Trypsin"), 2, 7, 50, 500.0, 5000.0)
+    rules = Digest(find_enzyme("Trypsin", termini), 2, 7, 50, 500.0, 5000.0)
     whole = table_of(proteins, rules)
     assert table_of(proteins, rules, budget=5000) == whole
     assert np.diff([mass for _, mass in whole]).min() > -0.001
