@@ -2,7 +2,8 @@
 
 A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a
 peptidoform's score from its tally; `exact` computes the score, and runs only where the bound allows
-a place among the best.
+a place among the best. The bound never falls as the tally rises, and within a span it knows only a
+peptide's length and whether it is specific.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +14,9 @@ from simtandem_adapter.candidates.space import SpaceArrays
 from simtandem_adapter.candidates.spans import Candidates
 from simtandem_adapter.chemistry.masses import MAX_LENGTH
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.digestion import length_of, start_of
+from simtandem_adapter.peptides.digestion import start_of
 from simtandem_adapter.peptides.peptidoforms import (
+    FULLY_SPECIFIC,
     NOWHERE,
     PEPTIDOFORM,
     can_shed,
@@ -22,7 +24,7 @@ from simtandem_adapter.peptides.peptidoforms import (
     next_placement,
     tie_break,
 )
-from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
 from simtandem_adapter.scoring.peak_table import (
@@ -56,6 +58,8 @@ class Scratch(NamedTuple):
     screen: Screen
     peptidoforms: Records
     """The peptidoform in hand, and the best peptidoform of the peptide in hand."""
+    hopeless: Ints
+    """By length and specificity: a tally that is known to be too low in the span in hand."""
     ladder: Floats
     tallies: Ints
     ions: Floats
@@ -67,6 +71,7 @@ class Scratch(NamedTuple):
             peak_table,
             Screen.of(chemistry, peak_table),
             np.zeros(2, PEPTIDOFORM),
+            np.zeros(2 * (MAX_LENGTH + 1), np.int32),
             np.zeros(MAX_LENGTH + 1),
             np.zeros(MAX_LENGTH, np.int64),
             np.zeros(MAX_LENGTH * (len(measure.series) + 1)),
@@ -124,7 +129,7 @@ def _rank_spans(
     effort: Record,
 ) -> None:
     peptidoform, combinations, screen = scratch.peptidoforms[0], space.combinations, scratch.screen
-    peptidoform.channel = space.channel
+    peptidoform.channel, hopeless = space.channel, scratch.hopeless
     for span in spans:
         peptidoform.modified = combinations.size[span.combination]
         for index in range(peptidoform.modified):
@@ -134,6 +139,7 @@ def _rank_spans(
         tallies = can_screen(peptidoform, space.chemistry) and not (
             space.realigns and span.is_shifted
         )
+        hopeless[:] = -1
         for first in range(span.first, span.last, ROWS_AT_ONCE):
             count = screen_rows(
                 screen,
@@ -146,28 +152,51 @@ def _rank_spans(
                 peptidoform,
                 tallies,
             )
+            _count_effort(effort, screen.found[:count], space.max_peptidoforms)
+            if tallies and best[-1].score == -np.inf:
+                _move_highest_forward(screen.found, count, len(best))
             for found in screen.found[:count]:
-                if found.peptidoforms == 0:
-                    continue
-                row = np.uint64(found.row)
-                peptidoform.start, peptidoform.length = (
-                    table.first_letter[row],
-                    length_of(table.keys[row]),
-                )
-                peptidoform.context = table.traits[row] >> CONTEXT_SHIFT
-                peptidoform.mass = table.mass[row] + added
-                peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
                 is_screened = UNSCREENED < found.peptidoforms <= space.max_peptidoforms
+                kind = np.uint64(2 * found.length + (found.context & FULLY_SPECIFIC > 0))
+                if found.peptidoforms == 0 or is_screened & (found.highest <= hopeless[kind]):
+                    continue
+                peptidoform.start, peptidoform.length = found.start, found.length
+                peptidoform.context, peptidoform.mass = found.context, table.mass[found.row] + added
+                peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
+                rival = best[-1]
                 if (
                     is_screened
-                    and _ceiling(measure, query_peaks, peptidoform, found.highest) < best[-1].score
+                    and _ceiling(measure, query_peaks, peptidoform, found.highest) < rival.score
                 ):
-                    effort.peptidoforms += found.peptidoforms
-                    effort.tally += found.tally
-                    effort.bonds += found.peptidoforms * (peptidoform.length - 1)
-                elif _find_leader(measure, query_peaks, space, scratch, best[-1], effort):
-                    scratch.peptidoforms[1].start = start_of(table.keys[row])
+                    hopeless[kind] = found.highest
+                elif _find_leader(measure, query_peaks, space, scratch, rival, effort, is_screened):
+                    scratch.peptidoforms[1].start = start_of(table.keys[found.row])
                     _insert(scratch.peptidoforms, best)
+
+
+@inline
+def _count_effort(effort: Record, screened: Records, most: int) -> None:
+    peptidoforms, tally, bonds = 0, 0, 0
+    for each in screened:
+        counts = (each.peptidoforms > UNSCREENED) & (each.peptidoforms <= most)
+        peptidoforms += counts * each.peptidoforms
+        tally += counts * each.tally
+        bonds += counts * each.peptidoforms * (each.length - 1)
+    effort.peptidoforms += peptidoforms
+    effort.tally += tally
+    effort.bonds += bonds
+
+
+@inline
+def _move_highest_forward(found: Records, count: int, ranks: int) -> None:
+    """Once high tallies hold the ranks, few of the other peptides need a score."""
+    for place in range(ranks * (count > 4 * ranks)):
+        highest = 0
+        for other in range(place, count, ranks):
+            highest = max(highest, found[np.uint64(other)].highest * ROWS_AT_ONCE + other)
+        found[count] = found[place]
+        found[place] = found[highest % ROWS_AT_ONCE]
+        found[highest % ROWS_AT_ONCE] = found[count]
 
 
 @inline
@@ -178,6 +207,7 @@ def _find_leader(
     scratch: Scratch,
     rival: Record,
     effort: Record,
+    is_counted: bool,
 ) -> bool:
     """Whether the peptide in hand has a peptidoform that beats `rival`."""
     peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
@@ -192,8 +222,7 @@ def _find_leader(
         peptidoforms += 1
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
         tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
-        effort.tally += tally
-        effort.bonds += peptidoform.length - 1
+        effort.tally += tally * (not is_counted)
         if realigns:
             _try_shift(measure, query_peaks, tally, space, scratch)
         elif _ceiling(measure, query_peaks, peptidoform, tally) >= leader.score:
@@ -204,7 +233,9 @@ def _find_leader(
             tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
             _challenge(measure, query_peaks, tally, space, scratch)
             peptidoform.has_shed = False
-    effort.peptidoforms += peptidoforms
+    if not is_counted:
+        effort.peptidoforms += peptidoforms
+        effort.bonds += peptidoforms * (peptidoform.length - 1)
     return leader.length > 0
 
 

@@ -10,18 +10,29 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import GRID_BITS, WATER
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations
-from simtandem_adapter.chemistry.sites import ANYWHERE, PROTEIN_N_TERM
+from simtandem_adapter.chemistry.sites import ANYWHERE, AT_PROTEIN_START, N_TERM, PROTEIN_N_TERM
 from simtandem_adapter.peptides.digestion import length_of
-from simtandem_adapter.peptides.peptidoforms import EXCESS_SHIFT, terminal_shifts
+from simtandem_adapter.peptides.peptidoforms import EXCESS_SHIFT
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.peak_table import PeakTable
 
-_SCREENED = np.dtype([("row", "i8"), ("highest", "i8"), ("peptidoforms", "i8"), ("tally", "i8")])
-"""`tally` is the sum over the `peptidoforms`, whose number is UNSCREENED if none was tallied."""
+_SCREENED = np.dtype(
+    [
+        ("row", "i8"),
+        ("prefix", "i8"),  # What lies before the first residue, as Screen.steps count.
+        ("total", "i8"),
+        ("start", "u4"),
+        ("length", "i4"),
+        ("context", "i4"),
+        ("highest", "i4"),
+        ("peptidoforms", "i4"),  # UNSCREENED if none was tallied.
+        ("tally", "i4"),  # The sum over the peptidoforms.
+    ]
+)
 UNSCREENED = -1
-ROWS_AT_ONCE = 256
+ROWS_AT_ONCE = 1024
 _NO_SITE = -(1 << 40)
 
 
@@ -29,11 +40,12 @@ class Screen(NamedTuple):
     steps: Ints
     """By residue code: its mass in bins, with GRID_BITS binary places."""
     found: Records
+    """With one row to spare."""
 
     @classmethod
     def of(cls, chemistry: Chemistry, peak_table: PeakTable) -> "Screen":
         steps = chemistry.residue_mass * peak_table.bins_per_da * (1 << GRID_BITS)
-        return cls(steps.astype(np.int64), np.zeros(ROWS_AT_ONCE, _SCREENED))
+        return cls(steps.astype(np.int64), np.zeros(ROWS_AT_ONCE + 1, _SCREENED))
 
 
 @inline
@@ -60,41 +72,47 @@ def screen_rows(
     tallies: bool,
 ) -> int:
     """List the span's next rows that fit its masses and modifications, and count them."""
-    found, count = screen.found, 0
+    found = screen.found[: _find_rows(screen.found, table, span, first, combinations)]
+    scale = peak_table.bins_per_da * (1 << GRID_BITS)
+    for each in found:
+        row = np.uint64(each.row)
+        each.start, each.length = table.first_letter[row], length_of(table.keys[row])
+        each.context = table.traits[row] >> CONTEXT_SHIFT
+        n_term = PROTEIN_N_TERM if each.context & AT_PROTEIN_START else N_TERM
+        each.prefix = int(chemistry.fixed_shift[n_term, table.letters[each.start]] * scale)
+        each.total = int((table.mass[row] - WATER) * scale + 0.5)
+        each.highest, each.peptidoforms, each.tally = 0, UNSCREENED, 0
+    variable = peptidoform.modifications[0]
+    if not tallies:
+        for each in found[: len(found) * (peptidoform.modified > 0)]:
+            codes = table.letters[each.start : each.start + each.length]
+            each.peptidoforms *= not _lacks_sites(peptidoform, codes, chemistry)
+        return len(found)
+    if not peptidoform.modified or chemistry.variable_is_labile[variable]:
+        _tally(found, table.letters, screen.steps, peak_table)
+    if peptidoform.modified:
+        shift = int(chemistry.variable_shift[variable] * scale)
+        sites = chemistry.variable_sites[variable, ANYWHERE]
+        _tally_each_site(found, table.letters, shift, sites, screen.steps, peak_table)
+    return len(found)
+
+
+@inline
+def _find_rows(
+    found: Records, table: PeptideTable, span: Record, first: int, combinations: Combinations
+) -> int:
     letters = (
         combinations.letters[span.combination]
         | combinations.ends[span.combination] << CONTEXT_SHIFT
     )
     # The excess of cleavage sites is the highest part of the traits.
     too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
+    count, low, high = 0, span.low, span.high
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
         mass, traits = table.mass[np.uint64(row)], widened(table.traits[np.uint64(row)])
-        found[np.uint64(count)].row, found[np.uint64(count)].peptidoforms = row, UNSCREENED
+        found[np.uint64(count)].row = row
         fits = (traits & letters == letters) & (traits < too_many_sites)
-        count += fits & (span.low <= mass) & (mass <= span.high)
-
-    scale = peak_table.bins_per_da * (1 << GRID_BITS)
-    for each in found[: count * (tallies or peptidoform.modified > 0)]:
-        at = np.uint64(each.row)
-        start = widened(table.first_letter[at])
-        stop, context = start + length_of(table.keys[at]), table.traits[at] >> CONTEXT_SHIFT
-        prefix = int(terminal_shifts(table.letters, start, stop, context, chemistry)[0] * scale)
-        total = int((table.mass[at] - WATER) * scale + 0.5)
-        codes = table.letters[start:stop]
-        if not tallies:
-            if _lacks_sites(peptidoform, codes, chemistry):
-                each.highest, each.peptidoforms, each.tally = 0, 0, 0
-        elif peptidoform.modified:
-            shift = int(chemistry.variable_shift[peptidoform.modifications[0]] * scale)
-            sites = chemistry.variable_sites[peptidoform.modifications[0], ANYWHERE]
-            if_shed = 0
-            if chemistry.variable_is_labile[peptidoform.modifications[0]]:
-                _tally(each, codes, prefix, total, screen.steps, peak_table)
-                if_shed = each.highest
-            _tally_each_site(each, codes, prefix, total, shift, sites, screen.steps, peak_table)
-            each.highest = max(each.highest, if_shed)
-        else:
-            _tally(each, codes, prefix, total, screen.steps, peak_table)
+        count += fits & (low <= mass) & (mass <= high)
     return count
 
 
@@ -133,39 +151,35 @@ def _weight_at(peak_table: PeakTable, prefix: int, suffix: int) -> int:
     )
 
 
-@inline
-def _tally(
-    out: Record, codes: Ints, prefix: int, total: int, steps: Ints, peak_table: PeakTable
-) -> None:
-    tally = 0
-    for bond in range(len(codes) - 1):
-        prefix += steps[codes[np.uint64(bond)]]
-        tally += _weight_at(peak_table, prefix, total - prefix)
-    out.highest, out.peptidoforms, out.tally = tally, 1, tally
+@routine
+def _tally(found: Records, letters: Ints, steps: Ints, peak_table: PeakTable) -> None:
+    for each in found:
+        prefix, total, tally = each.prefix, each.total, 0
+        for at in range(widened(each.start), widened(each.start) + each.length - 1):
+            prefix += steps[letters[np.uint64(at)]]
+            tally += widened(_weight_at(peak_table, prefix, total - prefix))
+        each.highest, each.peptidoforms, each.tally = tally, 1, tally
 
 
-@inline
+@routine
 def _tally_each_site(
-    out: Record,
-    codes: Ints,
-    prefix: int,
-    total: int,
-    shift: int,
-    sites: Ints,
-    steps: Ints,
-    peak_table: PeakTable,
+    found: Records, letters: Ints, shift: int, sites: Ints, steps: Ints, peak_table: PeakTable
 ) -> None:
     """Moving the modification past a bond moves its mass from the prefix to the suffix."""
-    on_first, change, highest, peptidoforms, changes = 0, 0, _NO_SITE, 0, 0
-    for residue in range(len(codes)):
-        code = codes[np.uint64(residue)]
-        highest = max(highest, change if sites[code] else _NO_SITE)
-        peptidoforms += sites[code]
-        changes += change * sites[code]
-        if residue < len(codes) - 1:
-            prefix += steps[code]
+    for each in found:
+        prefix, total, last = each.prefix, each.total, widened(each.start) + each.length - 1
+        on_first, change, changes = 0, 0, 0
+        peptidoforms = widened(sites[letters[each.start]])
+        highest = _NO_SITE * (1 - peptidoforms)
+        for at in range(widened(each.start), last):
+            prefix += steps[letters[np.uint64(at)]]
             before = widened(_weight_at(peak_table, prefix + shift, total - prefix))
             change += widened(_weight_at(peak_table, prefix, total - prefix + shift)) - before
             on_first += before
-    out.highest, out.peptidoforms = max(on_first + highest, 0), peptidoforms
-    out.tally = on_first * peptidoforms + changes
+            is_site = widened(sites[letters[np.uint64(at + 1)]])
+            highest = max(highest, change + _NO_SITE * (1 - is_site))
+            peptidoforms += is_site
+            changes += change * is_site
+        # A labile modification's peptide has been tallied without it.
+        each.highest, each.peptidoforms = max(on_first + highest, each.highest), peptidoforms
+        each.tally = on_first * peptidoforms + changes
