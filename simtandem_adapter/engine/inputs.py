@@ -29,6 +29,7 @@ from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
+from simtandem_adapter.spectra.batch import Spectra
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries
 from simtandem_adapter.spectra.run import Run, collect_run
@@ -110,6 +111,7 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
     window, least = (50.0, 1) if settings.score == "refined" else selection_of(settings)[:2]
     most = max(round(_PEAKS_PER_DA * window), least)
     surveys = Surveys() if settings.chimeric > 1 or settings.tune == "apply" else None
+    spectra: Spectra
     with observer.step("Reading the spectra") as advance:
         if isinstance(source, str | os.PathLike) and settings.reader == "openms":
             spectra = read_spectra_with_openms(Path(source), observer, surveys)

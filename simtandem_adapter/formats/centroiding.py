@@ -1,23 +1,33 @@
 """Profile spectra through OpenMS's peak picker."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.spectra.batch import Batch, Spectra, one_by_one
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _FEWEST_POINTS_IF_UNLABELLED = 2000
 
 
-def as_centroids(spectra: Iterable[Spectrum], observer: Observer) -> Iterator[Spectrum]:
+def as_centroids(spectra: Iterable[Spectrum | Batch], observer: Observer) -> Spectra:
     count = 0
-    for spectrum in spectra:
-        picked = None if spectrum.is_profile is False else _centroided(spectrum)
-        count += picked is not None
-        yield picked or spectrum
+    for each in spectra:
+        if isinstance(each, Batch) and not _may_hold_profiles(each):
+            yield each
+            continue
+        for spectrum in one_by_one([each]):
+            picked = None if spectrum.is_profile is False else _centroided(spectrum)
+            count += picked is not None
+            yield picked or spectrum
     if count:
         observer.note(f"Profile spectra were centroided with OpenMS's PeakPickerHiRes: {count}.")
+
+
+def _may_hold_profiles(batch: Batch) -> bool:
+    labels, most = set(batch.columns["is_profile"]), np.diff(batch.peaks.offsets).max()
+    return True in labels or (None in labels and most >= _FEWEST_POINTS_IF_UNLABELLED)
 
 
 def _centroided(spectrum: Spectrum) -> Spectrum | None:

@@ -1,7 +1,6 @@
 """mzML 1.0 and 1.1, streamed. It takes a fifth of the time of pyOpenMS, which refuses 1.0."""
 
 import math
-from collections.abc import Iterator
 from pathlib import Path
 
 from simtandem_adapter.errors import InputCorrupt
@@ -9,7 +8,7 @@ from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.formats import mzml_terms as cv
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.mzml_arrays import LENGTH, Terms, peaks_of
-from simtandem_adapter.formats.usual_spectra import USUAL, Layout, take_usual
+from simtandem_adapter.formats.usual_spectra import USUAL, Layout, UsualSpectra, take_usual
 from simtandem_adapter.formats.xml_scanner import (
     Interest,
     attribute_text,
@@ -19,6 +18,7 @@ from simtandem_adapter.formats.xml_scanner import (
 )
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.runtime.workers import ahead
+from simtandem_adapter.spectra.batch import Spectra
 from simtandem_adapter.spectra.spectrum import (
     Precursor,
     Spectrum,
@@ -85,7 +85,7 @@ _Precursors = list[tuple[Terms, list[Terms]]]
 """Each precursor's own terms, and those of its selected ions."""
 
 
-def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> Iterator[Spectrum]:
+def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> Spectra:
     groups: dict[bytes, Terms] = {}
     analysers: dict[bytes, str] = {}
     configurations: dict[bytes, Terms] = {}
@@ -96,14 +96,16 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> I
     native_id = usual = b""
     has_begun = False
     for text, events in ahead(scanned_pieces(path, _INTEREST, advance)):
-        ready: Iterator[Spectrum] = iter(())
+        ready = UsualSpectra()
         if has_begun:
             events, ready = take_usual(
                 text, events, _LAYOUT, analysers | {b"": analysers.get(usual, "")}
             )
         for code, start, end, second_start, second_end in each_event(events):
             if code == USUAL:
-                yield surveys.attached_to(next(ready)) if surveys else next(ready)
+                ready.passed += 1
+                if surveys:
+                    yield from map(surveys.attached_to, ready.due_one_by_one())
             elif code > 0:
                 if code not in terms:
                     terms[code] = text[start:end]
@@ -134,6 +136,7 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> I
                 try:
                     level = _level(own, precursors)
                     if level == 2:
+                        yield from ready.due()
                         spectrum = _spectrum(native_id, own, precursors, arrays, analyser)
                         yield surveys.attached_to(spectrum) if surveys else spectrum
                     elif level == 1 and surveys:
@@ -152,6 +155,7 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> I
             elif code == _RUN:
                 usual, has_begun = text[start:end], True
                 analysers = {name: _analyser(each) for name, each in configurations.items()}
+        yield from ready.due()
 
 
 def array_terms(path: Path) -> set[int]:

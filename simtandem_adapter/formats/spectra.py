@@ -19,6 +19,7 @@ from simtandem_adapter.formats.mzml_arrays import (
 from simtandem_adapter.formats.mzxml import read_mzxml
 from simtandem_adapter.formats.openms import other_spectrum_format, read_with_openms
 from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
+from simtandem_adapter.spectra.batch import Batch, Spectra
 from simtandem_adapter.spectra.spectrum import Spectrum
 from simtandem_adapter.spectra.surveys import Surveys
 
@@ -58,7 +59,7 @@ def spectrum_format(path: Path) -> str:
 
 def read_spectra(
     path: Path, advance: Advance = ignore_progress, surveys: Surveys | None = None
-) -> Iterator[Spectrum]:
+) -> Spectra:
     """With `surveys`, the spectra of mzML and Thermo files get their MS1 peaks."""
     found = spectrum_format(path)
     if found == "mzML":
@@ -85,12 +86,12 @@ def read_spectra_with_openms(
     return read_with_openms(path, found, surveys)
 
 
-def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Iterator[Spectrum]:
+def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Spectra:
     count = 0
     try:
-        for spectrum in read_mzml(path, advance, surveys):
-            count += 1
-            yield spectrum
+        for each in read_mzml(path, advance, surveys):
+            count += len(each) if isinstance(each, Batch) else 1
+            yield each
     except UnknownEncoding as error:
         term, declared = error.args
         _check_openms_decodes(path)

@@ -5,7 +5,8 @@ any fault, are left to `mzml.py`, which reads event by event.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,10 @@ from simtandem_adapter.formats.binary_arrays import decode_spans, inflate
 from simtandem_adapter.formats.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.formats.mzml_arrays import INTENSITY_ARRAY, MZ_ARRAY
 from simtandem_adapter.formats.xml_scanner import attribute_text
-from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import bisect, kernel
+from simtandem_adapter.spectra.batch import Batch
+from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS, Spectrum, activation_of
 
 USUAL = 0
@@ -45,6 +48,8 @@ _SCOPES = {
 _EVENTS, _NAME, _LENGTH, _CONFIGURATION, _UNIT, _MZ, _INTENSITY, _FORMS, _FIRST_TERM = range(9)
 _COLUMNS = {term: column for column, term in enumerate(_SCOPES, _FIRST_TERM)}
 _TIME = cv.TIME
+_IS_PROFILE = np.array([None, True, False])
+_WIDEST_TEXT = 1000
 
 
 class Layout(NamedTuple):
@@ -68,9 +73,28 @@ class Layout(NamedTuple):
         return cls._make([*codes, *np.array(rows).T.copy()])
 
 
+class UsualSpectra:
+    """Those of one piece of a file. They are handed on in their place among its other spectra."""
+
+    def __init__(self, batch: Batch | None = None) -> None:
+        self.passed = 0
+        """How many USUAL events the reader has met."""
+        self._batch, self._single, self._given = batch, iter(batch or ()), 0
+
+    def due(self) -> Iterator[Batch]:
+        if self._batch and self._given < self.passed:
+            yield self._batch.part(self._given, self.passed)
+        self._given = self.passed
+
+    def due_one_by_one(self) -> Iterator[Spectrum]:
+        """In place of `due`, after each event."""
+        self._given = self.passed
+        yield next(self._single)
+
+
 def take_usual(
     text: bytes, events: Ints, layout: Layout, analysers: Mapping[bytes, str]
-) -> tuple[Ints, Iterator[Spectrum]]:
+) -> tuple[Ints, UsualSpectra]:
     """The events with USUAL in place of each usual spectrum's, and those spectra."""
     room = np.count_nonzero(events[:, 0] == layout.spectrum) + 1
     table = np.zeros((room, _FIRST_TERM + len(_COLUMNS), 2), np.int32)
@@ -78,77 +102,93 @@ def take_usual(
     try:
         is_ms2 = [level == b"2" for level in _texts(text, table, _COLUMNS[cv.LEVEL])]
         table = table[np.array(is_ms2, np.bool_)]
-        spectra = _spectra(text, table, analysers)
-    except (ValueError, KeyError):
-        return events, iter(())
+        batch = _batch(text, table, analysers)
+    except (ValueError, KeyError, OverflowError):
+        return events, UsualSpectra()
     first, end = table[:, _EVENTS].T
     depth = np.zeros(len(events) + 1, np.int8)
     depth[first + 1], depth[end], events[first, 0] = 1, -1, USUAL
-    return events[np.cumsum(depth[:-1]) == 0], iter(spectra)
+    return events[np.cumsum(depth[:-1]) == 0], UsualSpectra(batch)
 
 
 def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
-    if not table[:, column].any():
+    """Cut out by NumPy, at one width. It takes the zeros behind a text for padding."""
+    starts, sizes = table[:, column, 0], table[:, column, 1] - table[:, column, 0]
+    width = int(sizes.max(initial=0))
+    if not width:
         return [b""] * len(table)
-    return [text[start:end] for start, end in zip(*table[:, column].T.tolist(), strict=True)]
+    if width > _WIDEST_TEXT:
+        raise ValueError
+    places = np.arange(width, dtype=np.int32)
+    letters = np.frombuffer(text, np.uint8).take(starts[:, None] + places, mode="clip")
+    letters *= places < sizes[:, None]
+    if np.count_nonzero(letters) != sizes.sum():
+        raise ValueError
+    return letters.view(f"S{width}").ravel().tolist()
 
 
-def _spectra(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> list[Spectrum]:
+def _batch(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> Batch:
     def numbers(term: int) -> Floats:
         if not table[:, _COLUMNS[term]].any():
             return np.full(len(table), math.nan)
         return np.array([float(v) if v else math.nan for v in _texts(text, table, _COLUMNS[term])])
 
     def words(column: int) -> list[str]:
-        return [attribute_text(each) if each else "" for each in _texts(text, table, column)]
+        texts = _texts(text, table, column)
+        joined = b"\0".join(texts)
+        if joined.isascii() and b"&" not in joined:
+            return joined.decode().split("\0")
+        return list(map(attribute_text, texts))
 
-    def has(*terms: int) -> list[bool]:
-        return (table[:, [_COLUMNS[term] for term in terms], 1].max(axis=1) > 0).tolist()
+    def looked_up(column: int, meaning: Callable[[bytes], Any]) -> list[Any]:
+        texts = _texts(text, table, column)
+        return list(map({each: meaning(each) for each in set(texts)}.__getitem__, texts))
 
-    def either(first: Floats, second: Floats | list[float]) -> list[float]:
+    def has(*terms: int) -> Bools:
+        return table[:, [_COLUMNS[term] for term in terms], 1].max(axis=1) > 0
+
+    def either(first: Floats, second: Floats | list[float] | float) -> list[float]:
         return np.where(np.isnan(first), second, first).tolist()
 
-    mz, intensity = _arrays(text, table, _MZ), _arrays(text, table, _INTENSITY)
-    selected, target, filters = (
-        numbers(cv.SELECTED_MZ),
-        numbers(cv.TARGET),
-        words(_COLUMNS[cv.FILTER]),
-    )
-    lengths = list(map(int, _texts(text, table, _LENGTH)))
-    if not (list(map(len, mz)) == lengths == list(map(len, intensity)) and np.all(selected > 0)):
-        raise ValueError
-    if max(lengths, default=0) > MAX_PEAKS:
+    offsets = offsets_of(list(map(int, _texts(text, table, _LENGTH))))
+    peaks = Peaks(offsets, *(_array(text, table, each, offsets) for each in (_MZ, _INTENSITY)))
+    selected, target = numbers(cv.SELECTED_MZ), numbers(cv.TARGET)
+    if not np.all(selected > 0) or np.diff(offsets).max() > MAX_PEAKS:
         raise ValueError
     target = np.where(np.nan_to_num(target) != 0, target, selected)
     low, high = target - np.abs(numbers(cv.BELOW_TARGET)), target + numbers(cv.ABOVE_TARGET)
-    units = [cv.SECONDS_IN.get(unit, 1.0) for unit in _texts(text, table, _UNIT)]
-    charges = (int(each or 0) for each in _texts(text, table, _COLUMNS[cv.CHARGE]))
-    columns = (
-        *(words(_NAME), mz, intensity, selected.tolist()),
-        [(charge,) if charge else () for charge in charges],
-        (numbers(cv.TIME) * units).tolist(),
-        map(activation_of, *(has(*terms) for terms in _ACTIVATIONS)),
-        zip(low.tolist(), high.tolist(), strict=True),
-        [False if c else p or None for c, p in zip(has(cv.CENTROID), has(cv.PROFILE), strict=True)],
-        words(_COLUMNS[cv.TITLE]),
-        [
-            (each and analyser_in(each)) or analysers.get(name, "")
-            for each, name in zip(filters, _texts(text, table, _CONFIGURATION), strict=True)
-        ],
-        either(numbers(cv.INVERSE_MOBILITY), numbers(cv.DRIFT_TIME)),
-        either(numbers(cv.FAIMS_CV), [faims_cv_in(each) if each else math.nan for each in filters]),
-    )
-    return list(map(Spectrum, *columns))
+    units = looked_up(_UNIT, lambda unit: cv.SECONDS_IN.get(unit, 1.0))
+    filters, configured = words(_COLUMNS[cv.FILTER]), looked_up(_CONFIGURATION, analysers.get)
+    voltages = list(map(faims_cv_in, filters)) if "cv=" in "".join(filters) else math.nan
+    columns = {
+        "native_id": words(_NAME),
+        "precursor_mz": selected.tolist(),
+        "charges": looked_up(_COLUMNS[cv.CHARGE], lambda z: (int(z),) if int(z or 0) else ()),
+        "seconds": (numbers(cv.TIME) * units).tolist(),
+        "activation": list(map(activation_of, *(has(*terms).tolist() for terms in _ACTIVATIONS))),
+        "isolation": list(zip(low.tolist(), high.tolist(), strict=True)),
+        "is_profile": _IS_PROFILE[np.where(has(cv.CENTROID), 2, has(cv.PROFILE))].tolist(),
+        "title": words(_COLUMNS[cv.TITLE]),
+        "analyser": [analyser_in(f) or c or "" for f, c in zip(filters, configured, strict=True)],
+        "ion_mobility": either(numbers(cv.INVERSE_MOBILITY), numbers(cv.DRIFT_TIME)),
+        "faims_cv": either(numbers(cv.FAIMS_CV), voltages),
+        "other_precursors": [()] * len(table),
+        "survey": [None] * len(table),
+    }
+    return Batch(peaks, columns)
 
 
-def _arrays(text: bytes, table: Ints, column: int) -> list[Floats]:
-    forms = table[:, _FORMS, column - _MZ].tolist()
-    data, offsets = decode_spans(text, table[:, column])
-    arrays = []
-    for start, end, form in zip(offsets, offsets[1:], forms, strict=False):
-        packed = inflate(data[start:end]) if form & _IS_ZLIB else data[start:end]
-        arrays.append(np.frombuffer(packed, _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)]))
-    return arrays
+def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
+    """That of all spectra, which must store it alike and with the lengths that they declare."""
+    (form,) = set(table[:, _FORMS, column - _MZ].tolist())
+    dtype = _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)]
+    data, bounds = decode_spans(text, table[:, column])
+    if form & _IS_ZLIB:
+        parts = [inflate(data[start:end]) for start, end in pairwise(bounds)]
+        data, bounds = memoryview(b"".join(parts)), offsets_of(list(map(len, parts))).tolist()
+    if not np.array_equal(bounds, offsets * dtype.itemsize):
+        raise ValueError
+    return np.frombuffer(data, dtype, offsets[-1])
 
 
 @kernel

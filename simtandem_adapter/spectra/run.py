@@ -2,22 +2,23 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, members_of, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.runtime.workers import ahead
+from simtandem_adapter.spectra.batch import COLUMNS, Batch, in_batches
 from simtandem_adapter.spectra.peaks import Peaks, Selection, mark_strongest
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 
 MAX_CHARGE = 50
 MAX_MZ = 100_000.0
-_PEAKS_PER_BATCH = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -78,26 +79,16 @@ class Run:
 
 
 def collect_run(
-    spectra: Iterable[Spectrum], selection: Selection, minimum_peaks: int, mz_type: str = "f8"
+    spectra: Iterable[Spectrum | Batch],
+    selection: Selection,
+    minimum_peaks: int,
+    mz_type: str = "f8",
 ) -> Run:
     """Only the peaks of `selection` are kept, so memory does not grow with a file's noise."""
     builder = _Builder(selection, minimum_peaks, mz_type)
-    for batch in ahead(_batches(spectra)):
+    for batch in ahead(in_batches(spectra)):
         builder.add(batch)
     return builder.finish()
-
-
-def _batches(spectra: Iterable[Spectrum]) -> Iterator[list[Spectrum]]:
-    batch: list[Spectrum] = []
-    peak_count = 0
-    for spectrum in spectra:
-        batch.append(spectrum)
-        peak_count += len(spectrum.mz) + 1
-        if peak_count >= _PEAKS_PER_BATCH:
-            yield batch
-            batch, peak_count = [], 0
-    if batch:
-        yield batch
 
 
 class _Builder:
@@ -106,43 +97,39 @@ class _Builder:
         self._minimum_peaks = minimum_peaks
         self._mz_type = mz_type
         self._skipped: Counter[str] = Counter()
-        self._heads: list[tuple[object, ...]] = []
+        self._columns: dict[str, list[Any]] = {name: [] for name in COLUMNS}
         self._sizes: list[int] = []
         # These grow in place. Joining arrays at the end would need twice the memory.
         self._mz = bytearray()
         self._intensity = bytearray()
 
-    def add(self, batch: Sequence[Spectrum]) -> None:
+    def add(self, batch: Batch) -> None:
+        offsets, mz, intensity = batch.peaks
         with np.errstate(all="ignore"):
-            peaks = Peaks(
-                offsets_of([len(spectrum.mz) for spectrum in batch]),
-                _end_to_end([spectrum.mz for spectrum in batch], self._mz_type),
-                _end_to_end([spectrum.intensity for spectrum in batch], "f4"),
-            )
+            peaks = Peaks(offsets, mz.astype(self._mz_type), intensity.astype("f4"))
         for unsorted in np.flatnonzero(_find_unsorted(peaks)).tolist():
             mz, intensity = peaks.of(unsorted)
             order = np.argsort(mz, kind="stable")
             mz[:], intensity[:] = mz[order], intensity[order]
         kept, counts = _find_usable(peaks)
-        searched = []
-        for index, (spectrum, count) in enumerate(zip(batch, counts.tolist(), strict=True)):
-            if reason := self._reason_to_skip(spectrum, count):
-                self._skipped[reason] += 1
-                kept[peaks.offsets[index] : peaks.offsets[index + 1]] = False
-            else:
-                self._heads.append((spectrum.native_id, *spectrum[3:]))
-                searched.append(index)
+        reasons = self._reasons_to_skip(batch, counts)
+        is_searched = np.ones(len(counts), np.bool_)
+        for reason, applies in reasons.items():
+            if count := int(np.count_nonzero(applies & is_searched)):
+                self._skipped[reason] += count
+                is_searched &= ~applies
+        kept[members_of(offsets, np.flatnonzero(~is_searched))] = False
+        searched = is_searched.tolist()
+        for name, column in self._columns.items():
+            column += compress(batch.columns[name], searched)
         mark_strongest(peaks, self._selection, kept)
         thinned = peaks.where(kept)
-        self._sizes += np.diff(thinned.offsets)[searched].tolist()
+        self._sizes += np.diff(thinned.offsets)[is_searched].tolist()
         self._mz += thinned.mz.data
         self._intensity += thinned.intensity.data
 
     def finish(self) -> Run:
-        names = ("native_id", *Spectrum._fields[3:])
-        columns = dict(
-            zip(names, list(zip(*self._heads, strict=True)) or [()] * len(names), strict=False)
-        )
+        columns = self._columns
         peaks = Peaks(
             offsets_of(self._sizes),
             np.frombuffer(self._mz, self._mz_type),
@@ -150,52 +137,46 @@ class _Builder:
         )
         return Run(
             peaks,
-            list(columns["native_id"]),
-            list(columns["title"]),
+            columns["native_id"],
+            columns["title"],
             np.array(columns["precursor_mz"], float),
-            list(columns["charges"]),
+            columns["charges"],
             np.array(columns["seconds"], float),
-            list(columns["activation"]),
-            np.array(columns["isolation"], float).reshape(-1, 2),
-            list(columns["analyser"]),
+            columns["activation"],
+            np.fromiter(chain.from_iterable(columns["isolation"]), float).reshape(-1, 2),
+            columns["analyser"],
             np.array(columns["ion_mobility"], float),
             np.array(columns["faims_cv"], float),
-            list(columns["other_precursors"]),
+            columns["other_precursors"],
             _joined(columns["survey"]),
             self._skipped,
         )
 
-    def _reason_to_skip(self, spectrum: Spectrum, peak_count: int) -> str:
-        precursor = spectrum.precursor_mz
-        if peak_count == 0:
-            return "no peaks"
-        if precursor is None:
-            return "no precursor"
-        if peak_count < 0 or not math.isfinite(precursor):
-            return "non-finite values"
-        if precursor <= 0:
-            return "precursor m/z 0"
-        if spectrum.charges and min(spectrum.charges) < 0:
-            return "negative charge"
-        if precursor > MAX_MZ or (spectrum.charges and max(spectrum.charges) > MAX_CHARGE):
-            return "precursor out of range"
-        return "too few peaks" if peak_count < self._minimum_peaks else ""
+    def _reasons_to_skip(self, batch: Batch, peak_counts: Ints) -> dict[str, Bools]:
+        """The first that applies to a spectrum counts."""
+        stated, charges = batch.columns["precursor_mz"], batch.columns["charges"]
+        precursor = np.array(stated, float)
+
+        def has_charge(applies: Callable[[int], bool]) -> Bools:
+            found = {each for each in set(charges) if any(map(applies, each))}
+            return np.array([each in found for each in charges] if found else False)
+
+        return {
+            "no peaks": peak_counts == 0,
+            "no precursor": np.array([each is None for each in stated]),
+            "non-finite values": (peak_counts < 0) | ~np.isfinite(precursor),
+            "precursor m/z 0": precursor <= 0,
+            "negative charge": has_charge(lambda charge: charge < 0),
+            "precursor out of range": (precursor > MAX_MZ) | has_charge(lambda z: z > MAX_CHARGE),
+            "too few peaks": peak_counts < self._minimum_peaks,
+        }
 
 
-def _end_to_end(arrays: list[Floats], kind: str) -> Floats:
-    """NumPy would let go of the GIL for each array, and wait for it as often."""
-    if len({each.dtype for each in arrays}) == 1 and all(
-        each.flags.c_contiguous for each in arrays
-    ):
-        return np.frombuffer(b"".join(arrays), arrays[0].dtype).astype(kind)  # type: ignore[arg-type]
-    return np.concatenate(arrays, dtype=kind)
-
-
-def _joined(surveys: Iterable[tuple[Floats, Floats] | None]) -> Peaks | None:
+def _joined(surveys: Sequence[tuple[Floats, Floats] | None]) -> Peaks | None:
+    if not any(len(mz) for mz, _ in filter(None, surveys)):
+        return None
     none = np.zeros(0), np.zeros(0, np.float32)
     found = [survey or none for survey in surveys]
-    if not any(len(mz) for mz, _ in found):
-        return None
     mz, intensity = map(np.concatenate, zip(*found, strict=True))
     return Peaks(offsets_of([len(each) for each, _ in found]), mz, intensity)
 

@@ -10,6 +10,7 @@ from simtandem_adapter import Settings, SimTandemError, search
 from simtandem_adapter.formats.spectra import read_spectra, read_spectra_with_openms
 from simtandem_adapter.formats.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.spectra.batch import one_by_one
 
 NUMBERS = ("mz", "intensity", "seconds", "isolation", "ion_mobility", "faims_cv")
 OPENMS_REFUSES = {"old_version_1_0.mzML"}
@@ -32,7 +33,7 @@ def test_both_readers_agree_on_every_real_xml_file(real_data, ecoli):
     assert len(paths) > 15
     for path in [*paths, ecoli[0]]:
         theirs = list(read_spectra_with_openms(path, Observer()))
-        assert_alike(list(read_spectra(path)), theirs, NUMBERS, path.name)
+        assert_alike(list(one_by_one(read_spectra(path))), theirs, NUMBERS, path.name)
 
 
 def test_both_readers_give_one_result(real_data):
@@ -46,7 +47,7 @@ def test_both_readers_give_one_result(real_data):
 
 def test_a_thermo_file_is_read_as_its_converter_read_it(real_data):
     ours, theirs = (
-        list(read_spectra(real_data / f"vendor/ltq_ft.{e}")) for e in ("RAW", "mzML.gz")
+        list(one_by_one(read_spectra(real_data / f"vendor/ltq_ft.{e}"))) for e in ("RAW", "mzML.gz")
     )
     assert_alike(ours, theirs, ("mz", "intensity", "seconds"), "ltq_ft")
     assert {spectrum.analyser for spectrum in ours + theirs} == {"ion trap"}

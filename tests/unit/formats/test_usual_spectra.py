@@ -13,6 +13,7 @@ from simtandem_adapter.formats import mzml, usual_spectra
 from simtandem_adapter.formats.binary_arrays import decode_spans
 from simtandem_adapter.runtime.arrays import offsets_of
 from simtandem_adapter.runtime.observer import ignore_progress
+from simtandem_adapter.spectra.batch import one_by_one
 
 
 def both_ways(path, monkeypatch):
@@ -27,7 +28,7 @@ def both_ways(path, monkeypatch):
     def read(way):
         monkeypatch.setattr(mzml, "take_usual", way)
         try:
-            found = mzml.read_mzml(path, ignore_progress)
+            found = one_by_one(mzml.read_mzml(path, ignore_progress))
             return [
                 repr(s._replace(mz=s.mz.tobytes(), intensity=s.intensity.tobytes())) for s in found
             ]
@@ -35,7 +36,8 @@ def both_ways(path, monkeypatch):
             return str(error)
 
     monkeypatch.setattr(reading, "_CHUNK", 40_000)
-    return read(counted), read(lambda _, events, *__: (events, None)), len(taken)
+    plain = read(lambda _, events, *__: (events, usual_spectra.UsualSpectra()))
+    return read(counted), plain, len(taken)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +71,12 @@ def test_real_files_read_alike_both_ways(real_data, name, monkeypatch):
         (r'defaultArrayLength="', r'defaultArrayLength="9'),
         (r"<binary>", "<binary>!"),
         (r"<binary>[^<]+", "<binary>"),
+        (r'<spectrum id="', '<spectrum id="&lt;\xe9 '),
+        (r'<spectrum id="', '<spectrum id="' + "x" * 2000),
+        (r'(selected ion m/z" value="[^"]+)', "\\1\0"),
+        (r'(selected ion m/z" value="[^"]+)', r"\1 "),
+        (r'accession="MS:1000127"', 'accession="MS:1000128"'),
+        (r'defaultArrayLength="', 'defaultArrayLength="' + "9" * 30),
         (r"UO:0000010", "UO:0000031"),
     ],
 )

@@ -1,0 +1,77 @@
+"""Many spectra by columns. A reader that has them so is spared an object for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.runtime.arrays import Floats, offsets_of
+from simtandem_adapter.spectra.peaks import Peaks
+from simtandem_adapter.spectra.spectrum import Spectrum
+
+COLUMNS = tuple(name for name in Spectrum._fields if name not in ("mz", "intensity"))
+_PEAKS_PER_BATCH = 1 << 17
+
+
+@dataclass(frozen=True)
+class Batch:
+    peaks: Peaks
+    """As the file has them, so perhaps unsorted."""
+    columns: dict[str, Sequence[Any]]
+    """By the names of COLUMNS."""
+
+    @classmethod
+    def of(cls, spectra: Sequence[Spectrum]) -> "Batch":
+        columns = dict(zip(Spectrum._fields, zip(*spectra, strict=True), strict=True))
+        mz, intensity = columns.pop("mz"), columns.pop("intensity")
+        peaks = Peaks(offsets_of(list(map(len, mz))), _end_to_end(mz), _end_to_end(intensity))
+        return cls(peaks, dict(columns))
+
+    def __len__(self) -> int:
+        return len(self.peaks.offsets) - 1
+
+    def __iter__(self) -> Iterator[Spectrum]:
+        rows = zip(*(self.columns[name] for name in COLUMNS), strict=True)
+        for index, (native_id, *others) in enumerate(rows):
+            yield Spectrum(native_id, *self.peaks.of(index), *others)
+
+    def part(self, first: int, end: int) -> "Batch":
+        offsets, mz, intensity = self.peaks
+        rows = slice(offsets[first], offsets[end])
+        peaks = Peaks(offsets[first : end + 1] - offsets[first], mz[rows], intensity[rows])
+        return Batch(peaks, {name: column[first:end] for name, column in self.columns.items()})
+
+
+Spectra = Iterator[Spectrum | Batch]
+"""What a reader yields."""
+
+
+def one_by_one(spectra: Iterable[Spectrum | Batch]) -> Iterator[Spectrum]:
+    for each in spectra:
+        yield from each if isinstance(each, Batch) else [each]
+
+
+def in_batches(spectra: Iterable[Spectrum | Batch]) -> Iterator[Batch]:
+    single: list[Spectrum] = []
+    peak_count = 0
+    for each in spectra:
+        if single and (isinstance(each, Batch) or peak_count >= _PEAKS_PER_BATCH):
+            yield Batch.of(single)
+            single, peak_count = [], 0
+        if isinstance(each, Batch):
+            yield each
+        else:
+            single.append(each)
+            peak_count += len(each.mz) + 1
+    if single:
+        yield Batch.of(single)
+
+
+def _end_to_end(arrays: Sequence[Floats]) -> Floats:
+    """NumPy would let go of the GIL for each array, and wait for it as often."""
+    if len({each.dtype for each in arrays}) == 1 and all(
+        each.flags.c_contiguous for each in arrays
+    ):
+        return np.frombuffer(b"".join(arrays), arrays[0].dtype)  # type: ignore[arg-type]
+    return np.concatenate(arrays)
