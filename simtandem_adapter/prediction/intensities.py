@@ -17,7 +17,7 @@ from simtandem_adapter.prediction.tokens import (
 )
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
-from simtandem_adapter.runtime.vectors import LANES, add_scaled, load, store
+from simtandem_adapter.runtime.vectors import LANES, add_scaled, aligned, load, store
 
 PREDICTED = ("y", "b", "y++", "b++", "y-H3PO4", "b-H3PO4", "y-H3PO4++", "b-H3PO4++")
 _SERIES = len(PREDICTED)
@@ -57,7 +57,7 @@ class IntensityPredictor(NamedTuple):
             network,
             np.zeros(TOKEN_ROOM, np.uint8),
             np.zeros(TOKEN_ROOM, np.int64),
-            np.zeros((MAX_LENGTH, network.embeddings.shape[2]), np.float32),
+            aligned(np.zeros((MAX_LENGTH, network.embeddings.shape[2]), np.float32)),
             np.zeros((MAX_LENGTH, _SERIES), np.float32),
         )
 

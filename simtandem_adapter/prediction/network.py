@@ -17,9 +17,11 @@ from simtandem_adapter.runtime.vectors import (
     LANES,
     NARROW_LANES,
     add_scaled,
+    aligned,
     load,
     load_narrow,
-    rectified,
+    lowest_bit,
+    positive_lanes,
     store,
 )
 
@@ -35,7 +37,7 @@ class Network(NamedTuple):
     @classmethod
     def of(cls, embeddings: Floats, hidden: Floats, output: Floats) -> "Network":
         output = np.pad(output, ((0, 0), (0, 0), (0, NARROW_LANES - output.shape[2])))
-        return cls(*(np.ascontiguousarray(each, "f4") for each in (embeddings, hidden, output)))
+        return cls(*map(aligned, (embeddings, hidden, output)))
 
 
 def path_of_network(name: str) -> Path:
@@ -62,15 +64,21 @@ def sum_embeddings(
 
 @inline
 def forward(network: Network, fold: int, values: Floats) -> None:
-    """Turn the first layer's sums into the outputs, in place."""
+    """Turn the first layer's sums, of which there are at most 64, into the outputs, in place.
+
+    The units are rectified, so only the positive ones are visited.
+    """
     hidden, output, inputs = network.hidden, network.output, network.hidden.shape[1] - 1
+    active = np.uint64(0)
     for lane in range(0, inputs, LANES):
-        store(values, (lane,), rectified(load(values, (lane,))))
+        active |= positive_lanes(load(values, (lane,))) << np.uint64(lane)
     units = load(hidden, (fold, inputs, 0))
-    for index in range(inputs):
-        units = add_scaled(units, load(hidden, (fold, index, 0)), values[np.uint64(index)])
-    store(values, (0,), rectified(units))
-    total = load_narrow(output, (fold, LANES, 0))
-    for index in range(LANES):
-        total = add_scaled(total, load_narrow(output, (fold, index, 0)), values[np.uint64(index)])
+    while active:
+        unit, active = lowest_bit(active), active & active - np.uint64(1)
+        units = add_scaled(units, load(hidden, (fold, unit, 0)), values[unit])
+    store(values, (0,), units)
+    active, total = positive_lanes(units), load_narrow(output, (fold, LANES, 0))
+    while active:
+        unit, active = lowest_bit(active), active & active - np.uint64(1)
+        total = add_scaled(total, load_narrow(output, (fold, unit, 0)), values[unit])
     store(values, (0,), total)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
@@ -14,6 +15,7 @@ from numba.extending import intrinsic, models, register_model
 from simtandem_adapter.runtime.arrays import Floats
 
 LANES, NARROW_LANES = 32, 8
+_CACHE_LINE = 64
 Vector = Any
 
 
@@ -27,6 +29,14 @@ class _VectorType(types.Type):  # type: ignore[misc]
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, ir.VectorType(ir.FloatType(), kind.lanes))
+
+
+def aligned(values: Floats) -> Floats:
+    """A float32 copy that starts with a cache line. A load across two lines counts twice."""
+    room = np.empty(values.size + _CACHE_LINE // 4, np.float32)
+    copy = room[-room.ctypes.data % _CACHE_LINE // 4 :][: values.size].reshape(values.shape)
+    copy[...] = values
+    return copy
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, floats: Any) -> Any:
@@ -75,15 +85,19 @@ def _add_scaled(_: object, total: Any, vector: Any, factor: Any) -> tuple[Any, A
     return total(total, total, numba.float32), emit
 
 
-def _rectified(_: object, vector: Any) -> tuple[Any, Any]:
+def _positive_lanes(_: object, vector: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        # By the sign bit: a comparison would become a masked store, which is slow on AMD.
-        words = ir.VectorType(cgutils.int32_t, vector.lanes)
-        bits = builder.bitcast(arguments[0], words)
-        is_negative = builder.ashr(bits, words([31] * vector.lanes))
-        return builder.bitcast(builder.and_(bits, builder.not_(is_negative)), arguments[0].type)
+        is_positive = builder.fcmp_ordered(">", arguments[0], arguments[0].type(None))
+        return builder.zext(builder.bitcast(is_positive, ir.IntType(vector.lanes)), ir.IntType(64))
 
-    return vector(vector), emit
+    return numba.uint64(vector), emit
+
+
+def _lowest_bit(_: object, bits: Any) -> tuple[Any, Any]:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return numba.uint64(numba.uint64), emit
 
 
 load, load_narrow = _loader(LANES), _loader(NARROW_LANES)
@@ -91,5 +105,7 @@ load, load_narrow = _loader(LANES), _loader(NARROW_LANES)
 store: Callable[[Floats, tuple[int, ...], Vector], None] = intrinsic(_store)
 add_scaled: Callable[[Vector, Vector, float], Vector] = intrinsic(_add_scaled)
 """total + vector * factor"""
-rectified: Callable[[Vector], Vector] = intrinsic(_rectified)
-"""With 0 for each negative lane."""
+positive_lanes: Callable[[Vector], np.uint64] = intrinsic(_positive_lanes)
+"""A bit for each."""
+lowest_bit: Callable[[np.uint64], Any] = intrinsic(_lowest_bit)
+"""The place of the lowest bit that is set, of which there must be one."""
