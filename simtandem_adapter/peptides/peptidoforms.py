@@ -17,7 +17,7 @@ from simtandem_adapter.chemistry.sites import (
     PROTEIN_N_TERM,
 )
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
-from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
+from simtandem_adapter.runtime.compiled import inline, kernel, prefetch, routine, widened
 
 FULLY_SPECIFIC = 4
 """With the protein's ends, the bits of a context. Each is set if it holds in any protein."""
@@ -27,6 +27,7 @@ EXCESS_SHIFT, MOST_EXCESS = 3, 3
 NOWHERE = -1
 FOLDS = 3
 """Each sequence belongs to one, and is judged by what was learned from the others."""
+_LOOK_AHEAD = 6
 _MULTIPLIER = np.uint64(0x2545F4914F6CDD1D)
 _I, _J, _L = code_of("I"), code_of("J"), code_of("L")
 
@@ -192,6 +193,14 @@ def fill_ladder(peptidoform: Record, residues: Ints, chemistry: Chemistry, ladde
     ladder[0] = 0.0
     for i in range(length):
         ladder[i + 1] += ladder[i]
+
+
+@inline
+def fetch_ahead(peptidoforms: Records, row: int, residues: Ints) -> None:
+    """Matches lie all over the proteome, so a loop asks early for the residues of later ones."""
+    later = peptidoforms[min(row + _LOOK_AHEAD, len(peptidoforms) - 1)]
+    prefetch(residues, widened(later.start))
+    prefetch(residues, widened(later.start) + later.length)
 
 
 @routine

@@ -4,6 +4,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET
 from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.peptidoforms import fetch_ahead
 from simtandem_adapter.prediction.network import Network, forward, sum_embeddings
 from simtandem_adapter.prediction.tokens import MARGIN, TOKEN_ROOM, fill_tokens
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, offsets_of
@@ -26,6 +27,7 @@ def predict_hydrophobicity(
     sums = np.zeros(network.embeddings.shape[2], np.float32)
     predicted = np.zeros(len(peptidoforms), np.float32)
     for row in range(len(peptidoforms)):
+        fetch_ahead(peptidoforms, row, residues)
         fill_tokens(peptidoforms[row], residues, chemistry, tokens)
         count = list_traits(tokens, peptidoforms[row].length, traits)
         sums[:] = 0

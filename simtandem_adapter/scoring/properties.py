@@ -7,7 +7,12 @@ import numpy as np
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, flags_of
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.peptidoforms import blocked_sites, fold_of, sequence_hash
+from simtandem_adapter.peptides.peptidoforms import (
+    blocked_sites,
+    fetch_ahead,
+    fold_of,
+    sequence_hash,
+)
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.queries import Queries
@@ -58,6 +63,7 @@ def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
 def _count(peptidoforms: Records, residues: Ints, cuts: Bools, chemistry: Chemistry) -> Ints:
     counts = np.zeros((5, len(peptidoforms)), np.int64)
     for row in range(len(peptidoforms)):
+        fetch_ahead(peptidoforms, row, residues)
         peptidoform = peptidoforms[row]
         counts[0, row] = sequence_hash(peptidoform, residues)
         counts[1, row] = fold_of(counts[0, row])

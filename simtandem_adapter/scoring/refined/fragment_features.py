@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON, code_of
-from simtandem_adapter.peptides.peptidoforms import fold_of, sequence_hash
+from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fold_of, sequence_hash
 from simtandem_adapter.prediction.intensities import IMPOSSIBLE
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
@@ -74,6 +74,7 @@ def _weigh_all(
 ) -> None:
     query, total, filled, offsets = -1, 0.0, 0, annotator.peaks.offsets
     for row in range(len(peptidoforms)):
+        fetch_ahead(peptidoforms, row, annotator.residues)
         peptidoform, out = peptidoforms[row], features[row]
         if peptidoform.query != query:
             query, total = peptidoform.query, 1e-9
