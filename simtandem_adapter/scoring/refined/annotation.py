@@ -18,7 +18,7 @@ from simtandem_adapter.prediction.intensities import (
     predict_intensities,
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
-from simtandem_adapter.runtime.compiled import inline, routine
+from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
 from simtandem_adapter.scoring.refined.ion_model import (
     BASIC_COUNTS,
@@ -63,7 +63,7 @@ MOST_IONS = MAX_LENGTH * len(IONS)
 _BASIC = flags_of("HKR")
 _HOLDS_PROTON = flags_of("R") * 2 + flags_of("HK")
 _FAMILIES = np.array([ion.name[0] in "cz" for ion in IONS], np.int64)
-_INDEXED_MZ = 4096
+_INDEXED_MZ = _TOP = 4096
 _STEPS_PER_LOG_HEIGHT = 3.0
 
 
@@ -80,13 +80,15 @@ class Annotator(NamedTuple):
     predictor: IntensityPredictor
     ions: Records
     ladder: Floats
+    codes: Ints
+    """The residues of the peptidoform in hand."""
     basics_before: Ints
     peak_at: Ints
     """By series and bond."""
     is_taken: Ints
     """By peak."""
     first_peak_from: Ints
-    """By whole m/z, for the query in hand."""
+    """By whole m/z, for the query in hand. At _TOP stands the highest m/z that is filled in."""
 
     @classmethod
     def of(
@@ -104,22 +106,33 @@ class Annotator(NamedTuple):
             IntensityPredictor.of(),
             np.zeros(MOST_IONS, ION),
             np.zeros(MAX_LENGTH + 1),
+            np.zeros(MAX_LENGTH, np.uint8),
             np.zeros(MAX_LENGTH + 1, np.int64),
             np.zeros((len(IONS), MAX_LENGTH + 1), np.int32),
             np.zeros(len(peaks.mz), np.int8),
-            np.zeros(_INDEXED_MZ, np.int32),
+            np.zeros(_TOP + 1, np.int32),
         )
 
 
 @routine
 def index_peaks(annotator: Annotator, query: int) -> None:
     """Prepare to annotate peptidoforms of this query."""
-    peaks, filled = annotator.peaks, 0
-    for peak in range(peaks.offsets[query], peaks.offsets[query + 1]):
-        upto = min(int(peaks.mz[peak]) + 1, _INDEXED_MZ)
-        annotator.first_peak_from[filled:upto] = peak
-        filled = upto
-    annotator.first_peak_from[filled:] = peaks.offsets[query + 1]
+    peaks, firsts = annotator.peaks, annotator.first_peak_from
+    first, end = peaks.offsets[query], peaks.offsets[query + 1]
+    top = min(int(peaks.mz[end - 1]) + 1, _INDEXED_MZ - 1) if first < end else 0
+    firsts[_TOP], lowest = top, end
+    for whole in range(top + 1):
+        firsts[np.uint64(whole)] = end
+    for peak in range(end - 1, first - 1, -1):
+        firsts[np.uint64(min(int(peaks.mz[np.uint64(peak)]), top))] = peak
+    for whole in range(top, -1, -1):
+        firsts[np.uint64(whole)] = lowest = min(lowest, firsts[np.uint64(whole)])
+
+
+@inline
+def _first_peak_from(annotator: Annotator, mz: float) -> int:
+    firsts = annotator.first_peak_from
+    return widened(firsts[np.uint64(min(max(int(mz), 0), firsts[_TOP]))])
 
 
 @inline
@@ -129,12 +142,13 @@ def strongest_near(annotator: Annotator, query: int, mz: float, share: float) ->
     reach = annotator.tolerance.da + annotator.tolerance.fraction * mz
     mz += annotator.model.error_centre[error_region_of(mz)] * reach
     low, high = mz - share * reach, mz + share * reach
-    peak = annotator.first_peak_from[min(max(int(low), 0), _INDEXED_MZ - 1)]
-    while peak < peaks.offsets[query + 1] and peaks.mz[peak] <= high:
+    for index in range(_first_peak_from(annotator, low), peaks.offsets[query + 1]):
+        peak = np.uint64(index)
+        if peaks.mz[peak] > high:
+            break
         fits = peaks.mz[peak] >= low and peaks.charge[peak] <= 1
         if fits and (best < 0 or peaks.level[peak] < peaks.level[best]):
-            best = peak
-        peak += 1
+            best = index
     return best
 
 
@@ -146,7 +160,7 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
     if first == end:
         return 0
     lowest, highest = peaks.mz[first] - 1, peaks.mz[end - 1] + 100
-    length = peptidoform.length
+    length = widened(peptidoform.length)
     fragmentation = annotator.queries.fragmentation[peptidoform.query]
     charge = min(annotator.queries.charge[peptidoform.query], HIGHEST_CHARGE)
     fill_ladder(peptidoform, annotator.residues, annotator.chemistry, ladder)
@@ -174,14 +188,14 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
                 piece -= loss
             mz = ion_mz(SERIES[series], piece)
             if lowest <= mz <= highest:
-                ion = annotator.ions[count]
+                ion = annotator.ions[np.uint64(count)]
                 ion.series, ion.bond, ion.mz = series, bond, mz
                 if parent < 0:
                     ion.log_height = IMPOSSIBLE
                     if fragmentation == COLLISION and PREDICTED_AS[series] >= 0:
                         ion.log_height = annotator.predictor.log_heights[bond, PREDICTED_AS[series]]
-                    _describe(ion, annotator, peptidoform, kind, charge, is_mobile)
-                _match(ion, annotator, mz, end)
+                    _describe(ion, annotator, series, bond, length, kind, charge, is_mobile)
+                _match(ion, annotator, mz, SERIES[series].charge, end)
                 peak_at[series, bond] = ion.peak
                 count += 1
     for ion in annotator.ions[:count]:
@@ -191,10 +205,10 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
 
 @inline
 def _count_basics(annotator: Annotator, peptidoform: Record) -> int:
-    """Fill `basics_before`, and return how firmly the peptide holds protons: 2 for each R."""
+    """Fill `codes` and `basics_before`. Returns how firmly protons are held: 2 for each R."""
     hold = 0
     for i in range(peptidoform.length):
-        code = annotator.residues[peptidoform.start + i]
+        code = annotator.codes[i] = annotator.residues[peptidoform.start + i]
         annotator.basics_before[i + 1] = annotator.basics_before[i] + _BASIC[code]
         hold += _HOLDS_PROTON[code]
     return hold
@@ -221,18 +235,22 @@ def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int,
 
 @inline
 def _describe(
-    ion: Record, annotator: Annotator, peptidoform: Record, kind: int, charge: int, is_mobile: bool
+    ion: Record,
+    annotator: Annotator,
+    series: int,
+    bond: int,
+    length: int,
+    kind: int,
+    charge: int,
+    is_mobile: bool,
 ) -> None:
     """The ion's place among the weights of each of TRAITS."""
-    length, bond, is_suffix = peptidoform.length, ion.bond, SERIES[ion.series].is_suffix
+    is_suffix, family, most = SERIES[series].is_suffix, _FAMILIES[series], BASIC_COUNTS - 1
     size = length - bond if is_suffix else bond
-    all_basics, before = annotator.basics_before[length], annotator.basics_before[bond]
+    all_basics = annotator.basics_before[np.uint64(length)]
+    before = annotator.basics_before[np.uint64(bond)]
     basics = all_basics - before if is_suffix else before
-    most, family = BASIC_COUNTS - 1, _FAMILIES[ion.series]
-    left, right = (
-        annotator.residues[peptidoform.start + bond - 1],
-        annotator.residues[peptidoform.start + bond],
-    )
+    left, right = annotator.codes[np.uint64(bond - 1)], annotator.codes[np.uint64(bond)]
     step = min(int(-_STEPS_PER_LOG_HEIGHT * ion.log_height), PREDICTED_STEPS - 1)
     counts = min(basics, most) * BASIC_COUNTS + min(all_basics - basics, most)
     _put(ion, 0, kind)
@@ -257,24 +275,24 @@ def _put(ion: Record, trait: int, value: int) -> None:
 
 
 @inline
-def _match(ion: Record, annotator: Annotator, mz: float, end: int) -> None:
+def _match(ion: Record, annotator: Annotator, mz: float, charge: int, end: int) -> None:
     """Take the free peak within the tolerance that noise is least likely to have made."""
     peaks, model = annotator.peaks, annotator.model
     reach = annotator.tolerance.da + annotator.tolerance.fraction * mz
     region = error_region_of(mz)
     centre = mz + model.error_centre[region] * reach
     ion.peak, ion.contrast = -1, 0.0
-    peak = annotator.first_peak_from[min(max(int(centre - reach), 0), _INDEXED_MZ - 1)]
-    while peak < end and peaks.mz[peak] <= centre + reach:
-        charge = peaks.charge[peak]
-        fits = charge == 0 or charge == SERIES[ion.series].charge
+    for index in range(_first_peak_from(annotator, centre - reach), end):
+        peak = np.uint64(index)
+        if peaks.mz[peak] > centre + reach:
+            break
+        fits = peaks.charge[peak] == 0 or peaks.charge[peak] == charge
         if peaks.mz[peak] >= centre - reach and fits and not annotator.is_taken[peak]:
-            width = model.error_width[region, peaks.level[peak]] * reach
+            width = model.error_width[region, np.uint64(peaks.level[peak])] * reach
             contrast = error_density(peaks.mz[peak] - centre, width) / peaks.density[peak]
-            contrast *= occupancy(mz, SERIES[ion.series].charge, 5 * width)
+            contrast *= occupancy(mz, charge, 5 * width)
             if contrast > ion.contrast:
-                ion.peak, ion.contrast = peak, contrast
-        peak += 1
+                ion.peak, ion.contrast = index, contrast
     if ion.peak >= 0:
         annotator.is_taken[ion.peak] = 1
         ion.level, ion.error = peaks.level[ion.peak], (peaks.mz[ion.peak] - mz) / reach

@@ -30,7 +30,7 @@ class Cleaning(NamedTuple):
     cleared: Floats
     """Rows of m/z ranges to drop."""
     losses: Floats
-    """Neutral masses that a precursor may shed."""
+    """Neutral masses that a precursor may shed, ascending."""
 
     @classmethod
     def of(cls, modifications: Modifications, cleared: tuple[float, float]) -> "Cleaning":
@@ -56,19 +56,20 @@ def copy_without_precursor(
     precursor = mass / charge + PROTON
     reach = tolerance.da + tolerance.fraction * precursor
     has_electrons = queries.fragmentation[query] != COLLISION
-    count = 0
+    count, farthest = 0, reach * charge + 1
     for peak in range(peaks.offsets[spectrum], peaks.offsets[spectrum + 1]):
-        at = peaks.mz[peak]
+        at = peaks.mz[np.uint64(peak)]
         below = (precursor - at) * charge
-        is_noise = -3.1 - reach * charge <= below <= 1.1 + reach * charge
-        for loss in cleaning.losses:
-            is_noise |= abs(below - loss) <= reach * charge
+        is_noise = (-3.1 - reach * charge <= below) & (below <= 1.1 + reach * charge)
+        if cleaning.losses[0] - farthest <= below <= cleaning.losses[-1] + farthest:
+            for loss in cleaning.losses:
+                is_noise |= abs(below - loss) <= reach * charge
         for row in range(len(cleaning.cleared)):
-            is_noise |= cleaning.cleared[row, 0] <= at <= cleaning.cleared[row, 1]
+            is_noise |= (cleaning.cleared[row, 0] <= at) & (at <= cleaning.cleared[row, 1])
         if has_electrons:
             for left in range(1, charge):
                 is_noise |= -5 <= precursor * charge - at * left <= _ELECTRON_LOSSES
-        mz[count], intensity[count] = at, peaks.intensity[peak]
+        mz[np.uint64(count)], intensity[np.uint64(count)] = at, peaks.intensity[np.uint64(peak)]
         count += not is_noise
     return count
 

@@ -53,7 +53,7 @@ def _grade(
     peaks: Peaks, queries: Queries, cleaning: Cleaning, tolerance: Tolerance, out: GradedPeaks
 ) -> None:
     histogram = np.zeros(_INTENSITY_STEPS + 1, np.int64)
-    regions = np.zeros((LEVELS, _REGIONS + 4))
+    regions, by_level = np.zeros((LEVELS, _REGIONS + 4)), np.zeros((2, LEVELS))
     for query in range(len(queries.mass)):
         first = out.offsets[query]
         mz, intensity, charge = out.mz[first:], out.intensity[first:], out.charge[first:]
@@ -62,7 +62,7 @@ def _grade(
         out.offsets[query + 1] = first + count
         if count:
             _assign_levels(intensity[:count], out.level[first:], histogram)
-            _assign_densities(mz[:count], out.level[first:], out.density[first:], regions)
+            _assign_densities(mz[:count], out.level[first:], out.density[first:], regions, by_level)
 
 
 @inline
@@ -108,14 +108,16 @@ def level_of(rank: int) -> int:
 
 @inline
 def _region_of(mz: float) -> int:
-    return min(int(mz / _REGION), _REGIONS - 1) + 2
+    return min(max(int(mz / _REGION), 0), _REGIONS - 1) + 2
 
 
 @routine
-def _assign_densities(mz: Floats, level: Ints, density: Floats, regions: Floats) -> None:
+def _assign_densities(
+    mz: Floats, level: Ints, density: Floats, regions: Floats, by_level: Floats
+) -> None:
     """A level's peaks are too few to show where they gather, so stronger ones and the next
     weaker level show it with them."""
-    count = len(mz)
+    count, sizes, totals = len(mz), by_level[0], by_level[1]
     for row in range(LEVELS):
         regions[row, : _region_of(mz[-1]) + 3] = 0
     for peak in range(count):
@@ -124,14 +126,16 @@ def _assign_densities(mz: Floats, level: Ints, density: Floats, regions: Floats)
         for region in range(_region_of(mz[-1]) + 1):
             regions[row, region] += regions[row - 1, region]
     even = _EVEN_PEAKS / max(mz[-1] - mz[0], 4 * _REGION)
-    for peak in range(count):
-        own = level[peak]
-        near, at = regions[own], _region_of(mz[peak])
-        weighted = 3 * near[at] + 2 * (near[at - 1] + near[at + 1]) + near[at - 2] + near[at + 2]
-        share = (weighted / (9 * _REGION) + even) / (_up_to(own + 1, count) + _EVEN_PEAKS)
+    for own in range(LEVELS):
         size = _up_to(own, count) - _up_to(own - 1, count)
         # A level that the spectrum barely reaches would otherwise make its few peaks look rare.
-        density[peak] = share * max(size, _up_to(own, 200) - _up_to(own - 1, 200))
+        sizes[own] = max(size, _up_to(own, 200) - _up_to(own - 1, 200))
+        totals[own] = _up_to(own + 1, count) + _EVEN_PEAKS
+    for peak in range(count):
+        level_row, at = np.uint64(level[peak]), _region_of(mz[peak])
+        near = regions[level_row]
+        weighted = 3 * near[at] + 2 * (near[at - 1] + near[at + 1]) + near[at - 2] + near[at + 2]
+        density[peak] = (weighted / (9 * _REGION) + even) / totals[level_row] * sizes[level_row]
 
 
 @inline
