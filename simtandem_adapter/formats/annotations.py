@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.peptides.naming import Peptide
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.arrays import Floats
 
@@ -18,28 +19,27 @@ def precursor_mzs(results: Results) -> Floats:
     return np.where(np.isnan(hits.precursor_mz), own, hits.precursor_mz)
 
 
-def annotations_of(results: Results) -> list[Annotations]:
-    """By hit, and empty for a plain peptide of a plain search."""
-    hits = results.hits
-    annotations: list[Annotations] = [{} for _ in range(len(hits))]
+def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) -> list[Annotations]:
+    """For the hits from `first` on, whose `peptides` these are. Empty for a plain one."""
+    hits, settings = results.hits.take(slice(first, first + len(peptides))), results.settings
+    annotations: list[Annotations] = [{} for _ in peptides]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
-        annotations[hit] |= _modifications(results, hit)
-    if results.settings.labels:
-        for said, peptide in zip(annotations, results.peptides, strict=True):
+        annotations[hit] = _modifications(peptides[hit], hits.site_probabilities[hit].tolist())
+    if settings.labels:
+        for said, peptide in zip(annotations, peptides, strict=True):
             said["label"] = peptide.label
-    if results.settings.is_open:
+    if settings.is_open:
         for hit, shift in enumerate((hits.peptidoforms["shift"] + hits.mass_error).tolist()):
             annotations[hit]["DeltaMass"] = round(shift, 5)
-        for hit in results.shift_causes:
-            annotations[hit] |= _shift(results, hit)
-    if results.settings.chimeric > 1:
+        for hit in np.flatnonzero(hits.peptidoforms["shift"]).tolist():
+            annotations[hit] |= _shift(results, first + hit)
+    if settings.chimeric > 1:
         for hit, chimeric_rank in enumerate(hits.chimeric_rank.tolist()):
             annotations[hit]["chimeric_rank"] = chimeric_rank + 1
     return annotations
 
 
-def _modifications(results: Results, hit: int) -> Annotations:
-    peptide, probabilities = results.peptides[hit], results.hits.site_probabilities[hit].tolist()
+def _modifications(peptide: Peptide, probabilities: list[float]) -> Annotations:
     placed = sorted(
         (slot, peptide.site(slot), modification.name, probability)
         for (slot, modification), probability in zip(peptide.variable, probabilities, strict=False)

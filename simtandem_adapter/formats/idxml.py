@@ -14,6 +14,7 @@ from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.files.writing import Piece
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.formats.number_rows import Texts, number_rows
+from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.settings.checks import parse_charges
@@ -23,6 +24,7 @@ from simtandem_adapter.version import __version__
 
 ENGINE = "SimTandem"
 _SPECIFICITIES = ("none", "semi", "full")
+_KINDS = {int: "int", float: "float", tuple: "stringList"}
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _PSM_E_VALUE = "MS:1002353"
@@ -72,8 +74,12 @@ def escaped(text: str) -> str:
     return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\ufffd"), text)
 
 
+def _all_escaped(texts: list[str]) -> list[str]:
+    return list(map(escaped, texts)) if _SPECIAL.search("".join(texts)) else texts
+
+
 def _meta(name: str, value: Any, depth: int) -> str:
-    kind = {int: "int", float: "float", tuple: "stringList"}.get(type(value), "string")
+    kind = _KINDS.get(type(value), "string")
     if isinstance(value, tuple):
         text = "[" + ",".join(item.replace(",", "\\|") for item in value) + "]"
     else:
@@ -181,31 +187,35 @@ def _around_numbers(
     )
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
     evidences, endings = _evidences(results, numbers), _endings(run)
+    names = _all_escaped(run.native_ids)
     columns = (
         *(hits.spectrum, hits.rank == 0, np.append(hits.rank[1:], 0)[: len(hits)] == 0),
         *(precursor_mzs(results), run.seconds[hits.spectrum], results.scores, hits.charge),
         *(confidence.peptide, confidence.label),
     )
-    annotations = annotations_of(results)
+    residues = results.database.proteome.residues
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows, texts, text = slice(first, first + _HITS_PER_PIECE), [], ""
-        for hit, row in enumerate(zip(*(c[rows].tolist() for c in columns), strict=True), first):
-            spectrum, opens, closes, mz, seconds, score, charge, peptide, label = row
+        # Piece by piece, so that the file is being written meanwhile.
+        peptides = describe(hits.peptidoforms[rows], residues, results.modifications)
+        for spectrum, opens, closes, mz, seconds, score, charge, peptide, label, name, said in zip(
+            *(column[rows].tolist() for column in columns),
+            _all_escaped([each.sequence for each in peptides]),
+            annotations_of(results, peptides, first),
+            strict=True,
+        ):
             if opens:
                 when = "" if math.isnan(seconds) else f' RT="{seconds!r}"'
-                reference = escaped(run.native_ids[spectrum])
-                text += f'{opening} MZ="{mz!r}"{when} spectrum_reference="{reference}">\n'
+                text = (
+                    f'{text}{opening} MZ="{mz!r}"{when} spectrum_reference="{names[spectrum]}">\n'
+                )
             places, references = evidences[peptide]
             texts.append(
-                f'{text}\t\t\t<PeptideHit score="{score!r}" '
-                f'sequence="{escaped(results.peptides[hit].sequence)}" charge="{charge}"{places}>\n'
-                f"{labels[label]}{references}"
+                f'{text}\t\t\t<PeptideHit score="{score!r}" sequence="{name}" charge="{charge}"'
+                f"{places}>\n{labels[label]}{references}"
             )
-            text = "\t\t\t</PeptideHit>\n"
-            if said := annotations[hit]:
-                text = "".join([_meta(name, value, 4) for name, value in said.items()]) + text
-            if closes:
-                text += endings[spectrum]
+            text = "".join([_meta(key, value, 4) for key, value in said.items()]) if said else ""
+            text = f"{text}\t\t\t</PeptideHit>\n{endings[spectrum] if closes else ''}"
         yield rows, Texts.of([*texts, text])
 
 

@@ -53,7 +53,8 @@ def psms_of(results: Results) -> Iterator[Psm]:
         *(precursor_mzs(results), results.errors_in_ppm.round(3)),
         *(hits.peptidoforms["isotope"], hits.peptidoforms["shift"]),
     )
-    rows = zip(*(column.tolist() for column in columns), annotations_of(results), strict=True)
+    annotations = annotations_of(results, results.peptides)
+    rows = zip(*(column.tolist() for column in columns), annotations, strict=True)
     for hit, row in enumerate(rows):
         spectrum, *standing, label, seconds, mz, error, isotope, shift, said = row
         yield Psm._make(

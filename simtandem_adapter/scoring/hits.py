@@ -36,7 +36,7 @@ class Hits:
     def __len__(self) -> int:
         return len(self.peptidoforms)
 
-    def take(self, rows: Ints | Bools) -> "Hits":
+    def take(self, rows: Ints | Bools | slice) -> "Hits":
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
     @classmethod
@@ -62,6 +62,8 @@ class Hits:
 
     @classmethod
     def join(cls, parts: list["Hits"]) -> "Hits":
+        if len(parts) == 1:
+            return parts[0]
         names = [field.name for field in fields(cls)]
         joined = cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
         return joined.take(np.lexsort((joined.rank, joined.chimeric_rank, joined.spectrum)))
