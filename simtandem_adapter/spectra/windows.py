@@ -44,7 +44,8 @@ def count_all_ion_spectra(run: Run) -> int:
 
 def _are_tiles(windows: Floats) -> bool:
     """DIA windows cover a range side by side, or staggered. Chosen precursors lie at random."""
-    low, high = np.unique(windows.round(2), axis=0).T
+    distinct = np.unique(windows.round(2) @ [1, 1j])  # Complex numbers sort faster than rows.
+    low, high = distinct.real, distinct.imag
     if len(low) < _FEWEST_TILES:
         return False
     step, width = np.diff(low + high) / 2, (high - low)[:-1] / 2 + (high - low)[1:] / 2
