@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, decode
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.runtime.arrays import Bools, Ints, Records
+from simtandem_adapter.runtime.arrays import Bools, Ints, Records, take_rows
 
 _TOLERATED_SHARE = 0.07
 """Beyond 50% ± this, the FDR is off by a third."""
@@ -15,7 +15,9 @@ _SIGNIFICANT = 4.0
 
 def imbalance(random_matches: Records, database: Database) -> str:
     """What is wrong and why, or nothing if the wrong matches are half targets and half decoys."""
-    peptidoforms = random_matches[np.unique(random_matches["start"], return_index=True)[1]]
+    peptidoforms = take_rows(
+        random_matches, np.unique(random_matches["start"], return_index=True)[1]
+    )
     proteome, starts = database.proteome, peptidoforms["start"].astype(np.int64)
     is_decoy = database.is_decoy[proteome.protein_at(starts)]
     share = float(np.mean(~is_decoy)) if len(peptidoforms) else 0.5

@@ -6,7 +6,7 @@ from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES, WATER, encode
 from simtandem_adapter.confidence.balance import imbalance
 from simtandem_adapter.engine.search import Found
-from simtandem_adapter.runtime.arrays import Ints, Records, take_rows
+from simtandem_adapter.runtime.arrays import Ints, Records, join_rows, take_rows
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
@@ -96,7 +96,7 @@ def check_matches(searches: list[Found], observer: Observer) -> None:
             "No spectrum has a candidate peptide. Check the database, the enzyme, the peptide "
             "lengths and the precursor tolerance."
         )
-    wrong = np.concatenate([_random_matches(found) for found in searches])
+    wrong = join_rows([_random_matches(found) for found in searches])
     if database.has_decoys and (reason := imbalance(wrong, database)):
         observer.warn(
             f"The q-values cannot be trusted: {reason}. Search the targets alone, with "

@@ -65,6 +65,10 @@ def take_rows(records: Records, rows: Ints | Bools) -> Records:
     return _as_bytes(records).take(numbers, axis=0).view(records.dtype)
 
 
+def join_rows(parts: list[Records]) -> Records:
+    return np.concatenate(list(map(_as_bytes, parts))).view(parts[0].dtype)
+
+
 def put_rows(records: Records, rows: Ints, values: Records) -> None:
     _as_bytes(records)[rows] = _as_bytes(values)
 
