@@ -9,6 +9,9 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry, Combinations, Modifications
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.spectra.queries import Queries
+
+_USUAL_MASS, _WIDE_TOLERANCE = 1500.0, 0.2
 
 
 class SpaceArrays(NamedTuple):
@@ -54,6 +57,15 @@ class SearchSpace:
     def windows(self) -> MassWindows:
         return MassWindows(
             self.precursor_tolerance, self.isotopes, self.combinations, self.digest, self.shifts
+        )
+
+    def is_wide(self, queries: Queries) -> bool:
+        """Whether these queries meet many times the candidates of a usual search."""
+        return (
+            self.digest.enzyme.termini < 2
+            or self.shifts is not None
+            or self.precursor_tolerance.at(_USUAL_MASS) >= _WIDE_TOLERANCE
+            or bool(queries.slack.any())
         )
 
     def by_channel(self) -> list["SearchSpace"]:

@@ -59,7 +59,10 @@ def search(
     advance: Advance = ignore_progress,
 ) -> Found:
     """`tables` holds the database, and builds the peptides that the queries can reach."""
-    depth = score.depth + (exclusion.spare_depth if exclusion else 0)
+    if exclusion:  # Further peptides gain nothing from a wide search's depth.
+        depth = score.depth(is_wide=False) + exclusion.spare_depth
+    else:
+        depth = score.depth(space.is_wide(queries))
     best, effort = blank_ranking(len(queries.mass), depth)
     # Neighbours in mass share their candidates, which then come from the processor's cache.
     by_mass = np.argsort(queries.mass, kind="stable")
@@ -85,7 +88,11 @@ def search(
     if len(run) >= _LARGE_RUN:
         tables.forget()
     # An exclusion may take the leader away.
-    kept = best["score"] > -np.inf if exclusion else score.contenders(best["score"])
+    kept = (
+        best["score"] > -np.inf
+        if exclusion
+        else score.contenders(best["score"], effort["peptidoforms"])
+    )
     best = take_rows(best.ravel(), kept.ravel())
     matches = Matches(run, queries, tables.database, space, best, effort)
     if exclusion:

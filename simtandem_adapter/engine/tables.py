@@ -88,7 +88,8 @@ class PeptideTables:
 
         proteome = self.database.proteome
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
-        budget = table_budget(self._max_memory, held, len(proteome), len(queries.mass))
+        rankings = len(queries.mass) * (2 if space.is_wide(queries) else 1)  # Those are deeper.
+        budget = table_budget(self._max_memory, held, len(proteome), rankings)
         builder = self._builder(space, cells, self._workers, budget)
         bands = builder.plan(bytes_per_residue)
         self.most_slices = max(self.most_slices, len(bands))

@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.runtime.arrays import Bools, Floats
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -21,21 +21,23 @@ class Score(Protocol):
         """Of the fragments."""
 
     @property
-    def depth(self) -> int:
-        """How many matches the first stage keeps for a query."""
-
-    @property
     def sheds(self) -> bool:
         """Whether fragments are also tried without their labile modifications."""
 
     @property
     def is_log_odds(self) -> bool: ...
 
+    def depth(self, is_wide: bool) -> int:
+        """How many matches the first stage keeps for a query."""
+
     def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
         """The first stage's measure, and the peaks that it looks up."""
 
-    def contenders(self, scores: Floats) -> Bools:
-        """Which of the first stage's best, by query and rank, are worth a closer look."""
+    def contenders(self, scores: Floats, candidates: Ints) -> Bools:
+        """Which of the first stage's best, by query and rank, are worth a closer look.
+
+        `candidates` counts those that each query was compared with.
+        """
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         """What to report of the first stage's best."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.runtime.arrays import Bools, Floats, ranks_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, ranks_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -47,8 +47,7 @@ class PublishedScore:
     def tolerance(self) -> Tolerance:
         return self.distance.tolerance
 
-    @property
-    def depth(self) -> int:
+    def depth(self, is_wide: bool) -> int:
         return self.ranks
 
     def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
@@ -63,7 +62,7 @@ class PublishedScore:
         measure = TagScore(series, self.tolerance, tags, options.weight, options.mismatches)
         return measure, QueryPeaks.counting(peaks, series, 0, np.inf)
 
-    def contenders(self, scores: Floats) -> Bools:
+    def contenders(self, scores: Floats, candidates: Ints) -> Bools:
         return scores > -np.inf
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:

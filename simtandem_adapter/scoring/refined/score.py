@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.runtime.arrays import Bools, Floats, owners_of, weighted_sum
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of, weighted_sum
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
@@ -27,7 +27,8 @@ from simtandem_adapter.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 
-_DEPTH, _FEWEST = 10, 5
+_FEWEST, _DEPTH, _WIDE_DEPTH = 5, 10, 30
+_CANDIDATES_PER_PLACE = 150
 _HOPELESS = 20.0
 _LARGEST_DELTA = 50.0
 _HITS_AT_ONCE = 2048
@@ -56,21 +57,21 @@ class RefinedScore:
     def tolerance(self) -> Tolerance:
         return self.matcher.tolerance
 
-    @property
-    def depth(self) -> int:
-        return max(_DEPTH, self.ranks)
+    def depth(self, is_wide: bool) -> int:
+        return max(_WIDE_DEPTH if is_wide else _DEPTH, self.ranks)
 
     def prepare(self, run: Run, queries: Queries) -> tuple[Prescore, QueryPeaks]:
         measure = Prescore.of(self.tolerance)
         peaks = grade_peaks(run.peaks, queries, self.matcher.cleaning, self.tolerance)
         return measure, measure.query_peaks(peaks, queries, self.matcher.expected)
 
-    def contenders(self, scores: Floats) -> Bools:
-        """Far behind the leader, a candidate only shows what chance achieves, and a few do."""
-        is_needed = np.arange(self.depth) < (
-            _FEWEST if self.ranks <= LAST_RANDOM_RANK else self.depth
-        )
-        return (scores > -np.inf) & (is_needed | (scores >= scores[:, :1] - _HOPELESS))
+    def contenders(self, scores: Floats, candidates: Ints) -> Bools:
+        """The more candidates, the further down the true one may stand. Far behind the leader,
+        a candidate only shows what chance achieves, and a few do."""
+        place = np.arange(scores.shape[1])
+        is_needed = place < (_FEWEST if self.ranks <= LAST_RANDOM_RANK else max(_DEPTH, self.ranks))
+        is_near = place < np.maximum(candidates // _CANDIDATES_PER_PLACE, _DEPTH)[:, None]
+        return (scores > -np.inf) & (is_needed | is_near & (scores >= scores[:, :1] - _HOPELESS))
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         if self.learner:
