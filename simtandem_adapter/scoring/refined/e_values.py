@@ -12,8 +12,7 @@ from simtandem_adapter.scoring.refined.ranks import LAST_RANDOM_RANK, Ranks
 
 _FEWEST_RANDOM_MATCHES = 3
 _LEAST_SPREAD = 0.5
-
-
+_USUAL_MASS, _FITTED_MASSES = 1500.0, (600.0, 5000.0)
 _WIDEST_EXPONENT = 1.2
 """The fit knows no spectra whose scale or tail differ more from the usual."""
 
@@ -48,7 +47,8 @@ def predictors(matches: Matches, features: Floats, ranks: Ranks, rows: Ints) -> 
     """Those of the spectra of `rows`.
 
     A clear spectrum lets a wrong peptide share a long stretch with the true one, so its tail is
-    heavier than that of noise. What the rivals' ions are worth tells the two apart.
+    heavier than that of noise. What the rivals' ions are worth tells the two apart. A heavy
+    precursor's rivals have more ions, so their evidence spreads further.
     """
     is_rival = (ranks.sequence_rank > 0) & (ranks.sequence_rank < LAST_RANDOM_RANK)
     rivals, spectrum = matches.spectrum[is_rival], matches.spectrum[rows]
@@ -59,8 +59,10 @@ def predictors(matches: Matches, features: Floats, ranks: Ranks, rows: Ints) -> 
         ]
         for name in ("ions_found", "matched_ions", "explained_intensity", "cosine")
     )
+    mass = np.clip(matches.queries.mass[matches.peptidoforms["query"][rows]], *_FITTED_MASSES)
     of_rivals = np.array(
         [
+            2 * np.log(mass / _USUAL_MASS),
             *(ranks.null_level[rows] / 4, np.log(ranks.spread[rows] + _LEAST_SPREAD)),
             *(np.log1p(found) - 3, found / (matched + 0.5) - 3, 5 * explained - 1, 3 * cosine - 2),
         ]
