@@ -14,6 +14,8 @@ from simtandem_adapter.runtime.observer import Advance, ignore_progress
 CUT_OFF = "The file seems cut off; copy it again."
 
 _CHUNK = 1 << 22
+SMALL_CHUNK = 1 << 18
+"""Its copies stay in the processor's cache, and need no fresh memory."""
 _MAX_SMALL_FILE = 1 << 24
 _MAX_EXPANSION = 200
 _ALWAYS_UNPACKED = 1 << 28
@@ -43,9 +45,9 @@ def check_readable(path: Path) -> int:
     return status.st_size
 
 
-def read_chunks(path: Path, advance: Advance = ignore_progress) -> Iterator[bytes]:
+def read_chunks(path: Path, advance: Advance = ignore_progress, size: int = 0) -> Iterator[bytes]:
     """The text of a file, unpacked, without a byte order mark, and UTF-8 if it was UTF-16."""
-    chunks = _unpacked_chunks(path, advance)
+    chunks = _unpacked_chunks(path, advance, size or _CHUNK)
     first = next(chunks, b"")
     if first[:4] in _ARCHIVES:
         raise InputCorrupt(f"{path} is a {_ARCHIVES[first[:4]]} archive. Unpack it, or use gzip.")
@@ -66,7 +68,7 @@ def read_blocks(
 ) -> Iterator[bytes]:
     """Runs of whole lines. Each line ends in LF, whatever it ended in."""
     rest = b""
-    for chunk in read_chunks(path, advance):
+    for chunk in read_chunks(path, advance, SMALL_CHUNK):
         text = rest + chunk
         if b"\0" in chunk:
             raise InputCorrupt(f"{path} holds binary data where text should be. Copy it again.")
@@ -109,13 +111,13 @@ def excerpt(data: bytes | str) -> str:
     return f'"{text[:60]}{"..." * (len(text) > 60)}"'
 
 
-def _unpacked_chunks(path: Path, advance: Advance) -> Iterator[bytes]:
+def _unpacked_chunks(path: Path, advance: Advance, chunk_size: int) -> Iterator[bytes]:
     size = check_readable(path)
     unpacked = 0
     try:
         with path.open("rb") as file:
             source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            while chunk := source.read(_CHUNK):
+            while chunk := source.read(chunk_size):
                 unpacked += len(chunk)
                 if unpacked > max(_ALWAYS_UNPACKED, _MAX_EXPANSION * file.tell()):
                     raise InputCorrupt(

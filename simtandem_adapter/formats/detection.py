@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from simtandem_adapter.files.reading import check_readable, read_chunks
+from simtandem_adapter.files.reading import SMALL_CHUNK, check_readable, read_chunks
 
 SPECTRUM_FORMATS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
 
@@ -24,7 +24,7 @@ def detect_format(path: Path) -> str | None:
     if path.is_dir() and path.suffix.lower() == ".d":
         return "d"
     check_readable(path)
-    start = next(read_chunks(path))[: 1 << 18]
+    start = next(read_chunks(path, size=SMALL_CHUNK))
     if start.startswith(_THERMO_MARK):
         return "raw"
     is_xml = start.lstrip().startswith(b"<")
