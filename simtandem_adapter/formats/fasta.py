@@ -12,8 +12,13 @@ from simtandem_adapter.peptides.proteome import MAX_RESIDUES, Proteome
 from simtandem_adapter.runtime.observer import Observer
 
 _LONGEST_LINE = 1 << 26
-_UPPER_CASE = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
-_IGNORED = string.whitespace.encode() + b"-\x1a"
+_ALLOWED = f"{string.ascii_letters}*"
+_IGNORED = f"{string.whitespace}-\x1a"
+_STRAY, _GAP = 0, b"\1"
+_MEANINGS = bytes(
+    ord(c.upper()) if c in _ALLOWED else _GAP[0] if c in _IGNORED else _STRAY
+    for c in map(chr, range(256))
+)
 _STOPS = re.compile(rb"\*+")
 _COMMENT = re.compile(rb"^[ \t]*[#;].*", re.MULTILINE)
 # Files that were joined keep their byte order marks.
@@ -44,7 +49,7 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
     first_of: dict[str, bytes] = {}
     empty, repeated, ambiguous, residues = [], [], [], 0
     for number, (header, text) in enumerate(entries, 1):
-        sequence = text.translate(_UPPER_CASE, _IGNORED).strip(b"*")
+        sequence = text.translate(_MEANINGS).replace(_GAP, b"").strip(b"*")
         if not header.strip():
             raise InputCorrupt(f"{name}: entry {number} has no accession after its '>'. Add one.")
         accession = header.split(None, 1)[0]
@@ -53,8 +58,8 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
             continue
         if _STOP in sequence:
             sequence = _STOPS.sub(b"*", sequence)
-        if not sequence.replace(b"*", b"").isalpha():
-            stray = next(c for c in decode(sequence) if c not in f"{string.ascii_uppercase}*")
+        if _STRAY in sequence:
+            stray = next(c for c in decode(text) if c not in _ALLOWED + _IGNORED)
             raise InputCorrupt(
                 f"{name}: the sequence of {excerpt(accession)} (entry {number}) holds '{stray}', "
                 "which is no amino acid. Remove it."

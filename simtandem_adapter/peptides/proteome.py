@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import END, encode
+from simtandem_adapter.chemistry.masses import ALPHABET, END
 from simtandem_adapter.runtime.arrays import Ints, offsets_of
 
 MAX_RESIDUES = 2**32 - 2**10
@@ -29,8 +29,9 @@ class Proteome:
     def of(cls, headers: list[str], sequences: list[bytes], passed_over: int = 0) -> "Proteome":
         """`sequences` hold upper-case letters, and `*` for a stop between two of them."""
         starts = PADDING + offsets_of([len(sequence) + 1 for sequence in sequences])
-        text = b"\0".join([b"\0" * (PADDING - 1), *sequences, b""])
-        residues = encode(text.replace(b"*", b"\0"))
+        text = bytearray(b"\0").join([b"\0" * (PADDING - 1), *sequences, b""])
+        residues = np.frombuffer(text.replace(b"*", b"\0") if b"*" in text else text, np.uint8)
+        residues &= ALPHABET - 1  # As `encode` does, without a second copy.
         return cls(headers, residues, starts, passed_over)
 
     def __len__(self) -> int:

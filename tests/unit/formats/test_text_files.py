@@ -51,6 +51,8 @@ def test_one_accession_for_two_sequences_gets_a_warning(tmp_path):
         (b"BEGIN IONS\nEND IONS\n", "wrong way round"),
         (b"PEPTIDE\n", "no FASTA"),
         (b">a\nPEP1TIDE\n", "holds '1'"),
+        (b">a\nPEP\x01TIDE\n", "no amino acid"),
+        (">a\npep-té\n".encode(), "holds 'é'"),
         (b">a\n", "no protein"),
     ],
 )
