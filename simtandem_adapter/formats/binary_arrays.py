@@ -8,7 +8,7 @@ import pybase64
 
 from simtandem_adapter.formats.xml_scanner import element_text
 from simtandem_adapter.runtime.arrays import Floats, Ints
-from simtandem_adapter.runtime.compiled import kernel, widened
+from simtandem_adapter.runtime.compiled import inline, kernel, widened
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 TOO_MANY_PEAKS = f"it has over {MAX_PEAKS:,} peaks, the limit"
@@ -53,19 +53,23 @@ def _decode_spans(text: Ints, spans: Ints, data: Ints, offsets: Ints) -> bool:
         if (end - start) % 4 or start == end:
             return False
         padding = (text[end - 1] == _PADDING) * (1 + (text[end - 2] == _PADDING))
-        for first in range(start, end, 4):
-            blank = padding * (first + 4 == end)
-            bits = (
-                _SEXTETS[text[np.uint64(first)]] << 18 | _SEXTETS[text[np.uint64(first + 1)]] << 12
-            )
-            bits |= (_SEXTETS[text[np.uint64(first + 2)]] << 6) * (blank < 2)
-            bits |= _SEXTETS[text[np.uint64(first + 3)]] * (blank < 1)
-            every |= bits
-            data[np.uint64(at)], data[np.uint64(at + 1)] = bits >> 16, bits >> 8
-            data[np.uint64(at + 2)] = bits
+        for first in range(start, end - 4, 4):
+            every |= _decode_four(text, first, 0, data, at)
             at += 3
-        offsets[row + 1] = at = at - padding
+        every |= _decode_four(text, end - 4, padding, data, at)
+        offsets[row + 1] = at = at + 3 - padding
     return every >= 0
+
+
+@inline
+def _decode_four(text: Ints, first: int, padding: int, data: Ints, at: int) -> int:
+    """Returns their 24 bits, or a negative number if a letter is none of Base64's."""
+    bits = _SEXTETS[text[np.uint64(first)]] << 18 | _SEXTETS[text[np.uint64(first + 1)]] << 12
+    bits |= (_SEXTETS[text[np.uint64(first + 2)]] << 6) * (padding < 2)
+    bits |= _SEXTETS[text[np.uint64(first + 3)]] * (padding < 1)
+    data[np.uint64(at)], data[np.uint64(at + 1)] = bits >> 16, bits >> 8
+    data[np.uint64(at + 2)] = bits
+    return bits
 
 
 @kernel
