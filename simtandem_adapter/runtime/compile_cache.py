@@ -3,7 +3,6 @@
 import atexit
 import hashlib
 import os
-import re
 import shutil
 import stat
 import subprocess
@@ -21,7 +20,7 @@ if sys.platform != "win32":
     import fcntl
 
 PACKAGE = Path(__file__).parents[1]
-_COMPILES = re.compile(rb"@(?:kernel|routine|inline)\b|intrinsic\(")
+_COMPILES = (b"@kernel", b"@routine", b"@inline", b"intrinsic(")
 
 
 def open_cache() -> Path:
@@ -134,7 +133,8 @@ def _fingerprint() -> str:
     """
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sorted(PACKAGE.rglob("*.py")):
-        if _COMPILES.search(text := source.read_bytes()) or source.parent.name == "chemistry":
+        text = source.read_bytes()
+        if any(sign in text for sign in _COMPILES) or source.parent.name == "chemistry":
             digest.update(text)
     return f"kernels-{digest.hexdigest()[:16]}"
 
