@@ -37,6 +37,7 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.run import collect_run
+from simtandem_adapter.spectra.thinning import Thinning
 
 _OXIDATION = ("Oxidation (M)",)
 _SEARCHES: dict[str, dict[str, Any]] = {
@@ -120,7 +121,8 @@ def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
 def _compile_later_stages() -> None:
     """Each spectrum's true peptide stands in for the first stage's result."""
     (proteome, made), settings = _sample(), Settings()
-    run = collect_run((each.spectrum for each in made), Selection(50.0, 20, EVERY_PEAK), 1, "f4")
+    thinning = Thinning(Selection(50.0, 20, EVERY_PEAK), 1, "f4")
+    run = collect_run((each.spectrum for each in made), thinning)
     queries, space = queries_of(run, settings), space_of(settings)
     best, effort = blank_ranking(len(made), 1)
     letters, found = decode(proteome.residues), best.ravel()

@@ -27,6 +27,7 @@ from simtandem_adapter.peptides.database import (
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.workers import usable_cores
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.batch import Spectra
@@ -35,6 +36,7 @@ from simtandem_adapter.spectra.queries import Queries, precursor_queries, window
 from simtandem_adapter.spectra.run import Run, collect_run
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
 from simtandem_adapter.spectra.surveys import Surveys
+from simtandem_adapter.spectra.thinning import Thinning
 from simtandem_adapter.spectra.windows import (
     WindowKinds,
     classify_windows,
@@ -110,6 +112,12 @@ def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
 def load_run(source: Source, settings: Settings, observer: Observer, centroid: bool = True) -> Run:
     window, least = (50.0, 1) if settings.score == "refined" else selection_of(settings)[:2]
     most = max(round(_PEAKS_PER_DA * window), least)
+    thinning = Thinning(
+        Selection(window, most, EVERY_PEAK),
+        settings.minimum_peaks or (30 if settings.is_distance else 3),
+        # That is exact to 0.06 ppm, and a third less memory. The papers' distances stay exact.
+        "f4" if settings.score == "refined" else "f8",
+    )
     surveys = Surveys() if settings.chimeric > 1 or settings.tune == "apply" else None
     spectra: Spectra
     with observer.step("Reading the spectra") as advance:
@@ -119,13 +127,8 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
             spectra = read_spectra(Path(source), advance, surveys)
         else:
             spectra = from_openms(source, surveys)
-        run = collect_run(
-            as_centroids(spectra, observer) if centroid else spectra,
-            Selection(window, most, EVERY_PEAK),
-            settings.minimum_peaks or (30 if settings.is_distance else 3),
-            # That is exact to 0.06 ppm, and a third less memory. The papers' distances stay exact.
-            "f4" if settings.score == "refined" else "f8",
-        )
+        spectra = as_centroids(spectra, observer) if centroid else spectra
+        run = collect_run(spectra, thinning, settings.threads or usable_cores())
     if not len(run):
         observer.warn(
             "Every spectrum was skipped, so the result is empty. The summary says why."

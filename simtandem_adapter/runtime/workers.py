@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from typing import Self, TypeVar
 
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
@@ -58,6 +59,21 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
         while (item := coming.popleft().result()) is not None:
             coming.append(maker.submit(next, items, None))
             yield item
+
+
+def map_ahead(
+    work: Callable[[Item], Result], items: Iterator[Item], threads: int
+) -> Iterator[Result]:
+    """In order. A few threads work on the next items while the caller uses this result."""
+    helpers = min(threads, _ITEMS_AHEAD)
+    if helpers == 1:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(helpers) as pool:
+        coming = deque(pool.submit(work, item) for item in islice(items, helpers))
+        while coming:
+            coming.extend(pool.submit(work, item) for item in islice(items, 1))
+            yield coming.popleft().result()
 
 
 def usable_cores() -> int:

@@ -7,7 +7,8 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
-from simtandem_adapter.spectra.run import MAX_CHARGE, Run
+from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.spectrum import MAX_CHARGE
 
 
 class Queries(NamedTuple):

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.runtime.arrays import Floats
 
+MAX_CHARGE = 50
+MAX_MZ = 100_000.0
 MAX_PEAKS = 5_000_000
 FRAGMENTATIONS = {"": COLLISION, "CID": COLLISION, "HCD": COLLISION, "ETD": ELECTRON, "EThcD": BOTH}
 """By activation. An empty name says that the file states none."""

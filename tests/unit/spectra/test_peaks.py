@@ -12,6 +12,7 @@ from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 from simtandem_adapter.spectra.queries import make_queries
 from simtandem_adapter.spectra.run import collect_run
 from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.thinning import Thinning
 from tests import reference
 
 
@@ -34,6 +35,19 @@ def test_peak_selection_equals_the_plain_one(peaks, per_window, total):
         packed(np.array([*peaks.items()], float).tolist()), Selection(50.0, per_window, total)
     )
     assert kept.mz.tolist() == reference.strongest(peaks.items(), 50, per_window, total)
+
+
+@given(st.lists(st.dictionaries(st.integers(1, 300), st.integers(0, 5)), min_size=1), st.booleans())
+def test_a_run_holds_the_strongest_peaks_of_each_spectrum_in_order(spectra, is_threaded):
+    def as_read(peaks):
+        return Spectrum("", *np.array([[*peaks], [*peaks.values()]], float), 400.0, (2,))
+
+    thinning = Thinning(Selection(50.0, 3, 8), 2)
+    run = collect_run(map(as_read, spectra), thinning, 1 + is_threaded)
+    usable = [[peak for peak in each.items() if peak[1]] for each in spectra]
+    assert [run.peaks.of(n)[0].tolist() for n in range(len(run))] == [
+        reference.strongest(each, 50, 3, 8) for each in usable if len(each) >= 2
+    ]
 
 
 @given(st.permutations(range(60)))
@@ -64,6 +78,6 @@ def test_isotopes_precursors_and_cleared_ranges_are_dropped():
 )
 def test_an_unusable_spectrum_is_counted_under_its_reason(change, reason):
     sound = Spectrum("a", np.array([300.0, 100, 200]), np.array([3.0, 1, 2]), 400.0, (2,))
-    run = collect_run([sound._replace(**change), sound], Selection(50.0, 5, 50), 2)
+    run = collect_run([sound._replace(**change), sound], Thinning(Selection(50.0, 5, 50), 2))
     assert run.skipped == {reason: 1}
     assert [each.tolist() for each in run.peaks.of(0)] == [[100, 200, 300], [1, 2, 3]]
