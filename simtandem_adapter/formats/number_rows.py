@@ -20,6 +20,8 @@ class Texts(NamedTuple):
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> "Texts":
+        if (joined := "".join(texts)).isascii():
+            return cls(offsets_of(list(map(len, texts))), np.frombuffer(joined.encode(), np.uint8))
         encoded = [text.encode(errors="backslashreplace") for text in texts]
         return cls(offsets_of(list(map(len, encoded))), np.frombuffer(b"".join(encoded), np.uint8))
 
