@@ -11,7 +11,11 @@ from numba.extending import intrinsic, overload
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compile_cache import has_kernels, keep_on_disk, open_cache
-from simtandem_adapter.runtime.linking import InlineCompiler, RoutineCompiler
+from simtandem_adapter.runtime.linking import (
+    InlineCompiler,
+    RoutineCompiler,
+    once_for_all_constants,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,15 +36,14 @@ def routine(function: Function) -> Function:
 
     In return it counts no references: threads would queue at the counters of shared arrays.
     """
-    return cast(Function, numba.njit(pipeline_class=RoutineCompiler, **_ROUTINE_OPTIONS)(function))
+    compile_it = numba.njit(pipeline_class=RoutineCompiler, **_ROUTINE_OPTIONS)
+    return cast(Function, once_for_all_constants(compile_it(function)))
 
 
 def inline(function: Function) -> Function:
     """A routine of the innermost loops, where passing its arguments would cost more than it."""
-    return cast(
-        Function,
-        numba.njit(forceinline=True, pipeline_class=InlineCompiler, **_ROUTINE_OPTIONS)(function),
-    )
+    compile_it = numba.njit(forceinline=True, pipeline_class=InlineCompiler, **_ROUTINE_OPTIONS)
+    return cast(Function, once_for_all_constants(compile_it(function)))
 
 
 def _prefetch(_: object, array: Any, index: Any) -> tuple[Any, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import binding
 from numba.core.compiler import Compiler
+from numba.core.types import unliteral
 
 _NEEDED = ("_optimize_final_module", "_get_module_for_linking", "_final_module", "_finalized")
 
@@ -30,6 +31,15 @@ class InlineCompiler(RoutineCompiler):
     """Its caller optimises it."""
 
     optimises = False
+
+
+def once_for_all_constants(dispatcher: Any) -> Any:
+    """Numba would compile a routine again for each constant that it is called with."""
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda arguments, named: template(
+            tuple(map(unliteral, arguments)), named
+        )
+    return dispatcher
 
 
 def _keep_for_linking(library: Any, optimise: Callable[[], None]) -> None:

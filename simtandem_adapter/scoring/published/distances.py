@@ -1,7 +1,7 @@
 """The distances of Novák et al. (2013), and their earlier form of Novák and Hoksza (2010)."""
 
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,6 @@ HAUSDORFF_MATCH, HAUSDORFF, ANGLE = range(3)
 
 _MANTISSA_BITS = 3
 _TABLE_SHIFT = 23 - _MANTISSA_BITS
-_YES, _NO = cast(tuple[bool, bool], (np.True_, np.False_))
-"""For a literal True or False, Numba would compile the routine once more."""
 _SAFETY = 1 - 1e-6
 """Keeps a bound below the exact value in spite of rounding."""
 
@@ -82,14 +80,14 @@ def distance(
     """
     result, shared = 0.0, 0
     for attempt in range(cutoff == np.inf and formula.kind != ANGLE, 2):
-        forth, shared = _one_way(formula, query, theoretical, _YES, attempt == 1)
+        forth, shared = _one_way(formula, query, theoretical, True, attempt == 1)
         if formula.kind == ANGLE:
             return _angle(shared, len(query), len(theoretical)), shared
         if formula.kind == HAUSDORFF_MATCH:
             forth /= shared + 1
         if forth > cutoff:
             return forth, shared
-        back, matched = _one_way(formula, theoretical, query, _NO, attempt == 1)
+        back, matched = _one_way(formula, theoretical, query, False, attempt == 1)
         result = max(forth, back / (matched + 1) if formula.kind == HAUSDORFF_MATCH else back)
         if result > cutoff:
             break
