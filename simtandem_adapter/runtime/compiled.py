@@ -11,17 +11,17 @@ from numba.extending import intrinsic, overload
 
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compile_cache import has_kernels, keep_on_disk, open_cache
-from simtandem_adapter.runtime.linking import (
-    InlineCompiler,
-    RoutineCompiler,
-    once_for_all_constants,
-)
+from simtandem_adapter.runtime.linking import RoutineCompiler, once_for_all_constants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE = open_cache()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ROUTINE_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+_ROUTINE_OPTIONS = _OPTIONS | {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "pipeline_class": RoutineCompiler,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -36,13 +36,12 @@ def routine(function: Function) -> Function:
 
     In return it counts no references: threads would queue at the counters of shared arrays.
     """
-    compile_it = numba.njit(pipeline_class=RoutineCompiler, **_ROUTINE_OPTIONS)
-    return cast(Function, once_for_all_constants(compile_it(function)))
+    return cast(Function, once_for_all_constants(numba.njit(**_ROUTINE_OPTIONS)(function)))
 
 
 def inline(function: Function) -> Function:
     """A routine of the innermost loops, where passing its arguments would cost more than it."""
-    compile_it = numba.njit(forceinline=True, pipeline_class=InlineCompiler, **_ROUTINE_OPTIONS)
+    compile_it = numba.njit(forceinline=True, **_ROUTINE_OPTIONS)
     return cast(Function, once_for_all_constants(compile_it(function)))
 
 

@@ -1,9 +1,8 @@
-"""A routine becomes machine code once, inside the kernel that calls it.
+"""A routine is optimised and becomes machine code once, inside the kernel that calls it.
 
 Numba would do that for each routine, and again in every caller.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding
@@ -16,21 +15,12 @@ _NEEDED = ("_optimize_final_module", "_get_module_for_linking", "_final_module",
 class RoutineCompiler(Compiler):  # type: ignore[misc]
     """If Numba's private parts have changed, this is its usual compiler."""
 
-    optimises = True
-
     def compile_extra(self, function: Any) -> Any:
         library = self.state.targetctx.codegen().create_library(function.__qualname__)
         if all(hasattr(library, name) for name in _NEEDED):
-            optimise = library._optimize_final_module if self.optimises else lambda: None
-            library._optimize_final_module = lambda: _keep_for_linking(library, optimise)
+            library._optimize_final_module = lambda: _keep_for_linking(library)
             self.state.library = library
         return super().compile_extra(function)
-
-
-class InlineCompiler(RoutineCompiler):
-    """Its caller optimises it."""
-
-    optimises = False
 
 
 def once_for_all_constants(dispatcher: Any) -> Any:
@@ -42,9 +32,8 @@ def once_for_all_constants(dispatcher: Any) -> Any:
     return dispatcher
 
 
-def _keep_for_linking(library: Any, optimise: Callable[[], None]) -> None:
+def _keep_for_linking(library: Any) -> None:
     """What is left to become machine code are the variables that Numba sets afterwards."""
-    optimise()
     library._finalized = True
     module = library._get_module_for_linking()
     library._finalized = False
