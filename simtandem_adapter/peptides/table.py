@@ -83,8 +83,9 @@ class TableBuilder:
         self._pieces = proteome.pieces(_RESIDUES_PER_TASK)
         self._counts = np.zeros((len(self._pieces), BANDS), np.int64)
         self._budget = min(budget, 2**31)  # So that `first_letter` fits 32 bits.
-        # A table of one slice is built from the keys that counting has found.
-        room = min(_RESIDUES_PER_TASK, self._budget // _ROW_BYTES // len(self._pieces))
+        # A table of one slice is built from the keys that counting has found. A row's letters
+        # take as much again as the row, and keys held in vain would stay with the process.
+        room = min(_RESIDUES_PER_TASK, self._budget // (2 * _ROW_BYTES) // len(self._pieces))
         self._found = self._digest(wanted, self._counts, np.empty(0, np.int64), room)
 
     @property
