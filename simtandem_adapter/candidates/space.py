@@ -49,6 +49,11 @@ class SearchSpace:
     def chemistry(self) -> Chemistry:
         return self.modifications.chemistry
 
+    @property
+    def usual_tolerance(self) -> float:
+        """The precursor tolerance in Da, at a usual peptide's mass."""
+        return self.precursor_tolerance.at(_USUAL_MASS)
+
     @cached_property
     def combinations(self) -> Combinations:
         return self.modifications.combinations(self.max_modifications, self.left_out)
@@ -64,7 +69,7 @@ class SearchSpace:
         return (
             self.digest.enzyme.termini < 2
             or self.shifts is not None
-            or self.precursor_tolerance.at(_USUAL_MASS) >= _WIDE_TOLERANCE
+            or self.usual_tolerance >= _WIDE_TOLERANCE
             or bool(queries.slack.any())
         )
 

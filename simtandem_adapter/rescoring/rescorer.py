@@ -27,7 +27,6 @@ from simtandem_adapter.spectra.surveys import support_of, survey_tolerance
 
 _SAMPLED_SPECTRA = 3000
 _MOST_PEPTIDES = 1000
-_USUAL_MASS = 1500.0
 
 
 class Rescorer:
@@ -82,7 +81,7 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
         (matches.queries.mass / matches.queries.charge + PROTON).astype(np.float32)[query],
         _elution(matches.run.seconds).astype(np.float32)[matches.spectrum],
         hydrophobicity_of(matches, workers),
-        matches.space.precursor_tolerance.at(_USUAL_MASS),
+        matches.space.usual_tolerance,
         matches.order,
         _ms1_support(matches),
         matches.residues,
