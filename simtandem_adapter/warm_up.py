@@ -104,7 +104,7 @@ def _prepare_readers(path: Path, made: list[Simulated]) -> None:
 
 def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
     """An MS1 scan comes first, for the kernels that read those."""
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     write_mzml(path, (each.spectrum for each in made))
     pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())

@@ -47,7 +47,7 @@ def openms_cuts(name: str) -> Bools:
 def _openms_rule(name: str) -> str:
     if name == "Trypsin":  # The default search needs no pyOpenMS, which is slow to load.
         return "(?<=[KRX])(?!P)"
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     has_rule = name not in ("no cleavage", "unspecific cleavage")
     return pyopenms.ProteaseDB().getEnzyme(name).getRegEx() if has_rule else "(?!)"

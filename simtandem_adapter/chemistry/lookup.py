@@ -75,7 +75,7 @@ def find_modifications(text: str) -> list[Modification]:
 
 
 def find_modification(name: str) -> Modification:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     # OpenMS would answer an ambiguous name with the first site that comes to mind.
     if name not in _known():
@@ -105,7 +105,7 @@ def from_openms(found: Any) -> Modification:
 
 @cache
 def _known() -> frozenset[str]:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     return frozenset(pyopenms.ModificationsDB().getAllSearchModifications())
 

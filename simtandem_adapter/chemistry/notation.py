@@ -65,7 +65,7 @@ def _mass_of(piece: str) -> float:
     if by_mass := _SIGNED_MASS.search(piece):  # OpenMS would print a warning for each.
         rest = piece[: by_mass.start()].removesuffix(".") + piece[by_mass.end() :]
         return float(by_mass[1]) + _mass_of(rest)
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     try:
         return pyopenms.AASequence.fromString(piece).getMonoWeight() - WATER

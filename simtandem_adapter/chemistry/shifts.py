@@ -90,7 +90,7 @@ def _causes() -> list[Cause]:
 
 
 def _unimod() -> list[Cause]:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     database, causes = pyopenms.ModificationsDB(), []
     for name in database.getAllSearchModifications():

@@ -96,7 +96,7 @@ def inflate(data: bytes | memoryview) -> bytes:
 
 
 def _unpress(data: bytes, method: str) -> Floats:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     config = pyopenms.NumpressConfig()
     config.setCompression(method)

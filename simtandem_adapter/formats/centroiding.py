@@ -43,7 +43,7 @@ def _centroided(spectrum: Spectrum) -> Spectrum | None:
         mz, intensity = spectrum.mz[order].astype(float), spectrum.intensity[order].astype("f4")
     if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
         return None
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
     profile.set_peaks((mz, intensity))

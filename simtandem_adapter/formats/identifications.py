@@ -27,7 +27,7 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[Piece]) 
     if path.suffix.lower() not in _CONVERTED:
         outputs.write(path, idxml)
         return
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     with outputs.draft(path) as draft, TemporaryDirectory() as folder:
         converted = Path(folder, f"result{path.suffix.lower()}")
@@ -48,7 +48,7 @@ def write_identifications(outputs: Outputs, path: Path, idxml: Iterable[Piece]) 
 
 def as_openms(idxml: Iterable[Piece]) -> tuple[list[Any], Any]:
     """The ProteinIdentifications and the PeptideIdentificationList."""
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     proteins: list[Any] = []
     peptides = pyopenms.PeptideIdentificationList()
@@ -65,7 +65,7 @@ def read_identifications(path: Path) -> Submission:
         return read_idxml(path)
     if found not in ("idparquet", "mzid", "pepXML"):
         raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     with TemporaryDirectory() as folder:
         # OpenMS goes by the ending.
@@ -90,7 +90,7 @@ def _copy_checked(path: Path, copy: Path) -> None:
 
 
 def _load(path: Path) -> tuple[list[Any], Any]:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     if path.suffix != ".pepXML":
         return pyopenms.FileHandler().loadIdentifications(str(path))

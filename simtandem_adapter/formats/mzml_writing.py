@@ -4,8 +4,7 @@ import errno
 from collections.abc import Iterable
 from pathlib import Path
 
-import pyopenms
-
+from simtandem_adapter.runtime.openms import pyopenms
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _LAST_TAG = b"</indexedmzML>"

@@ -28,7 +28,7 @@ _CURES = {
 
 def other_spectrum_format(path: Path) -> str | None:
     """The name of a format that only OpenMS reads, if the file is of one."""
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     with suppress(RuntimeError, ValueError), silenced():
         name = pyopenms.FileHandler.getType(str(path)).name
@@ -42,7 +42,7 @@ def read_with_openms(
     path: Path, file_format: str, surveys: Surveys | None = None
 ) -> Iterator[Spectrum]:
     """The whole file is loaded first."""
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     experiment = pyopenms.MSExperiment()
     with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
@@ -58,7 +58,7 @@ def read_with_openms(
 
 
 def read_fasta_with_openms(path: Path) -> list[Any]:
-    import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms
 
     entries: list[Any] = []
     with explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):

@@ -1,5 +1,7 @@
 """Labels, modifications, enzymes and databases: found as they are, and read back by OpenMS."""
 
+import os
+
 import pyopenms
 import pytest
 
@@ -7,12 +9,14 @@ from benchmarks.data import write_fasta
 from simtandem_adapter.chemistry.notation import plain_sequence
 from tests.helpers import (
     assert_valid,
+    inputs_of,
     ions_of,
     psms_in,
     random_proteins,
     rows_of,
     run_tool,
     spectrum_of,
+    summary_of,
     write_spectra,
 )
 
@@ -142,3 +146,15 @@ def test_extra_databases_get_decoys_and_count_a_shared_entry_once(tmp_path):
     assert ([row["proteins"] for row in rows], kept) == (["X", "Y", "Z"], peptides)
     written = (tmp_path / "td.fasta").read_text()
     assert written.count(">") == 2 * written.count(">rev_") == 2 * 33
+
+
+def test_the_data_folder_of_another_openms_does_no_harm(sample, tmp_path):
+    (tmp_path / "CHEMISTRY").mkdir()
+    (tmp_path / "CHEMISTRY/unimod.xml").write_text("not what this pyOpenMS expects")
+    done = run_tool(
+        "SimTandemAdapter -out out.mzid -tune off -variable_modifications 'GG (K)'",
+        *inputs_of(sample),
+        cwd=tmp_path,
+        env=os.environ | {"OPENMS_DATA_PATH": str(tmp_path)},
+    )
+    assert summary_of(done)["PSMs at 1% FDR"] > 150 and not done.stderr
