@@ -59,10 +59,8 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
         if _STOP in sequence:
             sequence = _STOPS.sub(b"*", sequence)
         if _STRAY in sequence:
-            stray = next(c for c in decode(text) if c not in _ALLOWED + _IGNORED)
             raise InputCorrupt(
-                f"{name}: the sequence of {excerpt(accession)} (entry {number}) holds '{stray}', "
-                "which is no amino acid. Remove it."
+                f"{name}: the sequence of {excerpt(accession)} (entry {number}) {_flaw(text)}"
             )
         if accession in first_of:
             if first_of[accession] == sequence:
@@ -119,6 +117,17 @@ def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
             lines = [_without_comments(text)]
     if header is not None:
         yield decode(header), b"".join(lines)
+
+
+def _flaw(text: bytes) -> str:
+    if b">" in text:
+        header = text[text.index(b">") :].splitlines()[0]
+        return (
+            f"runs into the header {excerpt(header)}, as if two files had been joined. "
+            "Put a line break before the '>'."
+        )
+    stray = next(c for c in decode(text) if c not in _ALLOWED + _IGNORED)
+    return f"holds '{stray}', which is no amino acid. Remove it."
 
 
 def _without_comments(text: bytes) -> bytes:

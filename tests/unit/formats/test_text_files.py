@@ -78,3 +78,10 @@ def test_a_cell_is_never_a_formula_and_comes_back_whole(tmp_path, text):
     assert lines[1][0] not in "=+-@"
     (tmp_path / "t.tsv").write_text("".join(lines))
     assert read_table(tmp_path / "t.tsv", ["name"]) == [{"name": text, "n": "-1.5"}]
+
+
+@pytest.mark.parametrize("joint", [b"", b" ", b"*", b"\xef\xbb\xbf", b"\x1a"])
+def test_files_joined_without_a_line_break_are_told_to_get_one(tmp_path, joint):
+    (tmp_path / "both.fasta").write_bytes(b">A\nMPEPTIDEK" + joint + b">B second\nMSAMPLER\n")
+    with pytest.raises(SimTandemError, match=r">B second.*line break"):
+        read_fasta(tmp_path / "both.fasta", Observer())
