@@ -212,6 +212,10 @@
       "type": "string?",
       "doc": "Where decoy_string stands"
     },
+    "unmarked_decoys": {
+      "type": "boolean?",
+      "doc": "Take entries that are other entries reversed or shuffled for decoys, even without a mark"
+    },
     "reindex": {
       "type": "boolean?",
       "doc": "Write each hit's proteins and whether it is a target or a decoy"

@@ -76,6 +76,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -decoys '$decoys'
 -decoy_string '$advanced.decoy_string'
 -decoy_string_position '$advanced.decoy_string_position'
+-unmarked_decoys '$advanced.unmarked_decoys'
 -reindex '$advanced.reindex'
 -reader '$advanced.reader'
 -max_memory '$max_memory'
@@ -372,6 +373,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
           </valid>
         </sanitizer>
       </param>
+      <param name="unmarked_decoys" type="boolean" label="Take entries that are other entries reversed or shuffled for decoys, even without a mark" help="-unmarked_decoys" checked="true"/>
       <param name="reindex" type="boolean" label="Write each hit's proteins and whether it is a target or a decoy" help="-reindex" checked="true"/>
       <param name="reader" type="select" multiple="false" label="auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all" help="-reader" optional="false">
         <option value="auto" selected="true">auto</option>

@@ -77,7 +77,11 @@ def load_database(source: Source, settings: Settings, observer: Observer) -> Dat
     with observer.step("Reading the database"):
         parts = [
             with_own_decoys(
-                name_of(each), _proteome(each, settings.reader, observer), given, observer
+                name_of(each),
+                _proteome(each, settings.reader, observer),
+                given,
+                observer,
+                settings.unmarked_decoys,
             )
             for each in (source, *settings.extra_databases)
         ]

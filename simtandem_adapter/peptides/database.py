@@ -55,7 +55,11 @@ class Database:
 
 
 def with_own_decoys(
-    name: str, proteome: Proteome, named: DecoyMark | None, observer: Observer
+    name: str,
+    proteome: Proteome,
+    named: DecoyMark | None,
+    observer: Observer,
+    by_sequence: bool = True,
 ) -> Database:
     """Finds the decoys that the proteins hold: by the mark `named`, a usual one, or sequence."""
     accessions = proteome.accessions
@@ -75,11 +79,11 @@ def with_own_decoys(
             return replace(database, mark=next(iter(marks)))
         observer.note(f"Decoys are marked by {' and '.join(map(str, marks))}. {_CURE}")
         return replace(database, foreign_marks=tuple(marks))
-    if (is_decoy := find_unmarked_decoys(proteome)).any():
+    if by_sequence and (is_decoy := find_unmarked_decoys(proteome)).any():
         observer.warn(
             f"{is_decoy.sum():,} entries, such as {accessions[is_decoy.argmax()]}, are other "
             "entries reversed or shuffled. They count as decoys, though nothing marks them so. "
-            + _CURE
+            f"If they are real, add -unmarked_decoys false. Otherwise: {_CURE}"
         )
         return replace(database, is_decoy=is_decoy, foreign_marks=())
     return database

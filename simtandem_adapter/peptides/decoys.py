@@ -86,9 +86,21 @@ def _peptide_pairs(sequences: list[bytes]) -> list[tuple[int, int]]:
     counts = [sum(s != turn(s) and turn(s) in entries for s in sample) for turn in _REVERSALS]
     if max(counts) < max(_SMALLEST_SHARE * len(sample), 2 * _FEWEST_PEPTIDE_PAIRS):
         return []
+    if _is_combinatorial(sample, entries, max(counts)):
+        return []
     turn = _REVERSALS[counts.index(max(counts))]
     pairs = ((entry, entries.get(turn(peptide), -1)) for peptide, entry in entries.items())
     return [(earlier, later) for earlier, later in pairs if earlier < later]
+
+
+def _is_combinatorial(sample: list[bytes], entries: dict[bytes, int], reversals: int) -> bool:
+    """A combinatorial library holds its peptides in other orders as readily as reversed."""
+    rotations = ((s, s[:2] + s[3:-2] + s[2:3] + s[-2:]) for s in sample)
+    swaps = ((s, s[:2] + s[3:4] + s[2:3] + s[4:]) for s in sample)
+    found = (
+        sum(s != other and other in entries for s, other in each) for each in (rotations, swaps)
+    )
+    return 2 * max(found) >= reversals
 
 
 @kernel

@@ -22,6 +22,11 @@ class DecoySettings:
     decoy_string_position: str = option(
         "prefix", "Where decoy_string stands", choices=("prefix", "suffix"), advanced=True
     )
+    unmarked_decoys: bool = option(
+        True,
+        "Take entries that are other entries reversed or shuffled for decoys, even without a mark",
+        advanced=True,
+    )
     reindex: bool = option(
         True, "Write each hit's proteins and whether it is a target or a decoy", advanced=True
     )

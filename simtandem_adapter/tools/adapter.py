@@ -57,6 +57,8 @@ def _announce_compiling(settings: Settings, console: Console) -> None:
 
 def _run(values: Arguments, console: Console) -> None:
     settings = from_values(Settings, values)
+    if values["force"]:
+        settings = replace(settings, unmarked_decoys=False)
     _announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.formats.fasta import fasta_lines

@@ -1,3 +1,4 @@
+import itertools
 import random
 import re
 
@@ -104,3 +105,16 @@ def test_variants_and_copies_are_no_decoys():
 )
 def test_a_peptides_decoy_keeps_its_ends_and_differs_from_it(target, is_cleaved, decoy):
     assert decoy_of(target.encode(), is_cleaved).decode() == decoy
+
+
+@pytest.mark.parametrize(("first", "last"), [("", "K"), ("G", "R"), ("", "")])
+def test_a_combinatorial_library_holds_no_decoys(first, last):
+    library = [first + "".join(inner) + last for inner in itertools.product("AFDE", repeat=6)]
+    assert not decoys_among((f"LIB{n}", each) for n, each in enumerate(library))[0]
+
+
+def test_the_user_can_say_that_reversed_entries_are_real():
+    sequences = [text.encode() for each in PROTEINS for text in (each, each[::-1])]
+    proteome = Proteome.of([f"P{n}" for n in range(len(sequences))], sequences)
+    assert with_own_decoys("", proteome, None, Observer()).has_decoys
+    assert not with_own_decoys("", proteome, None, Observer(), by_sequence=False).has_decoys
