@@ -6,6 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, code_of
+from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.peptidoforms import mix
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Bools, Ints, offsets_of
@@ -14,6 +15,13 @@ from simtandem_adapter.runtime.workers import Workers
 
 _LONGEST_SEED = 12
 _RESIDUES_PER_TASK = 1 << 21
+
+
+class Stretches(NamedTuple):
+    starts: Ints
+    lengths: Ints
+    protein_ends: Ints
+    """The ends of a protein at which it must lie, as bits."""
 
 
 class Occurrences(NamedTuple):
@@ -36,9 +44,10 @@ class _Index(NamedTuple):
 
 
 def locate(
-    starts: Ints, lengths: Ints, proteome: Proteome, enzyme: Enzyme, alike: Ints, workers: Workers
+    stretches: Stretches, proteome: Proteome, enzyme: Enzyme, alike: Ints, workers: Workers
 ) -> Occurrences:
     """All places where the enzyme could have cut out each of these stretches of the proteome."""
+    starts, lengths, protein_ends = stretches
     index = _Index(
         starts.astype(np.int64),
         lengths.astype(np.int64),
@@ -57,11 +66,20 @@ def locate(
 
     pairs = np.concatenate(workers.map(scan, proteome.pieces(_RESIDUES_PER_TASK)))
     peptide, position = pairs[np.argsort(pairs[:, 0], kind="stable")].T
+    reached = _protein_ends(position, lengths[peptide], proteome.residues)
+    fits = protein_ends[peptide] & ~reached == 0
+    peptide, position = peptide[fits], position[fits]
     return Occurrences(
         offsets_of(np.bincount(peptide, minlength=len(starts))),
         proteome.protein_at(position),
         position,
     )
+
+
+def _protein_ends(starts: Ints, lengths: Ints, residues: Ints) -> Ints:
+    before = residues[starts - 1]
+    leads = (before == END) | (before == code_of("M")) & (residues[starts - 2] == END)
+    return AT_PROTEIN_START * leads | AT_PROTEIN_END * (residues[starts + lengths] == END)
 
 
 def enzymatic_ends(starts: Ints, lengths: Ints, residues: Ints, stops: Ints, cuts: Bools) -> Ints:
