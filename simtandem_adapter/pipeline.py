@@ -8,7 +8,6 @@ from simtandem_adapter.confidence.hits import (
     spelled_as_targets,
     without_repeats,
 )
-from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.engine import checks
 from simtandem_adapter.engine.chimeras import with_further_peptides
 from simtandem_adapter.engine.filters import choose_filter
@@ -24,7 +23,6 @@ from simtandem_adapter.engine.inputs import (
 from simtandem_adapter.engine.search import Found, search
 from simtandem_adapter.engine.setup import score_of, space_of
 from simtandem_adapter.engine.tables import PeptideTables
-from simtandem_adapter.rescoring.error_probabilities import error_probabilities
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
@@ -102,7 +100,7 @@ def identify(
         del tables
 
         hits = without_repeats(hits, settings.num_hits, database, space)
-        confidence = estimate_confidence(hits, database, space, workers)
+        confidence = estimate_confidence(hits, database, space, scores[0].is_log_odds, workers)
         hits = spelled_as_targets(hits, confidence, database)
     checks.check_memory(settings.max_memory, memory_before, observer)
 
@@ -117,9 +115,6 @@ def identify(
         hits=hits,
         feature_names=scores[0].feature_names,
         confidence=confidence,
-        error_probability=error_probabilities(
-            hits, confidence.label == DECOY, scores[0].is_log_odds
-        ),
         comparisons=sum(found.comparisons for found in searches),
         som_map=searches[0].som_map,
         tuning=tuning,

@@ -15,15 +15,13 @@ from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.confidence.hits import Confidence
 from simtandem_adapter.confidence.protein_groups import (
-    PeptideEvidence,
     ProteinGroup,
-    protein_groups,
 )
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each, owners_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Tuning
@@ -52,7 +50,6 @@ class Results:
     hits: Hits
     feature_names: tuple[str, ...]
     confidence: Confidence
-    error_probability: Floats
     comparisons: int
     som_map: SomMap | None
     tuning: Tuning | None
@@ -138,11 +135,12 @@ class Results:
         found = self.confidence.occurrences
         lengths = np.zeros(len(found.offsets) - 1, np.int64)
         lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
+        lengths = lengths[owners_of(found.offsets)]  # 0 for what is only an alternative.
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
         if settings.enzyme == "unspecific cleavage":
             return asked
         ends = enzymatic_ends(
-            *(found.position, lengths[owners_of(found.offsets)], proteome.residues),
+            *(found.position[lengths > 0], lengths[lengths > 0], proteome.residues),
             *(proteome.stops, openms_cuts(settings.enzyme)),
         )
         return int(ends.min(initial=asked))
@@ -156,28 +154,14 @@ class Results:
         return (self.confidence.q_value <= level) & (self.confidence.label != DECOY)
 
     @property
-    def of_accepted_peptides(self) -> Bools:
-        return (self.confidence.peptide_q_value <= 0.01) & (self.confidence.label != DECOY)
-
-    @cached_property
     def best_of_peptides(self) -> Ints:
         """The best top hit of each peptide."""
-        top = np.flatnonzero(self.hits.rank == 0)
-        return top[best_of_each(self.confidence.sequence[top], self.hits.score[top], top)]
+        return self.confidence.top[self.confidence.inference.best_of_peptides]
 
-    @cached_property
+    @property
     def protein_groups(self) -> list[ProteinGroup]:
         """Their peptides are rows of `best_of_peptides`."""
-        best, confidence = self.best_of_peptides, self.confidence
-        peptides = map(
-            PeptideEvidence,
-            self.hits.score[best].tolist(),
-            (confidence.peptide_q_value[best] <= 0.01).tolist(),
-            map(self.accessions, best.tolist()),
-        )
-        used = np.unique(confidence.occurrences.protein)
-        decoys = self.database.targets_of(used[self.database.is_decoy[used]])
-        groups = protein_groups(list(peptides), decoys)
+        groups = self.confidence.inference.groups
         return groups if self.database.has_decoys else [g._replace(q_value=np.nan) for g in groups]
 
     @cached_property
@@ -197,15 +181,12 @@ class Results:
         }
         if self.database.has_decoys:
             by_group = (self.confidence.group_q_value <= 0.01) & (self.confidence.label != DECOY)
-            lines["PSMs at 1% FDR"] = int(np.sum(self.accepted() & is_first))
+            counts = self.confidence.inference.counts
+            lines["PSMs at 1% FDR"] = counts.psms
             if np.any(by_group != self.accepted()):
                 lines["PSMs at 1% FDR by modification group"] = int(np.sum(by_group & is_first))
             if self.settings.chimeric > 1:
-                lines["further PSMs at 1% FDR"] = int(np.sum(self.accepted() & ~is_first))
-            lines["peptides at 1% FDR"] = len(
-                np.unique(self.confidence.sequence[self.of_accepted_peptides])
-            )
-            lines["protein groups at 1% FDR"] = sum(
-                group.q_value <= 0.01 and not group.is_decoy for group in self.protein_groups
-            )
+                lines["further PSMs at 1% FDR"] = counts.co_isolated_psms
+            lines["peptides at 1% FDR"] = counts.peptides
+            lines["protein groups at 1% FDR"] = counts.protein_groups
         return lines

@@ -71,10 +71,12 @@ def theoretical(masses, low=200, high=2000):
     return sorted(mz for mz in ions if low <= mz <= high)
 
 
-def q_values(scores, is_decoy, extra=0):
+def q_values(scores, is_decoy, random_match=None):
     def fdr(threshold):
-        above = [decoy for score, decoy in zip(scores, is_decoy, strict=True) if score >= threshold]
-        targets = len(above) - sum(above)
-        return min((sum(above) + extra) / targets, 1) if targets else 1
+        above = [row for row, score in enumerate(scores) if score >= threshold]
+        targets = [row for row in above if not is_decoy[row]]
+        decoys = len(above) - len(targets)
+        expected = sum(random_match[row] for row in targets) if random_match else 0
+        return min(min(max(decoys, expected), decoys + 1) / len(targets), 1) if targets else 1
 
     return [min(fdr(other) for other in scores if other <= score) for score in scores]

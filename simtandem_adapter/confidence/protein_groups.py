@@ -18,6 +18,7 @@ class PeptideEvidence(NamedTuple):
     """Of its best hit. Higher is better."""
     is_confident: bool
     proteins: Sequence[str]
+    random_match: float = 0.0
 
 
 class ProteinGroup(NamedTuple):
@@ -31,14 +32,16 @@ class ProteinGroup(NamedTuple):
 
 
 def protein_groups(
-    peptides: Sequence[PeptideEvidence], decoys: Mapping[str, str], extra_decoys: int = 0
+    peptides: Sequence[PeptideEvidence], decoys: Mapping[str, str]
 ) -> list[ProteinGroup]:
     """The best first. `decoys` gives each decoy's target, or else its own name."""
     holders = [[p for p in each.proteins if p not in decoys] or each.proteins for each in peptides]
-    confident = [row for row, each in enumerate(peptides) if each.is_confident]
+    confident = [row for row, each in enumerate(peptides) if each.is_confident and each.proteins]
     # A doubtful peptide must neither split a group, nor make a known protein count again.
     known = {protein for row in confident for protein in holders[row]}
-    doubtful = [row for row, proteins in enumerate(holders) if known.isdisjoint(proteins)]
+    doubtful = [
+        row for row, proteins in enumerate(holders) if proteins and known.isdisjoint(proteins)
+    ]
     groups = [
         ProteinGroup(
             proteins, rows, max(peptides[row].score for row in rows), proteins[0] in decoys
@@ -50,7 +53,7 @@ def protein_groups(
     levels = q_values(
         np.array([g.score for g in groups]),
         np.array([g.is_decoy for g in groups], bool),
-        extra_decoys,
+        np.array([min(peptides[row].random_match for row in g.peptides) for g in groups]),
     )
     return [ProteinGroup(*group[:-1], q) for group, q in zip(groups, levels.tolist(), strict=True)]
 

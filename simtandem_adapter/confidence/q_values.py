@@ -1,37 +1,39 @@
-"""Target-decoy q-values: FDR is decoys / targets, and tied scores stand or fall together."""
+"""Target-decoy q-values. Tied scores stand or fall together."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 SMALLEST_GROUP = 100
 """Accepted PSMs that a group needs before one decoy in it can mean 1%."""
 
 
-def q_values(scores: Floats, is_decoy: Bools, extra_decoys: int = 0) -> Floats:
-    """The lowest FDR at which each PSM is accepted. Higher scores are better."""
+def q_values(scores: Floats, is_decoy: Bools, random_match: Floats | float = 0.0) -> Floats:
+    """The lowest FDR at which each hit is accepted. Higher scores are better.
+
+    The false targets are counted by their chances of being a `random_match`, but as no fewer than
+    the decoys and as at most one more. So 0 gives decoys / targets, 1 gives (decoys + 1) / targets,
+    and a short list passes only if its hits are convincing in themselves.
+    """
     _, level = np.unique(-scores, return_inverse=True)
-    decoys = np.cumsum(np.bincount(level, weights=is_decoy)) + extra_decoys
-    targets = np.cumsum(np.bincount(level, weights=~is_decoy))
-    fdr = np.where(targets > 0, np.minimum(decoys / np.maximum(targets, 1), 1), 1)
+    decoys, targets, expected = (
+        np.cumsum(np.bincount(level, weights))
+        for weights in (is_decoy, ~is_decoy, random_match * ~is_decoy)
+    )
+    false = np.clip(expected, decoys, decoys + 1)
+    fdr = np.where(targets > 0, np.minimum(false / np.maximum(targets, 1), 1), 1)
     return np.minimum.accumulate(fdr[::-1])[::-1][level]
 
 
-def q_values_within(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
+def q_values_within(scores: Floats, is_decoy: Bools, random_match: Floats, groups: Ints) -> Floats:
     q = np.ones(len(scores))
     for group in np.unique(groups):
         members = groups == group
-        q[members] = q_values(scores[members], is_decoy[members])
+        q[members] = q_values(scores[members], is_decoy[members], random_match[members])
     return q
-
-
-def q_values_of_best(scores: Floats, is_decoy: Bools, groups: Ints) -> Floats:
-    """Each group, such as a peptide, counts once, by its best row. All its rows get the result."""
-    best = best_of_each(groups, scores, np.arange(len(scores)))
-    return q_values(scores[best], is_decoy[best])[np.searchsorted(groups[best], groups)]
 
 
 def pool_small_groups(labels: Sequence[Hashable], is_accepted: Bools, base: Hashable) -> Ints:

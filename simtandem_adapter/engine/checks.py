@@ -112,8 +112,6 @@ def _random_matches(found: Found) -> Records:
     peptidoforms, hits = found.matches.peptidoforms, found.hits
     is_poor = ~np.isin(found.matches.spectrum, hits.spectrum[hits.e_value < 0.1])
     is_low = np.diff(peptidoforms["query"], prepend=-1) == 0
-    if len(is_low) and not is_low.any():  # The papers' scores keep the best match only.
-        is_low = peptidoforms["score"] <= np.median(peptidoforms["score"])
     return take_rows(peptidoforms, is_poor & is_low)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
+from simtandem_adapter.confidence.prevalence import rarity_shift
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.search import Exclusion, Found, search
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
-from simtandem_adapter.rescoring.prevalence import rarity_shift
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers

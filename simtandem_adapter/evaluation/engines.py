@@ -127,7 +127,7 @@ def _matches(
                 "none, search again with decoys and run PeptideIndexer."
             )
         is_decoy = np.array([hit.mark == "decoy" for hit in best], np.bool_)
-        levels = q_values(scores, is_decoy, int(options.plus_one))
+        levels = q_values(scores, is_decoy, float(options.plus_one))
     rows = zip(answers, best, levels.tolist(), strict=True)
     return [Match(spectrum, hit, plain_sequence(hit.sequence), q) for spectrum, hit, q in rows]
 

@@ -1,17 +1,17 @@
 """The runs of one experiment side by side, and its protein groups."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
 from simtandem_adapter.chemistry.notation import residue_masses
+from simtandem_adapter.confidence.inference import Inference
 from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.engines import Engine, Field, labels_of, line_up
 from simtandem_adapter.evaluation.options import Comparing
-from simtandem_adapter.evaluation.proteins import Inference, infer
+from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
 from simtandem_adapter.formats.idxml_reading import Submission
 from simtandem_adapter.runtime.arrays import Floats
@@ -41,31 +41,37 @@ def survey(submissions: list[Submission], options: Comparing, observer: Observer
         for each, label in zip(submissions, labels, strict=True)
     ]
     runs, level = [field.engines[0] for field in fields], options.q
-    errors, psms = list(map(_mass_errors, fields)), [len(run.accepted(level)) for run in runs]
+    inferred = [as_searched([run], options.plus_one, level) for run in runs]
+    errors, psms = list(map(_mass_errors, fields)), [each.counts.psms for each in inferred]
     centres = np.array([np.median(e) if len(e) >= _FEWEST_ERRORS else np.nan for e in errors])
 
     def row(label: str, some: list[Engine], found: Inference, ppm: Floats) -> tuple[object, ...]:
         low, middle, high = np.quantile(ppm, [0.25, 0.5, 0.75]) if len(ppm) else [np.nan] * 3
+        first, co_isolated, peptides, proteins = found.counts
         return (
-            *(label, sum(len(run.matches) for run in some)),
-            sum(len(run.accepted(level)) for run in some),
-            *(found.peptides_at(level), found.proteins_at(level)),
-            *(round(float(middle), 1), round(float(high - low), 1)),
+            *(label, sum(len(run.matches) for run in some), first, peptides, proteins),
+            *(round(float(middle), 1), round(float(high - low), 1), co_isolated),
         )
 
-    pooled = infer(runs, options.plus_one)
-    rows = [
-        row(run.label, [run], infer([run], options.plus_one), e)
-        for run, e in zip(runs, errors, strict=True)
-    ]
+    pooled = as_searched(runs, options.plus_one, level)
+    rows = [row(run.label, [run], inferred[n], errors[n]) for n, run in enumerate(runs)]
     counts = Table(
         "By run",
         f"Each level at its own q ≤ {level:g}. The spread is that of the errors' middle half.",
-        ("run", "spectra", "psms", "peptides", "proteins", "error_ppm", "spread_ppm"),
+        (
+            "run",
+            "spectra",
+            "psms",
+            "peptides",
+            "proteins",
+            "error_ppm",
+            "spread_ppm",
+            "further_psms",
+        ),
         [*rows, row("all runs", runs, pooled, np.concatenate(errors))],
     )
     odd_runs = _odd_runs(labels, psms, centres, observer)
-    return Experiment(counts, errors, _protein_table(runs, pooled, level), odd_runs)
+    return Experiment(counts, errors, _protein_table(runs, pooled), odd_runs)
 
 
 def _odd_runs(labels: list[str], psms: list[int], centres: Floats, observer: Observer) -> set[int]:
@@ -91,12 +97,13 @@ def _mass_errors(field: Field) -> Floats:
     return np.array(errors)
 
 
-def _protein_table(runs: list[Engine], pooled: Inference, level: float) -> Table:
-    tallies = [Counter(m.peptide for m in run.matches if m.q_value <= level) for run in runs]
+def _protein_table(runs: list[Engine], pooled: Inference) -> Table:
+    run_of_hit = np.repeat(range(len(runs)), [sum(map(len, run.answers.values())) for run in runs])
+    tallies = np.zeros((len(pooled.best_of_peptides), len(runs)), np.int64)
+    np.add.at(tallies, (pooled.peptide, run_of_hit.astype(int)), pooled.q_value <= pooled.level)
     rows = []
     for group in pooled.groups:
-        peptides = [pooled.best[row].peptide for row in group.peptides]
-        psms = [sum(tally[peptide] for peptide in peptides) for tally in tallies]
+        peptides, psms = group.peptides, tallies[group.peptides].sum(axis=0).tolist()
         head = ";".join(group.proteins), round(group.q_value, 6), LABELS[group.is_decoy]
         rows.append((*head, len(peptides), sum(psms), *psms))
     header = ("proteins", "q_value", "target_decoy", "peptides", "psms")

@@ -1,53 +1,61 @@
-"""Peptides and protein groups of any engine's matches, each with q-values of their own."""
+"""Any engine's matches as evidence for peptides and protein groups."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from simtandem_adapter.confidence.protein_groups import (
-    PeptideEvidence,
-    ProteinGroup,
-    protein_groups,
-)
-from simtandem_adapter.confidence.q_values import q_values
-from simtandem_adapter.evaluation.engines import Engine, Match
+from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.confidence.inference import Evidence, Inference
+from simtandem_adapter.confidence.protein_groups import ProteinGroup
+from simtandem_adapter.evaluation.engines import Engine
+from simtandem_adapter.formats.idxml_reading import Hit
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
+from simtandem_adapter.runtime.arrays import Floats
 
 
-class Inference(NamedTuple):
-    best: list[Match]
-    """Of each peptide, with the peptide's q-value."""
-    groups: list[ProteinGroup]
-    """Their peptides are rows of `best`."""
-
-    def peptides_at(self, level: float) -> int:
-        return sum(match.q_value <= level and not match.is_decoy for match in self.best)
-
-    def proteins_at(self, level: float) -> int:
-        return sum(group.q_value <= level and not group.is_decoy for group in self.groups)
+def under_one_rule(engine: Engine, plus_one: bool, level: float) -> Inference:
+    """Each spectrum's best hit, with nothing that only some engines state."""
+    hits = [Hit(*match.hit[:6], float(plus_one)) for match in engine.matches]
+    return _infer(hits, [engine], level)
 
 
-def infer(engines: Sequence[Engine], plus_one: bool) -> Inference:
-    """Of all together. Where no decoy is left, a peptide or group has its best PSM's q-value."""
-    matches = sorted((m for each in engines for m in each.matches), key=lambda m: m.hit.score)
-    best = [m for m in {m.peptide: m for m in matches}.values() if m.hit.accessions]
-    is_decoy = np.array([match.is_decoy for match in best], np.bool_)
-    if is_decoy.any():
-        levels = q_values(
-            np.array([match.hit.score for match in best]), is_decoy, int(plus_one)
-        ).tolist()
-        best = [match._replace(q_value=q) for match, q in zip(best, levels, strict=True)]
-    decoys = {name for match in best if match.is_decoy for name in match.hit.accessions}
-    decoys = decoys.union(*(each.submission.decoys for each in engines))
-    groups = protein_groups(
-        [
-            PeptideEvidence(m.hit.score, m.q_value <= 0.01, sorted({*m.hit.accessions}))
-            for m in best
-        ],
-        {n: mark.removed_from(n) if (mark := usual_mark_of(n)) else n for n in decoys},
-        int(plus_one),
+def as_searched(runs: Sequence[Engine], plus_one: bool, level: float) -> Inference:
+    """Every identification of these runs, counted as the search itself counts."""
+    hits = [hit for run in runs for answers in run.answers.values() for hit in answers]
+    return _infer(
+        [hit._replace(random_match=1.0) for hit in hits] if plus_one else hits, runs, level
     )
-    if not is_decoy.any():
-        groups = [g._replace(q_value=min(best[r].q_value for r in g.peptides)) for g in groups]
-    return Inference(best, groups)
+
+
+def _infer(hits: list[Hit], engines: Sequence[Engine], level: float) -> Inference:
+    evidence = Evidence(
+        np.array([hit.score for hit in hits]),
+        np.array([hit.mark == "decoy" for hit in hits], np.bool_),
+        np.array([hit.random_match for hit in hits]),
+        np.array([hit.fdr_class for hit in hits], np.int64),
+        np.unique([plain_sequence(hit.sequence) for hit in hits], return_inverse=True)[1],
+        [(*sorted({*hit.accessions}), *hit.alternative_proteins) for hit in hits],
+    )
+    decoys = {name for hit in hits if hit.mark == "decoy" for name in hit.accessions}
+    decoys = decoys.union(*(each.submission.decoys for each in engines))
+    targets = {n: mark.removed_from(n) if (mark := usual_mark_of(n)) else n for n in decoys}
+    is_filtered = not evidence.is_decoy.any() and all(e.submission.has_q_values for e in engines)
+    return (_Filtered if is_filtered else Inference)(evidence, targets, level)
+
+
+class _Filtered(Inference):
+    """With q-values for scores and no decoy left, a peptide or group has its best PSM's q-value."""
+
+    @cached_property
+    def q_value(self) -> Floats:
+        return np.abs(self.evidence.score)
+
+    @cached_property
+    def peptide_q_value(self) -> Floats:
+        return self.q_value[self.best_of_peptides][self.peptide]
+
+    @cached_property
+    def groups(self) -> list[ProteinGroup]:
+        levels = self.q_value[self.best_of_peptides]
+        return [g._replace(q_value=float(levels[g.peptides].min())) for g in super().groups]

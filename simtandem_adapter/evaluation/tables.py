@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from simtandem_adapter.chemistry.notation import modifications_of
 from simtandem_adapter.evaluation.engines import Engine, Field, Match
-from simtandem_adapter.evaluation.proteins import infer
+from simtandem_adapter.evaluation.proteins import under_one_rule
 
 LEVELS = (0.05, 0.01, 0.001)
 LENGTH_CLASSES = {9: "under 10", 14: "10 to 14", 19: "15 to 19", 29: "20 to 29", 49: "30 to 49"}
@@ -22,9 +22,10 @@ class Table(NamedTuple):
 def counts(field: Field) -> Table:
     rows = []
     for engine in field.engines:
-        inference = infer([engine], field.options.plus_one)
+        groups = under_one_rule(engine, field.options.plus_one, 0.01).groups
         for level in LEVELS:
-            accepted, proteins = engine.accepted(level), inference.proteins_at(level)
+            accepted = engine.accepted(level)
+            proteins = sum(group.q_value <= level and not group.is_decoy for group in groups)
             peptides = len({match.peptide for match in accepted})
             rows.append((engine.label, level, len(accepted), peptides, proteins))
     formula = "(decoys + 1) / targets" if field.options.plus_one else "decoys / targets"

@@ -1,13 +1,14 @@
 """What every output says of a hit beyond its numbers, in the same words."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.peptides.naming import Peptide
+from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.results import Results
-from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.arrays import Floats, join_rows
 
 Annotations = dict[str, str | int | float]
 
@@ -25,6 +26,15 @@ def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) ->
     annotations: list[Annotations] = [{} for _ in peptides]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] = _modifications(peptides[hit], hits.site_probabilities[hit].tolist())
+    residues, others = results.database.proteome.residues, results.confidence.alternative_proteins
+    doubted = [hit for hit, each in enumerate(hits.alternatives.tolist()) if each is not None]
+    found = join_rows([hits.peptidoforms[:0], *hits.alternatives[doubted]])
+    names = (each.sequence for each in describe(found, residues, results.modifications))
+    for hit in doubted:
+        own = islice(names, len(hits.alternatives[hit]))
+        annotations[hit]["alternatives"] = "; ".join(dict.fromkeys(own))
+        if others.get(first + hit):
+            annotations[hit]["alternative_proteins"] = " ".join(others[first + hit])
     if settings.labels:
         for said, peptide in zip(annotations, peptides, strict=True):
             said["label"] = peptide.label

@@ -13,6 +13,7 @@ from simtandem_adapter.chemistry.masses import END
 from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.files.writing import Piece
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
+from simtandem_adapter.formats.idxml_reading import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.formats.number_rows import Texts, number_rows
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results import Results
@@ -164,13 +165,15 @@ def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> I
     columns = {
         "isotope_error": hits.peptidoforms["isotope"],
         **dict.fromkeys(("E-Value", _PSM_E_VALUE), hits.e_value),
-        "pep": results.error_probability,
+        "pep": confidence.error_probability,
         **{f"{ENGINE}:{name}": hits.features[:, i] for i, name in enumerate(results.feature_names)},
         f"{ENGINE}:q_value": confidence.q_value,
         f"{ENGINE}:group_q_value": confidence.group_q_value,
         f"{ENGINE}:peptide_q_value": confidence.peptide_q_value,
+        RANDOM_MATCH: confidence.by_hit(confidence.inference.evidence.random_match),
+        FDR_CLASS: confidence.by_hit(confidence.inference.evidence.fdr_class),
     }
-    metas = (_meta(name, 0 if name == "isotope_error" else 0.0, 4) for name in columns)
+    metas = (_meta(name, 0 if name in ("isotope_error", FDR_CLASS) else 0.0, 4) for name in columns)
     around = Texts.of([part for meta in metas for part in re.split(r'(?<=value=")[0.]+', meta)])
     for rows, texts in ahead(_around_numbers(results, numbers)):
         yield number_rows(texts, np.column_stack([each[rows] for each in columns.values()]), around)

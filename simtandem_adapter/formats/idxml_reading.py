@@ -12,6 +12,7 @@ from simtandem_adapter.formats.xml_elements import stream_elements
 _E_VALUES = ("e-value", "expect", "omssa", "ms:1002257", "ms:1002053", "ms:1001330", "ms:1001328")
 """As X!Tandem, Comet, OMSSA and MS-GF+ name them; FalseDiscoveryRate appends _score."""
 _Q_VALUES = ("q-value", "qvalue", "q_value", "ms:1001491", "ms:1002354", "fdr")
+RANDOM_MATCH, FDR_CLASS = "SimTandem:random_match_probability", "SimTandem:fdr_class"
 
 
 class Hit(NamedTuple):
@@ -23,6 +24,10 @@ class Hit(NamedTuple):
     """Its `target_decoy`; empty without one."""
     accessions: tuple[str, ...]
     e_value: float
+    random_match: float = 0.0
+    fdr_class: int = 0
+    alternative_proteins: tuple[str, ...] = ()
+    """These three as SimTandem states them."""
 
 
 class Identification(NamedTuple):
@@ -112,7 +117,7 @@ def _settings(element: Any) -> dict[str, str]:
 
 def _identification(element: Any, runs: list[str], accessions: dict[str, str]) -> Identification:
     sign = 1 if element.get("higher_score_better") in ("true", "1") else -1
-    hits = []
+    is_ours, hits = element.get("score_type", "").startswith("SimTandem:"), []
     for hit in element.iterfind("PeptideHit"):
         score = float(hit.get("score"))
         metas = _metas(hit) | {element.get("score_type", "").lower(): str(score)}
@@ -125,6 +130,9 @@ def _identification(element: Any, runs: list[str], accessions: dict[str, str]) -
                 metas.get("target_decoy", ""),
                 tuple(accessions[ref] for ref in hit.get("protein_refs", "").split()),
                 float(next(filter(None, stated), "nan")),
+                float(metas.get(RANDOM_MATCH.lower(), metas.get("pep", 0) if is_ours else 0)),
+                int(metas.get(FDR_CLASS.lower(), metas.get("chimeric_rank", "1") != "1")),
+                tuple(metas.get("alternative_proteins", "").split()),
             )
         )
     metas = _metas(element)

@@ -1,8 +1,9 @@
 """A search's protein groups as records, and as the table of -out_proteins."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.formats.tsv import tsv_lines
@@ -25,16 +26,19 @@ class ProteinRow(NamedTuple):
 def protein_rows(results: Results) -> Iterator[ProteinRow]:
     """A peptide counts its PSMs at 1% FDR, and at least its best one."""
     proteome, confidence = results.database.proteome, results.confidence
-    psms = Counter(confidence.sequence[confidence.q_value <= 0.01].tolist())
+    inference = confidence.inference
+    is_confident = confidence.q_value[confidence.top] <= 0.01
+    psms = np.bincount(inference.peptide, is_confident).astype(int)
+    best, number_of = results.best_of_peptides, {a: n for n, a in enumerate(proteome.accessions)}
     for group in results.protein_groups:
-        hits = results.best_of_peptides[group.peptides].tolist()
+        hits = best[group.peptides].tolist()
         places = [
             (protein, at, len(results.peptides[hit].bare))
             for hit in hits
             for accession, protein, at in results.proteins[confidence.peptide[hit]]
             if accession == group.proteins[0]
         ]
-        first = places[0][0]
+        first = places[0][0] if places else number_of[group.proteins[0]]
         covered = {
             at + i for protein, at, length in places if protein == first for i in range(length)
         }
@@ -44,7 +48,7 @@ def protein_rows(results: Results) -> Iterator[ProteinRow]:
             LABELS[group.is_decoy],
             group.score if results.higher_is_better else -group.score,
             len(hits),
-            sum(max(psms[sequence], 1) for sequence in confidence.sequence[hits].tolist()),
+            int(np.maximum(psms[group.peptides], 1).sum()),
             round(100 * len(covered) / len(proteome.sequence(first)), 1),
             proteome.headers[first].removeprefix(group.proteins[0]).strip(),
             ";".join(sorted(results.peptides[hit].bare for hit in hits)),

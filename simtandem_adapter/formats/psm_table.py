@@ -38,6 +38,7 @@ class Psm(NamedTuple):
     label: str
     pep: float
     peptide_q_value: float
+    alternatives: str
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -66,8 +67,9 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 *(said.get("chimeric_rank", 1), run.titles[spectrum]),
                 *(float(run.ion_mobility[spectrum]), float(run.faims_cv[spectrum])),
                 results.peptides[hit].label,
-                float(results.error_probability[hit]),
+                float(confidence.error_probability[hit]),
                 float(confidence.peptide_q_value[hit]),
+                said.get("alternatives", ""),
             ]
         )
 

@@ -56,14 +56,14 @@ def psm_data(results: Results) -> dict[str, Any]:
 def _groups(results: Results, rows: Ints) -> list[list[Any]]:
     """The accepted protein groups, each with the rows of its PSMs."""
     by_sequence: defaultdict[int, list[int]] = defaultdict(list)
-    for row, sequence in enumerate(results.confidence.sequence[rows].tolist()):
-        by_sequence[sequence].append(row)
-    sequences = results.confidence.sequence[results.best_of_peptides].tolist()
+    peptides = results.confidence.inference.peptide[np.searchsorted(results.confidence.top, rows)]
+    for row, peptide in enumerate(peptides.tolist()):
+        by_sequence[peptide].append(row)
     return [
         [
             *(_some(list(group.proteins)), row.description, float(f"{row.q_value:.3g}")),
             *(row.peptides, row.psms, row.coverage),
-            sorted(psm for peptide in group.peptides for psm in by_sequence[sequences[peptide]]),
+            sorted(psm for peptide in group.peptides for psm in by_sequence[peptide]),
         ]
         for group, row in zip(results.protein_groups, protein_rows(results), strict=True)
         if group.q_value <= 0.01 and not group.is_decoy

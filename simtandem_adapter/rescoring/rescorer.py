@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.confidence.prevalence import rarity_shift
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.prediction.network import load_network
 from simtandem_adapter.prediction.retention import predict_hydrophobicity
 from simtandem_adapter.rescoring.ion_learning import adapt_errors, adapt_weights
-from simtandem_adapter.rescoring.prevalence import rarity_shift
 from simtandem_adapter.rescoring.reweighting import reweigh
 from simtandem_adapter.rescoring.run_features import (
     FEWEST_TRAINING,

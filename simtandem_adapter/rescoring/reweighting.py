@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from simtandem_adapter.confidence.competition import Competition, fit_competition
 from simtandem_adapter.confidence.proteins import DECOY, map_to_proteins
 from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK

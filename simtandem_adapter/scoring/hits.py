@@ -6,6 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of
+from simtandem_adapter.scoring.ambiguity import Ambiguity
 from simtandem_adapter.scoring.matches import Matches
 
 SMALLEST_E_VALUE = 1e-300
@@ -32,6 +33,9 @@ class Hits:
     features: Floats
     site_probabilities: Floats
     """For each modification, and last for its shift. NaN where the score gives none."""
+    rival_share: Floats
+    alternatives: Records
+    """As in `Ambiguity`."""
 
     def __len__(self) -> int:
         return len(self.peptidoforms)
@@ -41,7 +45,13 @@ class Hits:
 
     @classmethod
     def of(
-        cls, best: Matches, score: Floats, e_value: Floats, features: Floats, sites: Floats | None
+        cls,
+        best: Matches,
+        score: Floats,
+        e_value: Floats,
+        features: Floats,
+        ambiguity: Ambiguity,
+        sites: Floats | None = None,
     ) -> "Hits":
         """`best` are in the order of spectrum and rank."""
         if sites is None:
@@ -58,6 +68,7 @@ class Hits:
             e_value,
             features,
             sites,
+            *ambiguity,
         )
 
     @classmethod

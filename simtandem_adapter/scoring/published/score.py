@@ -8,6 +8,7 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, ranks_of
 from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.scoring.ambiguity import ambiguity_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.peak_table import QueryPeaks
@@ -19,6 +20,8 @@ from simtandem_adapter.scoring.published.tags import TagScore
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
+
+_CLEAR_E_VALUE = 0.1
 
 
 class TagOptions(NamedTuple):
@@ -48,7 +51,7 @@ class PublishedScore:
         return self.distance.tolerance
 
     def depth(self, is_wide: bool) -> int:
-        return self.ranks
+        return max(self.ranks, 2)  # The runner-up shows whether the best is the only answer.
 
     def prepare(self, run: Run, queries: Queries) -> tuple[Any, QueryPeaks]:
         peaks = select_peaks(run.peaks.take(queries.spectrum), self.selection)
@@ -68,7 +71,6 @@ class PublishedScore:
     def hits(self, matches: Matches, workers: Workers) -> Hits:
         found = matches.peptidoforms
         best = matches.take(np.lexsort((found["tie_break"], -found["score"], matches.spectrum)))
-        best = best.take(ranks_of(best.spectrum) < self.ranks)
         compared, bonds, tally = map(best.spent, ("peptidoforms", "bonds", "tally"))
         shared, own_bonds = best.peptidoforms["matches"], best.peptidoforms["length"] - 1.0
         coverage = self._coverage(best.run)[best.spectrum]
@@ -77,7 +79,12 @@ class PublishedScore:
         if self.name in ("hausdorff", "hausdorff_match") and self.power != 1:
             score = -((-score) ** self.power)
         features = np.column_stack([-np.log(e_value), shared, shared / own_bonds, np.log(compared)])
-        return Hits.of(best, score, e_value, features, None)
+        rank = ranks_of(best.spectrum)
+        rows, leader = np.flatnonzero(rank < self.ranks), np.arange(len(best)) - rank
+        lead = np.maximum(features[leader, 0] - features[:, 0], 0)
+        is_clear = e_value[rows] < _CLEAR_E_VALUE
+        ambiguity = ambiguity_of(best, rank, lead, score == score[leader], rows, is_clear)
+        return Hits.of(best.take(rows), score[rows], e_value[rows], features[rows], ambiguity)
 
     def _coverage(self, run: Run) -> Floats:
         """By spectrum: the peaks that a random bond's ions would meet, were the peaks even."""

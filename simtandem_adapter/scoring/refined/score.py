@@ -91,7 +91,7 @@ class RefinedScore:
             *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),
         ]
         table = np.column_stack([column.astype(np.float32) for column in columns])
-        return Hits.of(best, log_odds, e_value, table, sites)
+        return Hits.of(best, log_odds, e_value, table, scored.ambiguity(rows), sites)
 
     def _localise(
         self, matches: Matches, weights: Weights, workers: Workers

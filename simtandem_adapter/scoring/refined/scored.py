@@ -6,11 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
+from simtandem_adapter.scoring.ambiguity import Ambiguity, ambiguity_of
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.e_values import e_values, has_rivals, predictors
 from simtandem_adapter.scoring.refined.odds import Weights
 from simtandem_adapter.scoring.refined.ranks import Ranks, ranks_in_spectra
+
+_NO_INTENSITY = 0.01
+_LEAD_WITHOUT_PEAKS, _TIED_LEAD = 1.0, 5.0
+_FIRM = ("precursor_fit", "run_precursor_fit", "isotope_steps", "search_prior", "run_ms1_fit")
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,27 @@ class ScoredMatches:
     def e_values(self, rows: Ints) -> Floats:
         models, is_rivalled = self.weights.e_value_models, has_rivals(self.ranks)[rows]
         return e_values(models, self.evidence[rows], self.predictors(rows), is_rivalled)
+
+    def ambiguity(self, rows: Ints) -> Ambiguity:
+        """Where no peak tells two sequences apart, predictions of intensity and time are too weak
+        to decide. The precursor and the rarity of a kind of peptide still count in full."""
+        matches, rank = self.matches, self.ranks.rank
+        best = np.zeros(len(matches.run), np.int64)
+        best[matches.spectrum[rank == 0]] = np.flatnonzero(rank == 0)
+        best = best[matches.spectrum]
+
+        def behind(name: str, some: Ints | slice = slice(None)) -> Floats:
+            column = self.features[:, odds.FEATURES.index(name)]
+            return column[best[some]] - column[some]
+
+        lead, sequence = self.evidence[best] - self.evidence, matches.properties.sequence
+        is_tied = (behind("matched_ions") <= 0) & (behind("explained_intensity") <= _NO_INTENSITY)
+        is_tied &= sequence != sequence[best]
+        tied = np.flatnonzero(is_tied)
+        firm = sum(self.weights.features[odds.FEATURES.index(n)] * behind(n, tied) for n in _FIRM)
+        lead[tied] = np.minimum(lead[tied], np.maximum(firm, 0) + _LEAD_WITHOUT_PEAKS)
+        is_tied &= lead < _TIED_LEAD
+        return ambiguity_of(matches, rank, lead, is_tied, rows, self.log_odds[rows] > 0)
 
     def predictors(self, rows: Ints) -> Floats:
         return predictors(self.matches, self.features, self.ranks, rows)

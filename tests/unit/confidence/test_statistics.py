@@ -4,18 +4,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
+from simtandem_adapter.confidence.competition import Competition, fit_competition
 from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
-from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
 from simtandem_adapter.scoring.refined.ranks import ranks_in_spectra
 from tests import reference
 
 
-@given(st.lists(st.tuples(st.integers(0, 8), st.booleans()), min_size=1), st.integers(0, 1))
-def test_q_values_equal_the_plain_ones(hits, extra):
-    scores, is_decoy = zip(*hits, strict=True)
-    found = q_values(np.array(scores, float), np.array(is_decoy), extra)
-    assert found == pytest.approx(reference.q_values(scores, is_decoy, extra))
+@given(st.lists(st.tuples(st.integers(0, 8), st.booleans(), st.floats(0, 1)), min_size=1))
+def test_q_values_equal_the_plain_ones(hits):
+    scores, is_decoy, random_match = zip(*hits, strict=True)
+    found = q_values(np.array(scores, float), np.array(is_decoy), np.array(random_match))
+    assert found == pytest.approx(reference.q_values(scores, is_decoy, random_match))
+
+
+@pytest.mark.parametrize(("random_match", "expected"), [(1e-4, 1e-4), (0.9, 0.2), (1.0, 0.2)])
+def test_five_hits_before_the_first_decoy_pass_only_if_they_convince(random_match, expected):
+    levels = q_values(-np.arange(6.0), np.arange(6) == 5, np.full(6, random_match))
+    assert levels[:5] == pytest.approx([expected] * 5)
 
 
 @given(st.integers(0, 80), st.floats(0.01, 60))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
-from simtandem_adapter.rescoring.prevalence import rarity_shift
+from simtandem_adapter.confidence.prevalence import rarity_shift
 from simtandem_adapter.scoring.refined.prescore import UNSPECIFIC_PRIOR
 
 

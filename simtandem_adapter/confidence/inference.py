@@ -1,0 +1,114 @@
+"""PSMs, peptides and protein groups, each at its own FDR. Every count comes from here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.confidence.protein_groups import (
+    PeptideEvidence,
+    ProteinGroup,
+    protein_groups,
+)
+from simtandem_adapter.confidence.q_values import q_values_within
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each
+
+CO_ISOLATED, UNSPECIFIC, SHIFTED = 1, 2, 4
+"""The bits of an FDR class. Such hits face other odds, so each class is counted apart."""
+
+
+class Evidence(NamedTuple):
+    """The top hits of one or more runs, as far as their FDR depends on them."""
+
+    score: Floats
+    """Higher is better."""
+    is_decoy: Bools
+    random_match: Floats
+    """The probability that the hit is a chance match."""
+    fdr_class: Ints
+    sequence: Ints
+    """Equal for the hits of one peptide: without modifications, and with I = L."""
+    proteins: Sequence[Sequence[str]]
+    """Those of the hit, and of the sequences that fit its spectrum as well."""
+
+    @classmethod
+    def join(cls, parts: Sequence["Evidence"]) -> "Evidence":
+        *columns, proteins = zip(*parts, strict=True)
+        return cls._make([*map(np.concatenate, columns), [p for each in proteins for p in each]])
+
+
+class Counts(NamedTuple):
+    psms: int
+    """Of each spectrum's first peptide."""
+    co_isolated_psms: int
+    peptides: int
+    protein_groups: int
+
+
+@dataclass(frozen=True)
+class Inference:
+    evidence: Evidence
+    decoys: Mapping[str, str]
+    """By a decoy's accession: that of its target, or else its own."""
+    level: float = 0.01
+
+    @cached_property
+    def q_value(self) -> Floats:
+        return q_values_within(*self.evidence[:4])
+
+    @cached_property
+    def best_of_peptides(self) -> Ints:
+        """The best hit of each peptide, in the order of `sequence`."""
+        score, sequence = self.evidence.score, self.evidence.sequence
+        return best_of_each(sequence, score, np.arange(len(score)))
+
+    @cached_property
+    def peptide(self) -> Ints:
+        """By hit: its peptide's place in `best_of_peptides`."""
+        sequence = self.evidence.sequence
+        return np.searchsorted(sequence[self.best_of_peptides], sequence)
+
+    @cached_property
+    def peptide_q_value(self) -> Floats:
+        """By hit."""
+        score, is_decoy, random_match, fdr_class, *_ = self.evidence
+        best = self.best_of_peptides
+        levels = q_values_within(score[best], is_decoy[best], random_match[best], fdr_class[best])
+        return levels[self.peptide]
+
+    @cached_property
+    def groups(self) -> list[ProteinGroup]:
+        """The best first. Their peptides are places in `best_of_peptides`."""
+        best, evidence = self.best_of_peptides, self.evidence
+        peptides = map(
+            PeptideEvidence,
+            evidence.score[best].tolist(),
+            (self.peptide_q_value[best] <= self.level).tolist(),
+            (evidence.proteins[hit] for hit in best.tolist()),
+            evidence.random_match[best].tolist(),
+        )
+        return protein_groups(list(peptides), self.decoys)
+
+    @property
+    def is_accepted(self) -> Bools:
+        return (self.q_value <= self.level) & ~self.evidence.is_decoy
+
+    @property
+    def is_of_accepted_peptide(self) -> Bools:
+        return (self.peptide_q_value <= self.level) & ~self.evidence.is_decoy
+
+    @property
+    def accepted_groups(self) -> list[ProteinGroup]:
+        return [each for each in self.groups if each.q_value <= self.level and not each.is_decoy]
+
+    @property
+    def counts(self) -> Counts:
+        co_isolated = int(np.sum(self.is_accepted & (self.evidence.fdr_class & CO_ISOLATED > 0)))
+        return Counts(
+            int(self.is_accepted.sum()) - co_isolated,
+            co_isolated,
+            int(self.is_of_accepted_peptide[self.best_of_peptides].sum()),
+            len(self.accepted_groups),
+        )
