@@ -12,12 +12,15 @@ __all__ = ["pyopenms"]
 _VARIABLE = "OPENMS_DATA_PATH"
 
 
-def _has_own_data() -> bool:
+def _own_data() -> Path | None:
     spec = find_spec("pyopenms")
-    return bool(spec and spec.origin and Path(spec.origin).with_name("share").is_dir())
+    folder = Path(spec.origin).parent / "share" / "OpenMS" if spec and spec.origin else None
+    return folder if folder and folder.is_dir() else None
 
 
-_users_path = os.environ.pop(_VARIABLE, None) if _has_own_data() else None
+_users_path = os.environ.get(_VARIABLE)
+if _folder := _own_data():
+    os.environ[_VARIABLE] = str(_folder)
 
 import pyopenms  # noqa: E402
 

@@ -149,12 +149,12 @@ def test_extra_databases_get_decoys_and_count_a_shared_entry_once(tmp_path):
 
 
 def test_the_data_folder_of_another_openms_does_no_harm(sample, tmp_path):
-    (tmp_path / "CHEMISTRY").mkdir()
-    (tmp_path / "CHEMISTRY/unimod.xml").write_text("not what this pyOpenMS expects")
+    (tmp_path / "share/CHEMISTRY").mkdir(parents=True)
+    (tmp_path / "share/CHEMISTRY/unimod.xml").write_text("not what this pyOpenMS expects")
     done = run_tool(
         "SimTandemAdapter -out out.mzid -tune off -variable_modifications 'GG (K)'",
         *inputs_of(sample),
         cwd=tmp_path,
-        env=os.environ | {"OPENMS_DATA_PATH": str(tmp_path)},
+        env=os.environ | {"OPENMS_DATA_PATH": str(tmp_path / "share")},
     )
     assert summary_of(done)["PSMs at 1% FDR"] > 150 and not done.stderr
