@@ -35,6 +35,7 @@ class Observations(NamedTuple):
     ions: Records
     deepest: Ints
     fold: Ints
+    spectrum: Ints
 
     @classmethod
     def join(cls, parts: list["Observations"]) -> "Observations":
@@ -76,7 +77,7 @@ class IonMatcher:
             ions, owner = ions[: counts.sum()].copy(), owners_of(offsets_of(counts))
             peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
             deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
-            return Observations(ions, deepest, folds[rows][owner])
+            return Observations(ions, deepest, folds[rows][owner], matches.spectrum[rows][owner])
 
         return Observations.join(self._in_pieces(matches, model, workers, observe))
 

@@ -100,8 +100,10 @@ def without_each_modification(peptidoforms: Records) -> tuple[Records, Ints, Int
     """Each peptidoform with each of its modifications fallen off; its row, and which one."""
     row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None])
     bare, last = peptidoforms[row], peptidoforms["modified"][row] - 1
+    places = np.arange(MAX_PER_PEPTIDE)
+    kept = np.minimum(places + (places >= lost[:, None]), MAX_PER_PEPTIDE - 1)
     for name in ("slots", "modifications"):
-        bare[name][np.arange(len(row)), lost] = peptidoforms[name][row, last]
+        bare[name] = np.take_along_axis(bare[name], kept, axis=1)
     bare["modified"] = last
     return bare, row, lost
 

@@ -15,6 +15,7 @@ from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.features import IonMatcher
 from simtandem_adapter.scoring.refined.grading import grade_peaks
+from simtandem_adapter.scoring.refined.isotope_rivals import with_isotope_rivals
 from simtandem_adapter.scoring.refined.localisation import (
     all_placements,
     site_probabilities,
@@ -74,6 +75,7 @@ class RefinedScore:
         return (scores > -np.inf) & (is_needed | is_near & (scores >= scores[:, :1] - _HOPELESS))
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
+        matches = with_isotope_rivals(matches)
         if self.learner:
             calibrated, scored = self.learner.rescore(matches, self.matcher, self.weights, workers)
         else:
