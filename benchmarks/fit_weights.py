@@ -10,10 +10,10 @@ from scipy.special import expit
 
 from benchmarks.cases import CASES
 from benchmarks.training import WORKERS, Material, material
+from simtandem_adapter.confidence.competition import Competition, fit_competition
 from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.peptides.peptidoforms import FOLDS
 from simtandem_adapter.rescoring import ion_learning
-from simtandem_adapter.rescoring.competition import Competition, fit_competition
 from simtandem_adapter.rescoring.rescorer import learn_fragmentation, learn_priors
 from simtandem_adapter.rescoring.reweighting import competition_of
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of

@@ -21,7 +21,7 @@ from simtandem_adapter.engine.inputs import (
     queries_of,
 )
 from simtandem_adapter.engine.search import Found, search
-from simtandem_adapter.engine.setup import score_of, space_of
+from simtandem_adapter.engine.setup import score_of, space_of, stated_calibration
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.memory import peak_memory
@@ -31,9 +31,11 @@ from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import left_alone
+from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning import advice
+from simtandem_adapter.tuning.calibration import measure_calibration
 from simtandem_adapter.tuning.fragment_tolerance import kinds_with_tolerances
 from simtandem_adapter.tuning.tuner import tune
 
@@ -72,7 +74,7 @@ def identify(
 
         if settings.chimeric == 1:  # So that the tuned settings alone repeat this search.
             as_read = replace(as_read, surveys=None)
-        run = as_read.recalibrated(settings.fragment_mass_offset, settings.precursor_mass_offset)
+        run = as_read.recalibrated(_calibration(as_read, tables, settings, workers, observer))
         queries = queries_of(run, settings)
         checks.check_windows(run, queries, settings, observer)
         outside = checks.count_outside(run, queries, space, settings, observer)
@@ -95,6 +97,7 @@ def identify(
             observer.note(f"The peptide table was built in {tables.most_slices} slices.")
         checks.check_matches(searches, observer)
         hits = Hits.join([found.hits for found in searches])
+        checks.check_deamidation(run, hits, database, space, observer)
         if settings.tune != "off":
             advice.check_fit(as_read, kinds[0].spectra, hits, tables, settings, workers, observer)
         del tables
@@ -121,6 +124,19 @@ def identify(
         notes=observer.notes,
         warnings=observer.warnings,
     )
+
+
+def _calibration(
+    run: Run, tables: PeptideTables, settings: Settings, workers: Workers, observer: Observer
+) -> Calibration:
+    if not settings.calibrate:
+        return stated_calibration(settings)
+    with observer.step("Calibrating"):
+        calibration, evidence = measure_calibration(run, tables, settings, workers)
+    observer.note(
+        f"Calibration: {evidence}." if evidence else "Not calibrated: too few exact precursors."
+    )
+    return calibration
 
 
 def _search_kind(

@@ -10,7 +10,7 @@ import numpy as np
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.candidates.spans import SomMap
 from simtandem_adapter.chemistry.enzymes import openms_cuts
-from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.chemistry.masses import PROTON, Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.confidence.hits import Confidence
@@ -93,10 +93,17 @@ class Results:
 
     @property
     def errors_in_ppm(self) -> Floats:
-        """NaN where no precursor was measured for the peptide as it is."""
+        """As calibrated. NaN where no precursor was measured for the peptide as it is."""
         hits = self.hits
         is_measured = ~np.isnan(hits.precursor_mz) & (hits.peptidoforms["shift"] == 0)
         return np.where(is_measured, 1e6 * hits.mass_error / hits.peptidoforms["mass"], np.nan)
+
+    @property
+    def measured_errors_in_ppm(self) -> Floats:
+        """As the file states the precursors."""
+        hits = self.hits
+        per_mass = 1 + PROTON * hits.charge / hits.peptidoforms["mass"]
+        return self.errors_in_ppm + self.run.precursor_error[hits.spectrum] * per_mass
 
     @cached_property
     def peptides(self) -> list[Peptide]:

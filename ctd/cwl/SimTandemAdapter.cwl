@@ -100,6 +100,10 @@
       "type": "double?",
       "doc": "Calibration error of the precursors in ppm, observed minus true"
     },
+    "calibrate": {
+      "type": "boolean?",
+      "doc": "Measure the run's mass error over time and m/z, and take it off before the search"
+    },
     "isotope_error": {
       "type": "string?",
       "doc": "Isotope peaks that may have been taken for the monoisotopic precursor"

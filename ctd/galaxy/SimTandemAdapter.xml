@@ -39,6 +39,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -precursor_mass_tolerance '$precursor_mass_tolerance'
 -precursor_error_units '$precursor_error_units'
 -precursor_mass_offset '$advanced.precursor_mass_offset'
+-calibrate '$calibrate'
 -isotope_error '$isotope_error'
 -precursor_charge '$advanced.precursor_charge'
 -override_charge '$advanced.override_charge'
@@ -179,6 +180,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
         </valid>
       </sanitizer>
     </param>
+    <param name="calibrate" type="boolean" label="Measure the run's mass error over time and m/z, and take it off before the search" help="-calibrate" checked="false"/>
     <param name="isotope_error" type="select" multiple="false" label="Isotope peaks that may have been taken for the monoisotopic precursor" help="-isotope_error" optional="false">
       <option value="off" selected="false">off</option>
       <option value="0/1" selected="true">0/1</option>

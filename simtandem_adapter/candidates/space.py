@@ -54,6 +54,10 @@ class SearchSpace:
         """The precursor tolerance in Da, at a usual peptide's mass."""
         return self.precursor_tolerance.at(_USUAL_MASS)
 
+    @property
+    def resolves_isotopes(self) -> bool:
+        return self.usual_tolerance < _WIDE_TOLERANCE
+
     @cached_property
     def combinations(self) -> Combinations:
         return self.modifications.combinations(self.max_modifications, self.left_out)
@@ -69,7 +73,7 @@ class SearchSpace:
         return (
             self.digest.enzyme.termini < 2
             or self.shifts is not None
-            or self.usual_tolerance >= _WIDE_TOLERANCE
+            or not self.resolves_isotopes
             or bool(queries.slack.any())
         )
 

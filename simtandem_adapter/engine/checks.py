@@ -1,16 +1,30 @@
 """Signs that a result is not what the user takes it for."""
 
+import shlex
+
 import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES, WATER, encode
+from simtandem_adapter.chemistry.masses import (
+    ISOTOPE_STEP,
+    RESIDUE_MASSES,
+    STANDARD_RESIDUES,
+    WATER,
+    encode,
+    flags_of,
+)
 from simtandem_adapter.confidence.balance import imbalance
 from simtandem_adapter.engine.search import Found
+from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.runtime.arrays import Ints, Records, join_rows, take_rows
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.regression import spread_of
+from simtandem_adapter.scoring.hits import Hits
+from simtandem_adapter.scoring.properties import sum_by_residue
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges
+from simtandem_adapter.spectra.calibration import fit_drift
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.windows import WIDEST_ISOLATION, count_all_ion_spectra
@@ -18,6 +32,8 @@ from simtandem_adapter.spectra.windows import WIDEST_ISOLATION, count_all_ion_sp
 _MANY = 0.15
 _MEAN_RESIDUE, _LENGTH_SPREAD = 110.0, 0.15
 """Nearly all peptides weigh within this share of the mean for their length."""
+_DEAMIDATION, _AMIDES = 0.984016, flags_of("NQ").astype(float)
+_FEWEST_DEAMIDATED, _MANY_DEAMIDATED = 10, 0.02
 _CURES = {
     "mass": "-digest_mass_range",
     "length": "-min_peptide_length and -max_peptide_length",
@@ -113,6 +129,31 @@ def _random_matches(found: Found) -> Records:
     is_poor = ~np.isin(found.matches.spectrum, hits.spectrum[hits.e_value < 0.1])
     is_low = np.diff(peptidoforms["query"], prepend=-1) == 0
     return take_rows(peptidoforms, is_poor & is_low)
+
+
+def check_deamidation(
+    run: Run, hits: Hits, database: Database, space: SearchSpace, observer: Observer
+) -> None:
+    """Hits with an isotope error whose precursors lie where a deamidation would put them."""
+    sure = hits.take((hits.rank == 0) & (hits.e_value < 0.01) & ~np.isnan(hits.precursor_mz))
+    sure = sure.take(sure.peptidoforms["shift"] == 0)
+    is_heavy = sure.peptidoforms["isotope"] > 0
+    is_searched = np.any(np.abs(space.chemistry.variable_shift - _DEAMIDATION) < 0.01)
+    if is_searched or min(is_heavy.sum(), (~is_heavy).sum()) < _FEWEST_DEAMIDATED:
+        return
+    exact, heavy = sure.take(~is_heavy), sure.take(is_heavy)
+    drift, left = fit_drift(run.seconds[exact.spectrum], exact.error_ppm, exact.precursor_mz)
+    error = heavy.error_ppm - drift.at(run.seconds[heavy.spectrum], heavy.precursor_mz)
+    gap = 1e6 * (ISOTOPE_STEP - _DEAMIDATION) / heavy.peptidoforms["mass"]
+    has_site = sum_by_residue(heavy.peptidoforms, database.proteome.residues, _AMIDES) > 0
+    reach = np.minimum(gap / 2, 3 * spread_of(left))
+    lighter, heavier = (np.sum(has_site & (np.abs(error + s * gap) < reach)) for s in (1, -1))
+    if lighter - 2 * heavier >= max(_FEWEST_DEAMIDATED, _MANY_DEAMIDATED * len(sure)):
+        names = [each.name for each in space.modifications.variable] + ["Deamidated (N)"]
+        observer.warn(
+            f"{lighter:,} hits with an isotope error have the mass of a deamidated peptide. Add "
+            f"-variable_modifications {shlex.join(names)} to tell the two apart."
+        )
 
 
 def check_memory(limit: int, before: int, observer: Observer) -> None:

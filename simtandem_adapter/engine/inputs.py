@@ -154,7 +154,7 @@ def queries_of(run: Run, settings: Settings, windows: WindowKinds | None = None)
     queries = precursor_queries(
         run, fragmentation, charges, settings.override_charge != "ignore known"
     )
-    queries = queries.recalibrated(settings.precursor_mass_offset)
+    queries = queries.recalibrated(run.precursor_error)
     if settings.override_charge == "ignore outside range":
         queries = queries.take(np.isin(queries.charge, charges))
     is_searched_across, is_dia = windows or classify_windows(run)

@@ -18,6 +18,7 @@ from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_range
+from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.peaks import Selection
 
 _SPARE_RANKS = 4
@@ -98,3 +99,7 @@ def distance_of(settings: Settings, name: str, tolerance: Tolerance) -> Distance
         series_of(sorted(set(settings.distance_ion_types))),
         *parse_range("distance:mz_range", settings.distance_mz_range),
     )
+
+
+def stated_calibration(settings: Settings) -> Calibration:
+    return Calibration.constant(settings.precursor_mass_offset, settings.fragment_mass_offset)

@@ -39,6 +39,7 @@ class Psm(NamedTuple):
     pep: float
     peptide_q_value: float
     alternatives: str
+    measured_error_ppm: float
 
 
 def psms_of(results: Results) -> Iterator[Psm]:
@@ -55,6 +56,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
         *(hits.peptidoforms["isotope"], hits.peptidoforms["shift"]),
     )
     annotations = annotations_of(results, results.peptides)
+    measured = results.measured_errors_in_ppm.round(3).tolist()
     rows = zip(*(column.tolist() for column in columns), annotations, strict=True)
     for hit, row in enumerate(rows):
         spectrum, *standing, label, seconds, mz, error, isotope, shift, said = row
@@ -69,7 +71,7 @@ def psms_of(results: Results) -> Iterator[Psm]:
                 results.peptides[hit].label,
                 float(confidence.error_probability[hit]),
                 float(confidence.peptide_q_value[hit]),
-                said.get("alternatives", ""),
+                *(said.get("alternatives", ""), measured[hit]),
             ]
         )
 

@@ -56,7 +56,7 @@ def _errors(experiment: Experiment, axes: Any) -> None:
             shade = colour(run in experiment.odd_runs)
             axes.hlines([run, run], [low, first], [high, third], shade, linewidths=[1, 7])
             axes.plot(middle, run, "|", color="white")
-    _name_runs(experiment, "precursor error (ppm)", axes)
+    _name_runs(experiment, "precursor error as measured (ppm)", axes)
 
 
 def _name_runs(experiment: Experiment, measure: str, axes: Any) -> None:

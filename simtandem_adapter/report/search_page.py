@@ -30,6 +30,7 @@ def search_page(results: Results) -> str:
         plots += [
             search_plots.over_time(results),
             search_plots.precursor_errors(results),
+            search_plots.drift(results),
             *(search_plots.fragment_errors(fragment_errors(results, k), k) for k in results.kinds),
         ]
     if results.som_map:

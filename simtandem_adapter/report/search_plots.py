@@ -11,10 +11,10 @@ from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
 from simtandem_adapter.results import Kind, Results
-from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.arrays import Floats, Ints, sample_by
 from simtandem_adapter.settings.choices import Tuning
 
-_BINS = 50
+_BINS, _MOST_POINTS = 50, 1200
 _NAMED_PEAKS = 8
 _LIMIT = {"color": "black", "linestyle": "--", "linewidth": 1}
 
@@ -64,10 +64,32 @@ def precursor_errors(results: Results) -> Plot | None:
     ]
     if not len(errors):
         return None
+    state = "calibrated" if results.run.precursor_error.any() else "measured"
     return plot(
-        "Precursor errors at 1% FDR. A peak that a dashed line cuts needs a wider tolerance.",
+        f"Precursor errors at 1% FDR, as {state}. "
+        "A peak that a dashed line cuts needs a wider tolerance.",
         partial(_errors, errors, tolerance, "precursor", "PSMs"),
     )
+
+
+def drift(results: Results) -> Plot | None:
+    minutes = results.run.seconds[results.hits.spectrum] / 60
+    is_shown = results.accepted() & np.isfinite(results.errors_in_ppm + minutes)
+    rows = sample_by(minutes, np.flatnonzero(is_shown), _MOST_POINTS)
+    if len(np.unique(minutes[rows])) < 2 or not results.space.resolves_isotopes:
+        return None
+    series = {"as measured": results.measured_errors_in_ppm}
+    if results.run.precursor_error.any():
+        series["as calibrated"] = results.errors_in_ppm
+
+    def draw(axes: Any) -> None:
+        for index, (name, ppm) in enumerate(series.items()):
+            axes.plot(minutes[rows], ppm[rows], ".", ms=3, color=colour(1 - index), label=name)
+        axes.set(xlabel="retention time (min)", ylabel="precursor error (ppm)")
+        axes.margins(y=0.2)
+        axes.legend(ncols=2, loc="upper center", markerscale=3)
+
+    return plot("Precursor errors over the gradient.", draw)
 
 
 def fragment_errors(errors: Floats, kind: Kind) -> Plot:

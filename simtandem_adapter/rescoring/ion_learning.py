@@ -3,9 +3,9 @@
 import numpy as np
 
 from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.rescoring.regression import robust_ridge
 from simtandem_adapter.runtime.arrays import Bools, Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
+from simtandem_adapter.runtime.regression import robust_ridge
 from simtandem_adapter.scoring.refined.annotation import TRAIT_COUNT
 from simtandem_adapter.scoring.refined.features import Observations
 from simtandem_adapter.scoring.refined.grading import LEVELS

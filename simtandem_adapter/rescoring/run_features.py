@@ -12,14 +12,15 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, flags_of
 from simtandem_adapter.peptides.peptidoforms import FOLDS, FULLY_SPECIFIC
-from simtandem_adapter.rescoring.regression import (
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by, take_rows
+from simtandem_adapter.runtime.regression import (
     category_log_ratios,
     residual_log_ratios,
     robust_ridge,
 )
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by, take_rows
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.properties import Properties, compositions, sum_by_residue
+from simtandem_adapter.spectra.calibration import fit_drift
 from simtandem_adapter.spectra.surveys import SUPPORTS
 
 FEWEST_TRAINING = 15
@@ -107,7 +108,7 @@ def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
     """Each way to sort matches into categories, and the number of these."""
     peptidoforms, properties = known.peptidoforms, known.properties
     yield np.minimum(properties.missed_cleavages, 3), 4
-    yield peptidoforms["isotope"] + 1, 5
+    yield np.minimum(peptidoforms["isotope"], 3) + 1, 5
     yield (peptidoforms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
     spare_protons = np.clip(known.charge - properties.basic_residues, -1, 3) + 1
     yield np.minimum(known.charge, 4) * 5 + spare_protons, 25
@@ -126,14 +127,11 @@ def _precursor_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floa
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
 
-    def design(some: Ints) -> Floats:
-        time = np.nan_to_num(known.elution[some] - 0.5)
-        mz = np.clip((known.mz[some] - 700) / 500, -1, 1)
-        return np.column_stack([np.ones(len(some)), mz, time, time**2])
-
-    drift = robust_ridge(design(good), error[good], np.array([0.01, 2.0, 1.0, 1.0]))
-    residuals = (error[some] - design(some) @ drift for some in (good, bad, rows))
-    return residual_log_ratios(*residuals) * is_exact[rows]
+    drift, left = fit_drift(known.elution[good], error[good], known.mz[good])
+    residuals = (
+        error[some] - drift.at(known.elution[some], known.mz[some]) for some in (bad, rows)
+    )
+    return residual_log_ratios(left, *residuals) * is_exact[rows]
 
 
 def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:

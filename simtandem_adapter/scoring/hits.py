@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of
 from simtandem_adapter.scoring.ambiguity import Ambiguity
@@ -39,6 +40,11 @@ class Hits:
 
     def __len__(self) -> int:
         return len(self.peptidoforms)
+
+    @property
+    def error_ppm(self) -> Floats:
+        """Of the precursor's m/z, as searched."""
+        return 1e6 * self.mass_error / (self.peptidoforms["mass"] + PROTON * self.charge)
 
     def take(self, rows: Ints | Bools | slice) -> "Hits":
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})

@@ -18,6 +18,9 @@ class ToleranceSettings:
         0.0, "Calibration error of the precursors in ppm, observed minus true",
         minimum=-1000.0, maximum=1000.0, advanced=True,
     )  # fmt: skip
+    calibrate: bool = option(
+        False, "Measure the run's mass error over time and m/z, and take it off before the search"
+    )
     isotope_error: str = option(
         "0/1",
         "Isotope peaks that may have been taken for the monoisotopic precursor",

@@ -29,10 +29,10 @@ class Queries(NamedTuple):
     def of_spectra(self, spectra: Ints) -> "Queries":
         return self.take(np.isin(self.spectrum, spectra))
 
-    def recalibrated(self, ppm: float) -> "Queries":
-        """With that error taken off the precursors' m/z."""
-        error = (self.mass + PROTON * self.charge) * (1 - 1 / (1 + ppm * 1e-6))
-        return self._replace(mass=self.mass - error * (self.slack == 0)) if ppm else self
+    def recalibrated(self, ppm: Floats) -> "Queries":
+        """With each spectrum's error taken off its precursors' m/z."""
+        error = (self.mass + PROTON * self.charge) * (1 - 1 / (1 + ppm[self.spectrum] * 1e-6))
+        return self._replace(mass=self.mass - error * (self.slack == 0))
 
     def joined(self, other: "Queries") -> "Queries":
         both = Queries._make(map(np.append, self, other))

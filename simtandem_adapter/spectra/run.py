@@ -12,6 +12,7 @@ import numpy as np
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.workers import ahead, map_ahead
 from simtandem_adapter.spectra.batch import COLUMNS, Batch, in_batches
+from simtandem_adapter.spectra.calibration import Calibration, Drift
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 from simtandem_adapter.spectra.thinning import Thinning
@@ -35,6 +36,8 @@ class Run:
     other_precursors: list[tuple[Precursor, ...]]
     surveys: Peaks | None
     """By spectrum: the MS1 peaks around its window."""
+    precursor_error: Floats
+    """By spectrum: the ppm that calibration takes off `precursor_mz`."""
     skipped: Counter[str]
     """The other spectra, by reason."""
 
@@ -53,14 +56,23 @@ class Run:
         columns = {name: part(getattr(self, name)) for name in names}
         return Run(skipped=Counter(), **columns)
 
-    def recalibrated(self, fragment_ppm: float, precursor_ppm: float = 0.0) -> "Run":
-        """With those errors taken off the m/z of its peaks and its surveys."""
+    def recalibrated(self, calibration: Calibration) -> "Run":
+        """With those errors taken off its peaks and its surveys, and noted for its precursors."""
 
-        def corrected(peaks: Peaks, ppm: float) -> Peaks:
-            return peaks._replace(mz=peaks.mz / (1 + ppm * 1e-6)) if ppm else peaks
+        def corrected(peaks: Peaks, drift: Drift, ppm: Floats) -> Peaks:
+            if drift.is_zero:
+                return peaks
+            mz = np.repeat((1 / (1 + ppm * 1e-6)).astype(peaks.mz.dtype), np.diff(peaks.offsets))
+            return peaks._replace(mz=np.multiply(mz, peaks.mz, out=mz))
 
-        surveys = self.surveys and corrected(self.surveys, precursor_ppm)
-        return replace(self, peaks=corrected(self.peaks, fragment_ppm), surveys=surveys)
+        precursors, fragments = calibration
+        ppm = precursors.at(self.seconds, self.precursor_mz)
+        return replace(
+            self,
+            peaks=corrected(self.peaks, fragments, fragments.at(self.seconds)),
+            surveys=self.surveys and corrected(self.surveys, precursors, ppm),
+            precursor_error=ppm,
+        )
 
     @cached_property
     def fragmentation(self) -> Ints:
@@ -104,6 +116,7 @@ def collect_run(spectra: Iterable[Spectrum | Batch], thinning: Thinning, threads
         np.array(columns["faims_cv"], float),
         columns["other_precursors"],
         _joined(columns["survey"]),
+        np.zeros(len(sizes)),
         skipped,
     )
 

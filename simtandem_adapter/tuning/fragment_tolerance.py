@@ -6,25 +6,20 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.search import Found, search
 from simtandem_adapter.engine.setup import matcher_of
 from simtandem_adapter.engine.tables import PeptideTables
-from simtandem_adapter.rescoring.ion_learning import responsibilities
-from simtandem_adapter.rescoring.regression import spread_of
-from simtandem_adapter.rescoring.rescorer import training_psms
 from simtandem_adapter.results import Kind
-from simtandem_adapter.runtime.arrays import Records, sample_by
+from simtandem_adapter.runtime.arrays import Records
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.refined.features import IonMatcher
-from simtandem_adapter.scoring.refined.odds import CONFIDENT
-from simtandem_adapter.scoring.refined.score import RefinedScore
-from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, relative_scatter
 from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.tuning.pilot import pilot_search, signal_ions
 
 _ION_TRAP = Tolerance.of(0.5, "Da")
 _USUAL_MZ = 700.0
@@ -60,7 +55,7 @@ def kinds_with_tolerances(
             tolerance = _ION_TRAP
         else:
             with observer.step("Estimating the tolerance"):
-                matcher = matcher_of(settings, space, _generous(scatter))
+                matcher = matcher_of(settings, space, generous_tolerance(scatter))
                 ions = _pilot_ions(
                     run, queries.of_spectra(spectra), tables, space, matcher, workers
                 )
@@ -78,7 +73,7 @@ def first_guess(settings: Settings, scatter: float | None) -> Tolerance:
     return _estimate(np.zeros(0), scatter)[0]
 
 
-def _generous(scatter: float | None) -> Tolerance:
+def generous_tolerance(scatter: float | None) -> Tolerance:
     if scatter and scatter < RESOLVING_SCATTER:
         return Tolerance(0.0, max(3 * scatter, 50e-6))
     return _ION_TRAP
@@ -86,7 +81,7 @@ def _generous(scatter: float | None) -> Tolerance:
 
 def _estimate(ions: Records, scatter: float | None) -> tuple[Tolerance, str]:
     """The tolerance, and what it rests on."""
-    generous = _generous(scatter)
+    generous = generous_tolerance(scatter)
     if len(ions) >= _FEWEST_IONS:
         return covering(ions, generous), f"{len(ions)} fragments of confident matches"
     basis = "the gaps between peaks" if scatter else "nothing: too few spectra show their accuracy"
@@ -127,26 +122,8 @@ def _pilot_ions(
     """The main ions of the confident matches in a closed search of some queries."""
     if space.precursor_tolerance.at(2000) > _WIDEST_PILOT_DA:
         space = replace(space, precursor_tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0))
-    if (
-        space.digest.enzyme.termini == 1
-    ):  # Enough peptides have both ends, at a fraction of the cost.
-        space = space.fully_specific()
-    order = run.elution_rank[queries.spectrum]
-    sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), _PILOT_QUERIES)))
-    score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)
-    found = search(run, sample, tables, space.closed(), score, workers)
-    return signal_ions(found, score, workers)
-
-
-def signal_ions(found: Found, score: RefinedScore, workers: Workers) -> Records:
-    """The confident hits' main ions, as far as their peaks are likelier signal than noise."""
-    confident = found.hits.take(found.hits.score >= CONFIDENT)
-    training = training_psms(
-        replace(found.matches, peptidoforms=confident.peptidoforms), confident.score
-    )
-    model = score.weights.ions
-    seen = score.matcher.ions(training, model, workers)
-    return seen.ions[responsibilities(seen, model.reached, model.weights[0]) > 0.5]
+    found, score = pilot_search(run, queries, _PILOT_QUERIES, tables, space, matcher, workers)
+    return signal_ions(found, score, workers)[0]
 
 
 def covering(ions: Records, searched: Tolerance) -> Tolerance:

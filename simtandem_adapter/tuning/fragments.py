@@ -4,7 +4,8 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER
-from simtandem_adapter.tuning.fragment_tolerance import covering, signal_ions
+from simtandem_adapter.tuning.fragment_tolerance import covering
+from simtandem_adapter.tuning.pilot import signal_ions
 from simtandem_adapter.tuning.precursors import FEWEST_HITS, WIDE
 from simtandem_adapter.tuning.trials import Trials
 
@@ -23,7 +24,7 @@ def tune_fragment_calibration(trials: Trials) -> None:
     outcome = trials.search(np.arange(_PROBED), _GENEROUS, **changes)
     if outcome.count < FEWEST_HITS:
         return
-    ions = signal_ions(outcome.found, outcome.score, trials.workers)
+    ions = signal_ions(outcome.found, outcome.score, trials.workers)[0]
     centre = float(np.median(ions["error"]))
     ppm = centre * _GENEROUS.value
     if abs(ppm) >= _SMALLEST_OFFSET and trials.may_change("fragment_mass_offset"):

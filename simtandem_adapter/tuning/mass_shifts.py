@@ -156,6 +156,10 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
     # These come first, or a kept and acetylated initial M would pass for an unknown mass.
     for name in _FREE_OF_COST:
         propose([name], "some peptides start so, and few can", 0.0, 2)
+    # Within a wide tolerance a deamidation passes for an isotope error, so no shift shows it.
+    isotopes = zip(trials.best.sure.peptidoforms["isotope"], trials.best.sequences, strict=True)
+    if (count := sum(steps > 0 and "N" in each for steps, each in isotopes)) >= _FEWEST:
+        propose(["Deamidated (N)"], f"{count} peptides with N are 1 Da heavy", _PAYS / 2, _FEWEST)
     shifted, added = np.flatnonzero(shifts.mass), 0
     fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
     for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:

@@ -11,7 +11,7 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.filters import choose_filter
 from simtandem_adapter.engine.inputs import queries_of
 from simtandem_adapter.engine.search import Found, search
-from simtandem_adapter.engine.setup import matcher_of, space_of
+from simtandem_adapter.engine.setup import matcher_of, space_of, stated_calibration
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.database import Database
@@ -24,6 +24,7 @@ from simtandem_adapter.scoring.refined.score import RefinedScore
 from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice
+from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.windows import WindowKinds, classify_windows
 from simtandem_adapter.tuning.fragment_tolerance import first_guess
@@ -33,6 +34,7 @@ SURE = 1.0
 """The log odds from which a trial counts a hit."""
 WORTH_ANY_COST = 0.12
 """The gain for which a whole run may take more comparisons than are affordable."""
+_CLEARLY = 3.0
 _AFFORDABLE = 3e8
 """About ten seconds on two cores."""
 _PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidate_filter": "auto"}
@@ -57,6 +59,17 @@ class Outcome:
         """The sure hits, less as many as are to be expected by chance."""
         return len(self.sure) - self.decoys
 
+    def explains_better(self, other: "Outcome") -> int:
+        """The spectra that both identify and that get a clearly better peptidoform here, less
+        those that get a clearly worse one."""
+        _, own, theirs = np.intersect1d(
+            self.sure.spectrum, other.sure.spectrum, return_indices=True
+        )
+        forms = self.sure.peptidoforms[own], other.sure.peptidoforms[theirs]
+        is_new = np.abs(forms[0]["mass"] - forms[1]["mass"]) > 1e-3
+        gain = (self.sure.score[own] - other.sure.score[theirs])[is_new]
+        return int(np.sum(gain >= _CLEARLY) - np.sum(gain <= -_CLEARLY))
+
     @cached_property
     def sequences(self) -> list[str]:
         return bare_sequences(self.sure.peptidoforms, self.found.matches.residues)
@@ -76,7 +89,9 @@ class Trials:
         widens: bool,
     ) -> None:
         self.run, self.sample = run.take(sample.spectra), sample
-        self.tables, self.workers = tables, workers
+        self.whole_run, self.tables, self.workers = run, tables, workers
+        self.calibration: Calibration | None = None
+        """Of the whole run, once it has been measured."""
         self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
         self.choices: list[Choice] = []
         self._free, self._spectra_in_run = free, len(run)
@@ -97,10 +112,9 @@ class Trials:
     ) -> Outcome:
         """Of the whole sample, or of some `spectra`."""
         settings = replace(self.settings, **(_PLAIN | changes))
-        run, space = (
-            self.run.recalibrated(settings.fragment_mass_offset, settings.precursor_mass_offset),
-            space_of(settings),
-        )
+        calibration = settings.calibrate and self.calibration
+        run = self.run.recalibrated(calibration or stated_calibration(settings))
+        space = space_of(settings)
         queries = queries_of(run, settings, self._windows)
         queries = queries if spectra is None else queries.of_spectra(spectra)
         matcher = matcher_of(settings, space, tolerance or self.tolerance)
@@ -110,7 +124,7 @@ class Trials:
         return Outcome(found, score, *sure_hits(found.hits, self.tables.database))
 
     def propose(self, evidence: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
-        """Take the changes if they are allowed, and identify that share of spectra more."""
+        """Take the changes if they are allowed, and identify that share more, or better."""
         changes = self._news(changes)
         if not changes or not self.may_change(*changes):
             return False
@@ -123,8 +137,13 @@ class Trials:
         ):
             least_gain = max(least_gain, WORTH_ANY_COST)
         chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
-        if outcome.count - self.best.count < max(least_gain * self.best.count, fewest + chance):
+        better = outcome.explains_better(self.best)
+        if outcome.count - self.best.count + better < max(
+            least_gain * self.best.count, fewest + chance
+        ):
             return False
+        if better >= fewest:
+            evidence += f", and it explains {better} identified spectra better"
         self.adopt(evidence, outcome, **changes)
         return True
 

@@ -50,7 +50,7 @@ def opened(browser, path):
 
 def test_the_search_report_finds_a_psm_and_annotates_its_spectrum(browser, searched):
     text, images = opened(browser, searched / "a.html")
-    assert "of 240 searched spectra" in text and MARKUP in text and images == 5
+    assert "of 240 searched spectra" in text and MARKUP in text and images == 6
     assert (
         browser.find_element("id", "suggestion").text == "-variable_modifications 'Oxidation (M)'"
     )
@@ -82,7 +82,7 @@ def test_a_bad_run_stands_out_on_the_experiments_page(browser, searched):
         "SimTandemCompare -by_run -in a.idXML a.idXML b.idXML -out e.html", labels, cwd=searched
     )
     text, images = opened(browser, searched / "e.html")
-    assert f"{MARKUP} has 0 PSMs, and the median run 240." in text and images == 4
+    assert f"{MARKUP} has 0 PSMs, and the median run 236." in text and images == 4
 
 
 def test_the_report_of_a_blank_run_says_so(browser, sample, tmp_path):

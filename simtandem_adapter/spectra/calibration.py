@@ -1,0 +1,83 @@
+"""A run's mass error as a function of time and m/z."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.regression import robust_ridge, spread_of
+
+_NEIGHBOURS = (50, 14, 5)
+"""To either side, for a running median. Unlike a spline, that follows the jumps of a lock mass."""
+_WORTHWHILE = 0.97
+_MZ_RIDGE = np.array([1e-3, 2.0, 4.0])
+
+
+class Drift(NamedTuple):
+    """Observed minus true."""
+
+    times: Floats
+    errors: Floats
+    by_mz: Floats
+    """The coefficients of a parabola."""
+
+    @classmethod
+    def constant(cls, error: float) -> "Drift":
+        return cls(np.zeros(1), np.array([error]), np.zeros(3))
+
+    def at(self, times: Floats, mz: Floats | None = None) -> Floats:
+        over_time = np.interp(np.nan_to_num(times), self.times, self.errors)
+        return over_time if mz is None else over_time + _powers(mz) @ self.by_mz
+
+    def plus(self, error: float) -> "Drift":
+        return self._replace(errors=self.errors + error)
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.errors.any() or self.by_mz.any())
+
+
+class Calibration(NamedTuple):
+    """In ppm, over seconds."""
+
+    precursors: Drift
+    fragments: Drift
+
+    @classmethod
+    def constant(cls, precursor_ppm: float, fragment_ppm: float) -> "Calibration":
+        return cls(Drift.constant(precursor_ppm), Drift.constant(fragment_ppm))
+
+
+def fit_drift(times: Floats, errors: Floats, mz: Floats | None = None) -> tuple[Drift, Floats]:
+    """The drift, and what is left of each error when only the others are used to predict it."""
+    order = np.lexsort((errors, np.nan_to_num(times)))
+    times, errors = np.nan_to_num(times)[order], errors[order].astype(float)
+    by_mz: Floats = np.zeros(3)
+    has_times = times[0] < times[-1]
+    curve, left = _running_median(errors, has_times)
+    if mz is not None:
+        powers = _powers(mz[order])
+        by_mz = robust_ridge(powers, left, _MZ_RIDGE)
+        curve, left = _running_median(errors - powers @ by_mz, has_times)
+    return Drift(times, curve, by_mz), left[np.argsort(order)]
+
+
+def _running_median(errors: Floats, has_times: bool) -> tuple[Floats, Floats]:
+    """Over as many neighbours as predict an error best, which may be all."""
+    curve = np.full(len(errors), np.median(errors))
+    left = errors - curve
+    outlying = 8 * spread_of(left)
+    for side in _NEIGHBOURS:
+        if has_times and len(errors) >= 4 * side:
+            windows = sliding_window_view(np.pad(errors, side, "reflect"), 2 * side + 1)
+            own = errors - np.median(np.delete(windows, side, axis=1), axis=1)
+            before, after = (np.minimum(np.abs(each), outlying).mean() for each in (left, own))
+            if after < _WORTHWHILE * before:
+                curve, left = np.median(windows, axis=1), own
+    return curve, left
+
+
+def _powers(mz: Floats) -> Floats:
+    """Held level beyond the m/z where precursors are common."""
+    return np.vander(np.clip((np.nan_to_num(mz) - 700.0) / 500, -0.7, 1.2), 3, increasing=True)
