@@ -11,6 +11,7 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.topp.parameters import parameters_of
+from simtandem_adapter.tuning.charges import check_charges
 from simtandem_adapter.tuning.sample import Sample, draw_sample
 from simtandem_adapter.tuning.screening import may_misfit
 from simtandem_adapter.tuning.tuner import HEALTHY, tune
@@ -47,6 +48,11 @@ def check_fit(
     if len(spectra) < _FEWEST_SPECTRA:
         return
     sample = draw_sample(run, spectra)
+    identified = len(np.unique(hits.spectrum[hits.e_value < _LIKELY]))
+    if identified * _COSTLY < len(run) and check_charges(
+        run, spectra, sample.scatter, tables, settings, workers, observer
+    ):
+        return
     if explained_share(sample, hits, _LIKELY) >= HEALTHY:
         return
     if settings.tune == "advise" and may_misfit(run, hits, tables.database, settings, workers):
