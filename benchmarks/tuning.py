@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from benchmarks.data import database_path, spectra_path
 from benchmarks.runs import print_table
 from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.formats.psm_table import Psm
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 
@@ -21,16 +21,33 @@ DATABASES = {
     "erwinia_tmt": "erwinia",
 }
 _SETTINGS = Settings(tune="apply", threads=2)
-_TRAP_SEED = 1
+_TRAP_SEEDS = (1, 2)
 
 
 def accepted_peptides(psms: list[Psm]) -> list[int]:
-    """The best hit of each sequence at 1% FDR, with first and further peptides ranked together."""
+    """The best hit of each sequence that the search itself accepts at 1% FDR."""
     best = {plain_sequence(psms[row].peptide): row for row in np.argsort([p.score for p in psms])}
-    rows = np.array(list(best.values()))
-    is_decoy = np.array([psms[row].target_decoy == "decoy" for row in rows])
-    levels = q_values(np.array([psms[row].score for row in rows]), is_decoy)
-    return rows[(levels <= 0.01) & ~is_decoy].tolist()
+    return [
+        row
+        for row in best.values()
+        if psms[row].peptide_q_value <= 0.01 and psms[row].target_decoy != "decoy"
+    ]
+
+
+def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
+    """For each accepted peptide: its kinds, and whether only shuffled proteins hold it."""
+    result = search(spectra_path(name), database_path(DATABASES[name], seed), _SETTINGS)
+    contexts = result._results.hits.peptidoforms["context"]
+    for row in accepted_peptides(result.psms):
+        psm = result.psms[row]
+        kinds = {
+            "all": True,
+            "co-isolated": psm.chimeric_rank > 1,
+            "semi-specific": not contexts[row] & FULLY_SPECIFIC,
+            "modified": bool(psm.modifications),
+        }
+        is_trapped = all(each.startswith(("TRAP_", "DECOY_")) for each in psm.proteins)
+        yield [kind for kind, holds in kinds.items() if holds], is_trapped
 
 
 def main(names: list[str]) -> None:
@@ -39,19 +56,10 @@ def main(names: list[str]) -> None:
         began = time.perf_counter()
         psms = search(spectra_path(name), database_path(DATABASES[name]), _SETTINGS).psms
         rows.append([name, len(accepted_peptides(psms)), f"{time.perf_counter() - began:.0f} s"])
-        result = search(spectra_path(name), database_path(DATABASES[name], _TRAP_SEED), _SETTINGS)
-        contexts = result._results.hits.peptidoforms["context"]
-        for row in accepted_peptides(result.psms):
-            psm = result.psms[row]
-            kinds = {
-                "all": True,
-                "further": psm.chimeric_rank > 1,
-                "semi-specific": not contexts[row] & FULLY_SPECIFIC,
-                "modified": bool(psm.modifications),
-            }
-            is_trapped = all(each.startswith(("TRAP_", "DECOY_")) for each in psm.proteins)
-            found.update(kind for kind, holds in kinds.items() if holds)
-            trapped.update(kind for kind, holds in kinds.items() if holds and is_trapped)
+        for seed in _TRAP_SEEDS:
+            for kinds, is_trapped in _entrapped(name, seed):
+                found.update(kinds)
+                trapped.update(kinds * is_trapped)
     print_table("Peptides at 1% FDR", ["Set", "Peptides", "Time"], rows)
     errors = [[kind, n, trapped[kind], f"{2 * trapped[kind] / n:.1%}"] for kind, n in found.items()]
     print_table("Entrapment", ["Peptides", "Accepted", "Shuffled", "False"], errors)

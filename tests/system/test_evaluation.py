@@ -8,7 +8,7 @@ from lxml import etree
 
 from simtandem_adapter import search
 from tests import reference
-from tests.helpers import inputs_of, rows_of, run_tool
+from tests.helpers import inputs_of, rows_of, run_tool, summary_of
 
 
 def written(path, hits, score_type="expect", database="db.fasta"):
@@ -143,3 +143,19 @@ def test_predicted_intensities_give_spectra_that_fit_the_network(sample, tmp_pat
     results = search(tmp_path / "made.mzML", sample / "proteins.fasta")._results
     cosines = results.hits.features[:, results.feature_names.index("predicted_cosine")]
     assert len(cosines) == 80 and np.median(cosines) > 0.97
+
+
+def test_the_table_of_runs_counts_as_the_search_does(real_data, tmp_path):
+    files = "-in", real_data / "spectra/hct116.mzML", "-database", real_data / "fasta/human.fasta"
+    flags = "-decoys generate -chimeric 3 -tune off -threads 2 -out a.idXML"
+    own = summary_of(run_tool("SimTandemAdapter", *files, flags, cwd=tmp_path))
+    run_tool("SimTandemCompare -by_run -in a.idXML -out_tsv runs.tsv", cwd=tmp_path)
+    row = rows_of(tmp_path / "runs.tsv")[0]
+    names = {
+        "psms": "PSMs",
+        "further_psms": "further PSMs",
+        "peptides": "peptides",
+        "proteins": "protein groups",
+    }
+    assert own["further PSMs at 1% FDR"] > 50
+    assert [int(row[name]) for name in names] == [own[f"{n} at 1% FDR"] for n in names.values()]

@@ -12,7 +12,6 @@ from tests.helpers import (
     psms_in,
     rows_of,
     run_tool,
-    summary_of,
 )
 
 pytestmark = pytest.mark.needs("PeptideIndexer")
@@ -25,20 +24,12 @@ def test_the_papers_settings_find_70_psms_through_the_chain(ecoli, tmp_path):
 
 
 def test_the_distances_rank_as_in_the_paper(ecoli, tmp_path):
-    files = (
-        "-in",
-        CASES["bsa"].spectra,
-        "-database",
-        CASES["bsa"].database,
-        "-out a.idXML -ini",
-        PAPER,
-    )
-    counts = [
-        summary_of(run_tool("SimTandemAdapter", *files, "-score", score, cwd=tmp_path))[
-            "PSMs at 1% FDR"
-        ]
-        for score in ("angle", "hausdorff", "hausdorff_match")
-    ]
+    files = "-in", CASES["bsa"].spectra, "-database", CASES["bsa"].database, "-ini", PAPER
+    scores = ("angle", "hausdorff", "hausdorff_match")
+    for score in scores:
+        run_tool("SimTandemAdapter", *files, f"-score {score} -out {score}.idXML", cwd=tmp_path)
+    run_tool("SimTandemCompare -out_tsv a.tsv -in", *(f"{s}.idXML" for s in scores), cwd=tmp_path)
+    counts = [int(row["psms"]) for row in rows_of(tmp_path / "a.tsv") if row["q"] == "0.01"]
     assert counts[0] < counts[1] < counts[2]
 
 

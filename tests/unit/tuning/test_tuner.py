@@ -1,6 +1,5 @@
 """Runs with one known misfit each: the search names it, or puts it right."""
 
-import random
 import re
 
 import numpy as np
@@ -18,8 +17,6 @@ from tests.helpers import (
     PROTEINS,
     accepted,
     entries,
-    ions_of,
-    ms2,
     mz_of,
     outline,
     random_proteins,
@@ -27,35 +24,7 @@ from tests.helpers import (
     run_tool,
     write_spectra,
 )
-
-DATABASE = with_decoys(PROTEINS)
-COUNT = 120
-TRYPTIC = "(?<=[KR])[^KRP][^KR]{8,15}[KR](?!P)"
-
-
-def peptides(pattern=TRYPTIC, cysteine="C(Carbamidomethyl)"):
-    found = sorted({each for _, protein in PROTEINS for each in re.findall(pattern, protein)})
-    return [each.replace("C", cysteine) for each in random.Random(1).sample(found, COUNT)]
-
-
-def run_of(sequences, precursor_ppm=0, fragment_ppm=0, isotope=0, seconds=None):
-    chance, spectra = np.random.default_rng(2), []
-    for number, each in enumerate(sequences):
-        ions = np.array(ions_of(each) + (ions_of(seconds[number]) if seconds else []))
-        ions = ions[chance.random(len(ions)) < 0.85]
-        ions *= 1 + 1e-6 * chance.normal(fragment_ppm, 3, len(ions))
-        mz = np.concatenate([ions, chance.uniform(150, 1500, 25)])
-        intensity = np.concatenate([chance.uniform(20, 100, len(ions)), chance.uniform(1, 20, 25)])
-        precursor = mz_of(each) + (number % 2) * isotope * 1.003355 / 2
-        precursor *= 1 + 1e-6 * chance.normal(precursor_ppm, 1.5)
-        order = np.argsort(mz)
-        spectra.append(ms2(mz[order], precursor, 2, f"scan={number}", intensity[order]))
-    return spectra
-
-
-def tuned(spectra, **given):
-    result = search(spectra, entries(DATABASE), Settings(tune="apply", **given))
-    return result._results.settings, result
+from tests.made_runs import DATABASE, TRYPTIC, peptides, run_of, tuned
 
 
 def assert_finds(result, sequences):
@@ -243,3 +212,39 @@ def test_a_free_end_is_not_taken_for_an_enzyme_that_cuts_more():
     settings, result = tuned(run_of(peptides()[:60] + ragged))
     assert (settings.enzyme, settings.num_enzyme_termini) == ("Trypsin", "semi")
     assert_finds(result, peptides()[:60] + ragged)
+
+
+def test_one_charge_on_every_spectrum_gets_a_warning():
+    (warning,) = search(run_of(peptides(), charges=[2, 3] * 60), entries(DATABASE)).warnings
+    assert "charge 2+" in warning and "-override_charge 'ignore known'" in warning
+
+
+def test_a_drifting_error_is_calibrated_and_reported_both_ways():
+    sequences, drift = peptides(count=400), np.repeat([0.0, 20.0, 11.0, 0.0], 100)
+    settings, result = tuned(run_of(sequences, drift))
+    assert settings.calibrate and settings.precursor_mass_tolerance == 10
+    assert_finds(result, sequences)
+    psms = accepted(result)
+    truth = drift[[int(psm.native_id[5:]) for psm in psms]]
+    assert np.median(np.abs([psm.measured_error_ppm for psm in psms] - truth)) < 1.5
+    assert np.median(np.abs([psm.error_ppm for psm in psms])) < 1.5
+
+
+def test_co_isolated_peptides_widen_neither_tolerance_nor_isotopes():
+    sequences = peptides(count=400)
+    spectra = run_of(sequences)
+    for spectrum, off in zip(
+        spectra[::2], np.random.default_rng(1).uniform(-1, 1, 200), strict=True
+    ):
+        (precursor,) = spectrum.getPrecursors()
+        precursor.setMZ(precursor.getMZ() + off)
+        spectrum.setPrecursors([precursor])
+    settings, _ = tuned(spectra)
+    assert (settings.precursor_mass_tolerance, settings.isotope_error) == (10, "0/1")
+
+
+def test_deamidation_is_not_taken_for_an_isotope_error():
+    sequences = [p.replace("N", "N(Deamidated)", n % 2) for n, p in enumerate(peptides(count=300))]
+    settings, result = tuned(run_of(sequences), precursor_mass_tolerance=20.0)
+    assert "Deamidated (N)" in settings.variable_modifications
+    assert_finds(result, sequences)

@@ -1,0 +1,44 @@
+"""Small simulated runs of known peptides. Every spectrum states the charge 2+."""
+
+import random
+import re
+
+import numpy as np
+
+from benchmarks.data import with_decoys
+from simtandem_adapter import Settings, search
+from tests.helpers import PROTEINS, entries, ions_of, ms2, mz_of
+
+DATABASE = with_decoys(PROTEINS)
+TRYPTIC = "(?<=[KR])[^KRP][^KR]{8,15}[KR](?!P)"
+
+
+def peptides(pattern=TRYPTIC, cysteine="C(Carbamidomethyl)", count=120):
+    found = sorted({each for _, protein in PROTEINS for each in re.findall(pattern, protein)})
+    return [each.replace("C", cysteine) for each in random.Random(1).sample(found, count)]
+
+
+def run_of(sequences, precursor_ppm=0, fragment_ppm=0, isotope=0, seconds=None, charges=None):
+    """The errors may be one for each spectrum. `seconds` are co-isolated peptides."""
+    precursor_ppm, charges = (
+        np.resize(precursor_ppm, len(sequences)),
+        charges or [2] * len(sequences),
+    )
+    chance, spectra = np.random.default_rng(2), []
+    for number, each in enumerate(sequences):
+        ions = np.array(ions_of(each) + (ions_of(seconds[number]) if seconds else []))
+        ions = ions[chance.random(len(ions)) < 0.85]
+        ions *= 1 + 1e-6 * chance.normal(fragment_ppm, 3, len(ions))
+        mz = np.concatenate([ions, chance.uniform(150, 1500, 25)])
+        intensity = np.concatenate([chance.uniform(20, 100, len(ions)), chance.uniform(1, 20, 25)])
+        precursor = mz_of(each, charges[number]) + (number % 2) * isotope * 1.003355 / 2
+        precursor *= 1 + 1e-6 * chance.normal(precursor_ppm[number], 1.5)
+        order = np.argsort(mz)
+        spectra.append(ms2(mz[order], precursor, 2, f"scan={number}", intensity[order]))
+        spectra[-1].setRT(10.0 * number)
+    return spectra
+
+
+def tuned(spectra, **given):
+    result = search(spectra, entries(DATABASE), Settings(tune="apply", **given))
+    return result._results.settings, result
