@@ -10,9 +10,9 @@ from typing import Any
 
 from lxml import etree
 
+from simtandem_adapter.parameters import declare, input_file, output_file
 from simtandem_adapter.tools import adapter, compare
 from simtandem_adapter.topp.ini import add_items, xml_text
-from simtandem_adapter.topp.parameters import declare, input_file, output_file
 from simtandem_adapter.topp.tool import Tool
 
 _COLUMN, _ROW = 220, 200

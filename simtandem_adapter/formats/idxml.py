@@ -15,12 +15,12 @@ from simtandem_adapter.files.writing import Piece
 from simtandem_adapter.formats.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.formats.idxml_reading import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.formats.number_rows import Texts, number_rows
+from simtandem_adapter.parameters import as_text, to_values
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.topp.parameters import as_text, to_values
 from simtandem_adapter.version import __version__
 
 ENGINE = "SimTandem"

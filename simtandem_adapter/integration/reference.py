@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from simtandem_adapter.parameters import Parameter, as_text
 from simtandem_adapter.topp.help import restrictions
-from simtandem_adapter.topp.parameters import Parameter, as_text
 from simtandem_adapter.topp.tool import COMMAND_LINE_ONLY, COMMON, Tool
 
 _INTRODUCTION = """# Parameters

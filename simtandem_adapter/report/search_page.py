@@ -9,6 +9,7 @@ import numpy as np
 
 from simtandem_adapter.evaluation.shift_peaks import shift_peaks, suggested_modifications
 from simtandem_adapter.evaluation.tables import Table
+from simtandem_adapter.parameters import as_text, to_values
 from simtandem_adapter.report import search_plots
 from simtandem_adapter.report.figures import Plot
 from simtandem_adapter.report.pages import render
@@ -17,7 +18,6 @@ from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.settings.choices import Tuning
-from simtandem_adapter.topp.parameters import as_text, to_values
 
 _MOST_SHIFT_PEAKS = 25
 _POOR_YIELD = 0.05

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from simtandem_adapter.parameters import convert_fields
 from simtandem_adapter.settings.digestion import DigestionSettings
 from simtandem_adapter.settings.inputs import DecoySettings, ResourceSettings
 from simtandem_adapter.settings.modifications import ModificationSettings
@@ -9,7 +10,6 @@ from simtandem_adapter.settings.open_search import OpenSettings
 from simtandem_adapter.settings.published import DistanceSettings, FilterSettings, TagSettings
 from simtandem_adapter.settings.scoring import ModeSettings, ScoreSettings
 from simtandem_adapter.settings.tolerances import ToleranceSettings
-from simtandem_adapter.topp.parameters import convert_fields
 
 SECTIONS = {
     "distance": "The papers' distances",

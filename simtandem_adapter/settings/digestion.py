@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from simtandem_adapter.parameters import option, suggestion
 from simtandem_adapter.settings.checks import require, require_span
-from simtandem_adapter.topp.parameters import option, suggestion
 
 # Listed here so that --help needs no pyOpenMS. A test compares them with OpenMS's own.
 ENZYMES = (

@@ -4,16 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.settings import SECTIONS, Settings
-from simtandem_adapter.tools.about import simtandem_tool
-from simtandem_adapter.topp import main as topp
-from simtandem_adapter.topp.console import Console
-from simtandem_adapter.topp.parameters import (
+from simtandem_adapter.parameters import (
     from_values,
     input_file,
     output_file,
     to_values,
 )
+from simtandem_adapter.settings import SECTIONS, Settings
+from simtandem_adapter.tools.about import simtandem_tool
+from simtandem_adapter.topp import main as topp
+from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.tool import Arguments, own_parameters
 
 _FILES = (

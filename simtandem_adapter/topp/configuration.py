@@ -5,8 +5,8 @@ from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.reading import read_small_text
+from simtandem_adapter.parameters import Values, suggestion
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.topp.parameters import Values, suggestion
 from simtandem_adapter.topp.tool import Tool
 
 

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from simtandem_adapter.parameters import Kind, Parameter, Values
 from simtandem_adapter.topp.json_parameters import flat_name
-from simtandem_adapter.topp.parameters import Kind, Parameter, Values
 from simtandem_adapter.topp.tool import Tool
 
 _TYPES = {Kind.INT: "int", Kind.DOUBLE: "double", Kind.BOOL: "boolean", Kind.INPUT: "File"}

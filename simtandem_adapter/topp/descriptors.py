@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 from simtandem_adapter.files.writing import Outputs
+from simtandem_adapter.parameters import Values
 from simtandem_adapter.topp.configuration import read_parameters
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.cwl import cwl_text
 from simtandem_adapter.topp.ini import ctd_text, ini_text
 from simtandem_adapter.topp.json_parameters import json_text
-from simtandem_adapter.topp.parameters import Values
 from simtandem_adapter.topp.tool import DESCRIPTOR_OPTIONS, Tool
 
 

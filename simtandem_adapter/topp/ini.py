@@ -7,8 +7,8 @@ from typing import Any
 from lxml import etree
 
 from simtandem_adapter.errors import InputCorrupt
+from simtandem_adapter.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.topp.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.topp.tool import OPENMS_DOI, Tool
 
 _SCHEMA = (

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from simtandem_adapter.errors import SimTandemError
+from simtandem_adapter.parameters import Kind, Values
 from simtandem_adapter.topp import command_line, configuration, exit_codes, file_checks, process
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.help import help_text
-from simtandem_adapter.topp.parameters import Kind, Values
 from simtandem_adapter.topp.tool import Arguments, Tool
 
 _HELP = {"--help", "-help", "-h", "--helphelp", "-helphelp"}

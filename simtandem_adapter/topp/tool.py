@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from simtandem_adapter.parameters import Kind, Parameter, Values, declare, parameters_of
 from simtandem_adapter.topp.console import Console
-from simtandem_adapter.topp.parameters import Kind, Parameter, Values, declare, parameters_of
 
 OPENMS_DOI = "10.1038/nmeth.3959"
 

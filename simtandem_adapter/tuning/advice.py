@@ -3,6 +3,7 @@
 import numpy as np
 
 from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.parameters import parameters_of
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -10,7 +11,6 @@ from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.topp.parameters import parameters_of
 from simtandem_adapter.tuning.charges import check_charges
 from simtandem_adapter.tuning.sample import Sample, draw_sample
 from simtandem_adapter.tuning.screening import may_misfit

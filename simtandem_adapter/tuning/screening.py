@@ -7,6 +7,7 @@ so few take a fiftieth of the time.
 import numpy as np
 
 from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.parameters import parameters_of
 from simtandem_adapter.peptides.database import Database, with_generated_decoys
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK
 from simtandem_adapter.peptides.proteome import Proteome
@@ -14,7 +15,6 @@ from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.topp.parameters import parameters_of
 from simtandem_adapter.tuning.tuner import tune
 
 _SURE, _FEWEST_PEPTIDES = 0.01, 20
