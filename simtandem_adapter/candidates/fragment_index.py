@@ -20,9 +20,9 @@ from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.peaks import Selection, mark_strongest
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18

@@ -11,8 +11,8 @@ from simtandem_adapter.peptides.digestion import CELL_SHIFT, CELLS, COARSE_SHIFT
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 _WINDOWS_AT_ONCE = 1 << 17
 

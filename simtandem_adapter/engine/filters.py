@@ -98,9 +98,9 @@ def _mtree(
     tolerance: Tolerance,
     _: Workers,
 ) -> CandidateFilter:
-    from simtandem_adapter.candidates.library import build_library
-    from simtandem_adapter.candidates.mtree import MTreeFilter, build_tree
-    from simtandem_adapter.candidates.triangles import highest_power, sample_triplets
+    from simtandem_adapter.metric_indexes.library import build_library
+    from simtandem_adapter.metric_indexes.mtree import MTreeFilter, build_tree
+    from simtandem_adapter.metric_indexes.triangles import highest_power, sample_triplets
 
     distance, power = distance_of(settings, "hausdorff", tolerance), settings.distance_power
     library = build_library(table, space.arrays(table.letters), distance)
@@ -117,8 +117,8 @@ def _mtree(
 def _som(
     settings: Settings, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, _: Workers
 ) -> CandidateFilter:
-    from simtandem_adapter.candidates.library import build_library
-    from simtandem_adapter.candidates.som import SomFilter, SomOptions
+    from simtandem_adapter.metric_indexes.library import build_library
+    from simtandem_adapter.metric_indexes.som import SomFilter, SomOptions
 
     distance = distance_of(settings, "hausdorff", tolerance)
     options = SomOptions(

@@ -12,34 +12,10 @@ from simtandem_adapter.chemistry.fragments import piece_of
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.spectra.peaks import Peaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 SATURATED = 255
 _ROUNDING = 1e-6
-
-
-class QueryPeaks(NamedTuple):
-    """The peaks for the table, by query."""
-
-    offsets: Ints
-    mz: Floats
-    intensity: Floats
-    weight: Floats
-    charge: Ints
-    """0 where it is unknown."""
-    series_weight: Floats
-    """By query and series, added to a peak's weight."""
-
-    @classmethod
-    def counting(cls, peaks: Peaks, series: Records, low: float, high: float) -> "QueryPeaks":
-        """Each peak from `low` to `high` counts 1 in each series."""
-        weight = ((low <= peaks.mz) & (peaks.mz <= high)).astype(np.float32)
-        charge = np.zeros(len(peaks.mz), np.int8)
-        return cls(*peaks, weight, charge, np.zeros((len(peaks.offsets) - 1, len(series))))
-
-    @property
-    def peaks(self) -> Peaks:
-        return Peaks(self.offsets, self.mz, self.intensity)
 
 
 class PeakTable(NamedTuple):

@@ -29,7 +29,6 @@ from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
 from simtandem_adapter.scoring.peak_table import (
     PeakTable,
-    QueryPeaks,
     fill_peak_table,
     tally_ladder,
     tally_shifted,
@@ -41,6 +40,7 @@ from simtandem_adapter.scoring.screening import (
     can_screen,
     screen_rows,
 )
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
 """What a query was compared with. `capped` counts peptides with too many placements."""

@@ -7,8 +7,8 @@ from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 from simtandem_adapter.spectra.run import Run
 
 

@@ -11,9 +11,10 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
-from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
+from simtandem_adapter.scoring.peak_table import most_shared
 from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.spectra.peaks import Peaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 KINDS = ("hausdorff_match", "hausdorff", "angle")
 HAUSDORFF_MATCH, HAUSDORFF, ANGLE = range(3)

@@ -11,7 +11,6 @@ from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.ambiguity import ambiguity_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.published.distances import KINDS, Distance
 from simtandem_adapter.scoring.published.e_values import shared_peak_e_values
 from simtandem_adapter.scoring.published.shared_peaks import SharedPeaks
@@ -19,6 +18,7 @@ from simtandem_adapter.scoring.published.spectrum_graph import read_tags
 from simtandem_adapter.scoring.published.tags import TagScore
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 from simtandem_adapter.spectra.run import Run
 
 _CLEAR_E_VALUE = 0.1

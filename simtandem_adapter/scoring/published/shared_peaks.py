@@ -10,9 +10,10 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
-from simtandem_adapter.scoring.peak_table import SATURATED, QueryPeaks
+from simtandem_adapter.scoring.peak_table import SATURATED
 from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.spectra.peaks import Peaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 _FULL_LENGTH_IONS = 2
 

@@ -10,10 +10,11 @@ from simtandem_adapter.chemistry.masses import ALPHABET, Tolerance, code_of, enc
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.scoring.peak_table import QueryPeaks, most_shared
+from simtandem_adapter.scoring.peak_table import most_shared
 from simtandem_adapter.scoring.published.shared_peaks import count_pairs
 from simtandem_adapter.scoring.published.spectrum_graph import SHORTEST_TAG
 from simtandem_adapter.scoring.ranking import Scratch
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)

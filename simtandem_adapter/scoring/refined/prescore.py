@@ -12,7 +12,6 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, NOWHERE
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.ranking import Scratch
 from simtandem_adapter.scoring.refined.grading import GradedPeaks
 from simtandem_adapter.scoring.refined.ion_model import (
@@ -23,6 +22,7 @@ from simtandem_adapter.scoring.refined.ion_model import (
     occupancy,
 )
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -3.0, -9.0
 SHED_PRIOR = -2.0

@@ -11,7 +11,6 @@ from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of, wei
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.refined import odds
 from simtandem_adapter.scoring.refined.features import IonMatcher
 from simtandem_adapter.scoring.refined.grading import grade_peaks
@@ -26,6 +25,7 @@ from simtandem_adapter.scoring.refined.prescore import Prescore
 from simtandem_adapter.scoring.refined.ranks import LAST_RANDOM_RANK
 from simtandem_adapter.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 from simtandem_adapter.spectra.run import Run
 
 _FEWEST, _DEPTH, _WIDE_DEPTH = 5, 10, 30

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.candidates.library import Library, spectrum_of
+from simtandem_adapter.metric_indexes.library import Library, spectrum_of
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.scoring.published.distances import Formula, distance

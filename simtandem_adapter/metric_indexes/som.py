@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage, sparse, spatial
 
-from simtandem_adapter.candidates.library import Library, candidates_of
 from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates, SomMap
 from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.metric_indexes.library import Library, candidates_of
 from simtandem_adapter.runtime.arrays import Floats, Ints, members_of, offsets_of, owners_of
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 BIN = 0.25
 _WEAKEST_SHARE, _OF_THE_BEST = 0.2, 0.01

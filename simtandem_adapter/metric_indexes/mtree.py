@@ -6,15 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.candidates.library import Library, candidates_of, is_in_windows, spectrum_of
 from simtandem_adapter.candidates.precursor import MassWindows
 from simtandem_adapter.candidates.spans import Candidates
+from simtandem_adapter.metric_indexes.library import (
+    Library,
+    candidates_of,
+    is_in_windows,
+    spectrum_of,
+)
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
-from simtandem_adapter.scoring.peak_table import QueryPeaks
 from simtandem_adapter.scoring.published.distances import Formula, distance
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 _PLACE = np.dtype(
     [

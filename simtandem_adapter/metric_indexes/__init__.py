@@ -1,0 +1,1 @@
+"""The papers' candidate filters, which index theoretical spectra by their distances."""
