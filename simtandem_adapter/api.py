@@ -12,14 +12,14 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.inputs import Source
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.formats.identifications import as_openms
-from simtandem_adapter.formats.idxml import idxml_pieces
-from simtandem_adapter.formats.psm_table import Psm, psm_lines, psms_of
 from simtandem_adapter.pipeline import identify
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.scoring.published.distances import Formula, distance_between
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.writers.identifications import as_openms
+from simtandem_adapter.writers.idxml import idxml_pieces
+from simtandem_adapter.writers.psm_table import Psm, psm_lines, psms_of
 
 
 class SearchResult:

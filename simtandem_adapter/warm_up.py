@@ -15,15 +15,11 @@ from simtandem_adapter.engine.inputs import queries_of
 from simtandem_adapter.engine.setup import matcher_of, space_of
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
-from simtandem_adapter.formats.fasta import fasta_lines
-from simtandem_adapter.formats.idxml import idxml_pieces
-from simtandem_adapter.formats.mzml import read_mzml
-from simtandem_adapter.formats.mzml_writing import write_mzml
-from simtandem_adapter.formats.number_rows import Texts, number_rows
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.pipeline import identify
+from simtandem_adapter.readers.spectra.mzml.reader import read_mzml
 from simtandem_adapter.rescoring.rescorer import hydrophobicity_of
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
@@ -38,6 +34,10 @@ from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.run import collect_run
 from simtandem_adapter.spectra.thinning import Thinning
+from simtandem_adapter.writers.idxml import idxml_pieces
+from simtandem_adapter.writers.inputs import fasta_lines
+from simtandem_adapter.writers.mzml import write_mzml
+from simtandem_adapter.writers.number_rows import Texts, number_rows
 
 _OXIDATION = ("Oxidation (M)",)
 _SEARCHES: dict[str, dict[str, Any]] = {

@@ -8,14 +8,6 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.engine.setup import selection_of
-from simtandem_adapter.formats.centroiding import as_centroids
-from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
-from simtandem_adapter.formats.openms import fasta_entries, from_openms, read_fasta_with_openms
-from simtandem_adapter.formats.spectra import (
-    read_spectra,
-    read_spectra_with_openms,
-    spectrum_format,
-)
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
@@ -26,6 +18,14 @@ from simtandem_adapter.peptides.database import (
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.readers.fasta import check_is_database, clean_proteome, read_fasta
+from simtandem_adapter.readers.openms import fasta_entries, from_openms, read_fasta_with_openms
+from simtandem_adapter.readers.spectra.any_format import (
+    read_spectra,
+    read_spectra_with_openms,
+    spectrum_format,
+)
+from simtandem_adapter.readers.spectra.centroiding import as_centroids
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import usable_cores
 from simtandem_adapter.settings import Settings

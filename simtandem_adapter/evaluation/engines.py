@@ -11,8 +11,8 @@ from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
-from simtandem_adapter.formats.idxml_reading import Hit, Submission
-from simtandem_adapter.formats.truth import Truth
+from simtandem_adapter.readers.idxml import Hit, Submission
+from simtandem_adapter.readers.truth import Truth
 from simtandem_adapter.runtime.observer import Observer
 
 Truths = dict[int, list[str]]

@@ -13,7 +13,7 @@ from simtandem_adapter.evaluation.engines import Engine, Field, labels_of, line_
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
-from simtandem_adapter.formats.idxml_reading import Submission
+from simtandem_adapter.readers.idxml import Submission
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer
 

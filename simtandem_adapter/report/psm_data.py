@@ -11,11 +11,11 @@ from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.notation import residue_masses
 from simtandem_adapter.confidence.proteins import DECOY
-from simtandem_adapter.formats.protein_table import protein_rows
 from simtandem_adapter.prediction.intensities import predicted_heights
 from simtandem_adapter.results import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
+from simtandem_adapter.writers.protein_table import protein_rows
 
 MOST_SPECTRA = 5000
 _SHOWN_PEAKS = Selection(100.0, 12, 120)

@@ -61,13 +61,13 @@ def _run(values: Arguments, console: Console) -> None:
         settings = replace(settings, unmarked_decoys=False)
     _announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
-    from simtandem_adapter.formats.fasta import fasta_lines
-    from simtandem_adapter.formats.identifications import write_identifications
-    from simtandem_adapter.formats.idxml import idxml_pieces
-    from simtandem_adapter.formats.pin import pin_lines
-    from simtandem_adapter.formats.protein_table import protein_lines
-    from simtandem_adapter.formats.psm_table import psm_lines
     from simtandem_adapter.pipeline import identify
+    from simtandem_adapter.writers.identifications import write_identifications
+    from simtandem_adapter.writers.idxml import idxml_pieces
+    from simtandem_adapter.writers.inputs import fasta_lines
+    from simtandem_adapter.writers.pin import pin_lines
+    from simtandem_adapter.writers.protein_table import protein_lines
+    from simtandem_adapter.writers.psm_table import psm_lines
 
     results = identify(
         *(values["in"], values["database"], settings, console, not values["force"]),

@@ -7,8 +7,8 @@ import opentfraw
 import pytest
 
 from simtandem_adapter import Settings, SimTandemError, search
-from simtandem_adapter.formats.spectra import read_spectra, read_spectra_with_openms
-from simtandem_adapter.formats.thermo import check_plausible
+from simtandem_adapter.readers.spectra.any_format import read_spectra, read_spectra_with_openms
+from simtandem_adapter.readers.spectra.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.batch import one_by_one
 

@@ -1,1 +1,0 @@
-"""File input and output, one module per format."""

@@ -1,0 +1,1 @@
+"""From files to spectra, proteins and tables. No reader knows a result."""

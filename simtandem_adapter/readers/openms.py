@@ -1,0 +1,158 @@
+"""Spectra and proteins that come through pyOpenMS: its objects, and the files that it reads."""
+
+import math
+import os
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from simtandem_adapter.errors import InputCorrupt
+from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.spectra.merging import merged_peaks
+from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Spectrum, activation_of
+from simtandem_adapter.spectra.surveys import Surveys
+
+_ELECTRONS = {"ETD", "ECD", "ETciD", "EThcD"}
+_BEAMS = {"HCD", "HCID", "EThcD"}
+_COLLISIONS = {"CID", "LCID", "TRAP"}
+_IS_PROFILE = {"PROFILE": True, "CENTROID": False}
+_READERS = {"mzML": "MzMLFile", "mzXML": "MzXMLFile", "mgf": "MascotGenericFile", "ms2": "MS2File"}
+_CURES = {
+    "raw": "OpenMS needs a .NET runtime for Thermo files; -reader auto needs none.",
+    "d": "Only timsTOF folders can be read. Convert this one to mzML.",
+}
+
+
+def other_spectrum_format(path: Path) -> str | None:
+    """The name of a format that only OpenMS reads, if the file is of one."""
+    from simtandem_adapter.runtime.openms import pyopenms
+
+    with suppress(RuntimeError, ValueError), silenced():
+        name = pyopenms.FileHandler.getType(str(path)).name
+        is_packed = path.suffix.lower() in (".bz2", ".zip") and name in ("MZML", "MZXML")
+        if is_packed or name in ("MZDATA", "DTA", "MSP", "SQMASS"):
+            return name
+    return None
+
+
+def read_with_openms(
+    path: Path, file_format: str, surveys: Surveys | None = None
+) -> Iterator[Spectrum]:
+    """The whole file is loaded first."""
+    from simtandem_adapter.runtime.openms import pyopenms
+
+    experiment = pyopenms.MSExperiment()
+    with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
+        if file_format == "d":
+            experiment = pyopenms.BrukerTimsFile().load(str(path))
+        elif file_format == "raw":
+            pyopenms.ThermoRawFile().load(str(path), experiment)
+        elif file_format in _READERS:  # FileHandler would go by the file's name.
+            getattr(pyopenms, _READERS[file_format])().load(str(path), experiment)
+        else:
+            pyopenms.FileHandler().loadExperiment(str(path), experiment)
+    return from_openms(experiment, surveys)
+
+
+def read_fasta_with_openms(path: Path) -> list[Any]:
+    from simtandem_adapter.runtime.openms import pyopenms
+
+    entries: list[Any] = []
+    with explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
+        pyopenms.FASTAFile().load(str(path), entries)
+    return entries
+
+
+def from_openms(spectra: Iterable[Any], surveys: Surveys | None = None) -> Iterator[Spectrum]:
+    """The MS2 spectra among MSSpectrum objects."""
+    for index, spectrum in enumerate(spectra):
+        if spectrum.getMSLevel() == 2:
+            found = _spectrum(spectrum, index)
+            yield surveys.attached_to(found) if surveys else found
+        elif spectrum.getMSLevel() == 1 and surveys and not spectrum.containsIMData():
+            surveys.add(_spectrum(spectrum, index))
+
+
+def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
+    """The header and sequence of each FASTAEntry."""
+    for entry in entries:
+        yield f"{entry.identifier} {entry.description}", entry.sequence.encode()
+
+
+def _spectrum(spectrum: Any, index: int) -> Spectrum:
+    peaks, precursors = spectrum.get_peaks(), spectrum.getPrecursors()
+    mz, intensity = merged_peaks(*peaks) if spectrum.containsIMData() else peaks
+    filter_string = str(_meta(spectrum, "filter string", ""))
+    scans = (
+        _meta(each, "instrument_configuration_ref", "") for each in spectrum.getAcquisitionInfo()
+    )
+    found = Spectrum(
+        spectrum.getNativeID() or f"index={index}",
+        mz,
+        intensity,
+        None,
+        seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
+        is_profile=_IS_PROFILE.get(spectrum.getType().name),
+        title=str(_meta(spectrum, "spectrum title", "")),
+        analyser=analyser_in(filter_string) or next(scans, ""),
+        faims_cv=faims_cv_in(filter_string),
+    ).with_precursors([_precursor(each) for each in precursors])
+    if precursors:
+        first = precursors[0]
+        methods = {method.name for method in first.getActivationMethods()}
+        target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
+        below, above = first.getIsolationWindowLowerOffset(), first.getIsolationWindowUpperOffset()
+        found = found._replace(
+            activation=activation_of(
+                *(bool(methods & m) for m in (_ELECTRONS, _BEAMS, _COLLISIONS))
+            ),
+            isolation=(target - below, target + above) if target and below + above else NO_WINDOW,
+            ion_mobility=first.getDriftTime() if first.getDriftTime() > 0 else math.nan,
+        )
+    if spectrum.getDriftTimeUnit().name == "FAIMS_COMPENSATION_VOLTAGE":
+        found = found._replace(faims_cv=spectrum.getDriftTime())
+    elif spectrum.getDriftTime() > 0:
+        found = found._replace(ion_mobility=spectrum.getDriftTime())
+    is_negative = spectrum.getInstrumentSettings().getPolarity().name == "NEGATIVE"
+    return found._replace(charges=(-1,)) if is_negative else found
+
+
+def _precursor(precursor: Any) -> Precursor:
+    charge = precursor.getCharge()
+    return Precursor(
+        precursor.getMZ() or float(_meta(precursor, "isolation window target m/z", 0)),
+        (charge,) if charge else tuple(precursor.getPossibleChargeStates()),
+    )
+
+
+def _meta(owner: Any, name: str, default: Any) -> Any:
+    return owner.getMetaValue(name) if owner.metaValueExists(name) else default
+
+
+@contextmanager
+def explained(path: Path, cure: str) -> Iterator[None]:
+    try:
+        with silenced():
+            yield
+    except (RuntimeError, ValueError) as error:
+        reason = " ".join(str(error).split())[:200].rstrip(".")
+        raise InputCorrupt(f"pyOpenMS cannot read {path}: {reason}. {cure}") from None
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """OpenMS writes to the file descriptors, past sys.stdout."""
+    sys.stdout.flush()
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    with tempfile.TemporaryFile() as sink:
+        try:
+            for descriptor in saved:
+                os.dup2(sink.fileno(), descriptor)
+            yield
+        finally:
+            for descriptor, original in saved.items():
+                os.dup2(original, descriptor)
+                os.close(original)

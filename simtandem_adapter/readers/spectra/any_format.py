@@ -1,0 +1,120 @@
+"""MS2 spectra from a file of any format: by our readers, and where those stop, by pyOpenMS."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from simtandem_adapter.errors import IllegalParameter, IncompatibleInput, InputCorrupt
+from simtandem_adapter.files.reading import check_readable, excerpt, read_chunks
+from simtandem_adapter.readers.detection import SPECTRUM_FORMATS, detect_format
+from simtandem_adapter.readers.openms import other_spectrum_format, read_with_openms
+from simtandem_adapter.readers.spectra.mgf import read_mgf
+from simtandem_adapter.readers.spectra.ms2 import read_ms2
+from simtandem_adapter.readers.spectra.mzml.arrays import (
+    PREDICTIONS,
+    TRUNCATION,
+    ZSTANDARD,
+    UnknownEncoding,
+)
+from simtandem_adapter.readers.spectra.mzml.reader import array_terms, read_mzml
+from simtandem_adapter.readers.spectra.mzxml import read_mzxml
+from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
+from simtandem_adapter.spectra.batch import Batch, Spectra
+from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.surveys import Surveys
+
+_READERS = {"mzXML": read_mzxml, "mgf": read_mgf, "ms2": read_ms2}
+_OPENMS_MISREADS = {
+    "d": "OpenMS does not use a timsTOF folder's calibration, so its m/z may be 100 ppm off.",
+    "mgf": "OpenMS drops a global CHARGE and charge lists of an MGF file, and needs LF line ends.",
+    "ms2": "OpenMS drops the charges of an .ms2 file.",
+}
+
+
+def spectrum_format(path: Path) -> str:
+    if not path.is_dir():
+        check_readable(path)
+    try:
+        found = detect_format(path)
+    except InputCorrupt:
+        if other := other_spectrum_format(path):
+            return other
+        raise
+    if found in SPECTRUM_FORMATS:
+        return found
+    if found == "fasta":
+        raise IllegalParameter(
+            f"The spectrum file {path} is a FASTA database. "
+            "Are -in and -database the wrong way round?"
+        )
+    if found:
+        raise IllegalParameter(f"{path} is of the format {found}, which holds no spectra.")
+    if other := other_spectrum_format(path):
+        return other
+    raise InputCorrupt(
+        f"{path} is no spectrum file that we or OpenMS know: it starts with "
+        f"{excerpt(next(read_chunks(path)))}. Convert it to mzML, or copy it again."
+    )
+
+
+def read_spectra(
+    path: Path, advance: Advance = ignore_progress, surveys: Surveys | None = None
+) -> Spectra:
+    """With `surveys`, the spectra of mzML and Thermo files get their MS1 peaks."""
+    found = spectrum_format(path)
+    if found == "mzML":
+        return _mzml(path, advance, surveys)
+    if found == "raw":
+        from simtandem_adapter.readers.spectra.thermo import read_thermo
+
+        return read_thermo(path, advance, surveys)
+    if found == "d":
+        from simtandem_adapter.readers.spectra.timstof import read_timstof
+
+        return read_timstof(path, advance)
+    return _READERS[found](path, advance) if found in _READERS else read_with_openms(path, found)
+
+
+def read_spectra_with_openms(
+    path: Path, observer: Observer, surveys: Surveys | None = None
+) -> Iterator[Spectrum]:
+    found = spectrum_format(path)
+    if found in _OPENMS_MISREADS:
+        observer.warn(f"{_OPENMS_MISREADS[found]} -reader auto reads it right.")
+    if found in ("mzML", "mzXML"):
+        _check_openms_decodes(path)
+    return read_with_openms(path, found, surveys)
+
+
+def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Spectra:
+    count = 0
+    try:
+        for each in read_mzml(path, advance, surveys):
+            count += len(each) if isinstance(each, Batch) else 1
+            yield each
+    except UnknownEncoding as error:
+        term, declared = error.args
+        _check_openms_decodes(path)
+        refusal = IncompatibleInput(
+            f"{path}: neither we nor OpenMS can decode peaks that are described as MS:{term}. "
+            "Convert the file again, with zlib compression."
+        )
+        try:
+            rest = list(islice(read_with_openms(path, "mzML", surveys), count, None))
+        except InputCorrupt:
+            if term in ZSTANDARD:
+                raise
+            raise refusal from None
+        # OpenMS takes what it does not know for uncompressed numbers.
+        if term not in ZSTANDARD and not (rest and len(rest[0].mz) == declared):
+            raise refusal from None
+        yield from rest
+
+
+def _check_openms_decodes(path: Path) -> None:
+    """OpenMS would take predicted values for plain ones, and would expand a DOCTYPE's entities."""
+    for term in array_terms(path) & {TRUNCATION, *PREDICTIONS}:
+        raise IncompatibleInput(
+            f"OpenMS cannot decode the {PREDICTIONS.get(term, 'truncation')} (MS:{term}) of "
+            f"{path}. Use -reader auto, or convert the file again with zlib compression."
+        )

@@ -1,0 +1,1 @@
+"""mzML: event by event, and its usual spectra by columns."""
