@@ -12,7 +12,7 @@ from benchmarks.training import WORKERS, prepared
 from simtandem_adapter.chemistry.masses import Tolerance, decode
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.engine.filters import choose_filter
-from simtandem_adapter.engine.setup import distance_of, score_of, space_of
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.metric_indexes.library import build_library
 from simtandem_adapter.metric_indexes.triangles import sample_triplets, triangle_share
 from simtandem_adapter.peptides.table import PeptideTable
@@ -44,8 +44,10 @@ def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
     queries = queries.take(
         [q for q, s in enumerate(queries.spectrum) if run.native_ids[s] in truth]
     )
-    query_peaks = score_of(case.settings, space, _TOLERANCE).prepare(run, queries)[1]
-    chooser = choose_filter(case.settings, Observer()).build(table, space, _TOLERANCE, WORKERS)
+    query_peaks = Plan(case.settings).score(_TOLERANCE).prepare(run, queries)[1]
+    chooser = choose_filter(Plan(case.settings), Observer()).build(
+        table, space, _TOLERANCE, WORKERS
+    )
     found = chooser.select(queries, query_peaks)
     names, survivors, compared = _names(table), 0, found.comparisons
     for query, spectrum in enumerate(queries.spectrum):
@@ -93,9 +95,9 @@ def side_by_side(case: Case, truth: dict[str, str], folder: Path) -> None:
 def triangles(case: Case) -> None:
     rows = []
     for root in _ROOTS:
-        settings, table = case.using(distance_root=root).settings, _table(case)
-        distance = distance_of(settings, "hausdorff", _TOLERANCE)
-        library = build_library(table, space_of(settings).arrays(table.letters), distance)
+        plan, table = Plan(case.using(distance_root=root).settings), _table(case)
+        distance = plan.distance("hausdorff", _TOLERANCE)
+        library = build_library(table, plan.space.arrays(table.letters), distance)
         triplets = sample_triplets(library, distance.formula)
         rows.append([root, *(f"{triangle_share(triplets, power):.1%}" for power in _POWERS)])
     header = ["Root", *(f"Power {power}" for power in _POWERS)]

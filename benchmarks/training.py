@@ -11,9 +11,9 @@ from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence.proteins import DECOY, map_to_proteins
-from simtandem_adapter.engine.inputs import load_database, load_run, queries_of
+from simtandem_adapter.engine.inputs import load_database, load_run
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.search import search
-from simtandem_adapter.engine.setup import matcher_of, space_of
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
@@ -81,14 +81,14 @@ def _proteins(database: str, seed: int) -> tuple[Proteins, Proteins]:
 def prepared(case: Case) -> tuple[Run, Queries, PeptideTables, SearchSpace]:
     settings, observer = case.settings, Observer()
     tables = PeptideTables(load_database(case.database, settings, observer), 0, WORKERS)
-    run = load_run(case.spectra, settings, observer)
-    return run, queries_of(run, settings), tables, space_of(settings)
+    run = load_run(case.spectra, plan := Plan(settings), observer)
+    return run, plan.queries(run), tables, plan.space
 
 
 def matcher_for(case: Case) -> IonMatcher:
     settings = case.settings
     tolerance = Tolerance.of(settings.fragment_mass_tolerance, settings.fragment_error_units)
-    return matcher_of(settings, space_of(settings), tolerance)
+    return Plan(settings).matcher(tolerance)
 
 
 def first_stage_of(case: Case, kept_peaks: float = 1.0) -> Matches:
@@ -96,4 +96,4 @@ def first_stage_of(case: Case, kept_peaks: float = 1.0) -> Matches:
     is_kept = np.random.default_rng(0).random(len(run.peaks.mz)) < kept_peaks
     run = replace(run, peaks=run.peaks.where(is_kept))
     score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)
-    return search(run, queries, tables, space, score, WORKERS).matches
+    return search(run, queries, tables, space, score).matches

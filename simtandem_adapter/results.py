@@ -18,6 +18,7 @@ from simtandem_adapter.confidence.protein_groups import (
     ProteinGroup,
 )
 from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
@@ -38,8 +39,7 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
-    settings: Settings
-    space: SearchSpace
+    plan: Plan
     kinds: list[Kind]
     """The commonest first."""
     outside: dict[str, int]
@@ -52,10 +52,18 @@ class Results:
     confidence: Confidence
     comparisons: int
     som_map: SomMap | None
-    tuning: Tuning | None
-    """What the data call for, if that was asked. `settings` are those that were used."""
     notes: list[str]
     warnings: list[str]
+    tuning: Tuning | None = None
+    """What the data call for, if that was asked. `settings` are those that were used."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @property
+    def space(self) -> SearchSpace:
+        return self.plan.space
 
     @property
     def modifications(self) -> Modifications:

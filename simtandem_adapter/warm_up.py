@@ -11,8 +11,7 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.confidence.proteins import map_to_proteins
-from simtandem_adapter.engine.inputs import queries_of
-from simtandem_adapter.engine.setup import matcher_of, space_of
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.peptides.database import Database
@@ -31,9 +30,7 @@ from simtandem_adapter.scoring.refined.localisation import all_placements
 from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.merging import merged_peaks
-from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
 from simtandem_adapter.spectra.run import collect_run
-from simtandem_adapter.spectra.thinning import Thinning
 from simtandem_adapter.writers.idxml import idxml_pieces
 from simtandem_adapter.writers.inputs import fasta_lines
 from simtandem_adapter.writers.mzml import write_mzml
@@ -120,10 +117,9 @@ def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
 
 def _compile_later_stages() -> None:
     """Each spectrum's true peptide stands in for the first stage's result."""
-    (proteome, made), settings = _sample(), Settings()
-    thinning = Thinning(Selection(50.0, 20, EVERY_PEAK), 1, "f4")
-    run = collect_run((each.spectrum for each in made), thinning)
-    queries, space = queries_of(run, settings), space_of(settings)
+    (proteome, made), plan = _sample(), Plan(Settings())
+    run = collect_run((each.spectrum for each in made), plan.thinning)
+    queries, space = plan.queries(run), plan.space
     best, effort = blank_ranking(len(made), 1)
     letters, found = decode(proteome.residues), best.ravel()
     peptides = [plain_sequence(each.peptides[0]) for each in made]
@@ -134,8 +130,7 @@ def _compile_later_stages() -> None:
     tolerance = Tolerance.of(20, "ppm")
     with Workers(1) as workers:
         matches = Matches(run, queries, database, space, found, effort)
-        matcher = matcher_of(settings, space, tolerance)
-        matcher.features(matches, load_weights(tolerance).ions, workers)
+        plan.matcher(tolerance).features(matches, load_weights(tolerance).ions, workers)
         # From the last stage backward, to meet the search halfway.
         number_rows(Texts.of(["", ""]), np.zeros((1, 1)), Texts.of(["", ""]))
         map_to_proteins(found, database, space, workers)

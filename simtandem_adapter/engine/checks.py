@@ -14,6 +14,7 @@ from simtandem_adapter.chemistry.masses import (
     flags_of,
 )
 from simtandem_adapter.confidence.balance import imbalance
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.search import Found
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.runtime.arrays import Ints, Records, join_rows, take_rows
@@ -23,7 +24,6 @@ from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.properties import sum_by_residue
 from simtandem_adapter.settings import Settings
-from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.calibration import fit_drift
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -60,10 +60,9 @@ def check_windows(run: Run, queries: Queries, settings: Settings, observer: Obse
         )
 
 
-def count_outside(
-    run: Run, queries: Queries, space: SearchSpace, settings: Settings, observer: Observer
-) -> dict[str, int]:
+def count_outside(run: Run, queries: Queries, plan: Plan, observer: Observer) -> dict[str, int]:
     """The spectra that each range of the search rules out. Warns where they are many."""
+    space, settings = plan.space, plan.settings
     digest, added = space.digest, space.combinations.mass
     least, most = space.shifts or (0.0, 0.0)
     lightest = queries.mass - queries.slack - added.max() - max(most, 0)
@@ -77,7 +76,7 @@ def count_outside(
         return np.bincount(queries.spectrum, (low <= heaviest) & (lightest <= high), len(run))
 
     has_mass = reached(digest.min_mass, digest.max_mass) > 0
-    charges = set(parse_charges("precursor_charge", settings.precursor_charge))
+    charges = set(plan.charges)
     is_overridden = settings.override_charge == "ignore known"
     is_searched = np.bincount(queries.spectrum, minlength=len(run)) > 0
     counts = {

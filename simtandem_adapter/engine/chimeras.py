@@ -1,4 +1,4 @@
-"""Further peptides in a spectrum: remove what is explained, and search the rest again."""
+"""Co-isolated peptides: remove what is explained, and search the rest again."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,12 +10,10 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.confidence.prevalence import rarity_shift
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.search import Exclusion, Found, search
-from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Ints
-from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.refined.cleaning import RESOLVED
@@ -35,18 +33,10 @@ _RARE_MODIFICATION = 0.03
 _INDEX_PAYS = 6.0
 
 
-def with_further_peptides(
-    first: Found,
-    most: int,
-    isolation_width: float,
-    tables: PeptideTables,
-    score: Score,
-    workers: Workers,
-    observer: Observer,
-) -> Found:
-    """`isolation_width` stands in where a spectrum states no window."""
+def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
+    most, isolation_width = engine.settings.chimeric, engine.settings.isolation_width
     run, queries = first.matches.run, first.matches.queries
-    space = _further_space(first)
+    space = _narrowed_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[queries.spectrum] = queries.fragmentation
     wide = _across_isolation(
@@ -72,25 +62,15 @@ def with_further_peptides(
         going_on = going_on[np.diff(run.peaks.offsets)[going_on] >= _FEWEST_PEAKS]
         some = wide.take(np.isin(wide.spectrum, going_on))
         variants = Exclusion(partial(_are_variants, found), _ROOM_FOR_VARIANTS)
-        with observer.step(f"Searching for peptide {number + 1}") as advance:
-            more = search(
-                run,
-                some,
-                tables,
-                space,
-                score,
-                workers,
-                candidates,
-                exclusion=variants,
-                advance=advance,
-            )
+        with engine.observer.step(f"Searching for peptide {number + 1}") as advance:
+            more = search(run, some, engine.tables, space, score, candidates, variants, advance)
         hits = _on_scale_of(first.hits, more.hits) if score.is_log_odds else more.hits
         found.append(replace(hits, chimeric_rank=hits.chimeric_rank + number))
         comparisons += more.comparisons
     return replace(first, hits=Hits.join(found), comparisons=comparisons)
 
 
-def _further_space(first: Found) -> SearchSpace:
+def _narrowed_space(first: Found) -> SearchSpace:
     """A window holds a thousand times a precursor's candidates, so rare kinds of peptide stay out.
 
     Any isotope of a peptide in the window may have been isolated, and no shift can be told.

@@ -8,7 +8,7 @@ from simtandem_adapter.candidates.precursor import PrecursorFilter
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.candidates.spans import CandidateFilter
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.setup import distance_of, selection_of
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -61,11 +61,12 @@ def window_filter() -> FilterChoice:
     return FilterChoice(_WindowIndex(), 5, takes_any_table=True)
 
 
-def choose_filter(settings: Settings, observer: Observer) -> FilterChoice:
+def choose_filter(plan: Plan, observer: Observer) -> FilterChoice:
+    settings = plan.settings
     choices = {
         "fragment_index": FilterChoice(partial(_fragment_index, settings), 5),
-        "mtree": FilterChoice(partial(_mtree, settings, observer), 64),
-        "som": FilterChoice(partial(_som, settings), 96),
+        "mtree": FilterChoice(partial(_mtree, plan, observer), 64),
+        "som": FilterChoice(partial(_som, plan), 96),
     }
     is_indexed = settings.candidate_filter == "auto" and settings.is_open
     return choices.get(
@@ -91,7 +92,7 @@ def _fragment_index(
 
 
 def _mtree(
-    settings: Settings,
+    plan: Plan,
     observer: Observer,
     table: PeptideTable,
     space: SearchSpace,
@@ -102,7 +103,8 @@ def _mtree(
     from simtandem_adapter.metric_indexes.mtree import MTreeFilter, build_tree
     from simtandem_adapter.metric_indexes.triangles import highest_power, sample_triplets
 
-    distance, power = distance_of(settings, "hausdorff", tolerance), settings.distance_power
+    settings = plan.settings
+    distance, power = plan.distance("hausdorff", tolerance), settings.distance_power
     library = build_library(table, space.arrays(table.letters), distance)
     # With n = ∞ the distance is a metric as it is, and the tree stays exact.
     if power == 1 and settings.mtree_triangle_error and distance.formula.exponent:
@@ -111,16 +113,16 @@ def _mtree(
         observer.note(f"The M-tree raises the distance to the power {power:.3g}.")
     tree = build_tree(library, distance.formula, power, settings.mtree_capacity)
     neighbours = max(settings.mtree_neighbours, settings.num_hits)
-    return MTreeFilter(space.windows, tree, selection_of(settings), neighbours)
+    return MTreeFilter(space.windows, tree, plan.selection, neighbours)
 
 
 def _som(
-    settings: Settings, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, _: Workers
+    plan: Plan, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, _: Workers
 ) -> CandidateFilter:
     from simtandem_adapter.metric_indexes.library import build_library
     from simtandem_adapter.metric_indexes.som import SomFilter, SomOptions
 
-    distance = distance_of(settings, "hausdorff", tolerance)
+    settings, distance = plan.settings, plan.distance("hausdorff", tolerance)
     options = SomOptions(
         settings.som_size, settings.som_radius, settings.som_query_points, settings.som_seed
     )

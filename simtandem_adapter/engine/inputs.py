@@ -5,9 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from simtandem_adapter.engine.setup import selection_of
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
@@ -29,25 +27,14 @@ from simtandem_adapter.readers.spectra.centroiding import as_centroids
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import usable_cores
 from simtandem_adapter.settings import Settings
-from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.batch import Spectra
-from simtandem_adapter.spectra.peaks import EVERY_PEAK, Selection
-from simtandem_adapter.spectra.queries import Queries, precursor_queries, window_queries
 from simtandem_adapter.spectra.run import Run, collect_run
-from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS
 from simtandem_adapter.spectra.surveys import Surveys
-from simtandem_adapter.spectra.thinning import Thinning
-from simtandem_adapter.spectra.windows import (
-    WindowKinds,
-    classify_windows,
-)
 
 Source = str | os.PathLike[str] | Iterable[Any]
 
 _LARGE_FILE = 50 << 20
 _MANY = 0.2
-_PEAKS_PER_DA = 0.4
-"""More peaks than this are noise to every score."""
 
 
 def path_of(source: Source) -> Path | None:
@@ -113,15 +100,8 @@ def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
     return read_fasta(Path(source), observer)
 
 
-def load_run(source: Source, settings: Settings, observer: Observer, centroid: bool = True) -> Run:
-    window, least = (50.0, 1) if settings.score == "refined" else selection_of(settings)[:2]
-    most = max(round(_PEAKS_PER_DA * window), least)
-    thinning = Thinning(
-        Selection(window, most, EVERY_PEAK),
-        settings.minimum_peaks or (30 if settings.is_distance else 3),
-        # That is exact to 0.06 ppm, and a third less memory. The papers' distances stay exact.
-        "f4" if settings.score == "refined" else "f8",
-    )
+def load_run(source: Source, plan: Plan, observer: Observer, centroid: bool = True) -> Run:
+    settings = plan.settings
     surveys = Surveys() if settings.chimeric > 1 or settings.tune == "apply" else None
     spectra: Spectra
     with observer.step("Reading the spectra") as advance:
@@ -132,7 +112,7 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
         else:
             spectra = from_openms(source, surveys)
         spectra = as_centroids(spectra, observer) if centroid else spectra
-        run = collect_run(spectra, thinning, settings.threads or usable_cores())
+        run = collect_run(spectra, plan.thinning, settings.threads or usable_cores())
     if not len(run):
         observer.warn(
             "Every spectrum was skipped, so the result is empty. The summary says why."
@@ -143,25 +123,3 @@ def load_run(source: Source, settings: Settings, observer: Observer, centroid: b
         reasons = ", ".join(f"{reason}: {n:,}" for reason, n in run.skipped.most_common())
         observer.warn(f"{skipped:,} of {len(run) + skipped:,} spectra are skipped ({reasons}).")
     return run
-
-
-def queries_of(run: Run, settings: Settings, windows: WindowKinds | None = None) -> Queries:
-    """Each spectrum at each mass and charge that its peptide may have."""
-    charges = parse_charges("precursor_charge", settings.precursor_charge)
-    fragmentation = run.fragmentation
-    if settings.fragmentation != "auto":
-        fragmentation = np.full(len(run), FRAGMENTATIONS[settings.fragmentation])
-    queries = precursor_queries(
-        run, fragmentation, charges, settings.override_charge != "ignore known"
-    )
-    queries = queries.recalibrated(run.precursor_error)
-    if settings.override_charge == "ignore outside range":
-        queries = queries.take(np.isin(queries.charge, charges))
-    is_searched_across, is_dia = windows or classify_windows(run)
-    if not is_searched_across.any():
-        return queries
-    # Singly charged ions in a window are mostly no peptides.
-    charges = charges[1:] if charges[0] == 1 < len(charges) else charges
-    spectrum = np.repeat(np.flatnonzero(is_searched_across), len(charges))
-    wide = window_queries(spectrum, np.resize(charges, len(spectrum)), run.isolation, fragmentation)
-    return queries.take(~is_dia[queries.spectrum]).joined(wide)

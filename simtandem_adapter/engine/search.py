@@ -17,7 +17,6 @@ from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools, Ints, Records, put_rows, take_rows
 from simtandem_adapter.runtime.observer import Advance, ignore_progress, part_of
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.matches import Matches
 from simtandem_adapter.scoring.ranking import Scratch, blank_ranking, rank
@@ -53,12 +52,12 @@ def search(
     tables: PeptideTables,
     space: SearchSpace,
     score: Score,
-    workers: Workers,
     candidates: FilterChoice = PRECURSOR_FILTER,
     exclusion: Exclusion | None = None,
     advance: Advance = ignore_progress,
 ) -> Found:
     """`tables` holds the database, and builds the peptides that the queries can reach."""
+    workers = tables.workers
     if exclusion:  # Further peptides gain nothing from a wide search's depth.
         depth = score.depth(is_wide=False) + exclusion.spare_depth
     else:

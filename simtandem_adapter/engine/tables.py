@@ -44,7 +44,7 @@ class PeptideTables:
         self.database = database
         self.most_slices = 1
         self._max_memory = max_memory
-        self._workers = workers
+        self.workers = workers
         self._kept: _Kept | None = None
         self._begun: Future[_Kept | None] | None = None
 
@@ -52,7 +52,7 @@ class PeptideTables:
         """A large run needs nearly every mass, so idle threads can build that while it is read."""
 
         def build() -> _Kept | None:
-            with Workers(self._workers.count) as helpers:
+            with Workers(self.workers.count) as helpers:
                 builder = self._builder(space, every_mass(), helpers, _MODEST_TABLE)
                 bands = builder.plan()
                 return (
@@ -60,12 +60,12 @@ class PeptideTables:
                 )
 
         if (
-            self._workers.count > 1
+            self.workers.count > 1
             and len(self.database.proteome.residues) <= _MODEST_RESIDUES
             and space.digest.enzyme.termini == 2
             and not 0 < self._max_memory < _ROOM_FOR_BOTH
         ):
-            self._begun = self._workers.submit(build)
+            self._begun = self.workers.submit(build)
 
     def slices(
         self,
@@ -90,7 +90,7 @@ class PeptideTables:
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
         rankings = len(queries.mass) * (2 if space.is_wide(queries) else 1)  # Those are deeper.
         budget = table_budget(self._max_memory, held, len(proteome), rankings)
-        builder = self._builder(space, cells, self._workers, budget)
+        builder = self._builder(space, cells, self.workers, budget)
         bands = builder.plan(bytes_per_residue)
         self.most_slices = max(self.most_slices, len(bands))
         if len(bands) > 1:

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from simtandem_adapter.engine.tables import PeptideTables
-from simtandem_adapter.parameters import parameters_of
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
-from simtandem_adapter.settings.choices import Choice, Tuning
+from simtandem_adapter.settings.choices import Choice, Tuning, left_alone
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning.charges import check_charges
 from simtandem_adapter.tuning.sample import Sample, draw_sample
@@ -32,33 +30,22 @@ def explained_share(sample: Sample, hits: Hits, e_value: float) -> float:
     )
 
 
-def check_fit(
-    run: Run,
-    spectra: Ints,
-    hits: Hits,
-    tables: PeptideTables,
-    settings: Settings,
-    workers: Workers,
-    observer: Observer,
-) -> None:
+def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine) -> None:
     """Other settings are tried only if the result looks poor, so a healthy search loses no time.
 
     A setting that costs a third of the spectra costs a third of the clearest ones too.
     """
     if len(spectra) < _FEWEST_SPECTRA:
         return
-    sample = draw_sample(run, spectra)
+    sample, observer = draw_sample(run, spectra), engine.observer
     identified = len(np.unique(hits.spectrum[hits.e_value < _LIKELY]))
-    if identified * _COSTLY < len(run) and check_charges(
-        run, spectra, sample.scatter, tables, settings, workers, observer
-    ):
+    if identified * _COSTLY < len(run) and check_charges(run, spectra, sample.scatter, engine):
         return
     if explained_share(sample, hits, _LIKELY) >= HEALTHY:
         return
-    if settings.tune == "advise" and may_misfit(run, hits, tables.database, settings, workers):
+    if engine.settings.tune == "advise" and may_misfit(run, hits, engine):
         with observer.step("Trying other settings"):
-            every = frozenset(parameters_of(Settings))
-            tuning = tune(run, tables, settings, every, workers, widens=False)
+            tuning = tune(run, engine, left_alone(Settings()), widens=False)
         if _advise(tuning, observer):
             return
     if (share := explained_share(sample, hits, _CONVINCING)) < _HOPELESS:

@@ -5,14 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.inputs import queries_of
-from simtandem_adapter.engine.setup import matcher_of, space_of, stated_calibration
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.regression import spread_of
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.refined.odds import CONFIDENT
-from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.accuracy import relative_scatter
 from simtandem_adapter.spectra.calibration import Calibration, Drift, fit_drift
 from simtandem_adapter.spectra.kinds import kinds_of
@@ -27,20 +23,18 @@ _WIDEST_SPREAD = 20.0
 _FEWEST_IONS = 4
 
 
-def measure_calibration(
-    run: Run, tables: PeptideTables, settings: Settings, workers: Workers
-) -> tuple[Calibration, str]:
+def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
     """The calibration, and what it rests on. That is empty if the run shows none."""
-    stated, space = stated_calibration(settings), space_of(settings)
+    settings, stated, space = engine.settings, engine.plan.stated_calibration, engine.plan.space
     if not len(run) or not space.resolves_isotopes:
         return stated, ""
     run, spectra = run.recalibrated(stated), max(kinds_of(run).values(), key=len)
-    queries = queries_of(run, settings).of_spectra(spectra)
+    queries = engine.plan.queries(run).of_spectra(spectra)
     queries = queries.take(queries.slack == 0)
-    matcher = matcher_of(settings, space, generous_tolerance(relative_scatter(run.peaks, spectra)))
+    generous = generous_tolerance(relative_scatter(run.peaks, spectra))
     for reach in _REACHES:
         wide = replace(space, precursor_tolerance=Tolerance.of(reach, "ppm"), isotopes=(0,))
-        found, score = pilot_search(run, queries, _PILOT_QUERIES, tables, wide, matcher, workers)
+        found, score = pilot_search(run, queries, _PILOT_QUERIES, wide, generous, engine)
         hits = found.hits.take(found.hits.score >= CONFIDENT)
         if len(hits) < _FEWEST_HITS:
             continue
@@ -51,10 +45,9 @@ def measure_calibration(
         ):
             continue
         fragments = Drift.constant(0)
-        if matcher.tolerance.fraction:
-            fragments = _of_fragments(
-                *signal_ions(found, score, workers), run.seconds, matcher.tolerance
-            )
+        if generous.fraction:
+            ions = signal_ions(found, score, engine.tables.workers)
+            fragments = _of_fragments(*ions, run.seconds, generous)
         drift = drift.plus(settings.precursor_mass_offset)
         low, high = np.quantile(drift.at(run.seconds, run.precursor_mz), [0.02, 0.98])
         evidence = (

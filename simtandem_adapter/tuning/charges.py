@@ -2,11 +2,8 @@
 
 from collections import Counter
 
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.runtime.arrays import Ints, evenly_spaced
-from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning.sample import Sample
 from simtandem_adapter.tuning.trials import Trials
@@ -16,25 +13,18 @@ _COSTLY, _FEWEST_LOST = 1.3, 10
 """Below the 1.5 of a third lost, since a sample is rough."""
 
 
-def check_charges(
-    run: Run,
-    spectra: Ints,
-    scatter: float | None,
-    tables: PeptideTables,
-    settings: Settings,
-    workers: Workers,
-    observer: Observer,
-) -> bool:
+def check_charges(run: Run, spectra: Ints, scatter: float | None, engine: Engine) -> bool:
     """Returns whether it warned. The clearest spectra are mostly 2+, so any are tried."""
     stated, count = Counter(run.charges).most_common(1)[0]
-    if not any(stated) or count < _UNIFORM * len(run) or settings.override_charge == "ignore known":
+    is_used = any(stated) and engine.settings.override_charge != "ignore known"
+    if not is_used or count < _UNIFORM * len(run):
         return False
     sample = Sample(spectra[evenly_spaced(len(spectra), _SAMPLED)], scatter)
-    trials = Trials(run, sample, tables, settings, frozenset(), workers, widens=False)
+    trials = Trials(run, sample, engine, frozenset(), widens=False)
     before, after = trials.best.count, trials.search(override_charge="ignore known").count
     if after < max(_COSTLY * before, before + _FEWEST_LOST):
         return False
-    observer.warn(
+    engine.observer.warn(
         f"{count / len(run):.0%} of the spectra state the charge {stated[0]}+, and for many that "
         f"is wrong. In a sample, {after} spectra can be identified where the stated charges find "
         f"{max(before, 0)}. Add -override_charge 'ignore known', or -tune apply."

@@ -4,16 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.setup import matcher_of
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.results import Kind
 from simtandem_adapter.runtime.arrays import Records
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.regression import spread_of
-from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.refined.features import IonMatcher
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, relative_scatter
 from simtandem_adapter.spectra.kinds import kinds_of
@@ -34,18 +30,10 @@ _STEPS = {
 }
 
 
-def kinds_with_tolerances(
-    run: Run,
-    queries: Queries,
-    tables: PeptideTables,
-    space: SearchSpace,
-    settings: Settings,
-    workers: Workers,
-    observer: Observer,
-) -> list[Kind]:
+def kinds_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[Kind]:
     """The commonest first. A run's only kind has no name."""
     found = sorted(kinds_of(run).items(), key=lambda kind: -len(kind[1]))
-    kinds = []
+    kinds, settings, observer = [], engine.settings, engine.observer
     for label, spectra in found:
         name, scatter = (label or "other") * (len(found) > 1), relative_scatter(run.peaks, spectra)
         if settings.fragment_mass_tolerance:
@@ -55,10 +43,7 @@ def kinds_with_tolerances(
             tolerance = _ION_TRAP
         else:
             with observer.step("Estimating the tolerance"):
-                matcher = matcher_of(settings, space, generous_tolerance(scatter))
-                ions = _pilot_ions(
-                    run, queries.of_spectra(spectra), tables, space, matcher, workers
-                )
+                ions = _pilot_ions(run, queries.of_spectra(spectra), scatter, engine)
             tolerance, basis = _estimate(ions, scatter)
             whose = f", for the {len(spectra):,} {name} spectra" if name else ""
             observer.note(f"The fragment tolerance is {tolerance}, estimated from {basis}{whose}.")
@@ -111,19 +96,13 @@ def _as_tolerance(scatter: float) -> Tolerance:
     return Tolerance.of(round(scatter * _USUAL_MZ, 2), "Da")
 
 
-def _pilot_ions(
-    run: Run,
-    queries: Queries,
-    tables: PeptideTables,
-    space: SearchSpace,
-    matcher: IonMatcher,
-    workers: Workers,
-) -> Records:
+def _pilot_ions(run: Run, queries: Queries, scatter: float | None, engine: Engine) -> Records:
     """The main ions of the confident matches in a closed search of some queries."""
+    space, generous = engine.plan.space, generous_tolerance(scatter)
     if space.precursor_tolerance.at(2000) > _WIDEST_PILOT_DA:
         space = replace(space, precursor_tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0))
-    found, score = pilot_search(run, queries, _PILOT_QUERIES, tables, space, matcher, workers)
-    return signal_ions(found, score, workers)[0]
+    found, score = pilot_search(run, queries, _PILOT_QUERIES, space, generous, engine)
+    return signal_ions(found, score, engine.tables.workers)[0]
 
 
 def covering(ions: Records, searched: Tolerance) -> Tolerance:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.search import Found, search
-from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.rescoring.ion_learning import responsibilities
 from simtandem_adapter.rescoring.rescorer import training_psms
 from simtandem_adapter.runtime.arrays import Ints, Records, sample_by
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.refined.features import IonMatcher
 from simtandem_adapter.scoring.refined.odds import CONFIDENT
 from simtandem_adapter.scoring.refined.score import RefinedScore
 from simtandem_adapter.scoring.refined.weights import load_weights
@@ -20,20 +20,14 @@ from simtandem_adapter.spectra.run import Run
 
 
 def pilot_search(
-    run: Run,
-    queries: Queries,
-    most: int,
-    tables: PeptideTables,
-    space: SearchSpace,
-    matcher: IonMatcher,
-    workers: Workers,
+    run: Run, queries: Queries, most: int, space: SearchSpace, tolerance: Tolerance, engine: Engine
 ) -> tuple[Found, RefinedScore]:
     if space.digest.enzyme.termini == 1:  # Enough peptides have both ends, at far less cost.
         space = space.fully_specific()
     order = run.elution_rank[queries.spectrum]
     sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), most)))
-    score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)
-    return search(run, sample, tables, space.closed(), score, workers), score
+    score = RefinedScore(engine.plan.matcher(tolerance), load_weights(tolerance), localises=False)
+    return search(run, sample, engine.tables, space.closed(), score), score
 
 
 def signal_ions(found: Found, score: RefinedScore, workers: Workers) -> tuple[Records, Ints]:

@@ -90,7 +90,7 @@ def _tune_calibration(trials: Trials, hits: Hits, ppm: Floats) -> Floats:
     reach = np.ptp(np.quantile(drift.at(seconds, hits.precursor_mz), [0.03, 0.97]))
     if trials.settings.calibrate or (reach >= _NOTABLE_DRIFT and trials.may_change("calibrate")):
         calibration, evidence = measure_calibration(
-            trials.whole_run, trials.tables, trials.settings, trials.workers
+            trials.whole_run, trials.engine.using(trials.settings)
         )
         if evidence:
             trials.calibration = calibration

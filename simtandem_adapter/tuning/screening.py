@@ -4,16 +4,18 @@ The peptides that a wrong setting hides come mostly from those same proteins, an
 so few take a fiftieth of the time.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.tables import PeptideTables
-from simtandem_adapter.parameters import parameters_of
 from simtandem_adapter.peptides.database import Database, with_generated_decoys
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.choices import left_alone
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning.tuner import tune
 
@@ -25,9 +27,8 @@ _LEAST_GAIN = 0.35
 """Below the half that calls for a warning, since the screen is rough."""
 
 
-def may_misfit(
-    run: Run, hits: Hits, database: Database, settings: Settings, workers: Workers
-) -> bool:
+def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
+    database, is_cleaved = engine.tables.database, engine.settings.enzyme != "no cleavage"
     sure = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
     owners = database.proteome.protein_at(np.unique(sure["start"]))
     proteins, peptides = np.unique(owners[~database.is_decoy[owners]], return_counts=True)
@@ -41,8 +42,8 @@ def may_misfit(
     sequences = [database.proteome.sequence(protein) for protein in proteins[richest].tolist()]
     few = Proteome.of([str(number) for number in range(len(sequences))], sequences)
     targets = Database("", few, len(few), np.zeros(len(few), np.bool_))
-    with_decoys = with_generated_decoys(targets, DEFAULT_MARK, settings.enzyme != "no cleavage")
-    tables, every = PeptideTables(with_decoys, 0, workers), frozenset(parameters_of(Settings))
-    choices = tune(run, tables, settings, every, workers, False, _SCREENED_SPECTRA).choices
+    with_decoys = with_generated_decoys(targets, DEFAULT_MARK, is_cleaved)
+    small = replace(engine, tables=PeptideTables(with_decoys, 0, engine.tables.workers))
+    choices = tune(run, small, left_alone(Settings()), False, _SCREENED_SPECTRA).choices
     gain = choices[-1].after - choices[0].before if choices else 0
     return gain > 0 and gain >= _LEAST_GAIN * recurrence * choices[0].before

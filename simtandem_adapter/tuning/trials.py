@@ -9,20 +9,17 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.filters import choose_filter
-from simtandem_adapter.engine.inputs import queries_of
+from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.search import Found, search
-from simtandem_adapter.engine.setup import matcher_of, space_of, stated_calibration
-from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.naming import bare_sequences
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.scoring.refined.score import RefinedScore
 from simtandem_adapter.scoring.refined.weights import load_weights
-from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.run import Run
@@ -40,7 +37,7 @@ _AFFORDABLE = 3e8
 _PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidate_filter": "auto"}
 
 
-def sure_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
+def confident_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
     """The sure targets, and the number of sure decoys."""
     sure = hits.take((hits.rank == 0) & (hits.score >= SURE))
     is_decoy = database.is_decoy[database.proteome.protein_at(sure.peptidoforms["start"])]
@@ -79,17 +76,10 @@ class Trials:
     """The sample's spectra are numbered from the best one."""
 
     def __init__(
-        self,
-        run: Run,
-        sample: Sample,
-        tables: PeptideTables,
-        settings: Settings,
-        free: frozenset[str],
-        workers: Workers,
-        widens: bool,
+        self, run: Run, sample: Sample, engine: Engine, free: frozenset[str], widens: bool
     ) -> None:
-        self.run, self.sample = run.take(sample.spectra), sample
-        self.whole_run, self.tables, self.workers = run, tables, workers
+        self.run, self.sample, self.whole_run = run.take(sample.spectra), sample, run
+        self.engine, settings = replace(engine, observer=Observer()), engine.settings
         self.calibration: Calibration | None = None
         """Of the whole run, once it has been measured."""
         self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
@@ -111,17 +101,15 @@ class Trials:
         self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any
     ) -> Outcome:
         """Of the whole sample, or of some `spectra`."""
-        settings = replace(self.settings, **(_PLAIN | changes))
-        calibration = settings.calibrate and self.calibration
-        run = self.run.recalibrated(calibration or stated_calibration(settings))
-        space = space_of(settings)
-        queries = queries_of(run, settings, self._windows)
+        plan, tables = Plan(replace(self.settings, **(_PLAIN | changes))), self.engine.tables
+        calibration = plan.settings.calibrate and self.calibration
+        run = self.run.recalibrated(calibration or plan.stated_calibration)
+        queries = plan.queries(run, self._windows)
         queries = queries if spectra is None else queries.of_spectra(spectra)
-        matcher = matcher_of(settings, space, tolerance or self.tolerance)
-        score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=settings.is_open)
-        candidates = choose_filter(settings, Observer())
-        found = search(run, queries, self.tables, space, score, self.workers, candidates)
-        return Outcome(found, score, *sure_hits(found.hits, self.tables.database))
+        matcher, is_open = plan.matcher(tolerance or self.tolerance), plan.settings.is_open
+        score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
+        found = search(run, queries, tables, plan.space, score, choose_filter(plan, Observer()))
+        return Outcome(found, score, *confident_hits(found.hits, tables.database))
 
     def propose(self, evidence: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
         """Take the changes if they are allowed, and identify that share more, or better."""

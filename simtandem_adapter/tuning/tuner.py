@@ -1,13 +1,11 @@
 """The questions to a sample of the run, in an order in which each answer helps the next."""
 
-from simtandem_adapter.engine.tables import PeptideTables
-from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.settings import Settings
+from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning import digestion, fragments, mass_shifts, precursors
-from simtandem_adapter.tuning.further_peptides import tune_further_peptides
+from simtandem_adapter.tuning.co_isolation import tune_co_isolation
 from simtandem_adapter.tuning.isobaric_tags import tune_isobaric_tags
 from simtandem_adapter.tuning.sample import FEWEST_SPECTRA, SAMPLED, draw_sample
 from simtandem_adapter.tuning.trials import Trials
@@ -18,19 +16,13 @@ _WELL_EXPLAINED = 0.75
 
 
 def tune(
-    run: Run,
-    tables: PeptideTables,
-    settings: Settings,
-    free: frozenset[str],
-    workers: Workers,
-    widens: bool = True,
-    most_spectra: int = SAMPLED,
+    run: Run, engine: Engine, free: frozenset[str], widens: bool = True, most_spectra: int = SAMPLED
 ) -> Tuning:
     """Changes only the `free` fields. Unless it `widens`, it looks for misfits only."""
     sample = draw_sample(run, max(kinds_of(run).values(), key=len), most_spectra)
     if len(sample.spectra) < FEWEST_SPECTRA:
-        return Tuning(settings, sampled=len(sample.spectra))
-    trials = Trials(run, sample, tables, settings, free, workers, widens)
+        return Tuning(engine.settings, sampled=len(sample.spectra))
+    trials = Trials(run, sample, engine, free, widens)
     tune_isobaric_tags(trials, **precursors.WIDE)
     fragments.tune_fragment_calibration(trials)
     errors = precursors.tune_precursors(trials)
@@ -54,7 +46,7 @@ def tune(
     if not len(errors) and trials.choices:
         errors = precursors.tune_precursors(trials)
     if widens:  # Before an end is freed, the tables of the earlier trials still serve.
-        tune_further_peptides(trials)
+        tune_co_isolation(trials)
     if widens or probe:
         digestion.tune_termini(trials, probe)
     return Tuning(

@@ -17,7 +17,6 @@ from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.readers.idxml import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.results import Results
 from simtandem_adapter.runtime.workers import ahead
-from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.version import __version__
 from simtandem_adapter.writers.annotations import annotations_of, precursor_mzs
@@ -91,7 +90,7 @@ def _meta(name: str, value: Any, depth: int) -> str:
 def _search_parameters(results: Results, database: str, files: dict[str, Any]) -> Iterator[str]:
     settings, fragment = results.settings, results.fragment_tolerance
     # Not the charges found: OpenMS refuses to merge runs whose parameters differ.
-    charges = parse_charges("precursor_charge", settings.precursor_charge)
+    charges = results.plan.charges
     yield (
         f'\t<SearchParameters id="SP_0" db="{escaped(database)}" db_version="" taxonomy="" '
         f'mass_type="monoisotopic" charges="{charges[0]}:{charges[-1]}" '

@@ -7,7 +7,13 @@ import pytest
 
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings, search
+from simtandem_adapter.api import SearchResult
+from simtandem_adapter.engine.inputs import load_run
+from simtandem_adapter.engine.prepared import prepare
+from simtandem_adapter.pipeline import search_run
+from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import entries, outline, random_proteins, rows_of
+from tests.made_runs import DATABASE, peptides, run_of
 
 
 @pytest.mark.parametrize(
@@ -56,3 +62,14 @@ def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
         for each in (run, random.Random(3).sample(list(run), run.size()))
     )
     assert first == second
+
+
+@pytest.mark.parametrize("changes", [{}, {"chimeric": 2, "calibrate": True}])
+def test_one_prepared_database_serves_two_runs_as_two_searches_do(changes):
+    sequences, settings = peptides(count=240), Settings(**changes)
+    runs = run_of(sequences[:120]), run_of(sequences[120:], precursor_ppm=3)
+    with prepare(entries(DATABASE), settings, Observer()) as engine:
+        found = [search_run(load_run(each, engine.plan, Observer()), "", engine) for each in runs]
+    for results, run in zip(found, runs, strict=True):
+        alone = outline(search(run, entries(DATABASE), settings))
+        assert len(alone) >= 120 and outline(SearchResult(results)) == alone

@@ -4,9 +4,9 @@ import pytest
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings
 from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.engine.inputs import load_database, load_run, queries_of
+from simtandem_adapter.engine.inputs import load_database, load_run
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.search import search
-from simtandem_adapter.engine.setup import score_of, space_of
 from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -19,12 +19,13 @@ _IN_DA = {"precursor_error_units": "Da"}
 def _kept(spectrum, proteins, **changes):
     """How many candidates the spectrum had, and how many reached the second stage."""
     settings = Settings(**changes)
-    space, run = space_of(settings), load_run([spectrum], settings, Observer())
+    plan = Plan(settings)
+    space, run = plan.space, load_run([spectrum], plan, Observer())
     database = load_database(entries(with_decoys(proteins)), settings, Observer())
-    score = score_of(settings, space, Tolerance.of(0.5, "Da"))
+    score = plan.score(Tolerance.of(0.5, "Da"))
     with Workers(1) as workers:
         tables = PeptideTables(database, 0, workers)
-        matches = search(run, queries_of(run, settings), tables, space, score, workers).matches
+        matches = search(run, plan.queries(run), tables, space, score).matches
     return int(matches.effort["peptidoforms"].sum()), len(matches)
 
 

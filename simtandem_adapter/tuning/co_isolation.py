@@ -7,18 +7,17 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.engine.chimeras import with_further_peptides
+from simtandem_adapter.engine.chimeras import with_co_isolated
 from simtandem_adapter.runtime.arrays import evenly_spaced
-from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings.choices import Choice
-from simtandem_adapter.tuning.trials import Trials, sure_hits
+from simtandem_adapter.tuning.trials import Trials, confident_hits
 
 _PROBED, _MOST = 250, 4
 _PAYS, _COMMON, _FEWEST = 0.02, 0.1, 3
 _GENEROUS_WIDTH = 4.0
 
 
-def tune_further_peptides(trials: Trials) -> None:
+def tune_co_isolation(trials: Trials) -> None:
     if not trials.may_change("chimeric"):
         return
     tunes_width = (
@@ -26,12 +25,10 @@ def tune_further_peptides(trials: Trials) -> None:
     )
     width = _GENEROUS_WIDTH if tunes_width else trials.settings.isolation_width
     first = trials.search(evenly_spaced(len(trials.run), _PROBED))
-    tables, workers = trials.tables, trials.workers
-    hits = with_further_peptides(
-        first.found, _MOST, width, tables, first.score, workers, Observer()
-    ).hits
+    engine = trials.engine.using(replace(trials.settings, chimeric=_MOST, isolation_width=width))
+    hits, tables = with_co_isolated(first.found, first.score, engine).hits, engine.tables
     further = [
-        sure_hits(hits.take(hits.chimeric_rank == n), tables.database) for n in range(1, _MOST)
+        confident_hits(hits.take(hits.chimeric_rank == n), tables.database) for n in range(1, _MOST)
     ]
     counts = [len(sure) - decoys for sure, decoys in further]
     counts = list(takewhile(lambda count: count >= max(_FEWEST, _PAYS * first.count), counts))
