@@ -13,13 +13,15 @@ from simtandem_adapter.engine.inputs import Source
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.pipeline import identify
-from simtandem_adapter.results import Results
+from simtandem_adapter.results.identifications import Psm, identifications_of, psms_of
+from simtandem_adapter.results.search import Results
+from simtandem_adapter.results.summary import summary_of
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.scoring.published.distances import Formula, distance_between
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.writers.identifications import as_openms
 from simtandem_adapter.writers.idxml import idxml_pieces
-from simtandem_adapter.writers.psm_table import Psm, psm_lines, psms_of
+from simtandem_adapter.writers.tsv import psm_lines
 
 
 class SearchResult:
@@ -27,14 +29,14 @@ class SearchResult:
 
     def __init__(self, results: Results) -> None:
         self._results = results
-        self.summary: dict[str, int] = results.summary
+        self.summary: dict[str, int] = summary_of(results)
         self.notes: list[str] = results.notes
         self.warnings: list[str] = results.warnings
 
     @cached_property
     def psms(self) -> list[Psm]:
         """One record for each hit, with the columns of -out_tsv as attributes."""
-        return list(psms_of(self._results))
+        return psms_of(identifications_of(self._results))
 
     def write_idxml(self, path: str | os.PathLike[str]) -> None:
         with Outputs() as outputs:

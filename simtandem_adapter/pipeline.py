@@ -19,7 +19,7 @@ from simtandem_adapter.engine.inputs import (
 )
 from simtandem_adapter.engine.prepared import Engine, prepare
 from simtandem_adapter.engine.search import Found, search
-from simtandem_adapter.results import Results
+from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.scoring.hits import Hits

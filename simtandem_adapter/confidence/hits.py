@@ -36,6 +36,8 @@ class Confidence:
     peptide: Ints
     """The row in `occurrences`."""
     occurrences: Occurrences
+    accessions: list[tuple[str, ...]]
+    """By that row too."""
     label: Ints
     error_probability: Floats
     """That the hit is a random match, or that another of its spectrum's candidates is right."""
@@ -96,9 +98,8 @@ def estimate_confidence(
     if database.has_decoys:
         group_q_value[top] = _q_values_by_modification(best, inference)
     pep = random_match + (1 - random_match) * hits.rival_share
-    return Confidence(
-        peptide, occurrences, label, pep, group_q_value, top, inference, others, database.has_decoys
-    )
+    mapping = peptide, occurrences, accessions, label
+    return Confidence(*mapping, pep, group_q_value, top, inference, others, database.has_decoys)
 
 
 def _accessions(found: Occurrences, database: Database) -> list[tuple[str, ...]]:

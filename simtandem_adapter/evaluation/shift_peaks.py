@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.chemistry.shifts import recurring
-from simtandem_adapter.results import Results
+from simtandem_adapter.results.search import Results
 
 _FEWEST_PSMS = 3
 _SUGGESTED_SHARE = 0.005

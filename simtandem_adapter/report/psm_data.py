@@ -12,10 +12,10 @@ from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.chemistry.notation import residue_masses
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.prediction.intensities import predicted_heights
-from simtandem_adapter.results import Kind, Results
+from simtandem_adapter.results.proteins import protein_rows
+from simtandem_adapter.results.search import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
-from simtandem_adapter.writers.protein_table import protein_rows
 
 MOST_SPECTRA = 5000
 _SHOWN_PEAKS = Selection(100.0, 12, 120)
@@ -30,8 +30,7 @@ def psm_data(results: Results) -> dict[str, Any]:
     rows = np.flatnonzero(hits.rank == 0)
     rows = rows[np.argsort(-hits.score[rows], kind="stable")]
     causes = {hit: found[0].name for hit, found in results.shift_causes.items() if found}
-    proteins = {peptide: hit for hit, peptide in enumerate(confidence.peptide.tolist())}
-    names = {peptide: _some(results.accessions(hit)) for peptide, hit in proteins.items()}
+    names = list(map(_some, confidence.accessions))
     return {
         "columns": {
             "spectrum": [results.run.native_ids[each] for each in hits.spectrum[rows].tolist()],
@@ -61,7 +60,7 @@ def _groups(results: Results, rows: Ints) -> list[list[Any]]:
         by_sequence[peptide].append(row)
     return [
         [
-            *(_some(list(group.proteins)), row.description, float(f"{row.q_value:.3g}")),
+            *(_some(group.proteins), row.description, float(f"{row.q_value:.3g}")),
             *(row.peptides, row.psms, row.coverage),
             sorted(psm for peptide in group.peptides for psm in by_sequence[peptide]),
         ]
@@ -132,6 +131,6 @@ def _rounded(values: Floats, digits: int) -> list[float | None]:
     return [None if math.isnan(v) else float(f"{v:.{digits}g}") for v in values.tolist()]
 
 
-def _some(accessions: list[str]) -> str:
+def _some(accessions: tuple[str, ...]) -> str:
     more = len(accessions) - _MOST_PROTEINS
     return " ".join(accessions[:_MOST_PROTEINS]) + (f" and {more} more" if more > 0 else "")

@@ -14,7 +14,8 @@ from simtandem_adapter.report import search_plots
 from simtandem_adapter.report.figures import Plot
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.psm_data import fragment_errors, psm_data
-from simtandem_adapter.results import Results
+from simtandem_adapter.results.search import Results
+from simtandem_adapter.results.summary import summary_of
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.settings.choices import Tuning
@@ -48,7 +49,7 @@ def search_page(results: Results) -> str:
         verdict=_verdict(results),
         warnings=results.warnings,
         notes=[note for note in results.notes if not note.startswith("Tuned ")],
-        counts=Table("Counts", "", ("", "number"), list(results.summary.items())),
+        counts=Table("Counts", "", ("", "number"), list(summary_of(results).items())),
         plots=[each for each in plots if each],
         breakdowns=_breakdowns(results, accepted) if len(accepted) else [],
         tuned=_choices(tuning) if tuning else None,
@@ -77,7 +78,7 @@ def _choices(tuning: Tuning) -> Table:
 
 
 def _verdict(results: Results) -> str:
-    summary, searched = results.summary, len(results.run)
+    summary, searched = summary_of(results), len(results.run)
     if not searched:
         return "No spectrum could be searched."
     if not results.database.has_decoys:

@@ -10,7 +10,7 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
-from simtandem_adapter.results import Kind, Results
+from simtandem_adapter.results.search import Kind, Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, sample_by
 from simtandem_adapter.settings.choices import Tuning
 

@@ -1,5 +1,6 @@
 """Names for the flat arrays that the stages exchange, and helpers for those cut by offsets."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,11 @@ Bools = NDArray[np.bool_]
 Records = NDArray[Any]
 Record = Any
 """One row of a structured array."""
+
+
+def objects(items: Sequence[Any]) -> Records:
+    """One element for each item, even if the items are tuples."""
+    return np.fromiter(items, object, len(items))
 
 
 def offsets_of(sizes: Ints | list[int]) -> Ints:

@@ -62,12 +62,12 @@ def _run(values: Arguments, console: Console) -> None:
     _announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.pipeline import identify
+    from simtandem_adapter.results.summary import summary_of
     from simtandem_adapter.writers.identifications import write_identifications
     from simtandem_adapter.writers.idxml import idxml_pieces
     from simtandem_adapter.writers.inputs import fasta_lines
     from simtandem_adapter.writers.pin import pin_lines
-    from simtandem_adapter.writers.protein_table import protein_lines
-    from simtandem_adapter.writers.psm_table import psm_lines
+    from simtandem_adapter.writers.tsv import protein_lines, psm_lines
 
     results = identify(
         *(values["in"], values["database"], settings, console, not values["force"]),
@@ -95,7 +95,7 @@ def _run(values: Arguments, console: Console) -> None:
             from simtandem_adapter.report.search_page import search_page
 
             outputs.write(Path(values["out_report"]), [search_page(results)])
-    for name, number in results.summary.items():
+    for name, number in summary_of(results).items():
         console.say(f"{name}: {number}")
 
 

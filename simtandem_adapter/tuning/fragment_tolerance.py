@@ -6,7 +6,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.prepared import Engine
-from simtandem_adapter.results import Kind
+from simtandem_adapter.results.search import Kind
 from simtandem_adapter.runtime.arrays import Records
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.regression import spread_of

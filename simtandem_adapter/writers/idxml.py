@@ -15,11 +15,11 @@ from simtandem_adapter.files.writing import Piece
 from simtandem_adapter.parameters import as_text, to_values
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.readers.idxml import FDR_CLASS, RANDOM_MATCH
-from simtandem_adapter.results import Results
+from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
+from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.version import __version__
-from simtandem_adapter.writers.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.writers.number_rows import Texts, number_rows
 
 ENGINE = "SimTandem"

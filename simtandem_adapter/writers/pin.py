@@ -7,8 +7,8 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import END, PROTON
 from simtandem_adapter.confidence.proteins import DECOY
-from simtandem_adapter.results import Results
-from simtandem_adapter.writers.annotations import precursor_mzs
+from simtandem_adapter.results.annotations import precursor_mzs
+from simtandem_adapter.results.search import Results
 from simtandem_adapter.writers.tsv import cell
 
 _CHARGES = (1, 2, 3, 4)
@@ -34,7 +34,7 @@ def pin_lines(results: Results) -> Iterator[str]:
         label = -1 if confidence.label[hit] == DECOY else 1
         name = f"{scans[spectrum]}_{hits.chimeric_rank[hit] + 1}_{hits.rank[hit] + 1}"
         numbers = "\t".join(f"{value:.6g}" for value in features[hit])
-        proteins = "\t".join(map(cell, results.accessions(hit)))
+        proteins = "\t".join(map(cell, confidence.accessions[confidence.peptide[hit]]))
         yield (
             f"psm_{name}\t{label}\t{scans[spectrum]}\t{measured[hit]:.6f}\t{calculated[hit]:.6f}\t"
             f"{numbers}\t{_flanked(results, hit)}\t{proteins}\n"

@@ -14,9 +14,7 @@ from simtandem_adapter.chemistry.masses import PROTON, Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
 from simtandem_adapter.confidence.hits import Confidence
-from simtandem_adapter.confidence.protein_groups import (
-    ProteinGroup,
-)
+from simtandem_adapter.confidence.protein_groups import ProteinGroup
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.peptides.database import Database
@@ -160,11 +158,6 @@ class Results:
         )
         return int(ends.min(initial=asked))
 
-    def accessions(self, hit: int) -> list[str]:
-        return list(
-            dict.fromkeys(place[0] for place in self.proteins[self.confidence.peptide[hit]])
-        )
-
     def accepted(self, level: float = 0.01) -> Bools:
         return (self.confidence.q_value <= level) & (self.confidence.label != DECOY)
 
@@ -178,30 +171,3 @@ class Results:
         """Their peptides are rows of `best_of_peptides`."""
         groups = self.confidence.inference.groups
         return groups if self.database.has_decoys else [g._replace(q_value=np.nan) for g in groups]
-
-    @cached_property
-    def summary(self) -> dict[str, int]:
-        hits, skipped = self.hits, self.run.skipped
-        is_first = hits.chimeric_rank == 0
-        matched = int(np.sum(is_first & (hits.rank == 0)))
-        lines = {
-            "proteins read": self.database.entries_read,
-            "spectra read": len(self.run) + skipped.total(),
-            "spectra skipped": skipped.total(),
-            **{f"skipped ({reason})": count for reason, count in sorted(skipped.items())},
-            "spectra unmatched": len(self.run) - matched,
-            "spectra matched": matched,
-            **{f"precursors outside the {name} range": n for name, n in self.outside.items() if n},
-            "comparisons": self.comparisons,
-        }
-        if self.database.has_decoys:
-            by_group = (self.confidence.group_q_value <= 0.01) & (self.confidence.label != DECOY)
-            counts = self.confidence.inference.counts
-            lines["PSMs at 1% FDR"] = counts.psms
-            if np.any(by_group != self.accepted()):
-                lines["PSMs at 1% FDR by modification group"] = int(np.sum(by_group & is_first))
-            if self.settings.chimeric > 1:
-                lines["further PSMs at 1% FDR"] = counts.co_isolated_psms
-            lines["peptides at 1% FDR"] = counts.peptides
-            lines["protein groups at 1% FDR"] = counts.protein_groups
-        return lines

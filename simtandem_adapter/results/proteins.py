@@ -1,4 +1,4 @@
-"""A search's protein groups as records, and as the table of -out_proteins."""
+"""A search's protein groups as records."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.confidence.proteins import LABELS
-from simtandem_adapter.results import Results
-from simtandem_adapter.writers.tsv import tsv_lines
+from simtandem_adapter.results.search import Results
 
 
 class ProteinRow(NamedTuple):
@@ -53,7 +52,3 @@ def protein_rows(results: Results) -> Iterator[ProteinRow]:
             proteome.headers[first].removeprefix(group.proteins[0]).strip(),
             ";".join(sorted(results.peptides[hit].bare for hit in hits)),
         )
-
-
-def protein_lines(results: Results) -> Iterator[str]:
-    return tsv_lines(ProteinRow._fields, protein_rows(results))

@@ -1,0 +1,1 @@
+"""What a search found, ready to be written or joined with other runs."""

@@ -1,0 +1,33 @@
+"""The counts with which a search ends."""
+
+import numpy as np
+
+from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.results.search import Results
+
+
+def summary_of(results: Results) -> dict[str, int]:
+    hits, skipped = results.hits, results.run.skipped
+    is_first = hits.chimeric_rank == 0
+    matched = int(np.sum(is_first & (hits.rank == 0)))
+    lines = {
+        "proteins read": results.database.entries_read,
+        "spectra read": len(results.run) + skipped.total(),
+        "spectra skipped": skipped.total(),
+        **{f"skipped ({reason})": count for reason, count in sorted(skipped.items())},
+        "spectra unmatched": len(results.run) - matched,
+        "spectra matched": matched,
+        **{f"precursors outside the {name} range": n for name, n in results.outside.items() if n},
+        "comparisons": results.comparisons,
+    }
+    if results.database.has_decoys:
+        by_group = (results.confidence.group_q_value <= 0.01) & (results.confidence.label != DECOY)
+        counts = results.confidence.inference.counts
+        lines["PSMs at 1% FDR"] = counts.psms
+        if np.any(by_group != results.accepted()):
+            lines["PSMs at 1% FDR by modification group"] = int(np.sum(by_group & is_first))
+        if results.settings.chimeric > 1:
+            lines["further PSMs at 1% FDR"] = counts.co_isolated_psms
+        lines["peptides at 1% FDR"] = counts.peptides
+        lines["protein groups at 1% FDR"] = counts.protein_groups
+    return lines
