@@ -31,7 +31,7 @@ from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.tuning import advice
 from simtandem_adapter.tuning.calibration import measure_calibration
-from simtandem_adapter.tuning.fragment_tolerance import kinds_with_tolerances
+from simtandem_adapter.tuning.fragment_tolerance import scan_types_with_tolerances
 from simtandem_adapter.tuning.tuner import tune
 
 
@@ -73,11 +73,11 @@ def search_run(as_read: Run, source: str, engine: Engine) -> Results:
     checks.check_windows(run, queries, settings, observer)
     outside = checks.count_outside(run, queries, plan, observer)
 
-    kinds = kinds_with_tolerances(run, queries, engine)
-    scores = [plan.score(kind.fragment_tolerance) for kind in kinds]
+    scan_types = scan_types_with_tolerances(run, queries, engine)
+    scores = [plan.score(scan_type.fragment_tolerance) for scan_type in scan_types]
     searches = [
-        _search_scan_type(run, queries.of_spectra(kind.spectra), score, engine)
-        for kind, score in zip(kinds, scores, strict=True)
+        _search_scan_type(run, queries.of_spectra(scan_type.spectra), score, engine)
+        for scan_type, score in zip(scan_types, scores, strict=True)
     ]
     hits = Hits.join([found.hits for found in searches])
 
@@ -86,13 +86,13 @@ def search_run(as_read: Run, source: str, engine: Engine) -> Results:
     checks.check_matches(searches, observer)
     checks.check_deamidation(run, hits, database, space, observer)
     if settings.tune != "off":
-        advice.check_fit(as_read, kinds[0].spectra, hits, engine)
+        advice.check_fit(as_read, scan_types[0].spectra, hits, engine)
 
     hits = without_repeats(hits, settings.num_hits, database, space)
     confidence = estimate_confidence(hits, database, space, scores[0].is_log_odds, tables.workers)
     return Results(
         plan=plan,
-        kinds=kinds,
+        scan_types=scan_types,
         outside=outside,
         source=source,
         run=run,

@@ -13,7 +13,7 @@ from simtandem_adapter.chemistry.notation import residue_masses
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.prediction.intensities import predicted_heights
 from simtandem_adapter.results.proteins import protein_rows
-from simtandem_adapter.results.search import Kind, Results
+from simtandem_adapter.results.search import Results, ScanType
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 
@@ -69,7 +69,7 @@ def _groups(results: Results, rows: Ints) -> list[list[Any]]:
     ]
 
 
-def fragment_errors(results: Results, kind: Kind) -> Floats:
+def fragment_errors(results: Results, kind: ScanType) -> Floats:
     """In the tolerance's unit: from each ion of some accepted PSMs to its nearest peak."""
     is_of_kind = np.isin(results.hits.spectrum, kind.spectra)
     accepted, errors = np.flatnonzero(results.accepted() & is_of_kind), [np.zeros(0)]
@@ -117,7 +117,7 @@ def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
             _SERIES_BY_FRAGMENTATION[fragmentation],
             _packed(mz, "<f4"),
             _packed(np.ceil(intensity / tops[index] * 255), "u1"),
-            results.kinds[results.kind_of_spectrum[spectra[index]]].fragment_tolerance,
+            results.scan_types[results.scan_type_of_spectrum[spectra[index]]].fragment_tolerance,
             _packed(predicted[index] ** 2 * 255, "u1") * (fragmentation == COLLISION),
         ]
     return packed

@@ -32,7 +32,10 @@ def search_page(results: Results) -> str:
             search_plots.over_time(results),
             search_plots.precursor_errors(results),
             search_plots.drift(results),
-            *(search_plots.fragment_errors(fragment_errors(results, k), k) for k in results.kinds),
+            *(
+                search_plots.fragment_errors(fragment_errors(results, k), k)
+                for k in results.scan_types
+            ),
         ]
     if results.som_map:
         plots += search_plots.som_maps(results.som_map)

@@ -10,7 +10,7 @@ from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
-from simtandem_adapter.results.search import Kind, Results
+from simtandem_adapter.results.search import Results, ScanType
 from simtandem_adapter.runtime.arrays import Floats, Ints, sample_by
 from simtandem_adapter.settings.choices import Tuning
 
@@ -92,7 +92,7 @@ def drift(results: Results) -> Plot | None:
     return plot("Precursor errors over the gradient.", draw)
 
 
-def fragment_errors(errors: Floats, kind: Kind) -> Plot:
+def fragment_errors(errors: Floats, kind: ScanType) -> Plot:
     return plot(
         f"Errors of the singly charged fragments in some {kind.name or 'of those'} PSMs.",
         partial(_errors, errors, kind.fragment_tolerance, "fragment", "ions"),

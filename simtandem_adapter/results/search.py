@@ -27,7 +27,7 @@ from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.run import Run
 
 
-class Kind(NamedTuple):
+class ScanType(NamedTuple):
     """The spectra of one analyser and activation."""
 
     name: str
@@ -38,7 +38,7 @@ class Kind(NamedTuple):
 @dataclass(frozen=True)
 class Results:
     plan: Plan
-    kinds: list[Kind]
+    scan_types: list[ScanType]
     """The commonest first."""
     outside: dict[str, int]
     """Spectra whose precursor no searched peptide can have, by the range that it misses."""
@@ -79,13 +79,13 @@ class Results:
     @property
     def fragment_tolerance(self) -> Tolerance:
         """That of most spectra."""
-        return self.kinds[0].fragment_tolerance
+        return self.scan_types[0].fragment_tolerance
 
     @cached_property
-    def kind_of_spectrum(self) -> Ints:
+    def scan_type_of_spectrum(self) -> Ints:
         numbers = np.zeros(len(self.run), np.int64)
-        for number, kind in enumerate(self.kinds):
-            numbers[kind.spectra] = number
+        for number, scan_type in enumerate(self.scan_types):
+            numbers[scan_type.spectra] = number
         return numbers
 
     @property

@@ -11,8 +11,8 @@ from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.scoring.refined.odds import CONFIDENT
 from simtandem_adapter.spectra.accuracy import relative_scatter
 from simtandem_adapter.spectra.calibration import Calibration, Drift, fit_drift
-from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.scan_types import scan_types_of
 from simtandem_adapter.tuning.fragment_tolerance import generous_tolerance
 from simtandem_adapter.tuning.pilot import pilot_search, signal_ions
 
@@ -28,7 +28,7 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
     settings, stated, space = engine.settings, engine.plan.stated_calibration, engine.plan.space
     if not len(run) or not space.resolves_isotopes:
         return stated, ""
-    run, spectra = run.recalibrated(stated), max(kinds_of(run).values(), key=len)
+    run, spectra = run.recalibrated(stated), max(scan_types_of(run).values(), key=len)
     queries = engine.plan.queries(run).of_spectra(spectra)
     queries = queries.take(queries.slack == 0)
     generous = generous_tolerance(relative_scatter(run.peaks, spectra))

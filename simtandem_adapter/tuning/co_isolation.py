@@ -30,7 +30,7 @@ def tune_co_isolation(trials: Trials) -> None:
     further = [
         confident_hits(hits.take(hits.chimeric_rank == n), tables.database) for n in range(1, _MOST)
     ]
-    counts = [len(sure) - decoys for sure, decoys in further]
+    counts = [len(confident) - decoys for confident, decoys in further]
     counts = list(takewhile(lambda count: count >= max(_FEWEST, _PAYS * first.count), counts))
     if not counts:
         return

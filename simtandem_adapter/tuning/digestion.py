@@ -57,9 +57,9 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     probe = trials.search(spectra, None, **_UNSPECIFIC, variable_modifications=())
     if probe.count < least:
         return None
-    known = trials.best.sure.peptidoforms[trials.best.sure.spectrum < trials.sample.clear]
+    known = trials.best.confident.peptidoforms[trials.best.confident.spectrum < trials.sample.clear]
     known = known[: round(len(known) * len(spectra) / len(trials.unexplained))]
-    found = np.concatenate([probe.sure.peptidoforms, known])
+    found = np.concatenate([probe.confident.peptidoforms, known])
     residues, settings = probe.found.matches.residues, trials.settings
     cuts = find_enzyme(settings.enzyme, second=settings.second_enzyme).cuts
     # Where the enzyme made one end of far more peptides, the other end is free, not a rival's.
@@ -90,7 +90,7 @@ def tune_termini(trials: Trials, probe: Outcome | None) -> None:
             "many peptides have only one enzymatic end", 2 * _PAYS, num_enzyme_termini="semi"
         )
     if probe and _may_pay_to_free_both_ends(trials, probe):
-        longest = int(np.quantile(probe.sure.peptidoforms["length"], 0.98)) + 3
+        longest = int(np.quantile(probe.confident.peptidoforms["length"], 0.98)) + 3
         lengths = {"max_peptide_length": longest} if trials.may_change("max_peptide_length") else {}
         trials.propose(
             "many peptides have no enzymatic end",
@@ -103,7 +103,7 @@ def tune_termini(trials: Trials, probe: Outcome | None) -> None:
 
 def tune_lengths(trials: Trials) -> None:
     """Wider, where the hits reach a bound."""
-    settings, found = trials.settings, trials.best.sure.peptidoforms
+    settings, found = trials.settings, trials.best.confident.peptidoforms
     low, high = parse_range("digest_mass_range", settings.digest_mass_range)
     if np.sum(found["mass"] > 0.85 * high) > _PAYS * len(found):
         wider: dict[str, Any] = {
@@ -133,7 +133,7 @@ def _may_pay_to_free_an_end(trials: Trials) -> bool:
         return False
     if trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons):
         return True
-    left = np.setdiff1d(np.arange(len(trials.run)), trials.best.sure.spectrum)
+    left = np.setdiff1d(np.arange(len(trials.run)), trials.best.confident.spectrum)
     some = left[evenly_spaced(len(left), _PROBED)]
     found = trials.search(some, num_enzyme_termini="semi", variable_modifications=()).count
     return found * len(left) >= WORTH_ANY_COST * trials.best.count * len(some)
@@ -141,7 +141,7 @@ def _may_pay_to_free_an_end(trials: Trials) -> bool:
 
 def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome) -> bool:
     """The trial can take minutes, so the probe must promise the gain that it asks for."""
-    gained = int(np.isin(probe.sure.spectrum, trials.unexplained).sum())
+    gained = int(np.isin(probe.confident.spectrum, trials.unexplained).sum())
     probed = np.isin(trials.unexplained, probe.found.matches.queries.spectrum).sum()
     explained = trials.sample.clear - len(trials.unexplained)
     return gained >= max(_FEWEST, probe.count / 2) and bool(

@@ -6,15 +6,15 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.prepared import Engine
-from simtandem_adapter.results.search import Kind
+from simtandem_adapter.results.search import ScanType
 from simtandem_adapter.runtime.arrays import Records
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, relative_scatter
-from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.scan_types import scan_types_of
 from simtandem_adapter.tuning.pilot import pilot_search, signal_ions
 
 _ION_TRAP = Tolerance.of(0.5, "Da")
@@ -30,10 +30,10 @@ _STEPS = {
 }
 
 
-def kinds_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[Kind]:
-    """The commonest first. A run's only kind has no name."""
-    found = sorted(kinds_of(run).items(), key=lambda kind: -len(kind[1]))
-    kinds, settings, observer = [], engine.settings, engine.observer
+def scan_types_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[ScanType]:
+    """The commonest first. A run's only scan type has no name."""
+    found = sorted(scan_types_of(run).items(), key=lambda scan_type: -len(scan_type[1]))
+    scan_types, settings, observer = [], engine.settings, engine.observer
     for label, spectra in found:
         name, scatter = (label or "other") * (len(found) > 1), relative_scatter(run.peaks, spectra)
         if settings.fragment_mass_tolerance:
@@ -47,8 +47,8 @@ def kinds_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[Ki
             tolerance, basis = _estimate(ions, scatter)
             whose = f", for the {len(spectra):,} {name} spectra" if name else ""
             observer.note(f"The fragment tolerance is {tolerance}, estimated from {basis}{whose}.")
-        kinds.append(Kind(name, spectra, tolerance))
-    return kinds
+        scan_types.append(ScanType(name, spectra, tolerance))
+    return scan_types
 
 
 def first_guess(settings: Settings, scatter: float | None) -> Tolerance:

@@ -38,7 +38,7 @@ _LABEL_FAMILIES = (
 
 
 class Shifts(NamedTuple):
-    """By sure hit of the open search."""
+    """By confident hit of the open search."""
 
     mass: Floats
     residue: Ints
@@ -74,7 +74,7 @@ def find_shifts(trials: Trials) -> Shifts:
         num_enzyme_termini="fully",
         labels="",
     )
-    found = outcome.sure.peptidoforms
+    found = outcome.confident.peptidoforms
     return Shifts(found["shift"], found["shifted_residue"], outcome.sequences, max(width, 0.02))
 
 
@@ -157,7 +157,9 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
     for name in _FREE_OF_COST:
         propose([name], "some peptides start so, and few can", 0.0, 2)
     # Within a wide tolerance a deamidation passes for an isotope error, so no shift shows it.
-    isotopes = zip(trials.best.sure.peptidoforms["isotope"], trials.best.sequences, strict=True)
+    isotopes = zip(
+        trials.best.confident.peptidoforms["isotope"], trials.best.sequences, strict=True
+    )
     if (count := sum(steps > 0 and "N" in each for steps, each in isotopes)) >= _FEWEST:
         propose(["Deamidated (N)"], f"{count} peptides with N are 1 Da heavy", _PAYS / 2, _FEWEST)
     shifted, added = np.flatnonzero(shifts.mass), 0
@@ -169,7 +171,7 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
         added += added < _MOST_ADDED and propose(_causes(shifts, rows), evidence, _PAYS, _FEWEST)
     if not len(shifts.mass) and trials.explained_share < 0.5:
         propose([f"Phospho ({site})" for site in "STY"], "many peptides have a phosphate", 0.1, 5)
-    if np.sum(trials.best.sure.peptidoforms["modified"] >= 2) > 0.05 * trials.best.count:
+    if np.sum(trials.best.confident.peptidoforms["modified"] >= 2) > 0.05 * trials.best.count:
         more = max(trials.settings.max_variable_mods_in_peptide, 3)
         trials.propose("many peptides have several", 0.02, max_variable_mods_in_peptide=more)
 

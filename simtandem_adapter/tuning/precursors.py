@@ -33,7 +33,7 @@ _NOTABLE_DRIFT, _WIDEST_DRIFT, _FLANK = 5.0, 40.0, 50.0
 
 def tune_precursors(trials: Trials) -> Floats:
     """Returns the errors in Da that it rests on, which are none if too few peptides were found."""
-    hits = trials.search(np.arange(_WIDE_SPECTRA), None, **WIDE).sure
+    hits = trials.search(np.arange(_WIDE_SPECTRA), None, **WIDE).confident
     hits = hits.take(~np.isnan(hits.precursor_mz))
     if len(hits) < FEWEST_HITS:
         return np.zeros(0)

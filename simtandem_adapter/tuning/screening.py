@@ -29,8 +29,8 @@ _LEAST_GAIN = 0.35
 
 def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
     database, is_cleaved = engine.tables.database, engine.settings.enzyme != "no cleavage"
-    sure = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
-    owners = database.proteome.protein_at(np.unique(sure["start"]))
+    confident = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
+    owners = database.proteome.protein_at(np.unique(confident["start"]))
     proteins, peptides = np.unique(owners[~database.is_decoy[owners]], return_counts=True)
     if peptides.sum() < _FEWEST_PEPTIDES:
         return True

@@ -27,7 +27,7 @@ from simtandem_adapter.spectra.windows import WindowKinds, classify_windows
 from simtandem_adapter.tuning.fragment_tolerance import first_guess
 from simtandem_adapter.tuning.sample import Sample
 
-SURE = 1.0
+CONFIDENT_ODDS = 1.0
 """The log odds from which a trial counts a hit."""
 WORTH_ANY_COST = 0.12
 """The gain for which a whole run may take more comparisons than are affordable."""
@@ -38,38 +38,38 @@ _PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidat
 
 
 def confident_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
-    """The sure targets, and the number of sure decoys."""
-    sure = hits.take((hits.rank == 0) & (hits.score >= SURE))
-    is_decoy = database.is_decoy[database.proteome.protein_at(sure.peptidoforms["start"])]
-    return sure.take(~is_decoy), int(is_decoy.sum())
+    """The confident targets, and the number of confident decoys."""
+    confident = hits.take((hits.rank == 0) & (hits.score >= CONFIDENT_ODDS))
+    is_decoy = database.is_decoy[database.proteome.protein_at(confident.peptidoforms["start"])]
+    return confident.take(~is_decoy), int(is_decoy.sum())
 
 
 @dataclass(frozen=True)
 class Outcome:
     found: Found
     score: RefinedScore
-    sure: Hits
+    confident: Hits
     decoys: int
 
     @property
     def count(self) -> int:
-        """The sure hits, less as many as are to be expected by chance."""
-        return len(self.sure) - self.decoys
+        """The confident hits, less as many as are to be expected by chance."""
+        return len(self.confident) - self.decoys
 
     def explains_better(self, other: "Outcome") -> int:
         """The spectra that both identify and that get a clearly better peptidoform here, less
         those that get a clearly worse one."""
         _, own, theirs = np.intersect1d(
-            self.sure.spectrum, other.sure.spectrum, return_indices=True
+            self.confident.spectrum, other.confident.spectrum, return_indices=True
         )
-        forms = self.sure.peptidoforms[own], other.sure.peptidoforms[theirs]
+        forms = self.confident.peptidoforms[own], other.confident.peptidoforms[theirs]
         is_new = np.abs(forms[0]["mass"] - forms[1]["mass"]) > 1e-3
-        gain = (self.sure.score[own] - other.sure.score[theirs])[is_new]
+        gain = (self.confident.score[own] - other.confident.score[theirs])[is_new]
         return int(np.sum(gain >= _CLEARLY) - np.sum(gain <= -_CLEARLY))
 
     @cached_property
     def sequences(self) -> list[str]:
-        return bare_sequences(self.sure.peptidoforms, self.found.matches.residues)
+        return bare_sequences(self.confident.peptidoforms, self.found.matches.residues)
 
 
 class Trials:
@@ -146,7 +146,7 @@ class Trials:
     @property
     def unexplained(self) -> Ints:
         """The clear spectra that the settings so far leave without a peptide."""
-        return np.setdiff1d(np.arange(self.sample.clear), self.best.sure.spectrum)
+        return np.setdiff1d(np.arange(self.sample.clear), self.best.confident.spectrum)
 
     @property
     def explained_share(self) -> float:

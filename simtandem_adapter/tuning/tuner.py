@@ -2,8 +2,8 @@
 
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.settings.choices import Tuning
-from simtandem_adapter.spectra.kinds import kinds_of
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.scan_types import scan_types_of
 from simtandem_adapter.tuning import digestion, fragments, mass_shifts, precursors
 from simtandem_adapter.tuning.co_isolation import tune_co_isolation
 from simtandem_adapter.tuning.isobaric_tags import tune_isobaric_tags
@@ -19,7 +19,7 @@ def tune(
     run: Run, engine: Engine, free: frozenset[str], widens: bool = True, most_spectra: int = SAMPLED
 ) -> Tuning:
     """Changes only the `free` fields. Unless it `widens`, it looks for misfits only."""
-    sample = draw_sample(run, max(kinds_of(run).values(), key=len), most_spectra)
+    sample = draw_sample(run, max(scan_types_of(run).values(), key=len), most_spectra)
     if len(sample.spectra) < FEWEST_SPECTRA:
         return Tuning(engine.settings, sampled=len(sample.spectra))
     trials = Trials(run, sample, engine, free, widens)

@@ -110,8 +110,8 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
     if results.tuning and settings.tune == "apply":
         chosen = (f"{choice.flags}: {choice.evidence}" for choice in results.tuning.choices)
         yield _meta(f"{ENGINE}:tuned", "; ".join(chosen), 2)
-    if len(results.kinds) > 1:
-        tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.kinds)
+    if len(results.scan_types) > 1:
+        tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.scan_types)
         yield _meta(f"{ENGINE}:fragment_tolerances", "; ".join(tolerances), 2)
     for name, value in (to_values(settings) | files).items():
         yield _meta(f"SimTandemAdapter:1:{name}", value if value != math.inf else 0.0, 2)

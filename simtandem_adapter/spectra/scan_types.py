@@ -1,4 +1,4 @@
-"""The kinds of spectrum in a run. Each gets a fragment tolerance and an ion model of its own."""
+"""The scan types of a run. Each gets a fragment tolerance and an ion model of its own."""
 
 from collections import Counter
 
@@ -17,8 +17,8 @@ _CLOSEST_IN_ION_TRAP = 0.25
 """An ion trap cannot part two peaks that are nearer than this."""
 
 
-def kinds_of(run: Run) -> dict[str, Ints]:
-    """The spectra of each kind in the order of their elution, by a name such as 'FT HCD'."""
+def scan_types_of(run: Run) -> dict[str, Ints]:
+    """The spectra of each type in the order of their elution, by a name such as 'FT HCD'."""
     kinds = {}
     in_order, analysers = np.argsort(run.elution_rank), np.array(run.analysers, object)
     for analyser in sorted(set(run.analysers)):

@@ -5,7 +5,7 @@ from simtandem_adapter import Settings, search
 from simtandem_adapter.engine.inputs import load_run
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.spectra.kinds import kinds_of
+from simtandem_adapter.spectra.scan_types import scan_types_of
 from tests.helpers import accepted, entries, loaded, ms2
 
 
@@ -31,4 +31,4 @@ def test_each_analyser_of_a_mixed_run_gets_its_own_tolerance(real_data, ecoli, h
 
 def test_no_run_of_one_analyser_is_split(real_data):
     for path in sorted(real_data.glob("spectra/*.mzML*")):
-        assert len(kinds_of(load_run(path, Plan(Settings()), Observer()))) == 1, path.name
+        assert len(scan_types_of(load_run(path, Plan(Settings()), Observer()))) == 1, path.name
