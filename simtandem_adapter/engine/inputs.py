@@ -19,17 +19,18 @@ from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.readers.fasta import check_is_database, clean_proteome, read_fasta
 from simtandem_adapter.readers.openms import fasta_entries, from_openms, read_fasta_with_openms
 from simtandem_adapter.readers.spectra.any_format import (
-    read_spectra,
-    read_spectra_with_openms,
+    only_ms2,
+    read_scans,
+    read_scans_with_openms,
     spectrum_format,
 )
 from simtandem_adapter.readers.spectra.centroiding import as_centroids
-from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.observer import Advance, Observer
 from simtandem_adapter.runtime.workers import usable_cores
 from simtandem_adapter.settings import Settings
-from simtandem_adapter.spectra.batch import Spectra
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.run import Run, collect_run
-from simtandem_adapter.spectra.surveys import Surveys
+from simtandem_adapter.spectra.surveys import with_surveys
 
 Source = str | os.PathLike[str] | Iterable[Any]
 
@@ -100,17 +101,24 @@ def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
     return read_fasta(Path(source), observer)
 
 
+def scans_of(
+    source: Source, levels: Levels, reader: str, observer: Observer, advance: Advance
+) -> Scans:
+    if not isinstance(source, str | os.PathLike):
+        return from_openms(source, levels)
+    if reader == "openms":
+        return read_scans_with_openms(Path(source), levels, observer)
+    return read_scans(Path(source), levels, advance)
+
+
 def load_run(source: Source, plan: Plan, observer: Observer, centroid: bool = True) -> Run:
     settings = plan.settings
-    surveys = Surveys() if settings.chimeric > 1 or settings.tune == "apply" else None
-    spectra: Spectra
+    path = path_of(source)
+    # A mobility ramp does not say what was isolated, and is slow to read.
+    uses_ms1 = (settings.chimeric > 1 or settings.tune == "apply") and not (path and path.is_dir())
     with observer.step("Reading the spectra") as advance:
-        if isinstance(source, str | os.PathLike) and settings.reader == "openms":
-            spectra = read_spectra_with_openms(Path(source), observer, surveys)
-        elif isinstance(source, str | os.PathLike):
-            spectra = read_spectra(Path(source), advance, surveys)
-        else:
-            spectra = from_openms(source, surveys)
+        scans = scans_of(source, (1, 2) if uses_ms1 else MS2, settings.reader, observer, advance)
+        spectra = only_ms2(with_surveys(scans))
         spectra = as_centroids(spectra, observer) if centroid else spectra
         run = collect_run(spectra, plan.thinning, settings.threads or usable_cores())
     if not len(run):

@@ -4,6 +4,7 @@ import math
 import os
 import sys
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,15 +12,16 @@ from typing import Any
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.merging import merged_peaks
-from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Spectrum, activation_of
-from simtandem_adapter.spectra.surveys import Surveys
+from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Scan, Spectrum, activation_of
 
 _ELECTRONS = {"ETD", "ECD", "ETciD", "EThcD"}
 _BEAMS = {"HCD", "HCID", "EThcD"}
 _COLLISIONS = {"CID", "LCID", "TRAP"}
 _IS_PROFILE = {"PROFILE": True, "CENTROID": False}
 _READERS = {"mzML": "MzMLFile", "mzXML": "MzXMLFile", "mgf": "MascotGenericFile", "ms2": "MS2File"}
+_SILENCE = threading.RLock()
 _CURES = {
     "raw": "OpenMS needs a .NET runtime for Thermo files; -reader auto needs none.",
     "d": "Only timsTOF folders can be read. Convert this one to mzML.",
@@ -38,9 +40,7 @@ def other_spectrum_format(path: Path) -> str | None:
     return None
 
 
-def read_with_openms(
-    path: Path, file_format: str, surveys: Surveys | None = None
-) -> Iterator[Spectrum]:
+def read_with_openms(path: Path, file_format: str, levels: Levels = MS2) -> Scans:
     """The whole file is loaded first."""
     from simtandem_adapter.runtime.openms import pyopenms
 
@@ -54,7 +54,7 @@ def read_with_openms(
             getattr(pyopenms, _READERS[file_format])().load(str(path), experiment)
         else:
             pyopenms.FileHandler().loadExperiment(str(path), experiment)
-    return from_openms(experiment, surveys)
+    return from_openms(experiment, levels)
 
 
 def read_fasta_with_openms(path: Path) -> list[Any]:
@@ -66,14 +66,13 @@ def read_fasta_with_openms(path: Path) -> list[Any]:
     return entries
 
 
-def from_openms(spectra: Iterable[Any], surveys: Surveys | None = None) -> Iterator[Spectrum]:
-    """The MS2 spectra among MSSpectrum objects."""
-    for index, spectrum in enumerate(spectra):
-        if spectrum.getMSLevel() == 2:
-            found = _spectrum(spectrum, index)
-            yield surveys.attached_to(found) if surveys else found
-        elif spectrum.getMSLevel() == 1 and surveys and not spectrum.containsIMData():
-            surveys.add(_spectrum(spectrum, index))
+def from_openms(spectra: Iterable[Any], levels: Levels = MS2) -> Scans:
+    """From MSSpectrum objects. A mobility ramp is summed."""
+    for index, each in enumerate(spectra):
+        if (level := each.getMSLevel()) in levels:
+            spectrum = _spectrum(each, index)
+            parents = (str(_meta(ion, "spectrum_ref", "")) for ion in each.getPrecursors())
+            yield spectrum if level == 2 else Scan(level, spectrum, next(parents, ""))
 
 
 def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
@@ -146,8 +145,8 @@ def explained(path: Path, cure: str) -> Iterator[None]:
 def silenced() -> Iterator[None]:
     """OpenMS writes to the file descriptors, past sys.stdout."""
     sys.stdout.flush()
-    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
-    with tempfile.TemporaryFile() as sink:
+    with _SILENCE, tempfile.TemporaryFile() as sink:
+        saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         try:
             for descriptor in saved:
                 os.dup2(sink.fileno(), descriptor)

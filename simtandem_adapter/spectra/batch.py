@@ -1,6 +1,6 @@
 """Many spectra by columns. A reader that has them so is spared an object for each."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats, offsets_of
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 COLUMNS = tuple(name for name in Spectrum._fields if name not in ("mz", "intensity"))
 _PEAKS_PER_BATCH = 1 << 17
@@ -44,7 +44,11 @@ class Batch:
 
 
 Spectra = Iterator[Spectrum | Batch]
-"""What a reader yields."""
+"""MS2 spectra."""
+Scans = Iterator[Spectrum | Batch | Scan]
+"""What a reader yields, of the MS levels that it is asked for."""
+Levels = Container[int]
+MS2 = (2,)
 
 
 def one_by_one(spectra: Iterable[Spectrum | Batch]) -> Iterator[Spectrum]:

@@ -48,6 +48,19 @@ class Spectrum(NamedTuple):
         return self._replace(precursor_mz=mz, charges=charges, other_precursors=tuple(others))
 
 
+class Scan(NamedTuple):
+    """An MS1 or MS3 scan."""
+
+    level: int
+    spectrum: Spectrum
+    parent: str = ""
+    """The native id of the MS2 scan that an MS3 scan belongs to, if the file names it."""
+    parent_mz: float = math.nan
+    """The middle of that scan's isolation window."""
+    mobility: Floats | None = None
+    """By peak, for a whole mobility ramp."""
+
+
 def activation_of(has_electrons: bool, has_beam: bool, has_collisions: bool) -> str:
     if has_electrons:
         return "EThcD" if has_beam else "ETD"

@@ -5,8 +5,9 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, Tolerance
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel
+from simtandem_adapter.spectra.batch import Scans, one_by_one
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 SUPPORTS = ABSENT, LONE_PEAK, HEAVIER_ISOTOPE, WEAK_PATTERN, STRONG_PATTERN, NO_SURVEY = range(6)
 _MARGIN, _USUAL_HALF_WIDTH, _WIDEST_HALF = 3.5, 2.0, 15.0
@@ -16,28 +17,35 @@ _FIRST_ISOTOPE_PER_DA = 0.00054
 _HIGHEST_CHARGE = 5
 
 
-class Surveys:
-    """Keeps the latest MS1 scan of each FAIMS voltage, for the spectra that follow it."""
+def with_surveys(scans: Scans) -> Scans:
+    """Each MS2 spectrum gets the peaks around its window, from the latest MS1 scan of its FAIMS
+    voltage. The MS1 scans go no further."""
+    latest: dict[str, tuple[Floats, Floats]] = {}
+    for each in scans:
+        if not isinstance(each, Scan):
+            for spectrum in one_by_one([each]) if latest else ():
+                yield _attached(spectrum, latest.get(str(spectrum.faims_cv)))
+            yield from () if latest else [each]
+        elif each.level != 1:
+            yield each
+        elif each.mobility is None:
+            scan = each.spectrum
+            order = np.argsort(scan.mz, kind="stable")
+            peaks = scan.mz[order].astype(float), scan.intensity[order].astype(np.float32)
+            latest[str(scan.faims_cv)] = _apexes(*peaks) if scan.is_profile else peaks
 
-    def __init__(self) -> None:
-        self._latest: dict[str, tuple[Floats, Floats]] = {}
 
-    def add(self, scan: Spectrum) -> None:
-        order = np.argsort(scan.mz, kind="stable")
-        mz, intensity = scan.mz[order].astype(float), scan.intensity[order].astype(np.float32)
-        self._latest[str(scan.faims_cv)] = (
-            _apexes(mz, intensity) if scan.is_profile else (mz, intensity)
-        )
-
-    def attached_to(self, spectrum: Spectrum) -> Spectrum:
-        if (scan := self._latest.get(str(spectrum.faims_cv))) is None or not spectrum.precursor_mz:
-            return spectrum
-        half = (spectrum.isolation[1] - spectrum.isolation[0]) / 2
-        reach = _MARGIN + (min(half, _WIDEST_HALF) if half > 0 else _USUAL_HALF_WIDTH)
-        near = slice(*np.searchsorted(scan[0], spectrum.precursor_mz + np.array([-reach, reach])))
-        mz, intensity = scan[0][near], scan[1][near]
+def _attached(spectrum: Spectrum, scan: tuple[Floats, Floats] | None) -> Spectrum:
+    if scan is None or not (centre := spectrum.precursor_mz):
+        return spectrum
+    half = (spectrum.isolation[1] - spectrum.isolation[0]) / 2
+    reach = _MARGIN + (min(half, _WIDEST_HALF) if half > 0 else _USUAL_HALF_WIDTH)
+    first, end = scan[0].searchsorted((centre - reach, centre + reach)).tolist()
+    mz, intensity = scan[0][first:end].copy(), scan[1][first:end].copy()
+    if len(mz) > _MOST_PEAKS:
         kept = np.sort(np.argsort(-intensity, kind="stable")[:_MOST_PEAKS])
-        return spectrum._replace(survey=(mz[kept], intensity[kept]))
+        mz, intensity = mz[kept], intensity[kept]
+    return spectrum._replace(survey=(mz, intensity))
 
 
 def survey_tolerance(of_precursors: Tolerance) -> Tolerance:

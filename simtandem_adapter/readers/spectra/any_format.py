@@ -1,6 +1,5 @@
-"""MS2 spectra from a file of any format: by our readers, and where those stop, by pyOpenMS."""
+"""Spectra from a file of any format: by our readers, and where those stop, by pyOpenMS."""
 
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -19,11 +18,10 @@ from simtandem_adapter.readers.spectra.mzml.arrays import (
 from simtandem_adapter.readers.spectra.mzml.reader import array_terms, read_mzml
 from simtandem_adapter.readers.spectra.mzxml import read_mzxml
 from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
-from simtandem_adapter.spectra.batch import Batch, Spectra
-from simtandem_adapter.spectra.spectrum import Spectrum
-from simtandem_adapter.spectra.surveys import Surveys
+from simtandem_adapter.spectra.batch import MS2, Batch, Levels, Scans, Spectra, one_by_one
+from simtandem_adapter.spectra.spectrum import Scan
 
-_READERS = {"mzXML": read_mzxml, "mgf": read_mgf, "ms2": read_ms2}
+_PEAK_LISTS = {"mgf": read_mgf, "ms2": read_ms2}
 _OPENMS_MISREADS = {
     "d": "OpenMS does not use a timsTOF folder's calibration, so its m/z may be 100 ppm off.",
     "mgf": "OpenMS drops a global CHARGE and charge lists of an MGF file, and needs LF line ends.",
@@ -57,39 +55,46 @@ def spectrum_format(path: Path) -> str:
     )
 
 
-def read_spectra(
-    path: Path, advance: Advance = ignore_progress, surveys: Surveys | None = None
-) -> Spectra:
-    """With `surveys`, the spectra of mzML and Thermo files get their MS1 peaks."""
+def read_spectra(path: Path, advance: Advance = ignore_progress) -> Spectra:
+    return only_ms2(read_scans(path, MS2, advance))
+
+
+def only_ms2(scans: Scans) -> Spectra:
+    return (each for each in scans if not isinstance(each, Scan))
+
+
+def read_scans(path: Path, levels: Levels, advance: Advance = ignore_progress) -> Scans:
     found = spectrum_format(path)
     if found == "mzML":
-        return _mzml(path, advance, surveys)
+        return _mzml(path, advance, levels)
+    if found == "mzXML":
+        return read_mzxml(path, advance, levels)
     if found == "raw":
         from simtandem_adapter.readers.spectra.thermo import read_thermo
 
-        return read_thermo(path, advance, surveys)
+        return read_thermo(path, advance, levels)
     if found == "d":
         from simtandem_adapter.readers.spectra.timstof import read_timstof
 
-        return read_timstof(path, advance)
-    return _READERS[found](path, advance) if found in _READERS else read_with_openms(path, found)
+        return read_timstof(path, advance, levels)
+    if found in _PEAK_LISTS:
+        return _PEAK_LISTS[found](path, advance) if 2 in levels else iter(())
+    return read_with_openms(path, found, levels)
 
 
-def read_spectra_with_openms(
-    path: Path, observer: Observer, surveys: Surveys | None = None
-) -> Iterator[Spectrum]:
+def read_scans_with_openms(path: Path, levels: Levels, observer: Observer) -> Scans:
     found = spectrum_format(path)
     if found in _OPENMS_MISREADS:
         observer.warn(f"{_OPENMS_MISREADS[found]} -reader auto reads it right.")
     if found in ("mzML", "mzXML"):
         _check_openms_decodes(path)
-    return read_with_openms(path, found, surveys)
+    return read_with_openms(path, found, levels)
 
 
-def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Spectra:
+def _mzml(path: Path, advance: Advance, levels: Levels) -> Scans:
     count = 0
     try:
-        for each in read_mzml(path, advance, surveys):
+        for each in read_mzml(path, advance, levels):
             count += len(each) if isinstance(each, Batch) else 1
             yield each
     except UnknownEncoding as error:
@@ -100,13 +105,14 @@ def _mzml(path: Path, advance: Advance, surveys: Surveys | None) -> Spectra:
             "Convert the file again, with zlib compression."
         )
         try:
-            rest = list(islice(read_with_openms(path, "mzML", surveys), count, None))
+            rest = list(islice(read_with_openms(path, "mzML", levels), count, None))
         except InputCorrupt:
             if term in ZSTANDARD:
                 raise
             raise refusal from None
+        first = one_by_one(each.spectrum if isinstance(each, Scan) else each for each in rest[:1])
         # OpenMS takes what it does not know for uncompressed numbers.
-        if term not in ZSTANDARD and not (rest and len(rest[0].mz) == declared):
+        if term not in ZSTANDARD and [len(each.mz) for each in first] != [declared]:
             raise refusal from None
         yield from rest
 

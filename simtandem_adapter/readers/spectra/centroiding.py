@@ -18,7 +18,7 @@ def as_centroids(spectra: Iterable[Spectrum | Batch], observer: Observer) -> Spe
             yield each
             continue
         for spectrum in one_by_one([each]):
-            picked = None if spectrum.is_profile is False else _centroided(spectrum)
+            picked = centroided(spectrum)
             count += picked is not None
             yield picked or spectrum
     if count:
@@ -30,13 +30,13 @@ def _may_hold_profiles(batch: Batch) -> bool:
     return True in labels or (None in labels and most >= _FEWEST_POINTS_IF_UNLABELLED)
 
 
-def _centroided(spectrum: Spectrum) -> Spectrum | None:
+def centroided(spectrum: Spectrum) -> Spectrum | None:
     """The picked peaks of a profile spectrum, or None if it is none.
 
     The data decide: converters mislabel centroids, and picking those would leave no peaks.
     """
     fewest = 5 if spectrum.is_profile else _FEWEST_POINTS_IF_UNLABELLED
-    if len(spectrum.mz) < fewest:
+    if spectrum.is_profile is False or len(spectrum.mz) < fewest:
         return None
     order = np.argsort(spectrum.mz, kind="stable")
     with np.errstate(all="ignore"):

@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.readers.spectra.binary_arrays import TOO_MANY_PEAKS, decode_array
-from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
 from simtandem_adapter.readers.xml_elements import stream_elements
 from simtandem_adapter.runtime.observer import Advance
-from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Spectrum
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Scan, Spectrum
 
 _DURATION = re.compile(r"-?P(?:0+[YM])*(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
 _ACTIVATIONS = {
@@ -24,17 +24,27 @@ _ACTIVATIONS = {
 _IS_PROFILE = {"0": True, "false": True, "1": False, "true": False}
 
 
-def read_mzxml(path: Path, advance: Advance) -> Iterator[Spectrum]:
+def read_mzxml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
     for scan in stream_elements(path, ("scan",), advance):
-        if scan.get("msLevel", "").strip().lstrip("+0") == "2":
+        stated = scan.get("msLevel", "").strip().lstrip("+0")
+        if (level := int(stated) if stated in ("1", "2", "3") else 0) in levels:
             native_id = f"scan={scan.get('num')}"
             try:
-                yield _spectrum(native_id, scan)
+                spectrum = _spectrum(native_id, scan)
+                yield spectrum if level == 2 else Scan(level, spectrum, *_parent(scan))
             except ValueError as error:
                 raise InputCorrupt(
                     f"{path}: the spectrum {excerpt(native_id)} is damaged: "
                     f"{str(error)[:100]}. Convert or copy the file again."
                 ) from None
+
+
+def _parent(scan: Any) -> tuple[str, float]:
+    """A scan may be nested in its parent."""
+    named = [ion.get("precursorScanNum") for ion in scan.iterfind("{*}precursorMz")]
+    number = next(filter(None, [*named, scan.getparent().get("num")]), "")
+    targets = targets_in(scan.get("filterLine", ""))
+    return number and f"scan={number}", next(iter(targets), math.nan)
 
 
 def _spectrum(native_id: str, scan: Any) -> Spectrum:

@@ -1,7 +1,6 @@
 """Thermo .raw files through opentfraw, which needs no .NET."""
 
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,17 @@ import opentfraw
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.readers.spectra.filter_strings import analyser_in, targets_in
 from simtandem_adapter.runtime.observer import Advance
-from simtandem_adapter.spectra.spectrum import Spectrum
-from simtandem_adapter.spectra.surveys import Surveys
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _ACTIVATIONS = {"cid": "CID", "hcd": "HCD", "etd": "ETD", "ethcd": "EThcD"}
 _LOWEST_PRECURSOR, _HIGHEST_PRECURSOR = 50.0, 20_000.0
 _TOLERATED_SHARE = 0.01
+_NATIVE_ID = "controllerType=0 controllerNumber=1 scan={}"
 _CURE = "Convert it to mzML with ThermoRawFileParser or msconvert."
 
 
-def read_thermo(path: Path, advance: Advance, surveys: Surveys | None = None) -> Iterator[Spectrum]:
+def read_thermo(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
     try:
         raw = opentfraw.RawFile(str(path))
         table = raw.scan_table()
@@ -28,11 +28,11 @@ def read_thermo(path: Path, advance: Advance, surveys: Surveys | None = None) ->
         scans = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
         check_plausible(scans, path)
         for done, scan in enumerate(scans, 1):
-            if scan["ms_level"] == 2:
+            if (level := scan["ms_level"]) in levels:
+                parent = _NATIVE_ID.format(n) if (n := scan["master_scan_number"]) else ""
                 spectrum = _spectrum(raw, scan)
-                yield surveys.attached_to(spectrum) if surveys else spectrum
-            elif scan["ms_level"] == 1 and surveys:
-                surveys.add(_spectrum(raw, scan))
+                target = sum(spectrum.isolation) / 2
+                yield spectrum if level == 2 else Scan(level, spectrum, parent, target)
             advance(done / len(scans))
     except (OSError, RuntimeError, ValueError) as error:
         raise InputCorrupt(
@@ -81,7 +81,7 @@ def _spectrum(raw: Any, scan: dict[str, Any]) -> Spectrum:
     half_width = (scan["isolation_width"] or math.nan) / 2
     charges = (scan["charge"],) if scan["charge"] else ()
     return Spectrum(
-        f"controllerType=0 controllerNumber=1 scan={number}",
+        _NATIVE_ID.format(number),
         np.asarray(mz),
         np.asarray(intensity),
         _precursor_mz(scan),

@@ -13,10 +13,11 @@ import numpy as np
 import opentimstdf
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
-from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.merging import merged_peaks
-from simtandem_adapter.spectra.spectrum import TIME_OF_FLIGHT, Spectrum
+from simtandem_adapter.spectra.spectrum import TIME_OF_FLIGHT, Scan, Spectrum
 
 _CURE = "Convert it to mzML with msconvert."
 _WINDOWS = {
@@ -53,7 +54,8 @@ class _Window(NamedTuple):
     apex_scan: float | None
 
 
-def read_timstof(path: Path, advance: Advance) -> Iterator[Spectrum]:
+def read_timstof(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
+    """The MS1 frames come first, not among the MS2 spectra."""
     if not (path / "analysis.tdf").is_file():
         raise IncompatibleInput(f"{path} has no analysis.tdf, so it is no timsTOF folder. {_CURE}")
     try:
@@ -63,7 +65,11 @@ def read_timstof(path: Path, advance: Advance) -> Iterator[Spectrum]:
                 f"The m/z calibration of {path} cannot be used "
                 f"({reader.mz_calibration_fallback_reason()}). {_CURE}"
             )
-        yield from _spectra(reader, *_tables(path), advance)
+        windows, ramps = _tables(path)
+        if 1 in levels:
+            yield from _survey_frames(reader, ramps, advance)
+        if 2 in levels:
+            yield from _spectra(reader, windows, ramps, advance)
     except (OSError, RuntimeError, ValueError, sqlite3.Error) as error:
         raise InputCorrupt(
             f"Cannot read the timsTOF folder {path}: {error}. If it is cut off, copy it again."
@@ -84,6 +90,26 @@ def _tables(path: Path) -> tuple[list[_Window], dict[int, tuple[float, ...]]]:
         return sorted(windows, key=lambda w: w[:2]), {row[0]: row[1:] for row in ramps}
 
 
+def _survey_frames(
+    reader: Any, ramps: dict[int, tuple[float, ...]], advance: Advance
+) -> Iterator[Scan]:
+    frames = [frame for frame in reader.frames() if frame.msms_type == 0]
+    for done, frame in enumerate(frames, 1):
+        mz, intensity, scans = _readings(reader, frame)
+        ramp, places = ramps.get(frame.id), range(scans.max(initial=0) + 1)
+        mobility = np.array([_inverse_mobility(n, *ramp) if ramp else math.nan for n in places])
+        spectrum = Spectrum(f"frame={frame.id}", mz, intensity, None, seconds=frame.time)
+        yield Scan(1, spectrum, mobility=mobility[scans])
+        advance(done / len(frames))
+
+
+def _readings(reader: Any, frame: Any) -> tuple[Floats, Floats, Ints]:
+    """The m/z, intensity and scan number of each."""
+    found, calibration = reader.decode_spectrum(frame), reader.calibration()
+    scans = np.rint((found.inv_mobility - calibration.im_intercept) / calibration.im_slope)
+    return found.mz, found.intensity, scans.astype(np.int64)
+
+
 def _spectra(
     reader: Any, windows: list[_Window], ramps: dict[int, tuple[float, ...]], advance: Advance
 ) -> Iterator[Spectrum]:
@@ -91,12 +117,9 @@ def _spectra(
     gathered: defaultdict[int | None, list[tuple[_Window, float, Floats, Floats]]] = defaultdict(
         list
     )
-    calibration = reader.calibration()
     for number, of_frame in groupby(windows, lambda window: window.frame):
         frame = reader.frame(number)
-        readings = reader.decode_spectrum(frame)
-        mz, intensity = readings.mz, readings.intensity
-        scans = np.rint((readings.inv_mobility - calibration.im_intercept) / calibration.im_slope)
+        mz, intensity, scans = _readings(reader, frame)
         for window in of_frame:
             inside = (window.first_scan <= scans) & (scans < window.end_scan)
             gathered[window.precursor].append((window, frame.time, mz[inside], intensity[inside]))

@@ -56,6 +56,21 @@ def peaks_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> tuple[Floats, 
     return merged_peaks(mz, intensity) if has_mobility else (mz, intensity)
 
 
+def ramp_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> list[Floats]:
+    """The m/z, intensity and mobility of each reading. Empty if there is no mobility array."""
+    wanted = {MZ_ARRAY}, {INTENSITY_ARRAY}, _MOBILITY_ARRAYS
+    found = [next((each for each in arrays if names & each[0].keys()), None) for names in wanted]
+    if not all(found):
+        return []
+    columns = [
+        _decoded({t: v for t, v in terms.items() if t not in _MOBILITY_ARRAYS}, text, length)
+        for terms, text in filter(None, found)
+    ]
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("its arrays differ in length")
+    return columns
+
+
 def _decoded(terms: Terms, text: bytes, length: bytes) -> Floats:
     dtype, numpress, is_zipped = "", "", False
     declared = int(terms.get(LENGTH) or length or 0)

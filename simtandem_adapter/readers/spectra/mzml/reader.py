@@ -5,9 +5,9 @@ from pathlib import Path
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.files.reading import excerpt
-from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in
+from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
 from simtandem_adapter.readers.spectra.mzml import terms as cv
-from simtandem_adapter.readers.spectra.mzml.arrays import LENGTH, Terms, peaks_of
+from simtandem_adapter.readers.spectra.mzml.arrays import LENGTH, Terms, peaks_of, ramp_of
 from simtandem_adapter.readers.spectra.mzml.usual_spectra import (
     USUAL,
     Layout,
@@ -23,17 +23,17 @@ from simtandem_adapter.readers.xml_scanner import (
 )
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.runtime.workers import ahead
-from simtandem_adapter.spectra.batch import Spectra
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import (
     Precursor,
+    Scan,
     Spectrum,
     activation_of,
 )
-from simtandem_adapter.spectra.surveys import Surveys
 
 _ELEMENTS = [
     ("spectrum", "id", "defaultArrayLength"),
-    ("precursor", "", ""),
+    ("precursor", "spectrumRef", ""),
     ("selectedIon", "", ""),
     ("binaryDataArray", "arrayLength", ""),
     ("binary", "", ""),
@@ -48,7 +48,7 @@ _SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN, _GROUP, _REFERENCE, _CONFIG
 )
 _SPECTRUM_END, _ION_END, _BINARY_END = _SPECTRUM - 1, _ION - 1, _BINARY - 1
 _BACK_TO_SPECTRUM = {_PRECURSOR - 1, _ARRAY - 1, _GROUP - 1, _CONFIGURATION - 1}
-_TIME_UNIT, _CONFIGURATION_NAME = LENGTH - 1, LENGTH - 2
+_TIME_UNIT, _CONFIGURATION_NAME, _PARENT = LENGTH - 1, LENGTH - 2, LENGTH - 3
 _INTEREST = Interest.of(
     _ELEMENTS,
     [
@@ -69,7 +69,7 @@ _Precursors = list[tuple[Terms, list[Terms]]]
 """Each precursor's own terms, and those of its selected ions."""
 
 
-def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> Spectra:
+def read_mzml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
     groups: dict[bytes, Terms] = {}
     analysers: dict[bytes, str] = {}
     configurations: dict[bytes, Terms] = {}
@@ -82,14 +82,11 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> S
     for text, events in ahead(scanned_pieces(path, _INTEREST, advance)):
         ready = UsualSpectra()
         if has_begun:
-            events, ready = take_usual(
-                text, events, _LAYOUT, analysers | {b"": analysers.get(usual, "")}
-            )
+            configured = analysers | {b"": analysers.get(usual, "")}
+            events, ready = take_usual(text, events, _LAYOUT, configured if 2 in levels else None)
         for code, start, end, second_start, second_end in each_event(events):
             if code == USUAL:
                 ready.passed += 1
-                if surveys:
-                    yield from map(surveys.attached_to, ready.due_one_by_one())
             elif code > 0:
                 if code not in terms:
                     terms[code] = text[start:end]
@@ -110,7 +107,7 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> S
             elif code == _SCAN:
                 own.setdefault(_CONFIGURATION_NAME, text[start:end])
             elif code == _PRECURSOR:
-                precursors.append((terms := {}, []))
+                precursors.append((terms := {_PARENT: text[start:end]}, []))
             elif code == _ION and precursors:
                 precursors[-1][1].append(terms := {})
             elif code == _ION_END and precursors:
@@ -118,13 +115,10 @@ def read_mzml(path: Path, advance: Advance, surveys: Surveys | None = None) -> S
             elif code == _SPECTRUM_END:
                 analyser = analysers.get(own.get(_CONFIGURATION_NAME) or usual, "")
                 try:
-                    level = _level(own, precursors)
-                    if level == 2:
+                    if (level := int(_level(own, precursors))) in levels:
                         yield from ready.due()
-                        spectrum = _spectrum(native_id, own, precursors, arrays, analyser)
-                        yield surveys.attached_to(spectrum) if surveys else spectrum
-                    elif level == 1 and surveys:
-                        surveys.add(_spectrum(native_id, own, precursors, arrays, analyser))
+                        found = native_id, own, precursors, arrays, analyser
+                        yield _spectrum(*found) if level == 2 else _scan(level, *found)
                 except (ValueError, OverflowError) as error:
                     raise InputCorrupt(
                         f"{path}: the spectrum {excerpt(native_id)} is damaged: "
@@ -154,6 +148,23 @@ def _analyser(configuration: Terms) -> str:
 
 def _level(own: Terms, precursors: _Precursors) -> float:
     return float(own[cv.LEVEL]) if cv.LEVEL in own else 1 + bool(precursors)
+
+
+def _scan(
+    level: int,
+    native_id: bytes,
+    own: Terms,
+    precursors: _Precursors,
+    arrays: list[tuple[Terms, bytes]],
+    analyser: str,
+) -> Scan:
+    if level == 1 and (ramp := ramp_of(arrays, own.get(LENGTH, b""))):
+        bare = _spectrum(native_id, own, precursors, [], analyser)
+        return Scan(1, bare._replace(mz=ramp[0], intensity=ramp[1]), mobility=ramp[2])
+    parents = (attribute_text(each[_PARENT]) for each, _ in precursors if each[_PARENT])
+    targets = targets_in(attribute_text(own.get(cv.FILTER, b"")))
+    spectrum = _spectrum(native_id, own, precursors, arrays, analyser)
+    return Scan(level, spectrum, next(parents, ""), next(iter(targets), math.nan))
 
 
 def _spectrum(

@@ -20,7 +20,7 @@ from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import bisect, kernel
 from simtandem_adapter.spectra.batch import Batch
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.spectrum import MAX_PEAKS, Spectrum, activation_of
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS, activation_of
 
 USUAL = 0
 """The one event that is left of a usual spectrum."""
@@ -79,30 +79,28 @@ class UsualSpectra:
     def __init__(self, batch: Batch | None = None) -> None:
         self.passed = 0
         """How many USUAL events the reader has met."""
-        self._batch, self._single, self._given = batch, iter(batch or ()), 0
+        self._batch, self._given = batch, 0
 
     def due(self) -> Iterator[Batch]:
         if self._batch and self._given < self.passed:
             yield self._batch.part(self._given, self.passed)
         self._given = self.passed
 
-    def due_one_by_one(self) -> Iterator[Spectrum]:
-        """In place of `due`, after each event."""
-        self._given = self.passed
-        yield next(self._single)
-
 
 def take_usual(
-    text: bytes, events: Ints, layout: Layout, analysers: Mapping[bytes, str]
+    text: bytes, events: Ints, layout: Layout, analysers: Mapping[bytes, str] | None
 ) -> tuple[Ints, UsualSpectra]:
-    """The events with USUAL in place of each usual spectrum's, and those spectra."""
+    """The events with USUAL in place of each usual spectrum's, and those spectra.
+
+    Without `analysers`, they are not wanted and are only passed over.
+    """
     room = np.count_nonzero(events[:, 0] == layout.spectrum) + 1
     table = np.zeros((room, _FIRST_TERM + len(_COLUMNS), 2), np.int32)
     table = table[: _tabulate(events, layout, table)]
     try:
         is_ms2 = [level == b"2" for level in _texts(text, table, _COLUMNS[cv.LEVEL])]
         table = table[np.array(is_ms2, np.bool_)]
-        batch = _batch(text, table, analysers)
+        batch = None if analysers is None else _batch(text, table, analysers)
     except (ValueError, KeyError, OverflowError):
         return events, UsualSpectra()
     first, end = table[:, _EVENTS].T
