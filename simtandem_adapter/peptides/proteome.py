@@ -1,12 +1,14 @@
 """A protein database as one array of residue codes."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from simtandem_adapter.chemistry.masses import ALPHABET, END
+from simtandem_adapter.peptides.headers import Header, parse_header
 from simtandem_adapter.runtime.arrays import Ints, offsets_of
 
 MAX_RESIDUES = 2**32 - 2**10
@@ -40,6 +42,20 @@ class Proteome:
     @cached_property
     def accessions(self) -> list[str]:
         return [header.split(None, 1)[0] for header in self.headers]
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """By accession: its first protein."""
+        return dict(zip(self.accessions[::-1], range(len(self))[::-1], strict=True))
+
+    @cached_property
+    def about(self) -> Callable[[str], Header]:
+        """By accession."""
+        headers, numbers = self.headers, self.numbers
+        return cache(lambda accession: parse_header(headers[numbers[accession]]))
+
+    def genes(self, accessions: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, [self.about(each).gene for each in accessions])))
 
     def sequence(self, protein: int) -> bytes:
         codes = self.residues[self.starts[protein] : self.starts[protein + 1] - 1]

@@ -1,12 +1,15 @@
 """A file's format, told by its content: workflow systems rename files as they please."""
 
 import re
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from simtandem_adapter.files.reading import SMALL_CHUNK, check_readable, read_chunks
 
 SPECTRUM_FORMATS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
 
+_ENDINGS = re.compile(
+    r"(?i)(?<=.)(?:\.(?:mzml|mzxml|mzdata|mgf|ms2|raw|d|wiff2?|sqmass|gz|bz2|zip|tar))+$"
+)
 _THERMO_MARK = b"\x01\xa1F\x00i\x00n\x00"
 _SIGNS = {
     "mzML": rb"<(?:[\w.-]+:)?(?:indexedmzML|mzML)[\s>]",
@@ -34,3 +37,8 @@ def detect_format(path: Path) -> str | None:
     # A peak list without spectra has nothing to know it by.
     ending = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
     return ending if ending in ("mgf", "ms2") and not is_xml else None
+
+
+def run_name(path: str) -> str:
+    """A run's file without its folders and endings, whichever system wrote the path."""
+    return _ENDINGS.sub("", PureWindowsPath(path).name)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.confidence.proteins import LABELS
+from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.arrays import Records, objects
+from simtandem_adapter.runtime.arrays import Ints, Records, objects
+from simtandem_adapter.scoring.properties import missed_cleavages_of
 
 
 class Psm(NamedTuple):
@@ -41,11 +43,22 @@ class Psm(NamedTuple):
     peptide_q_value: float
     alternatives: str
     measured_error_ppm: float
+    scan: int
+    start: int
+    protein_sites: str
+    genes: tuple[str, ...]
 
 
-_UNLISTED = {"merit": float, "random_match": float, "fdr_class": int, "bare": str, "holders": tuple}
-"""What the FDR rests on. `merit` is a score of which more is better, and `holders` are the
-proteins with those of the alternatives."""
+_UNLISTED = {
+    "merit": float,  # The score, turned so that more is better.
+    "random_match": float,
+    "fdr_class": int,
+    "holders": tuple,  # The proteins, with those of the alternatives.
+    "bare": str,
+    "mass": float,
+    "missed_cleavages": int,
+    "in_channels": tuple,  # With isotope labels: the peptide as each channel has it.
+}
 IDENTIFICATION = np.dtype(
     [(n, t if t in (int, float) else object) for n, t in (Psm.__annotations__ | _UNLISTED).items()]
 )
@@ -53,10 +66,20 @@ IDENTIFICATION = np.dtype(
 
 def identifications_of(results: Results) -> Records:
     hits, run, confidence = results.hits, results.run, results.confidence
+    proteome = results.database.proteome
     evidence, top = confidence.inference.evidence, np.cumsum(hits.rank == 0) - 1
     said = annotations_of(results, results.peptides)
     sequences, bare, _, labels = zip(*results.peptides, strict=True) if said else [()] * 4
+    residues, firsts = proteome.residues, results.first_places
+    starts = proteome.offset_in_protein(firsts)[confidence.peptide] + 1
     columns = {
+        "scan": run.scan_numbers[hits.spectrum],
+        "start": starts,
+        "protein_sites": _protein_sites(results, starts),
+        "genes": objects(list(map(proteome.genes, confidence.accessions)))[confidence.peptide],
+        "mass": hits.peptidoforms["mass"] + hits.peptidoforms["shift"],
+        "missed_cleavages": missed_cleavages_of(hits.peptidoforms, residues, results.space),
+        "in_channels": objects(_in_channels(results)),
         "native_id": objects(run.native_ids)[hits.spectrum],
         "title": objects(run.titles)[hits.spectrum],
         "rt": run.seconds[hits.spectrum],
@@ -90,6 +113,26 @@ def identifications_of(results: Results) -> Records:
     for name in IDENTIFICATION.names or ():
         table[name] = columns[name] if name in columns else [each.get(name, "") for each in said]
     return table
+
+
+def _protein_sites(results: Results, starts: Ints) -> Records:
+    """Such as 'M172'. A terminus is named by its residue."""
+    sites = np.full(len(starts), "", object)
+    for hit in np.flatnonzero(results.hits.peptidoforms["modified"]).tolist():
+        _, bare, variable, _ = results.peptides[hit]
+        places = sorted(min(max(slot, 1), len(bare)) - 1 for slot, _ in variable)
+        sites[hit] = "; ".join(f"{bare[place]}{starts[hit] + place}" for place in places)
+    return sites
+
+
+def _in_channels(results: Results) -> list[tuple[str, ...]]:
+    if not results.settings.labels:
+        return [()] * len(results.hits)
+    forms, columns = results.hits.peptidoforms.copy(), []
+    for forms["channel"] in range(len(results.modifications.channels)):
+        named = describe(forms, results.database.proteome.residues, results.modifications)
+        columns.append([each.sequence for each in named])
+    return list(zip(*columns, strict=True))
 
 
 def psms_of(identifications: Records) -> list[Psm]:

@@ -124,6 +124,11 @@ class Results:
         return [sorted(places[a:b]) for a, b in pairwise(offsets)]
 
     @cached_property
+    def first_places(self) -> Ints:
+        """For each row of `occurrences`: where its first protein has it."""
+        return np.array([places[0][2] for places in self.proteins], np.int64)
+
+    @cached_property
     def shift_causes(self) -> dict[int, list[Cause]]:
         """By hit, for those with a mass shift."""
         settings, peptidoforms = self.settings, self.hits.peptidoforms

@@ -23,6 +23,13 @@ class Peaks(NamedTuple):
         offsets = offsets_of(self.offsets[spectra + 1] - self.offsets[spectra])
         return Peaks(offsets, self.mz[rows], self.intensity[rows])
 
+    @classmethod
+    def join(cls, parts: list["Peaks | None"], counts: list[int]) -> "Peaks":
+        """A missing part stands for so many spectra without peaks."""
+        sizes = [np.diff(p.offsets) if p else [0] * n for p, n in zip(parts, counts, strict=True)]
+        _, mz, intensity = map(np.concatenate, zip(*filter(None, parts), strict=True))
+        return cls(offsets_of(np.concatenate(sizes).astype(np.int64)), mz, intensity)
+
     def where(self, kept: Bools) -> "Peaks":
         rows = np.flatnonzero(kept)
         return Peaks(np.searchsorted(rows, self.offsets), self.mz[rows], self.intensity[rows])

@@ -1,5 +1,6 @@
 """The MS2 spectra of one run: packed as they stream in."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -17,6 +18,8 @@ from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
 from simtandem_adapter.spectra.thinning import Thinning
 
+_SCAN_NUMBER = re.compile(r"(?:scan|scanId|spectrum)=(\d{1,9})\b")
+
 
 @dataclass(frozen=True)
 class Run:
@@ -25,6 +28,7 @@ class Run:
     peaks: Peaks
     native_ids: list[str]
     titles: list[str]
+    stated_scans: Ints
     precursor_mz: Floats
     charges: list[tuple[int, ...]]
     seconds: Floats
@@ -74,6 +78,29 @@ class Run:
             precursor_error=ppm,
         )
 
+    @classmethod
+    def join(cls, runs: Sequence["Run"]) -> "Run":
+        """One after the other in time, as if they had been one gradient."""
+        ends = np.cumsum([0, *(np.nan_to_num(run.seconds).max(initial=0) + 1 for run in runs)])
+
+        def joined(name: str) -> Any:
+            parts = [getattr(run, name) for run in runs]
+            if name == "seconds":
+                parts = [np.nan_to_num(each) + end for each, end in zip(parts, ends, strict=False)]
+            if name in ("peaks", "surveys"):
+                return Peaks.join(parts, list(map(len, runs))) if any(parts) else None
+            return [*chain(*parts)] if isinstance(parts[0], list) else np.concatenate(parts)
+
+        names = (field.name for field in fields(cls) if field.name != "skipped")
+        return cls(skipped=Counter(), **{name: joined(name) for name in names})
+
+    @cached_property
+    def scan_numbers(self) -> Ints:
+        """As in the raw file, or 0 where nothing says them."""
+        found = (_SCAN_NUMBER.search(each) for each in self.native_ids)
+        in_ids = np.array([int(each[1]) if each else 0 for each in found], np.int64)
+        return np.where(self.stated_scans > 0, self.stated_scans, in_ids)
+
     @cached_property
     def fragmentation(self) -> Ints:
         return np.array([FRAGMENTATIONS[name] for name in self.activations], np.int64)
@@ -106,6 +133,7 @@ def collect_run(spectra: Iterable[Spectrum | Batch], thinning: Thinning, threads
         ),
         columns["native_id"],
         columns["title"],
+        np.array(columns["scan"], np.int64),
         np.array(columns["precursor_mz"], float),
         columns["charges"],
         np.array(columns["seconds"], float),

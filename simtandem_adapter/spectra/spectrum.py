@@ -40,6 +40,8 @@ class Spectrum(NamedTuple):
     other_precursors: tuple[Precursor, ...] = ()
     survey: tuple[Floats, Floats] | None = None
     """The MS1 peaks around the isolation window, if they were asked for."""
+    scan: int = 0
+    """Its number in the raw file, where the native id does not hold that."""
 
     def with_precursors(self, precursors: list[Precursor]) -> "Spectrum":
         if not precursors:

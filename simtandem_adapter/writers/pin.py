@@ -7,6 +7,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.masses import END, PROTON
 from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.readers.detection import run_name
 from simtandem_adapter.results.annotations import precursor_mzs
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.writers.tsv import cell
@@ -20,7 +21,9 @@ def pin_lines(results: Results) -> Iterator[str]:
     charges = np.minimum(hits.charge, _CHARGES[-1])[:, None] == _CHARGES
     features = np.column_stack([hits.features, charges, hits.chimeric_rank > 0]).tolist()
     names = [*results.feature_names, *(f"charge_{z}" for z in _CHARGES), "is_further"]
-    scans = _scan_numbers(run.native_ids)
+    scans, prefix = run.scan_numbers.tolist(), re.sub(r"\s", "_", run_name(results.source))
+    if len(set(scans) - {0}) < len(scans):  # They must tell the spectra apart.
+        scans = list(range(1, len(scans) + 1))
     leaders = np.flatnonzero(hits.rank == 0)[np.cumsum(hits.rank == 0) - 1]
     measured = ((precursor_mzs(results) - PROTON) * hits.charge + PROTON)[leaders].tolist()
     calculated = (hits.peptidoforms["mass"] + hits.peptidoforms["shift"] + PROTON).tolist()
@@ -36,22 +39,15 @@ def pin_lines(results: Results) -> Iterator[str]:
         numbers = "\t".join(f"{value:.6g}" for value in features[hit])
         proteins = "\t".join(map(cell, confidence.accessions[confidence.peptide[hit]]))
         yield (
-            f"psm_{name}\t{label}\t{scans[spectrum]}\t{measured[hit]:.6f}\t{calculated[hit]:.6f}\t"
+            f"{cell(f'{prefix}_{name}')}\t{label}\t{scans[spectrum]}\t{measured[hit]:.6f}\t{calculated[hit]:.6f}\t"
             f"{numbers}\t{_flanked(results, hit)}\t{proteins}\n"
         )
-
-
-def _scan_numbers(native_ids: list[str]) -> list[int]:
-    """The file's own, if they tell its spectra apart; else counted from 1."""
-    found = [re.search(r"(?:scan|scanId|index|spectrum)=(\d{1,9})\b", each) for each in native_ids]
-    numbers = [int(match[1]) for match in found if match]
-    return numbers if len(set(numbers)) == len(found) else list(range(1, len(found) + 1))
 
 
 def _flanked(results: Results, hit: int) -> str:
     """Such as K.PEPM[Oxidation]K.A, where a terminus is written n[Acetyl]."""
     peptide, residues = results.peptides[hit], results.database.proteome.residues
-    at = results.proteins[results.confidence.peptide[hit]][0][2]
+    at = results.first_places[results.confidence.peptide[hit]]
     before, after = (
         "-" if code == END else chr(64 + code)
         for code in residues[[at - 1, at + len(peptide.bare)]].tolist()

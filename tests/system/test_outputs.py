@@ -9,7 +9,7 @@ from lxml import etree
 
 from benchmarks.cases import CASES
 from benchmarks.data import database_path
-from tests.helpers import inputs_of, psms_in, rows_of, run_tool, summary_of
+from tests.helpers import inputs_of, ions_of, mz_of, psms_in, rows_of, run_tool, summary_of
 
 
 @pytest.fixture(scope="module")
@@ -127,3 +127,18 @@ def test_peptides_proteins_and_error_probabilities_are_honest_by_entrapment(real
     doubtful = [psm for psm in targets if 0.02 < psm.pep < 0.6]
     claimed = np.mean([psm.pep for psm in doubtful])
     assert false_share(psm.proteins for psm in doubtful) == pytest.approx(claimed, rel=0.5)
+
+
+def test_a_hit_leads_back_to_its_scan_and_its_place_in_the_protein(tmp_path):
+    (tmp_path / "db.fasta").write_text(">P1 A protein OS=X GN=GENE1\nMAAAKSAMPLEDEVGKAA\n")
+    peptide = "SAM(Oxidation)PLEDEVGK"
+    peaks = "".join(f"{mz} 100\n" for mz in ions_of(peptide))
+    for name, line in (("a", "SCANS=4001-4003"), ("b c", "TITLE=run.4001.4001.2")):
+        head = f"BEGIN IONS\n{line}\nPEPMASS={mz_of(peptide)}\nCHARGE=2+\n"
+        (tmp_path / f"{name}.mgf").write_text(f"{head}{peaks}END IONS\n")
+        flags = "-database db.fasta -out a.idXML -out_tsv a.tsv -pin_out a.pin"
+        run_tool(f"SimTandemAdapter -in '{name}.mgf'", flags, cwd=tmp_path)
+        (row,), (pin,) = rows_of(tmp_path / "a.tsv"), rows_of(tmp_path / "a.pin")
+        found = [row[each] for each in ("scan", "start", "protein_sites", "genes")]
+        assert found == ["4001", "6", "M8", "GENE1"]
+        assert (pin["ScanNr"], pin["SpecId"]) == ("4001", f"{name.replace(' ', '_')}_4001_1_1")

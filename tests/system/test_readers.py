@@ -7,7 +7,7 @@ import opentfraw
 import pytest
 
 from simtandem_adapter import Settings, SimTandemError, search
-from simtandem_adapter.readers.spectra.any_format import read_spectra, read_spectra_with_openms
+from simtandem_adapter.readers.spectra.any_format import read_scans_with_openms, read_spectra
 from simtandem_adapter.readers.spectra.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.batch import one_by_one
@@ -32,7 +32,7 @@ def test_both_readers_agree_on_every_real_xml_file(real_data, ecoli):
     paths = [p for p in real_data.glob("*/*.mz*ML*") if p.name not in OPENMS_REFUSES]
     assert len(paths) > 15
     for path in [*paths, ecoli[0]]:
-        theirs = list(read_spectra_with_openms(path, Observer()))
+        theirs = list(read_scans_with_openms(path, (2,), Observer()))
         assert_alike(list(one_by_one(read_spectra(path))), theirs, NUMBERS, path.name)
 
 

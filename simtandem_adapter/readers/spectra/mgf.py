@@ -14,6 +14,11 @@ _NUMBER_STARTS = frozenset(b"0123456789.+-")
 _COMMENT_STARTS = frozenset(b"#;!/\x1a")
 _CHARGE = re.compile(rb"([+-]?)(\d{1,9})(?:\.0*)?([+-]?)")
 _TIME_RANGE = re.compile(rb"(?<=[\d.])\s*-|,(?=[^,]*[.-])")
+_SCAN_NUMBERS = [
+    *((key, re.compile(rb"(\d{1,9})")) for key in (b"SCANS", b"SCANS[0]", b"SCAN")),
+    (b"TITLE", re.compile(rb"(?i)\bscan(?:s|number)?\s*[=:]\s*(\d{1,9})\b")),
+    (b"TITLE", re.compile(rb"\.(\d{1,9})\.\d+\.\d*(?:\s|\.dta|$)")),
+]
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 Fields = dict[bytes, tuple[int, bytes]]
@@ -83,7 +88,16 @@ def _spectrum(index: int, fields: Fields, peaks: PeakLines, path: Path) -> Spect
         title=decode(fields.get(b"TITLE", (0, b""))[1]),
         ion_mobility=_last_number(fields, b"ION_MOBILITY", path),
         faims_cv=_last_number(fields, b"FAIMS_CV", path),
+        scan=_scan_number(fields),
     ).with_precursors(precursors)
+
+
+def _scan_number(fields: Fields) -> int:
+    """The first of a range. Without SCANS, converters' titles hold it."""
+    for key, pattern in _SCAN_NUMBERS:
+        if found := pattern.search(fields.get(key, (0, b""))[1]):
+            return int(found[1])
+    return 0
 
 
 def _precursor(line_number: int, words: list[bytes], fields: Fields, path: Path) -> Precursor:

@@ -11,7 +11,7 @@ import pyopenms
 import pytest
 
 from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.readers.spectra.any_format import read_spectra, read_spectra_with_openms
+from simtandem_adapter.readers.spectra.any_format import read_scans_with_openms, read_spectra
 from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import spectrum_of, write_spectra
 
@@ -136,7 +136,7 @@ def test_what_neither_can_decode_is_refused_by_name(tmp_path):
         read(tmp_path, document([1003826]))
     read(tmp_path, document([DELTA]))
     with pytest.raises(IncompatibleInput, match="delta prediction"):
-        read_spectra_with_openms(tmp_path / "a.mzML", Observer())
+        read_scans_with_openms(tmp_path / "a.mzML", (2,), Observer())
 
 
 @pytest.mark.parametrize("name", ["a.mzData", "a.sqMass", "a.mzML.bz2"])

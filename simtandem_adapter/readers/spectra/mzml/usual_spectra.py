@@ -172,6 +172,7 @@ def _batch(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> Batch:
         "faims_cv": either(numbers(cv.FAIMS_CV), voltages),
         "other_precursors": [()] * len(table),
         "survey": [None] * len(table),
+        "scan": [0] * len(table),
     }
     return Batch(peaks, columns)
 
