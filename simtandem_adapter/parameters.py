@@ -161,6 +161,16 @@ def as_text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def as_listed(text: str, known: Iterable[str]) -> str:
+    """The one known name that differs from `text` only in case, spaces and hyphens, if any."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[\s_-]", "", name).lower()
+
+    found = [name for name in known if plain(name) == plain(text)]
+    return text if text in found else found[0] if len(found) == 1 else ""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that proposes the known name closest to a mistyped one, if any is close."""
     by_lower_case = {candidate.lower(): candidate for candidate in known}

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from simtandem_adapter.parameters import option, suggestion
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.parameters import as_listed, option, suggestion
 from simtandem_adapter.settings.checks import require, require_span
 
 # Listed here so that --help needs no pyOpenMS. A test compares them with OpenMS's own.
@@ -15,6 +16,18 @@ ENZYMES = (
     *("proline-endopeptidase/HKR", "iodosobenzoate", "2-iodobenzoate", "no cleavage"),
     "unspecific cleavage",
 )
+
+_OTHER_NAMES = {
+    "Glu-C": "glutamyl endopeptidase",
+    "Pepsin": "PepsinA",
+    "unspecific": "unspecific cleavage",
+}
+
+
+def enzyme_named(text: str) -> str:
+    if not (name := as_listed(text, ENZYMES) or _OTHER_NAMES.get(as_listed(text, _OTHER_NAMES))):
+        raise IllegalParameter(f"Unknown enzyme '{text}'.{suggestion(text, ENZYMES)}")
+    return name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,1 @@
+"""Which sample each run and channel holds, in the formats that people have."""
