@@ -60,6 +60,13 @@ def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
     return rows[np.append(True, groups[rows][1:] != groups[rows][:-1])[: len(rows)]]
 
 
+def nan_median(values: Floats, axis: int) -> Floats:
+    """As NumPy's, which is slow and warns where all are NaN."""
+    ordered, count = np.sort(values, axis), np.sum(~np.isnan(values), axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, at // 2, axis) for at in (count - 1, count))
+    return np.squeeze(low + high, axis) / 2
+
+
 def weighted_sum(table: Floats, weights: Floats) -> Floats:
     """Unlike BLAS, this gives equal rows equal sums, so that ties stay ties."""
     return np.einsum("ij,j->i", table, weights)

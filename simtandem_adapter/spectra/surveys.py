@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, Tolerance
+from simtandem_adapter.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP, Tolerance
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel
 from simtandem_adapter.spectra.batch import Scans, one_by_one
@@ -13,7 +13,6 @@ SUPPORTS = ABSENT, LONE_PEAK, HEAVIER_ISOTOPE, WEAK_PATTERN, STRONG_PATTERN, NO_
 _MARGIN, _USUAL_HALF_WIDTH, _WIDEST_HALF = 3.5, 2.0, 15.0
 _MOST_PEAKS = 100
 _STRONG = 0.15
-_FIRST_ISOTOPE_PER_DA = 0.00054
 _HIGHEST_CHARGE = 5
 
 
@@ -94,7 +93,7 @@ def charges_seen(surveys: Peaks, windows: Floats, tolerance: Tolerance) -> Bools
 @inline
 def _support(at: Floats, heights: Floats, mz: float, charge: int, tolerance: Tolerance) -> int:
     step, reach = ISOTOPE_STEP / charge, tolerance.da + tolerance.fraction * mz
-    own, ratio = _height(at, heights, mz, reach), _FIRST_ISOTOPE_PER_DA * mz * charge
+    own, ratio = _height(at, heights, mz, reach), FIRST_ISOTOPE_PER_DA * mz * charge
     if own == 0:
         return ABSENT
     if _height(at, heights, mz - step, reach) > own / (3 * ratio):

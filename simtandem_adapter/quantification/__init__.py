@@ -1,0 +1,1 @@
+"""From identified ions to quantities. Nothing here knows a file or a design."""
