@@ -29,6 +29,8 @@ class Kind(StrEnum):
     BOOL = "bool"
     INPUT = "input-file"
     OUTPUT = "output-file"
+    FOLDER = "output-prefix"
+    """The schema of OpenMS 2 has no type for a folder of outputs."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Parameter:
     formats: tuple[str, ...] = ()
     required: bool = False
     advanced: bool = False
+    if_several: str = "Put a value with spaces in quotes."
+    """The advice where it gets several values and takes one."""
+    topic: str = ""
+    """Its heading in the help."""
 
     @property
     def is_list(self) -> bool:
@@ -50,7 +56,7 @@ class Parameter:
 
     @property
     def is_file(self) -> bool:
-        return self.kind in (Kind.INPUT, Kind.OUTPUT)
+        return self.kind in (Kind.INPUT, Kind.OUTPUT, Kind.FOLDER)
 
     @property
     def is_flag(self) -> bool:
@@ -79,9 +85,10 @@ class Parameter:
         if not isinstance(value, str | os.PathLike):
             raise self._refusal(value, "text")
         text = os.fspath(value)
-        if self.choices and text not in self.choices:
-            raise self._refusal(text, "one of " + ", ".join(map(repr, self.choices)))
-        return text
+        if self.choices and not as_listed(text, self.choices):
+            refusal = self._refusal(text, "one of " + ", ".join(map(repr, self.choices)))
+            raise IllegalParameter(f"{refusal}{suggestion(text, self.choices)}")
+        return as_listed(text, self.choices) or text
 
     def _convert_number(self, value: Any) -> float:
         whole = self.kind is Kind.INT
@@ -131,12 +138,17 @@ def option(default: Default, help: str, section: str = "", **details: Any) -> De
 
 def parameters_of(declared: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass made of `option` fields, by field name."""
-    found = {}
+    found, classes = {}, (declared if isinstance(declared, type) else type(declared)).__mro__
+    topics = {name: vars(each).get("TOPIC", "") for each in classes for name in vars(each)}
     for field in dataclasses.fields(declared):
         section = field.metadata["section"]
         name = field.name.replace(f"{section}_", f"{section}:", 1) if section else field.name
         found[field.name] = declare(
-            name, field.default, field.metadata["help"], **field.metadata["details"]
+            name,
+            field.default,
+            field.metadata["help"],
+            topic=topics[field.name],
+            **field.metadata["details"],
         )
     return found
 
@@ -165,7 +177,7 @@ def as_listed(text: str, known: Iterable[str]) -> str:
     """The one known name that differs from `text` only in case, spaces and hyphens, if any."""
 
     def plain(name: str) -> str:
-        return re.sub(r"[\s_-]", "", name).lower()
+        return re.sub(r"[\s_]|(?<=[A-Za-z])-", "", name).lower()
 
     found = [name for name in known if plain(name) == plain(text)]
     return text if text in found else found[0] if len(found) == 1 else ""

@@ -6,13 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, END, code_of, decode
+from simtandem_adapter.chemistry.masses import (
+    ALPHABET,
+    END,
+    STANDARD_RESIDUES,
+    code_of,
+    decode,
+    encode,
+)
+from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.compiled import inline
 
 _METHIONINE = code_of("M")
 _TERMINI = {"fully": 2, "semi": 1, "none": 0}
-_CORRECTED = {"Formic_acid": "(?<=[DBX])|(?=[DBX])"}
+OWN_RULES = {"LysargiNase": "(?=[KRX])", "Arg-N": "(?=[RX])"}
+"""OpenMS does not know these."""
+_CORRECTED = OWN_RULES | {"Formic_acid": "(?<=[DBX])|(?=[DBX])"}
 """The acid cuts on either side of D. pyOpenMS 3.6 cuts only between two."""
 
 
@@ -31,12 +41,46 @@ class Enzyme(NamedTuple):
 
 
 def find_enzyme(
-    name: str, termini: str = "fully", clips_methionine: bool = True, second: str = ""
+    name: str,
+    termini: str = "fully",
+    clips_methionine: bool = True,
+    second: str = "",
+    rule: str = "",
 ) -> Enzyme:
-    """With a `second` enzyme, both cut."""
-    specific = 0 if "unspecific cleavage" in (name, second) else _TERMINI[termini]
-    rules = (_CORRECTED.get(each) or _openms_rule(each) for each in (name, second) if each)
+    """With a `second` enzyme, both cut. A `rule` stands in for the first."""
+    names = [each for each in (name * (not rule), second) if each]
+    specific = 0 if "unspecific cleavage" in names else _TERMINI[termini]
+    rules = [_checked(rule)] if rule else []
+    rules += [_CORRECTED.get(each) or _openms_rule(each) for each in names]
     return Enzyme(_table("|".join(rules)), specific, clips_methionine)
+
+
+@cache
+def _checked(rule: str) -> str:
+    """The table of cuts knows two residues before a bond and one after it."""
+    example = "Write it as in (?<=[KR])(?!P), which cuts after K and R, but not before P."
+    try:
+        pattern = re.compile(f"(?:{rule})")
+    except (re.error, RecursionError, OverflowError) as error:
+        raise IllegalParameter(
+            f"-cleavage_rule '{rule}' is no regular expression: {error}. {example}"
+        ) from None
+    codes = np.random.default_rng(0).choice(encode(STANDARD_RESIDUES), 1 << 21)
+    found = np.array([match.span() for match in pattern.finditer(decode(codes))], np.int64).reshape(
+        -1, 2
+    )
+    if not len(found) or np.any(found[:, 0] != found[:, 1]):
+        fault = "matches residues, not the bonds between them" if len(found) else "cuts nowhere"
+        raise IllegalParameter(f"-cleavage_rule '{rule}' {fault}. {example}")
+    is_cut_here = np.isin(np.arange(len(codes)), found[:, 0])[8:-8]
+    if not np.array_equal(
+        is_cut_here, _table(pattern.pattern)[codes[6:-10], codes[7:-9], codes[8:-8]]
+    ):
+        raise IllegalParameter(
+            f"-cleavage_rule '{rule}' looks further than two residues before a bond or one after "
+            "it, which is the limit. Shorten it, and allow more -missed_cleavages."
+        )
+    return str(pattern.pattern)
 
 
 def openms_cuts(name: str) -> Bools:

@@ -48,7 +48,11 @@ class Plan:
     def space(self) -> SearchSpace:
         given = self.settings
         enzyme = find_enzyme(
-            given.enzyme, given.num_enzyme_termini, given.clip_nterm_methionine, given.second_enzyme
+            given.enzyme,
+            given.num_enzyme_termini,
+            given.clip_nterm_methionine,
+            given.second_enzyme,
+            given.cleavage_rule,
         )
         named = given.fixed_modifications, given.variable_modifications, given.labels
         modifications = Modifications.named(*named, enzyme.cut_after_lysine)

@@ -9,7 +9,7 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.candidates.spans import SomMap
-from simtandem_adapter.chemistry.enzymes import openms_cuts
+from simtandem_adapter.chemistry.enzymes import OWN_RULES, openms_cuts
 from simtandem_adapter.chemistry.masses import PROTON, Tolerance
 from simtandem_adapter.chemistry.modifications import Modifications
 from simtandem_adapter.chemistry.shifts import Cause, explain
@@ -146,6 +146,12 @@ class Results:
             for hit, shift, mass, residue in zip(rows.tolist(), *columns, strict=True)
         }
 
+    @property
+    def indexer_enzyme(self) -> str:
+        """PeptideIndexer finds a peptide anywhere, if OpenMS does not know the enzyme."""
+        is_unknown = self.settings.cleavage_rule or self.settings.enzyme in OWN_RULES
+        return "unspecific cleavage" if is_unknown else self.settings.enzyme
+
     @cached_property
     def indexer_termini(self) -> int:
         """The enzymatic ends that PeptideIndexer may ask for, and still find every hit again."""
@@ -155,7 +161,7 @@ class Results:
         lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
         lengths = lengths[owners_of(found.offsets)]  # 0 for what is only an alternative.
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
-        if settings.enzyme == "unspecific cleavage":
+        if self.indexer_enzyme == "unspecific cleavage":
             return asked
         ends = enzymatic_ends(
             *(found.position[lengths > 0], lengths[lengths > 0], proteome.residues),

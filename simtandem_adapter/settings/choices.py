@@ -39,12 +39,19 @@ class Tuning:
     """Of the sample's precursors, in Da, within a window wider than any tolerance."""
     mass_shifts: list[float] = field(default_factory=list)
     """Of the sample's open search."""
+    hits: int = 0
+    """The sample's confident PSMs in the end."""
 
 
 def left_alone(settings: Settings, on_command_line: frozenset[str] = frozenset()) -> frozenset[str]:
     """The fields that tuning may change."""
-    return frozenset(
-        name
-        for name, parameter in parameters_of(Settings).items()
-        if getattr(settings, name) == parameter.default and parameter.name not in on_command_line
+    ruled = {"enzyme", "second_enzyme"} if settings.cleavage_rule else set()
+    return (
+        frozenset(
+            name
+            for name, parameter in parameters_of(Settings).items()
+            if getattr(settings, name) == parameter.default
+            and parameter.name not in on_command_line
+        )
+        - ruled
     )

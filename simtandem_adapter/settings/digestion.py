@@ -14,7 +14,7 @@ ENZYMES = (
     *("cyanogen-bromide", "Formic_acid", "Clostripain/P", "Alpha-lytic protease"),
     *("elastase-trypsin-chymotrypsin", "leukocyte elastase", "proline endopeptidase"),
     *("proline-endopeptidase/HKR", "iodosobenzoate", "2-iodobenzoate", "no cleavage"),
-    "unspecific cleavage",
+    *("unspecific cleavage", "LysargiNase", "Arg-N"),
 )
 
 _OTHER_NAMES = {
@@ -26,14 +26,23 @@ _OTHER_NAMES = {
 
 def enzyme_named(text: str) -> str:
     if not (name := as_listed(text, ENZYMES) or _OTHER_NAMES.get(as_listed(text, _OTHER_NAMES))):
-        raise IllegalParameter(f"Unknown enzyme '{text}'.{suggestion(text, ENZYMES)}")
+        raise IllegalParameter(
+            f"Unknown enzyme '{text}'.{suggestion(text, ENZYMES)} The names are those of -enzyme, as in -second_enzyme Asp-N."
+        )
     return name
 
 
 @dataclass(frozen=True, kw_only=True)
 class DigestionSettings:
+    TOPIC = "Digestion"
+
     enzyme: str = option("Trypsin", "The enzyme that made the peptides", choices=ENZYMES)
     second_enzyme: str = option("", "Another of these enzymes; both then cut", advanced=True)
+    cleavage_rule: str = option(
+        "",
+        "A regular expression of the cut bonds, as in (?<=[KR])(?!P). It replaces -enzyme",
+        advanced=True,
+    )
     missed_cleavages: int = option(1, "Cleavage sites that a peptide may hold", minimum=0)
     num_enzyme_termini: str = option(
         "fully",
@@ -50,12 +59,8 @@ class DigestionSettings:
     )
 
     def _check(self) -> None:
-        require(
-            self.second_enzyme in ("", *ENZYMES),
-            "Unknown -second_enzyme "
-            f"'{self.second_enzyme}'.{suggestion(self.second_enzyme, ENZYMES)} "
-            "It takes the names of -enzyme, as in -second_enzyme Asp-N.",
-        )
+        if self.second_enzyme:
+            object.__setattr__(self, "second_enzyme", enzyme_named(self.second_enzyme))
         require_span("digest_mass_range", self.digest_mass_range)
         require(
             self.min_peptide_length <= self.max_peptide_length,

@@ -8,6 +8,8 @@ from simtandem_adapter.parameters import Kind, option
 
 @dataclass(frozen=True, kw_only=True)
 class DecoySettings:
+    TOPIC = "Databases and decoys"
+
     extra_databases: Sequence[str] = option(
         (), "More proteins, such as contaminants", kind=Kind.INPUT, formats=("fasta",)
     )
@@ -34,6 +36,8 @@ class DecoySettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ResourceSettings:
+    TOPIC = "Memory and readers"
+
     reader: str = option(
         "auto",
         "auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all",

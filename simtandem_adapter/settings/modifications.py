@@ -8,6 +8,8 @@ from simtandem_adapter.parameters import option
 
 @dataclass(frozen=True, kw_only=True)
 class ModificationSettings:
+    TOPIC = "Modifications and labels"
+
     fixed_modifications: Sequence[str] = option(
         ("Carbamidomethyl (C)",),
         "Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'",

@@ -8,6 +8,8 @@ from simtandem_adapter.settings.checks import parse_range, require
 
 @dataclass(frozen=True, kw_only=True)
 class ScoreSettings:
+    TOPIC = "Scoring"
+
     score: str = option(
         "refined",
         "How a peptide is compared with a spectrum",
@@ -46,6 +48,8 @@ class ScoreSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ModeSettings:
+    TOPIC = "Kind of search"
+
     tune: str = option(
         "advise",
         "advise says which settings would find more; apply takes from the data those left alone",

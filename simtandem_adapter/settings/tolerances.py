@@ -8,6 +8,8 @@ from simtandem_adapter.settings.checks import parse_charges, require
 
 @dataclass(frozen=True, kw_only=True)
 class ToleranceSettings:
+    TOPIC = "Tolerances"
+
     precursor_mass_tolerance: float = option(
         10.0, "Largest error of a precursor's neutral mass", minimum=0.0, maximum=100_000.0
     )

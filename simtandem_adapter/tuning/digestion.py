@@ -60,8 +60,8 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     known = trials.best.confident.peptidoforms[trials.best.confident.spectrum < trials.sample.clear]
     known = known[: round(len(known) * len(spectra) / len(trials.unexplained))]
     found = np.concatenate([probe.confident.peptidoforms, known])
-    residues, settings = probe.found.matches.residues, trials.settings
-    cuts = find_enzyme(settings.enzyme, second=settings.second_enzyme).cuts
+    residues = probe.found.matches.residues
+    cuts = trials.best.found.matches.space.digest.enzyme.cuts
     # Where the enzyme made one end of far more peptides, the other end is free, not a rival's.
     least_share = np.mean(np.logical_or(*_cut_ends(found, residues, cuts))) - _NEARLY
     for names, share, missed in _likely_enzymes(found, residues, float(least_share)):

@@ -94,7 +94,7 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
     yield (
         f'\t<SearchParameters id="SP_0" db="{escaped(database)}" db_version="" taxonomy="" '
         f'mass_type="monoisotopic" charges="{charges[0]}:{charges[-1]}" '
-        f'enzyme="{settings.enzyme.lower()}" missed_cleavages="{settings.missed_cleavages}" '
+        f'enzyme="{results.indexer_enzyme.lower()}" missed_cleavages="{settings.missed_cleavages}" '
         f'precursor_peak_tolerance="{settings.precursor_mass_tolerance}" '
         f'precursor_peak_tolerance_ppm="{as_text(settings.precursor_error_units == "ppm")}" '
         f'peak_mass_tolerance="{fragment.value}" '
