@@ -18,6 +18,15 @@ _DATATYPES = {
     "pin": "",
 }
 _TYPES = {Kind.INT: "integer", Kind.DOUBLE: "float", Kind.STRING: "text", Kind.BOOL: "boolean"}
+_IN_FOLDER = dict.fromkeys(("proteins.tsv", "peptides.tsv", "psms.tsv"), "tabular")
+_IN_FOLDER |= {"msstats.csv": "csv", "experiment.mzTab": "mztab", "report.html": "html"}
+_LINK_RUNS = """#import re
+mkdir runs &&
+#for $run in $input
+    #set $name = re.sub('[^A-Za-z0-9_.-]', '_', $run.element_identifier)
+    ln -s '$run' 'runs/${name}.${run.ext.split(".")[-1]}' &&
+#end for"""
+"""Galaxy names its files by number, but a design names the runs as the user does."""
 _ADVANCED = "advanced"
 _TEST_DATA = {"fasta": "proteins.fasta", "mzML": "spectra.mzML", "idXML": "search.idXML"}
 
@@ -29,17 +38,28 @@ def galaxy_text(tool: Tool) -> str:
     package = _add(_add(root, "requirements"), "requirement", type="package", version=tool.version)
     package.text = "simtandem-adapter"
     _add(root, "version_command").text = f"{tool.name} --version"
-    lines = [f"{tool.name} -no_progress -threads \\${{GALAXY_SLOTS:-1}}", *map(_argument, tool.own)]
+    own = [tool.stored[parameter.name] for parameter in tool.own]
+    lines = [f"{tool.name} -no_progress -threads \\${{GALAXY_SLOTS:-1}}", *map(_argument, own)]
+    if any(parameter.kind is Kind.FOLDER for parameter in own):
+        lines.insert(0, _LINK_RUNS)
+        lines[2] = "-in runs"
     command = _add(root, "command", detect_errors="exit_code")
     command.text = etree.CDATA("\n" + "\n".join(lines) + "\n")
 
     inputs, outputs = _add(root, "inputs"), _add(root, "outputs")
-    for parameter in tool.own:
+    for parameter in own:
         if parameter.kind is Kind.OUTPUT:
             _add_output(inputs, outputs, parameter)
+        elif parameter.kind is Kind.FOLDER:
+            for name, kind in _IN_FOLDER.items():
+                about = {
+                    "label": f"${{tool.name}} on ${{on_string}}: {name}",
+                    "from_work_dir": f"results/{name}",
+                }
+                _add(outputs, "data", name=name.partition(".")[0], format=kind, **about)
         elif not parameter.advanced:
             _add_input(inputs, parameter)
-    if advanced := [parameter for parameter in tool.own if parameter.advanced]:
+    if advanced := [parameter for parameter in own if parameter.advanced]:
         section = _add(inputs, "section", name=_ADVANCED, title="Advanced", expanded="false")
         for parameter in advanced:
             _add_input(section, parameter)
@@ -70,6 +90,8 @@ def _argument(parameter: Parameter) -> str:
         f"-{parameter.name}",
         f"${f'{_ADVANCED}.' * parameter.advanced}{_name(parameter)}",
     )
+    if parameter.kind is Kind.FOLDER:
+        return f"{flag} results"
     if parameter.is_list:
         is_repeat = parameter.kind is Kind.STRING and not parameter.choices
         items = f"str({variable}).split(',')" if parameter.choices else variable
@@ -151,7 +173,9 @@ def _allow_all_but_quotes(element: Any) -> None:
 
 
 def _add_test(tests: Any, tool: Tool) -> None:
-    test = _add(tests, "test", expect_num_outputs="1")
+    test = _add(
+        tests, "test", expect_num_outputs=str(len(_IN_FOLDER) if "out_dir" in tool.stored else 1)
+    )
     for parameter in tool.own:
         if parameter.kind is Kind.INPUT and parameter.required:
             _add(test, "param", name=_name(parameter), value=_TEST_DATA[parameter.formats[0]])

@@ -16,8 +16,11 @@ empty. The command line wins over `-ini`, and that over the defaults.
 
 def reference_text(tools: Sequence[Tool]) -> str:
     parts = [_INTRODUCTION]
-    parts += [f"## {tool.name}\n\n{tool.manual}\n\n{_table(tool.own)}" for tool in tools]
-    parts.append(f"## All three tools\n\n{_table((*COMMAND_LINE_ONLY, *COMMON))}")
+    parts += [
+        f"## {tool.name}\n\n{tool.manual}\n\n{_table(tool.stored[p.name] for p in tool.own)}"
+        for tool in tools
+    ]
+    parts.append(f"## All tools\n\n{_table((*COMMAND_LINE_ONLY, *COMMON))}")
     return "\n".join(parts)
 
 

@@ -27,7 +27,7 @@ def _run(values: Values, console: Console) -> None:
 def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
     from simtandem_adapter.evaluation.experiment import survey
     from simtandem_adapter.readers.identifications import read_identifications
-    from simtandem_adapter.report.experiment_page import experiment_page
+    from simtandem_adapter.report.runs_page import runs_page
     from simtandem_adapter.writers.tsv import tsv_lines
 
     with console.step("Reading the identifications"):
@@ -37,7 +37,7 @@ def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
             if values[name]:
                 outputs.write(Path(values[name]), tsv_lines(table.header, table.rows))
         if values["out"]:
-            outputs.write(Path(values["out"]), [experiment_page(experiment, options.q, console)])
+            outputs.write(Path(values["out"]), [runs_page(experiment, options.q, console)])
     for run, _, psms, peptides, proteins, *_ in experiment.counts.rows:
         console.say(f"{run}: {psms} PSMs, {peptides} peptides, {proteins} proteins")
 
@@ -94,6 +94,7 @@ TOOL = simtandem_tool(
         *own_parameters(Comparing),
     ),
     run=_run,
+    example="-in simtandem.idXML comet.idXML -out compared.html",
 )
 
 

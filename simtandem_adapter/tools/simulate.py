@@ -44,6 +44,7 @@ TOOL = simtandem_tool(
         *own_parameters(Simulation),
     ),
     run=_run,
+    example="-in proteins.fasta -out made.mzML -out_truth made.tsv",
 )
 
 

@@ -42,7 +42,7 @@ def _value(parameter: Parameter, arguments: list[str]) -> object:
     if len(arguments) > 1:
         raise IllegalParameter(
             f"-{parameter.name} takes one value, but got {len(arguments)}: {' '.join(arguments)}. "
-            "Put a value with spaces in quotes."
+            f"{parameter.if_several}"
         )
     if arguments:
         return parameter.convert(arguments[0])

@@ -19,6 +19,8 @@ class Console(Observer):
         super().__init__()
         self.show_progress = True
         self.debug = False
+        self.last_words: list[str] = []
+        """Said after the time that the tool took, where the eye falls."""
         self._tool_name = tool_name
         self._log: TextIO | None = None
         self._log_prefix = ""
@@ -40,6 +42,10 @@ class Console(Observer):
     def warn(self, text: str) -> None:
         super().warn(text)
         self.say(f"Warning: {text}")
+
+    def status(self, text: str) -> None:
+        if self.show_progress:
+            self.say(text)
 
     def error(self, text: str) -> None:
         self._emit(f"Error: {text}", sys.stderr)

@@ -37,7 +37,7 @@ def cwl_text(tool: Tool, values: Values, nested: bool) -> str:
         "baseCommand": tool.name,
         "arguments": ["-ini", _INPUTS_FILE],
         "inputs": inputs,
-        "outputs": {p.name: _output(p) for p in tool.own if p.kind is Kind.OUTPUT},
+        "outputs": {p.name: _output(p) for p in tool.own if p.kind in (Kind.OUTPUT, Kind.FOLDER)},
     }
     # JSON is valid CWL, and needs no YAML library.
     return json.dumps(document, indent=2) + "\n"
@@ -50,6 +50,7 @@ def _type(parameter: Parameter) -> str:
 
 def _output(parameter: Parameter) -> dict[str, Any]:
     return {
-        "type": "File" if parameter.required else "File?",
+        "type": ("Directory" if parameter.kind is Kind.FOLDER else "File")
+        + "?" * (not parameter.required),
         "outputBinding": {"glob": f"$(inputs.{parameter.name})"},
     }

@@ -1,40 +1,52 @@
-"""The text of --help and --helphelp, laid out as in other TOPP tools."""
+"""The text of --help and --helphelp."""
 
 import shutil
 import textwrap
-from itertools import groupby
 
 from simtandem_adapter.parameters import Kind, Parameter, as_text
 from simtandem_adapter.topp.tool import COMMAND_LINE_ONLY, COMMON, OPENMS_DOI, Tool
 
-_LEFT_WIDTH = 42
+_LEFT_WIDTH = 36
 
 
 def help_text(tool: Tool, advanced: bool) -> str:
-    shown = [parameter for parameter in tool.own if advanced or not parameter.advanced]
     lines = [
         f"{tool.name} -- {tool.description}",
+        "",
+        "Example:",
+        f"  {tool.name} {tool.example}",
+        "",
+    ]
+    lines += [
+        "Usage:",
+        f"  {tool.name} <options>",
+        "",
+        "Options (mandatory options marked with '*'):",
+    ]
+    stored, topics = tool.stored, dict[str, list[str]]()
+    for parameter in (stored[each.name] for each in tool.own if advanced or not each.advanced):
+        topic = tool.sections.get(parameter.section) or parameter.topic
+        topics.setdefault(topic, []).append(_parameter_row(parameter))
+    for topic, rows in topics.items():
+        lines += ["", f"{topic}:"] * bool(topic) + rows
+    common = (*COMMAND_LINE_ONLY, *(stored[each.name] for each in COMMON))
+    lines += [
+        "",
+        "Common TOPP options:",
+        *(_parameter_row(p) for p in common if advanced or not p.advanced),
+    ]
+    lines += [
+        _row("--help", "Show the options"),
+        _row("--helphelp", "Show all options, the advanced ones too"),
+        _row("--version", "Show the version"),
+        "",
         "Full documentation: the docs folder of the SimTandem source",
         f"Version: {tool.version}",
         "To cite OpenMS:",
         f"  Rost HL et al., Nat Methods 2016; 13: 741-748. doi:{OPENMS_DOI}",
         f"To cite {tool.name}:",
         *(f"  {paper} doi:{doi}" for doi, paper in tool.citations.items()),
-        "",
-        "Usage:",
-        f"  {tool.name} <options>",
-        "",
-        "Options (mandatory options marked with '*'):",
     ]
-    for section, parameters in groupby(shown, lambda parameter: parameter.section):
-        if section:
-            lines += ["", f"{tool.sections[section]}:"]
-        lines += map(_parameter_row, parameters)
-    common = [p for p in (*COMMAND_LINE_ONLY, *COMMON) if advanced or not p.advanced]
-    lines += ["", "Common TOPP options:", *map(_parameter_row, common)]
-    lines.append(_row("--help", "Show the options"))
-    lines.append(_row("--helphelp", "Show all options, the advanced ones too"))
-    lines.append(_row("--version", "Show the version"))
     return "\n".join(lines) + "\n"
 
 
@@ -64,6 +76,8 @@ def _parameter_row(parameter: Parameter) -> str:
 def _placeholder(parameter: Parameter) -> str:
     if parameter.is_flag:
         return ""
+    if parameter.kind is Kind.FOLDER:
+        return " <folder>"
     if parameter.is_file:
         return " <files>" if parameter.is_list else " <file>"
     if parameter.is_list:

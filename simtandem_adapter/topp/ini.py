@@ -1,15 +1,14 @@
 """INI and CTD files: OpenMS's XML for parameters, alone or inside a tool description."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from lxml import etree
 
-from simtandem_adapter.errors import InputCorrupt
+from simtandem_adapter.files.ini_items import read_items
 from simtandem_adapter.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.topp.tool import OPENMS_DOI, Tool
+from simtandem_adapter.topp.tool import COMMON, OPENMS_DOI, Tool
 
 _SCHEMA = (
     "https://raw.githubusercontent.com/OpenMS/OpenMS/develop/share/OpenMS/SCHEMAS/Param_1_7_0.xsd"
@@ -88,23 +87,6 @@ def _item(parameter: Parameter, value: Any) -> Any:
     return item
 
 
-def read_items(text: str, path: Path) -> Values:
-    """All values of an INI or CTD, as text, by their full names."""
-    if "<!DOCTYPE" in text:
-        raise InputCorrupt(f"{path} has a DOCTYPE, which no INI or CTD needs. Remove it.")
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, encoding="utf-8")
-    try:
-        root = etree.fromstring(text.lstrip().encode(), parser)
-    except etree.XMLSyntaxError as error:
-        raise InputCorrupt(
-            f"{path} is no valid INI or CTD file: {error.msg}. -write_ini makes a new one."
-        ) from None
-    parameters = next(root.iter("PARAMETERS"), None)
-    if parameters is None:
-        raise InputCorrupt(f"{path} has no PARAMETERS element. -write_ini makes a valid INI.")
-    return dict(_flatten(parameters, ""))
-
-
 def read_ini(text: str, path: Path, tool: Tool, instance: int, observer: Observer) -> Values:
     """The values that an INI or CTD gives one instance of `tool`, as text."""
     items = read_items(text, path)
@@ -114,6 +96,16 @@ def read_ini(text: str, path: Path, tool: Tool, instance: int, observer: Observe
 
     for_all_tools = {name: value for name, value in below("common:").items() if name in tool.stored}
     values = for_all_tools | below(f"common:{tool.name}:") | below(f"{tool.name}:{instance}:")
+    if not values and tool.relative:
+        # Where the tools' defaults differ, the relative's default was no choice of the user.
+        declared = {p.name: p for p in (*tool.own, *COMMON) if not p.required}
+        values = {
+            name: value
+            for name, value in below(f"{tool.relative}:{instance}:").items()
+            if name in declared and value != as_text(declared[name].default)
+        }
+        if below(f"{tool.relative}:{instance}:"):
+            return values
     if not values:
         observer.warn(f"{path} has no section '{tool.name}:{instance}:'; the defaults apply.")
     version = items.get(f"{tool.name}:version", tool.version)
@@ -123,14 +115,3 @@ def read_ini(text: str, path: Path, tool: Tool, instance: int, observer: Observe
             "Parameters that it lacks take their defaults."
         )
     return values
-
-
-def _flatten(node: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-    for child in node:
-        name = f"{prefix}{child.get('name')}"
-        if child.tag == "NODE":
-            yield from _flatten(child, f"{name}:")
-        elif child.tag == "ITEM":
-            yield name, child.get("value", "")
-        elif child.tag == "ITEMLIST":
-            yield name, [item.get("value", "") for item in child.iter("LISTITEM")]

@@ -66,6 +66,8 @@ def _execute(tool: Tool, given: Values, console: Console) -> None:
         console.open_log(Path(values["log"]), given.get("instance", 1))
     tool.run(values, console)
     console.say(f"{tool.name} took {process.cost(time.perf_counter() - began)}.")
+    for line in console.last_words:
+        console.say(line)
 
 
 def _explain(error: Exception) -> str:

@@ -1,7 +1,8 @@
 """What a TOPP tool declares about itself, and the options that all of them share."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from simtandem_adapter.parameters import Kind, Parameter, Values, declare, parameters_of
 from simtandem_adapter.topp.console import Console
@@ -61,12 +62,20 @@ class Tool:
     own: tuple[Parameter, ...]
     run: Callable[[Arguments, Console], None]
     sections: Mapping[str, str] = field(default_factory=dict)
+    example: str = ""
+    """The arguments of a usual call."""
+    own_defaults: Mapping[str, Any] = field(default_factory=dict)
+    """Where they differ from a shared declaration's."""
+    relative: str = ""
+    """Another tool, whose INI this one takes as far as they share parameters."""
 
     @property
     def stored(self) -> dict[str, Parameter]:
         """What an INI holds, in its order."""
         ordered = sorted((*self.own, *COMMON), key=lambda parameter: bool(parameter.section))
-        return {parameter.name: parameter for parameter in ordered}
+        return {
+            p.name: replace(p, default=self.own_defaults.get(p.name, p.default)) for p in ordered
+        }
 
     @property
     def options(self) -> dict[str, Parameter]:
