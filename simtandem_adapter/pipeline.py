@@ -52,8 +52,8 @@ def identify(
             engine.tables.begin(engine.plan.space)
         run = load_run(spectra, engine.plan, observer, centroid)
         if settings.tune == "apply" or (wants_tuning and settings.tune == "advise"):
-            with observer.step("Tuning"):
-                tuning = tune(run, engine, left_alone(settings, on_command_line))
+            with observer.step("Tuning") as advance:
+                tuning = tune(run, engine, left_alone(settings, on_command_line), advance=advance)
         if tuning and settings.tune == "apply":
             advice.announce(tuning, observer)
             engine = engine.using(tuning.settings)
@@ -62,8 +62,11 @@ def identify(
     return replace(results, tuning=tuning)
 
 
-def search_run(as_read: Run, source: str, engine: Engine) -> Results:
-    """What is done for each run: calibrate, search each scan type, check, and judge."""
+def search_run(as_read: Run, source: str, engine: Engine, is_shared: bool = False) -> Results:
+    """What is done for each run: calibrate, search each scan type, check, and judge.
+
+    `is_shared` says that the settings were tuned on other runs too, and may not fit this one.
+    """
     plan, settings, tables, observer = engine.plan, engine.settings, engine.tables, engine.observer
     space, database = plan.space, tables.database
     if settings.chimeric == 1:  # So that the tuned settings alone repeat this search.
@@ -86,7 +89,7 @@ def search_run(as_read: Run, source: str, engine: Engine) -> Results:
     checks.check_matches(searches, observer)
     checks.check_deamidation(run, hits, database, space, observer)
     if settings.tune != "off":
-        advice.check_fit(as_read, scan_types[0].spectra, hits, engine)
+        advice.check_fit(as_read, scan_types[0].spectra, hits, engine, is_shared)
 
     hits = without_repeats(hits, settings.num_hits, database, space)
     confidence = estimate_confidence(hits, database, space, scores[0].is_log_odds, tables.workers)

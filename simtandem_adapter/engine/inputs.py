@@ -55,6 +55,10 @@ def check_inputs(spectra: Source, *databases: Source) -> None:
     """Refuse what can be refused from the files' first bytes."""
     if path := path_of(spectra):
         spectrum_format(path)
+    check_databases(*databases)
+
+
+def check_databases(*databases: Source) -> None:
     for path in filter(None, map(path_of, databases)):
         check_is_database(path)
 

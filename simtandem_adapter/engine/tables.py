@@ -47,6 +47,27 @@ class PeptideTables:
         self.workers = workers
         self._kept: _Kept | None = None
         self._begun: Future[_Kept | None] | None = None
+        self._shared: list[_Kept] = []
+
+    def share(self, space: SearchSpace) -> bool:
+        """Builds every mass once, for all runs. Returns whether that fits into the memory."""
+        self._kept, proteome = None, self.database.proteome
+        budget = table_budget(self._max_memory, proteome.residues.nbytes, len(proteome), 0)
+        # Pilot searches and co-isolated peptides mostly take only the fully specific ones.
+        is_semi = space.digest.enzyme.termini == 1
+        for each in [*space.fully_specific().by_channel() * is_semi, *space.by_channel()]:
+            builder = self._builder(each, every_mass(), self.workers, budget)
+            if budget <= 0 or len(bands := builder.plan()) > 1:
+                return False
+            self._shared.append(_Kept(each, every_mass(), builder.build(bands[0])))
+            budget -= sum(column.nbytes for column in self._shared[-1].table)
+        return True
+
+    def for_one_run(self) -> "PeptideTables":
+        """With the shared tables. Several of these may be used at once."""
+        own = PeptideTables(self.database, self._max_memory, self.workers)
+        own._shared = self._shared
+        return own
 
     def begin(self, space: SearchSpace) -> None:
         """A large run needs nearly every mass, so idle threads can build that while it is read."""
@@ -79,8 +100,9 @@ class PeptideTables:
         if self._begun:
             self._kept, self._begun = self._begun.result(), None
         kept = self._kept if may_reuse else None
-        if kept and kept.cells.all() and kept.serves(space, kept.cells):
-            return [partial(_itself, kept.table)]
+        for whole in filter(None, [*self._shared * may_reuse, kept]):
+            if whole.cells.all() and whole.serves(space, whole.cells):
+                return [partial(_itself, whole.table)]
         cells = space.windows.wanted_cells(queries)
         if kept and kept.serves(space, cells):
             return [partial(_itself, kept.table)]
@@ -88,6 +110,7 @@ class PeptideTables:
 
         proteome = self.database.proteome
         held = proteome.residues.nbytes + sum(column.nbytes for column in run.peaks)
+        held += sum(column.nbytes for each in self._shared for column in each.table)
         rankings = len(queries.mass) * (2 if space.is_wide(queries) else 1)  # Those are deeper.
         budget = table_budget(self._max_memory, held, len(proteome), rankings)
         builder = self._builder(space, cells, self.workers, budget)

@@ -33,7 +33,7 @@ class Outputs:
         with _drafts_lock:
             try:
                 for draft, path in self._destinations.items() if failure is None else ():
-                    with _explained(path):
+                    with explained(path):
                         _replace(draft, path)
             finally:
                 _remove(self._destinations)
@@ -48,7 +48,7 @@ class Outputs:
     @contextmanager
     def draft(self, path: Path) -> Iterator[Path]:
         """The file or folder to write in place of `path`."""
-        with _explained(path):
+        with explained(path):
             if is_folder_output(path):
                 check_writable(path)
             elif _is_device(path):
@@ -68,7 +68,7 @@ def is_folder_output(path: Path) -> bool:
 
 
 def check_writable(path: Path) -> None:
-    with _explained(path):
+    with explained(path):
         if path.is_dir() and not is_folder_output(path):
             raise OSError(errno.EISDIR, "it is a folder")
         if path.is_dir() and any(
@@ -86,6 +86,11 @@ def abandon_outputs() -> None:
     """Remove all drafts, just before the process dies. No output can be written afterwards."""
     _drafts_lock.acquire()
     _remove(list(_drafts))
+
+
+def remove_drafts(folder: Path) -> None:
+    with _drafts_lock:
+        _remove([each for each in folder.glob(".simtandem-*.part") if each not in _drafts])
 
 
 def _is_device(path: Path) -> bool:
@@ -125,7 +130,7 @@ def _remove(drafts: Iterable[Path]) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -1,6 +1,8 @@
 """The proteins of a search, and which of them are decoys."""
 
+import hashlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +31,13 @@ class Database:
     @property
     def has_decoys(self) -> bool:
         return bool(self.is_decoy.any())
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal proteins."""
+        digest = hashlib.sha256(self.proteome.residues.data)
+        digest.update("\n".join(self.proteome.headers).encode(errors="replace"))
+        return digest.hexdigest()
 
     def targets_of(self, decoys: Ints) -> dict[str, str]:
         """By the accession of each of these decoys: that accession without its mark."""

@@ -61,6 +61,16 @@ class Proteome:
         codes = self.residues[self.starts[protein] : self.starts[protein + 1] - 1]
         return codes.tobytes().translate(_LETTERS)
 
+    def coverage(self, protein: int, peptides: Iterable[str]) -> float:
+        """The percent of its residues that lie in one of them, with I = L."""
+        sequence = self.sequence(protein).decode().replace("I", "L")
+        covered = bytearray(len(sequence))
+        for peptide in (each.replace("I", "L") for each in peptides):
+            at = -1
+            while (at := sequence.find(peptide, at + 1)) >= 0:
+                covered[at : at + len(peptide)] = b"\1" * len(peptide)
+        return round(100 * covered.count(1) / len(covered), 1)
+
     def sequences(self) -> list[bytes]:
         text = self.residues.tobytes().translate(_LETTERS)
         return [text[start : end - 1] for start, end in pairwise(self.starts.tolist())]

@@ -9,7 +9,7 @@ from simtandem_adapter.errors import IllegalParameter, IncompatibleInput, InputC
 from simtandem_adapter.files.reading import decode, excerpt, read_blocks
 from simtandem_adapter.peptides.proteome import MAX_RESIDUES, Proteome
 from simtandem_adapter.readers.detection import SPECTRUM_FORMATS, detect_format
-from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.observer import Observer, some_of
 
 _LONGEST_LINE = 1 << 26
 _ALLOWED = f"{string.ascii_letters}*"
@@ -142,5 +142,4 @@ def _check_are_proteins(sequences: list[bytes], name: str) -> None:
 
 
 def _some(accessions: list[str]) -> str:
-    more = f" and {len(accessions) - 3} more" if len(accessions) > 3 else ""
-    return ", ".join(map(excerpt, accessions[:3])) + more
+    return some_of(list(map(excerpt, accessions)))

@@ -8,7 +8,7 @@ import stat
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ if sys.platform != "win32":
     import fcntl
 
 PACKAGE = Path(__file__).parents[1]
+before_compiling: list[Callable[[], None]] = []
+"""Each is called once, when the first kernel is not found in the cache."""
 _COMPILES = (b"@kernel", b"@routine", b"@inline", b"intrinsic(")
 
 
@@ -96,10 +98,15 @@ def _forgive(cache: Any) -> None:
     def load_or_not(*arguments: Any) -> object:
         for attempt in (load_quickly, load):
             with suppress(Exception):
-                return attempt(*arguments)
-        with suppress(Exception):
-            cache.flush()
-        return None
+                found = attempt(*arguments)
+                break
+        else:
+            found = None
+            with suppress(Exception):
+                cache.flush()
+        while found is None and before_compiling:
+            before_compiling.pop()()
+        return found
 
     def save_or_not(*arguments: Any) -> None:
         with suppress(Exception):

@@ -22,6 +22,12 @@ def table_budget(max_memory: int, array_bytes: int, proteins: int, queries: int)
     return max(left, _SMALLEST_TABLE)
 
 
+def runs_at_once(max_memory: int, file_bytes: int) -> int:
+    """How many runs of that size fit beside the table. One takes up to about its file's size."""
+    room = max_memory * _MIB or _machine_memory() // 2
+    return max((room - _LIBRARIES - _LARGEST_CHOSEN) // (file_bytes + 100 * _MIB), 1)
+
+
 def peak_memory() -> int:
     """The most MiB that this process has held, or 0 where the system does not say."""
     with suppress(OSError, IndexError):

@@ -1,6 +1,6 @@
 """How long-running work tells its caller what is happening, without printing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 Advance = Callable[[float], None]
@@ -20,6 +20,9 @@ class Observer:
     def warn(self, text: str) -> None:
         self.warnings.append(text)
 
+    def status(self, text: str) -> None:
+        """What is being done just now. It is not kept."""
+
     @contextmanager
     def step(self, name: str) -> Iterator[Advance]:
         yield ignore_progress
@@ -32,3 +35,8 @@ def ignore_progress(share: float) -> None:
 def part_of(advance: Advance, index: int, parts: int) -> Advance:
     """The progress of one of a step's equal parts."""
     return lambda share: advance((index + share) / parts)
+
+
+def some_of(names: Sequence[str]) -> str:
+    """For a message: the first few."""
+    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)

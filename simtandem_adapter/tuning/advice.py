@@ -30,7 +30,7 @@ def explained_share(sample: Sample, hits: Hits, e_value: float) -> float:
     )
 
 
-def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine) -> None:
+def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine, is_shared: bool) -> None:
     """Other settings are tried only if the result looks poor, so a healthy search loses no time.
 
     A setting that costs a third of the spectra costs a third of the clearest ones too.
@@ -43,10 +43,10 @@ def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine) -> None:
         return
     if explained_share(sample, hits, _LIKELY) >= HEALTHY:
         return
-    if engine.settings.tune == "advise" and may_misfit(run, hits, engine):
+    if (is_shared or engine.settings.tune == "advise") and may_misfit(run, hits, engine):
         with observer.step("Trying other settings"):
             tuning = tune(run, engine, left_alone(Settings()), widens=False)
-        if _advise(tuning, observer):
+        if _advise(tuning, observer, is_shared):
             return
     if (share := explained_share(sample, hits, _CONVINCING)) < _HOPELESS:
         observer.warn(
@@ -64,7 +64,7 @@ def announce(tuning: Tuning, observer: Observer) -> None:
         observer.note(f"Tuning on {tuning.sampled} spectra found nothing to change.")
 
 
-def _advise(tuning: Tuning, observer: Observer) -> bool:
+def _advise(tuning: Tuning, observer: Observer, is_shared: bool) -> bool:
     """Returns whether it warned."""
     choices = [choice for choice in tuning.choices if "chimeric" not in choice.changes]
     if not choices:
@@ -75,11 +75,12 @@ def _advise(tuning: Tuning, observer: Observer) -> bool:
         for each in choices
         if each.after - each.before >= _MAJOR * after or each.before < _MAJOR * after
     ]
+    cure = ", in an experiment of its own" if is_shared else ", or -tune apply"
     if major and after >= _COSTLY * before and after - before >= 10:
         observer.warn(
             f"The settings do not fit this run: {'; '.join(each.evidence for each in major)}. In a "
             f"sample, {after} spectra can be identified where these settings find {before}. "
-            f"Add {_flags(major)}, or -tune apply."
+            f"Add {_flags(major)}{cure}."
         )
         return True
     if after >= 1.1 * before + 5:
@@ -95,4 +96,4 @@ def _flags(choices: list[Choice]) -> str:
 
 
 def _told(choice: Choice) -> str:
-    return f"{choice.evidence} (sure hits in the sample: {choice.before}, then {choice.after})"
+    return f"{choice.evidence} (confident PSMs in the sample: {choice.before}, then {choice.after})"

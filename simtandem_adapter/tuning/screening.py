@@ -13,6 +13,7 @@ from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.database import Database, with_generated_decoys
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK
 from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import left_alone
@@ -28,22 +29,32 @@ _LEAST_GAIN = 0.35
 
 
 def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
-    database, is_cleaved = engine.tables.database, engine.settings.enzyme != "no cleavage"
-    confident = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
-    owners = database.proteome.protein_at(np.unique(confident["start"]))
-    proteins, peptides = np.unique(owners[~database.is_decoy[owners]], return_counts=True)
+    proteins, peptides = richest_proteins(hits, engine.tables.database)
     if peptides.sum() < _FEWEST_PEPTIDES:
         return True
-    richest = np.argsort(-peptides, kind="stable")[:_MOST_PROTEINS]
     # The chance that one more peptide is of a protein that has one already.
-    recurrence = np.mean(np.repeat(peptides[richest] > 1, peptides[richest]))
-    if recurrence < _LEAST_RECURRENCE:
+    if (recurrence := np.mean(np.repeat(peptides > 1, peptides))) < _LEAST_RECURRENCE:
         return True
-    sequences = [database.proteome.sequence(protein) for protein in proteins[richest].tolist()]
-    few = Proteome.of([str(number) for number in range(len(sequences))], sequences)
-    targets = Database("", few, len(few), np.zeros(len(few), np.bool_))
-    with_decoys = with_generated_decoys(targets, DEFAULT_MARK, is_cleaved)
-    small = replace(engine, tables=PeptideTables(with_decoys, 0, engine.tables.workers))
+    small = replace(engine, tables=tables_of(proteins, engine))
     choices = tune(run, small, left_alone(Settings()), False, _SCREENED_SPECTRA).choices
     gain = choices[-1].after - choices[0].before if choices else 0
     return gain > 0 and gain >= _LEAST_GAIN * recurrence * choices[0].before
+
+
+def richest_proteins(hits: Hits, database: Database) -> tuple[Ints, Ints]:
+    """The targets with most confident peptides, and how many each has."""
+    confident = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
+    owners = database.proteome.protein_at(np.unique(confident["start"]))
+    proteins, peptides = np.unique(owners[~database.is_decoy[owners]], return_counts=True)
+    richest = np.argsort(-peptides, kind="stable")[:_MOST_PROTEINS]
+    return proteins[richest], peptides[richest]
+
+
+def tables_of(proteins: Ints, engine: Engine) -> PeptideTables:
+    """Of these proteins alone, with decoys."""
+    sequences = list(map(engine.tables.database.proteome.sequence, proteins.tolist()))
+    few = Proteome.of([str(number) for number in range(len(sequences))], sequences)
+    targets = Database("", few, len(few), np.zeros(len(few), np.bool_))
+    is_cleaved = engine.settings.enzyme != "no cleavage"
+    with_decoys = with_generated_decoys(targets, DEFAULT_MARK, is_cleaved)
+    return PeptideTables(with_decoys, 0, engine.tables.workers)
