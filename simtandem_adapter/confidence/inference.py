@@ -91,7 +91,7 @@ class Inference:
         )
         return protein_groups(list(peptides), self.decoys)
 
-    @property
+    @cached_property
     def is_accepted(self) -> Bools:
         return (self.q_value <= self.level) & ~self.evidence.is_decoy
 
@@ -99,16 +99,16 @@ class Inference:
     def is_of_accepted_peptide(self) -> Bools:
         return (self.peptide_q_value <= self.level) & ~self.evidence.is_decoy
 
-    @property
+    @cached_property
     def accepted_groups(self) -> list[ProteinGroup]:
         return [each for each in self.groups if each.q_value <= self.level and not each.is_decoy]
 
+    def count_psms(self, hits: slice = slice(None)) -> tuple[int, int]:
+        """Those of the spectra's first peptides, and the co-isolated ones."""
+        is_co_isolated = self.evidence.fdr_class[hits][self.is_accepted[hits]] & CO_ISOLATED > 0
+        return int(np.sum(~is_co_isolated)), int(is_co_isolated.sum())
+
     @property
     def counts(self) -> Counts:
-        co_isolated = int(np.sum(self.is_accepted & (self.evidence.fdr_class & CO_ISOLATED > 0)))
-        return Counts(
-            int(self.is_accepted.sum()) - co_isolated,
-            co_isolated,
-            int(self.is_of_accepted_peptide[self.best_of_peptides].sum()),
-            len(self.accepted_groups),
-        )
+        peptides = int(self.is_of_accepted_peptide[self.best_of_peptides].sum())
+        return Counts(*self.count_psms(), peptides, len(self.accepted_groups))

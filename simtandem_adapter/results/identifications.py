@@ -59,9 +59,9 @@ _UNLISTED = {
     "missed_cleavages": int,
     "in_channels": tuple,  # With isotope labels: the peptide as each channel has it.
 }
-IDENTIFICATION = np.dtype(
-    [(n, t if t in (int, float) else object) for n, t in (Psm.__annotations__ | _UNLISTED).items()]
-)
+_COLUMNS = Psm.__annotations__ | _UNLISTED
+IDENTIFICATION = np.dtype([(n, t if t in (int, float) else object) for n, t in _COLUMNS.items()])
+TUPLE_COLUMNS = frozenset(name for name, kind in _COLUMNS.items() if kind not in (int, float, str))
 
 
 def identifications_of(results: Results) -> Records:

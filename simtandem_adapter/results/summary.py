@@ -5,6 +5,8 @@ import numpy as np
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.results.search import Results
 
+_POOR_YIELD = 0.05
+
 
 def summary_of(results: Results) -> dict[str, int]:
     hits, skipped = results.hits, results.run.skipped
@@ -31,3 +33,22 @@ def summary_of(results: Results) -> dict[str, int]:
         lines["peptides at 1% FDR"] = counts.peptides
         lines["protein groups at 1% FDR"] = counts.protein_groups
     return lines
+
+
+def verdict_of(results: Results) -> str:
+    summary, searched = summary_of(results), len(results.run)
+    if not searched:
+        return "No spectrum could be searched."
+    if not results.database.has_decoys:
+        return (
+            f"{summary['spectra matched']:,} of {searched:,} spectra have a match. Without decoys "
+            "nothing says how many are right: search again with -decoys generate."
+        )
+    psms = summary["PSMs at 1% FDR"]
+    verdict = (
+        f"{psms:,} of {searched:,} searched spectra ({psms / searched:.0%}) are identified at "
+        f"1% FDR. At their own 1% FDR there are {summary['peptides at 1% FDR']:,} peptides and "
+        f"{summary['protein groups at 1% FDR']:,} protein groups."
+    )
+    advice = " That is few. Check the database, or try -tune apply."
+    return verdict + advice * (psms < _POOR_YIELD * searched)
