@@ -1,0 +1,1 @@
+"""Many runs: their design, their searches, and one answer for all."""
