@@ -15,13 +15,12 @@ from simtandem_adapter.report.figures import Plot
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.psm_data import fragment_errors, psm_data
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.results.summary import summary_of
+from simtandem_adapter.results.summary import summary_of, verdict_of
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.settings.choices import Tuning
 
 _MOST_SHIFT_PEAKS = 25
-_POOR_YIELD = 0.05
 
 
 def search_page(results: Results) -> str:
@@ -49,7 +48,7 @@ def search_page(results: Results) -> str:
         "search.html",
         source=PurePath(results.source).name,
         database=PurePath(results.database.name).name,
-        verdict=_verdict(results),
+        verdict=verdict_of(results),
         warnings=results.warnings,
         notes=[note for note in results.notes if not note.startswith("Tuned ")],
         counts=Table("Counts", "", ("", "number"), list(summary_of(results).items())),
@@ -78,25 +77,6 @@ def _choices(tuning: Tuning) -> Table:
         ("setting", "evidence", "before", "after"),
         [(each.flags, each.evidence, each.before, each.after) for each in tuning.choices],
     )
-
-
-def _verdict(results: Results) -> str:
-    summary, searched = summary_of(results), len(results.run)
-    if not searched:
-        return "No spectrum could be searched."
-    if not results.database.has_decoys:
-        return (
-            f"{summary['spectra matched']:,} of {searched:,} spectra have a match. Without decoys "
-            "nothing says how many are right: search again with -decoys generate."
-        )
-    psms = summary["PSMs at 1% FDR"]
-    verdict = (
-        f"{psms:,} of {searched:,} searched spectra ({psms / searched:.0%}) are identified at "
-        f"1% FDR. At their own 1% FDR there are {summary['peptides at 1% FDR']:,} peptides and "
-        f"{summary['protein groups at 1% FDR']:,} protein groups."
-    )
-    advice = " That is few. Check the database, or try -tune apply."
-    return verdict + advice * (psms < _POOR_YIELD * searched)
 
 
 def _breakdowns(results: Results, accepted: Ints) -> list[Table]:

@@ -11,7 +11,7 @@ from simtandem_adapter.report.pages import render
 from simtandem_adapter.runtime.observer import Observer
 
 
-def experiment_page(experiment: Experiment, level: float, observer: Observer) -> str:
+def runs_page(experiment: Experiment, level: float, observer: Observer) -> str:
     counts, size = experiment.counts, (5.1, 1.0 + 0.25 * len(experiment.errors))
     plots = [
         plot(f"{name} by run.", partial(_bars, experiment, name), size)
