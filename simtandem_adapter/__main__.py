@@ -10,12 +10,12 @@ from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.integration.descriptors import descriptor_files
 from simtandem_adapter.integration.reference import reference_text
 from simtandem_adapter.integration.registration import register, unregister
-from simtandem_adapter.tools import adapter, compare, simulate
+from simtandem_adapter.tools import adapter, compare, experiment, simulate
 from simtandem_adapter.topp import main as topp
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.exit_codes import exit_code
 
-TOOLS = (adapter.TOOL, compare.TOOL, simulate.TOOL)
+TOOLS = (adapter.TOOL, experiment.TOOL, compare.TOOL, simulate.TOOL)
 
 
 def main() -> None:
@@ -43,6 +43,10 @@ def _parser() -> argparse.ArgumentParser:
     command.set_defaults(lines=lambda given: _write_descriptors(given.folder))
     command = add("compile", help="fill the kernel cache, as for a container image or a cluster")
     command.set_defaults(lines=lambda _: _compile())
+    command = add("snakefile", help="print where the Snakefile for clusters is")
+    command.set_defaults(
+        lines=lambda _: [str(Path(__file__).parent / "integration/snakemake/Snakefile")]
+    )
     command = add("reference", help="print all parameters as Markdown")
     command.set_defaults(lines=lambda _: reference_text(TOOLS).splitlines())
     for name, purpose, lines in (

@@ -22,7 +22,7 @@
   "inputs": {
     "in": {
       "type": "File",
-      "doc": "The spectra; they may be gzipped"
+      "doc": "The spectra of one run; they may be gzipped"
     },
     "out": {
       "type": "string",
@@ -63,6 +63,10 @@
     "second_enzyme": {
       "type": "string?",
       "doc": "Another of these enzymes; both then cut"
+    },
+    "cleavage_rule": {
+      "type": "string?",
+      "doc": "A regular expression of the cut bonds, as in (?<=[KR])(?!P). It replaces -enzyme"
     },
     "missed_cleavages": {
       "type": "int?",

@@ -30,6 +30,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 #end if
 -enzyme '$enzyme'
 -second_enzyme '$advanced.second_enzyme'
+-cleavage_rule '$advanced.cleavage_rule'
 -missed_cleavages '$missed_cleavages'
 -num_enzyme_termini '$num_enzyme_termini'
 -min_peptide_length '$min_peptide_length'
@@ -109,7 +110,7 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 -som:seed '$advanced.som__seed'
 ]]></command>
   <inputs>
-    <param name="input" type="data" format="mzml,mzxml,mgf,ms2,thermo.raw" optional="false" multiple="false" label="The spectra; they may be gzipped" help="-in"/>
+    <param name="input" type="data" format="mzml,mzxml,mgf,ms2,thermo.raw" optional="false" multiple="false" label="The spectra of one run; they may be gzipped" help="-in"/>
     <param name="database" type="data" format="fasta" optional="false" multiple="false" label="The proteins; they may be gzipped" help="-database"/>
     <param name="write_out_tsv" type="boolean" label="Also write: A table of the PSMs with their q-values"/>
     <param name="write_out_report" type="boolean" label="Also write: A page that shows how the search went"/>
@@ -151,6 +152,8 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
       <option value="2-iodobenzoate" selected="false">2-iodobenzoate</option>
       <option value="no cleavage" selected="false">no cleavage</option>
       <option value="unspecific cleavage" selected="false">unspecific cleavage</option>
+      <option value="LysargiNase" selected="false">LysargiNase</option>
+      <option value="Arg-N" selected="false">Arg-N</option>
       <sanitizer invalid_char="">
         <valid initial="string.printable">
           <remove value="'"/>
@@ -289,6 +292,13 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
     </param>
     <section name="advanced" title="Advanced" expanded="false">
       <param name="second_enzyme" type="text" label="Another of these enzymes; both then cut" help="-second_enzyme" value="">
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
+      <param name="cleavage_rule" type="text" label="A regular expression of the cut bonds, as in (?&lt;=[KR])(?!P). It replaces -enzyme" help="-cleavage_rule" value="">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>

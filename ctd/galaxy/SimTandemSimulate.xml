@@ -96,6 +96,8 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
       <option value="iodosobenzoate" selected="false">iodosobenzoate</option>
       <option value="2-iodobenzoate" selected="false">2-iodobenzoate</option>
       <option value="no cleavage" selected="false">no cleavage</option>
+      <option value="LysargiNase" selected="false">LysargiNase</option>
+      <option value="Arg-N" selected="false">Arg-N</option>
       <sanitizer invalid_char="">
         <valid initial="string.printable">
           <remove value="'"/>

@@ -3,22 +3,31 @@
 from dataclasses import replace
 from pathlib import Path
 
+from simtandem_adapter.errors import InputNotReadable
 from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.parameters import (
-    from_values,
     input_file,
     output_file,
     to_values,
 )
 from simtandem_adapter.settings import SECTIONS, Settings
-from simtandem_adapter.tools.about import simtandem_tool
+from simtandem_adapter.tools.about import (
+    SPECTRUM_ENDINGS,
+    announce_compiling,
+    search_settings,
+    simtandem_tool,
+)
 from simtandem_adapter.topp import main as topp
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.tool import Arguments, own_parameters
 
+_FOR_SEVERAL = (
+    "For several runs, use SimTandemExperiment -in runs/ -database proteins.fasta -out_dir results."
+)
 _FILES = (
-    input_file(
-        "in", "The spectra; they may be gzipped", ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
+    replace(
+        input_file("in", "The spectra of one run; they may be gzipped", SPECTRUM_ENDINGS),
+        if_several=f"{_FOR_SEVERAL} Put a name with spaces in quotes.",
     ),
     output_file(
         "out",
@@ -44,25 +53,14 @@ def repeating_ini(settings: Settings) -> str:
     return ini_text(TOOL, TOOL.defaults | to_values(settings))
 
 
-def _announce_compiling(settings: Settings, console: Console) -> None:
-    from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
-    from simtandem_adapter.runtime.compiled import is_first_run
-    from simtandem_adapter.runtime.workers import usable_cores
-
-    if is_first_run():
-        console.say("The first search after an install compiles SimTandem, in under a minute.")
-        if settings.score == "refined" and min(settings.threads or 2, usable_cores()) > 1:
-            compile_later_stages_aside()
-
-
 def _run(values: Arguments, console: Console) -> None:
-    settings = from_values(Settings, values)
-    if values["force"]:
-        settings = replace(settings, unmarked_decoys=False)
-    _announce_compiling(settings, console)
+    settings, spectra = search_settings(values), Path(values["in"])
+    if spectra.is_dir() and spectra.suffix.lower() != ".d":
+        raise InputNotReadable(f"{spectra} is a folder, not a file. {_FOR_SEVERAL}")
+    announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.pipeline import identify
-    from simtandem_adapter.results.summary import summary_of
+    from simtandem_adapter.results.summary import summary_of, verdict_of
     from simtandem_adapter.writers.identifications import write_identifications
     from simtandem_adapter.writers.idxml import idxml_pieces
     from simtandem_adapter.writers.inputs import fasta_lines
@@ -97,6 +95,7 @@ def _run(values: Arguments, console: Console) -> None:
             outputs.write(Path(values["out_report"]), [search_page(results)])
     for name, number in summary_of(results).items():
         console.say(f"{name}: {number}")
+    console.last_words.append(verdict_of(results))
 
 
 TOOL = simtandem_tool(
@@ -110,6 +109,8 @@ TOOL = simtandem_tool(
     own=(*_FILES, *own_parameters(Settings)),
     run=_run,
     sections=SECTIONS,
+    example="-in run.mzML -database proteins.fasta -decoys generate -tune apply -out run.idXML",
+    relative="SimTandemExperiment",
 )
 
 

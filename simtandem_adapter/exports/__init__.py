@@ -1,0 +1,1 @@
+"""An experiment in other programs' formats."""
