@@ -189,7 +189,8 @@ def _warn_of_empty_channels(
     for channel_name, names in empty.items():
         observer.warn(
             f"The channel {channel_name} is empty in {some_of(names)}: it holds no more than its "
-            "neighbours' isotopes, so it gets no values there. Check the labelling, -design and -quantify."
+            "neighbours' isotopes, so it gets no values there. Check the labelling, -design and "
+            "-quantify."
         )
     expected = {(run, channel) for run, channel, _ in layout.assays}
     if others := {

@@ -35,7 +35,8 @@ def find_runs(inputs: Iterable[str | os.PathLike[str]]) -> list[RunFile]:
         # Names that differ only in case are one file on Windows and macOS.
         if (other := runs.setdefault(run.name.lower(), run)) is not run:
             raise IllegalParameter(
-                f"{other.path} and {path} are both the run '{run.name}'. Leave one out, or rename it."
+                f"{other.path} and {path} are both the run '{run.name}'. Leave one out, or rename "
+                "it."
             )
     if not runs:
         raise IllegalParameter("An experiment needs at least one run.")

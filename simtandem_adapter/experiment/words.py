@@ -65,15 +65,18 @@ def methods(experiment: Experiment) -> str:
         )
     else:
         parts.append(
-            f"Peptides were quantified by the areas of their MS1 isotope traces ({measured.method})."
+            "Peptides were quantified by the areas of their MS1 isotope traces "
+            f"({measured.method})."
         )
         if any(each.shifts for each in measured.quality):
             parts.append(
-                f"Identifications were matched between runs at an FDR of {level}, estimated from decoy transfers."
+                f"Identifications were matched between runs at an FDR of {level}, estimated from "
+                "decoy transfers."
             )
     if quantities.is_normalised and len(experiment.layout.samples) > 1:
         parts.append("Samples were normalised by the mode of their log ratios.")
     parts.append(
-        "Protein quantities were fitted to the ratios of their ions. Missing values were not imputed."
+        "Protein quantities were fitted to the ratios of their ions. Missing values were not "
+        "imputed."
     )
     return " ".join(parts)

@@ -19,7 +19,8 @@ from simtandem_adapter.writers.tsv import column_lines
 
 
 def write_experiment(experiment: Experiment, ini: str, warnings: list[str]) -> list[str]:
-    """Returns the answer in words. That and the `warnings` are kept for a call with nothing to do."""
+    """Returns the answer in words. That and the `warnings` are kept for a call with nothing to
+    do."""
     searched, folder, quantities = (
         experiment.searched,
         experiment.searched.folder,

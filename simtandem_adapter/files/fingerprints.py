@@ -9,7 +9,8 @@ Fingerprint = dict[str, Any]
 
 
 def fingerprint(paths: Sequence[Path], known: Fingerprint | None = None) -> Fingerprint:
-    """Its `digest` depends on the content alone, so a copy has the same. Empty if one is missing."""
+    """Its `digest` depends on the content alone, so a copy has the same. Empty if one is
+    missing."""
     try:
         stamps = [[s.st_size, s.st_mtime_ns, s.st_ctime_ns] for s in map(Path.stat, paths)]
         if known and known["stamps"] == stamps:

@@ -42,7 +42,10 @@ def across_runs(experiment: Experiment) -> Iterator[Chart]:
     ]
     if lines:
         spread = np.nanmedian([each.alignment_spread for each in quality])
-        note = f"How much later each run elutes than the common scale. Once aligned, peaks scatter by {spread:.1f} s."
+        note = (
+            "How much later each run elutes than the common scale. Once aligned, peaks "
+            f"scatter by {spread:.1f} s."
+        )
         yield chart("Alignment", note, "retention time (min)", "shift (s)", *lines)
 
 

@@ -45,7 +45,10 @@ def of_samples(quantities: Quantities) -> Iterator[Chart]:
     is_filled = counts >= max(_SPARSE * np.median(counts), _FEWEST_PROTEINS)
     if is_filled.sum() > 1:
         kept = [each for each, is_kept in zip(samples, is_filled, strict=True) if is_kept]
-        note = "Pearson's r of the log quantities that two samples share. Replicates should be the closest."
+        note = (
+            "Pearson's r of the log quantities that two samples share. Replicates should "
+            "be the closest."
+        )
         yield chart(
             "Correlation",
             note,
@@ -111,7 +114,10 @@ def _components(logs: Floats, samples: list[Sample]) -> Iterator[Chart]:
         series("points", y[own], x[own], name, labels=[samples[n].name for n in own])
         for name, own in groups.items()
     ]
-    note = f"Of the {len(complete):,} proteins that all these samples have. Replicates should lie together."
+    note = (
+        f"Of the {len(complete):,} proteins that all these samples have. Replicates should "
+        "lie together."
+    )
     yield chart(
         "Principal components",
         note,

@@ -32,16 +32,21 @@ def search_methods(plan: Plan, database: Database, name: str, fragment_tolerance
     decoys = int(database.is_decoy.sum())
     sentences = [
         f"Spectra were searched with SimTandem {__version__} against "
-        f"{counted(len(database.proteome) - decoys, 'protein')} ({name}) and {counted(decoys, 'decoy')}.",
-        f"Digestion with {listed([enzymes, given.second_enzyme][: 1 + bool(given.second_enzyme)])} was "
-        f"{_SPECIFICITIES[given.num_enzyme_termini]}, with up to {counted(given.missed_cleavages, 'missed cleavage')} "
+        f"{counted(len(database.proteome) - decoys, 'protein')} ({name}) and "
+        f"{counted(decoys, 'decoy')}.",
+        "Digestion with "
+        f"{listed([enzymes, given.second_enzyme][: 1 + bool(given.second_enzyme)])} was "
+        f"{_SPECIFICITIES[given.num_enzyme_termini]}, with up to "
+        f"{counted(given.missed_cleavages, 'missed cleavage')} "
         f"and {given.min_peptide_length} to {given.max_peptide_length} residues.",
         f"Fixed modifications were {listed(fixed)}, and variable ones {listed(variable)}"
         + f", up to {given.max_variable_mods_in_peptide} in a peptide" * bool(variable)
         + ".",
         f"The isotope labels were {given.labels}." * bool(given.labels),
-        f"The precursor tolerance was {space.precursor_tolerance}{' after calibration' * given.calibrate}, "
-        f"with the isotope errors {given.isotope_error.replace('off', '0')}, and the fragment tolerance "
+        "The precursor tolerance was "
+        f"{space.precursor_tolerance}{' after calibration' * given.calibrate}, "
+        f"with the isotope errors {given.isotope_error.replace('off', '0')}, and the fragment "
+        "tolerance "
         f"{fragment_tolerance}.",
         f"Mass shifts of {given.open_min_shift:g} to {given.open_max_shift:g} Da were allowed."
         * given.is_open,

@@ -27,7 +27,8 @@ _OTHER_NAMES = {
 def enzyme_named(text: str) -> str:
     if not (name := as_listed(text, ENZYMES) or _OTHER_NAMES.get(as_listed(text, _OTHER_NAMES))):
         raise IllegalParameter(
-            f"Unknown enzyme '{text}'.{suggestion(text, ENZYMES)} The names are those of -enzyme, as in -second_enzyme Asp-N."
+            f"Unknown enzyme '{text}'.{suggestion(text, ENZYMES)} The names are those of -enzyme, "
+            "as in -second_enzyme Asp-N."
         )
     return name
 
