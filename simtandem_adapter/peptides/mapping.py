@@ -7,13 +7,13 @@ import numpy as np
 from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
 from simtandem_adapter.chemistry.masses import END, code_of
 from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
-from simtandem_adapter.peptides.peptidoforms import mix
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Bools, Ints, offsets_of
-from simtandem_adapter.runtime.compiled import inline, kernel, routine
+from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
 from simtandem_adapter.runtime.workers import Workers
 
 _LONGEST_SEED = 12
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _RESIDUES_PER_TASK = 1 << 21
 
 
@@ -39,6 +39,8 @@ class _Index(NamedTuple):
     lengths: Ints
     first: Ints
     following: Ints
+    is_seed: Ints
+    """A bit for each hash. It fits the processor's cache, and rules out nearly every place."""
     seed_length: int
     alike: Ints
 
@@ -51,8 +53,9 @@ def locate(
     index = _Index(
         starts.astype(np.int64),
         lengths.astype(np.int64),
-        np.full(1 << (16 * len(starts)).bit_length(), -1, np.int32),
+        np.full(1 << (4 * len(starts)).bit_length(), -1, np.int32),
         np.empty(len(starts), np.int32),
+        np.zeros(1 << max((8 * len(starts)).bit_length(), 15), np.uint8),
         int(lengths.min(initial=_LONGEST_SEED)),
         alike,
     )
@@ -104,8 +107,8 @@ def _extended(index: _Index, seed: int, code: int) -> int:
 
 
 @inline
-def _bucket(index: _Index, seed: int) -> int:
-    return mix(0, seed) >> 32 & len(index.first) - 1
+def _hashed(seed: int) -> int:
+    return widened(np.uint64(seed) * _GOLDEN >> np.uint64(32))
 
 
 @kernel
@@ -114,8 +117,10 @@ def _chain(index: _Index, residues: Ints) -> None:
         seed = 0
         for position in range(start, start + index.seed_length):
             seed = _extended(index, seed, residues[position])
-        index.following[peptide] = index.first[_bucket(index, seed)]
-        index.first[_bucket(index, seed)] = peptide
+        key = _hashed(seed)
+        index.following[peptide] = index.first[key & len(index.first) - 1]
+        index.first[key & len(index.first) - 1] = peptide
+        index.is_seed[key >> 3 & len(index.is_seed) - 1] |= 1 << (key & 7)
 
 
 @kernel
@@ -131,7 +136,10 @@ def _scan_piece(
     count, seed = 0, 0
     for last in range(first, end):
         seed = _extended(index, seed, residues[np.uint64(last)])
-        peptide = index.first[np.uint64(_bucket(index, seed))]
+        key = _hashed(seed)
+        if not index.is_seed[np.uint64(key >> 3 & len(index.is_seed) - 1)] >> (key & 7) & 1:
+            continue
+        peptide = index.first[np.uint64(key & len(index.first) - 1)]
         position = last + 1 - index.seed_length
         while peptide >= 0 and position >= first:
             if _occurs(index, peptide, position, residues, enzyme):
