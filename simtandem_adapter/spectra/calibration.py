@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.compiled import bisect, kernel
 from simtandem_adapter.runtime.regression import robust_ridge, spread_of
 
 _NEIGHBOURS = (50, 14, 5)
@@ -70,12 +70,31 @@ def _running_median(errors: Floats, has_times: bool) -> tuple[Floats, Floats]:
     outlying = 8 * spread_of(left)
     for side in _NEIGHBOURS:
         if has_times and len(errors) >= 4 * side:
-            windows = sliding_window_view(np.pad(errors, side, "reflect"), 2 * side + 1)
-            own = errors - np.median(np.delete(windows, side, axis=1), axis=1)
+            medians, of_others = _sliding_medians(np.pad(errors, side, "reflect"), side)
+            own = errors - of_others
             before, after = (np.minimum(np.abs(each), outlying).mean() for each in (left, own))
             if after < _WORTHWHILE * before:
-                curve, left = np.median(windows, axis=1), own
+                curve, left = medians, own
     return curve, left
+
+
+@kernel
+def _sliding_medians(padded: Floats, side: int) -> Floats:
+    """Two rows: each window's median, and that without its middle value."""
+    size = 2 * side + 1
+    medians, window = np.empty((2, len(padded) - 2 * side)), np.empty(size)
+    for end, value in enumerate(padded):
+        at = end if end < size else bisect(window, padded[end - size])
+        while at and window[at - 1] > value:
+            window[at], at = window[at - 1], at - 1
+        while at < min(end, size - 1) and window[at + 1] < value:
+            window[at], at = window[at + 1], at + 1
+        window[at] = value
+        if end >= size - 1:
+            own, (below, middle, above) = padded[end - side], window[side - 1 : side + 2]
+            low, high = middle if own < middle else below, middle if own > middle else above
+            medians[0, end + 1 - size], medians[1, end + 1 - size] = middle, (low + high) / 2
+    return medians
 
 
 def _powers(mz: Floats) -> Floats:
