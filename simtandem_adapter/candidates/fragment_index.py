@@ -57,6 +57,10 @@ class Quota(NamedTuple):
     """Whether the query's peaks are counted just as they are."""
 
 
+def bins_per_da(digest: Digest, tolerance: Tolerance) -> float:
+    return min(2 / max(tolerance.at(700), 1e-3), 50.0, _MOST_BINS / (digest.max_mass + 2))
+
+
 def index_fragments(
     table: PeptideTable,
     chemistry: Chemistry,
@@ -64,15 +68,15 @@ def index_fragments(
     tolerance: Tolerance,
     workers: Workers,
 ) -> FragmentIndex:
-    bins_per_da = min(2 / max(tolerance.at(700), 1e-3), 50.0, _MOST_BINS / (digest.max_mass + 2))
+    bins = bins_per_da(digest, tolerance)
     firsts = np.arange(0, len(table.keys), _BLOCK)
     block_starts = offsets_of(2 * np.add.reduceat(table.keys & 0xFF, firsts))
     index = FragmentIndex(
-        np.zeros((len(firsts), int((digest.max_mass + 2) * bins_per_da) + 3), np.uint32),
+        np.zeros((len(firsts), int((digest.max_mass + 2) * bins) + 3), np.uint32),
         block_starts,
         np.empty(block_starts[-1], np.uint16),
         np.searchsorted(table.keys >> CELL_SHIFT + BAND_SHIFT, np.arange(BANDS + 1)),
-        bins_per_da,
+        bins,
         tolerance,
     )
     workers.map(lambda block: _index_block(index, block, table, chemistry), range(len(firsts)))
@@ -193,7 +197,8 @@ def _sift(
             low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
             if low < high:
                 counts[low:high] = 0
-                _count_block(index, quota, block, mz, ions.reach[ions.offsets[query] :], counts)
+                reach = ions.reach[ions.offsets[query] :]
+                _count_block(index, quota, block, mz, reach, counts, low, high)
         for band in range(BANDS):
             if index.band_starts[band] >= last or index.band_starts[band + 1] <= first:
                 continue
@@ -223,8 +228,17 @@ def _covered(spans: Records, first: int, last: int) -> tuple[int, int]:
 
 @routine
 def _count_block(
-    index: FragmentIndex, quota: Quota, block: int, mz: Floats, reach: Floats, counts: Ints
+    index: FragmentIndex,
+    quota: Quota,
+    block: int,
+    mz: Floats,
+    reach: Floats,
+    counts: Ints,
+    first: int,
+    end: int,
 ) -> None:
+    """For the rows from `first` to `end`. An isolation window covers a tenth of a block."""
+    first, end = first - block * _BLOCK, end - block * _BLOCK
     offsets, postings = index.offsets[block], index.postings[index.block_starts[block] :]
     counters, done, bins = counts[block * _BLOCK :], 0, len(offsets) - 2
     for ion in range(len(mz)):
@@ -232,9 +246,22 @@ def _count_block(
         # No bin counts twice. A peak and its complement's complement are one piece of evidence.
         low = min(max(low, 0 if quota.is_published else done), bins)
         done = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, low), bins)
-        for posting in range(np.uint64(offsets[low]), np.uint64(offsets[done])):
-            row = np.uint64(postings[posting])
-            counters[row] += counters[row] < _FULL
+        for each in range(low, done):
+            rows = postings[offsets[each] : offsets[each + 1]]
+            for row in rows[_first_from(rows, first) if first else 0 :]:
+                if row >= end:
+                    break
+                counters[row] += counters[row] < _FULL
+
+
+@inline
+def _first_from(rows: Ints, row: int) -> int:
+    """A bisection without branches, which the processor could not predict."""
+    at, size = 0, len(rows)
+    while size > 1:
+        at += (size >> 1) * (rows[np.uint64(at + (size >> 1) - 1)] < row)
+        size -= size >> 1
+    return at + (size > 0 and rows[np.uint64(at)] < row)
 
 
 @routine

@@ -12,6 +12,7 @@ from simtandem_adapter.confidence.prevalence import rarity_shift
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.search import Exclusion, Found, search
+from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.scoring.hits import Hits
@@ -42,7 +43,7 @@ def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
     wide = _across_isolation(
         run, queries, first.hits.spectrum, isolation_width, fragmentation, space.precursor_tolerance
     )
-    candidates = _filter_for(wide, space, score)
+    candidates = _filter_for(wide, space, score, engine.tables)
     found, comparisons = [first.hits], first.comparisons
     for number in range(1, most):
         last = found[-1].take(found[-1].rank == 0)
@@ -89,14 +90,16 @@ def _narrowed_space(first: Found) -> SearchSpace:
     return space
 
 
-def _filter_for(wide: Queries, space: SearchSpace, score: Score) -> FilterChoice:
+def _filter_for(
+    wide: Queries, space: SearchSpace, score: Score, tables: PeptideTables
+) -> FilterChoice:
     """The fragment index, where the windows cover the table often enough to pay for it.
 
     An ion trap's fragments fit too many peptides for a plain count to pick from.
     """
     covered = 2 * wide.slack.sum() / (space.digest.max_mass - space.digest.min_mass)
     is_worth_it = covered >= _INDEX_PAYS and score.tolerance.at(500) <= RESOLVED
-    return window_filter() if is_worth_it else PRECURSOR_FILTER
+    return window_filter(tables) if is_worth_it else PRECURSOR_FILTER
 
 
 def _on_scale_of(first: Hits, further: Hits) -> Hits:

@@ -9,6 +9,7 @@ from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.candidates.spans import CandidateFilter
 from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -34,31 +35,26 @@ PRECURSOR_FILTER = FilterChoice(None, 0, takes_any_table=True)
 _ROWS_PER_WINDOW = 32
 
 
-class _WindowIndex:
-    """One fragment index serves each of a spectrum's further peptides."""
+def window_filter(tables: PeptideTables) -> FilterChoice:
+    """One fragment index serves all co-isolated peptides, and all runs that share its table."""
 
-    def __init__(self) -> None:
-        self._last: tuple[PeptideTable, CandidateFilter] | None = None
-
-    def __call__(
-        self, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
+    def indexer(
+        table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
     ) -> CandidateFilter:
-        from simtandem_adapter.candidates.fragment_index import (
-            FragmentFilter,
-            Quota,
-            index_fragments,
+        from simtandem_adapter.candidates import fragment_index as fragments
+
+        index = tables.derived(
+            table,
+            fragments.bins_per_da(space.digest, tolerance),
+            partial(
+                fragments.index_fragments, table, space.chemistry, space.digest, tolerance, workers
+            ),
         )
+        quota = fragments.Quota(2, _ROWS_PER_WINDOW, is_published=False)
+        own = index._replace(tolerance=tolerance)
+        return fragments.FragmentFilter(table, space.windows, own, quota, False)
 
-        if self._last is None or self._last[0] is not table:
-            self._last = None
-            index = index_fragments(table, space.chemistry, space.digest, tolerance, workers)
-            quota = Quota(2, _ROWS_PER_WINDOW, is_published=False)
-            self._last = table, FragmentFilter(table, space.windows, index, quota, False)
-        return self._last[1]
-
-
-def window_filter() -> FilterChoice:
-    return FilterChoice(_WindowIndex(), 5, takes_any_table=True)
+    return FilterChoice(indexer, 5, takes_any_table=True)
 
 
 def choose_filter(plan: Plan, observer: Observer) -> FilterChoice:

@@ -95,7 +95,9 @@ def search(
     best = take_rows(best.ravel(), kept.ravel())
     matches = Matches(run, queries, tables.database, space, best, effort)
     if exclusion:
-        matches = matches.take(~exclusion.applies(matches))
+        # A window is searched at several charges, but a spectrum needs only so many candidates.
+        matches = matches.best(depth + exclusion.spare_depth)
+        matches = matches.take(~exclusion.applies(matches)).best(depth)
     comparisons += int(effort["peptidoforms"].sum())
     return Found(matches, score.hits(matches, workers), comparisons, som_map)
 

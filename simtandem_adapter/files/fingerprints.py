@@ -1,6 +1,6 @@
 """Telling whether files have changed, without reading them again where nothing has touched them."""
 
-import hashlib
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -25,5 +25,9 @@ def is_unchanged(paths: Sequence[Path], known: Fingerprint) -> bool:
 
 
 def _digest(path: Path) -> str:
+    """The size and a CRC. They guard against accidents, three times as fast as a hash."""
+    crc = 0
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while chunk := file.read(1 << 20):
+            crc = zlib.crc32(chunk, crc)
+        return f"{file.tell()}:{crc:08x}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, take_rows
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of, take_rows
 from simtandem_adapter.scoring.properties import Properties, mass_errors, properties_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -29,6 +29,12 @@ class Matches:
 
     def take(self, rows: Ints | Bools) -> "Matches":
         return replace(self, peptidoforms=take_rows(self.peptidoforms, rows))
+
+    def best(self, count: int) -> "Matches":
+        """So many for each spectrum, by the first stage's score."""
+        found = self.peptidoforms
+        order = np.lexsort((found["tie_break"], -found["score"], self.spectrum))
+        return self.take(np.sort(order[ranks_of(self.spectrum[order]) < count]))
 
     @property
     def residues(self) -> Ints:
