@@ -9,7 +9,6 @@ import numpy as np
 from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.engine.chimeras import with_co_isolated
 from simtandem_adapter.runtime.arrays import evenly_spaced
-from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.tuning.trials import Trials, confident_hits
 
 _PROBED, _MOST = 250, 4
@@ -48,8 +47,7 @@ def tune_co_isolation(trials: Trials) -> None:
     found = ", ".join(
         f"{count} a {n}" for count, n in zip(counts, ("second", "third", "fourth"), strict=False)
     )
-    trials.settings = replace(trials.settings, **changes)
     evidence = (
         f"of {min(len(trials.run), _PROBED)} spectra, {first.count} have a first peptide, {found}"
     )
-    trials.choices.append(Choice(changes, evidence, first.count, first.count + sum(counts)))
+    trials.take(evidence, first.count, first.count + sum(counts), **changes)

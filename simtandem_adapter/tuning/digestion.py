@@ -7,6 +7,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.enzymes import find_enzyme
 from simtandem_adapter.chemistry.masses import END
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Ints, Records, evenly_spaced
 from simtandem_adapter.settings.checks import parse_range
 from simtandem_adapter.settings.digestion import ENZYMES
@@ -22,7 +23,7 @@ _USUAL_ENZYMES = (
     "Chymotrypsin",
     "glutamyl endopeptidase",
 )
-_PROBED, _FEWEST = 60, 6
+_PROBED, _SEMI_PROBED, _FEWEST = 60, 250, 6
 _WIDEST_UNSPECIFIC = 0.1
 _LEAST_EXPLAINED, _NEARLY = 0.6, 0.15
 _SEMI_SPECIFIC_COST = 17
@@ -85,11 +86,11 @@ def tune_missed_cleavages(trials: Trials) -> None:
 
 
 def tune_termini(trials: Trials, probe: Outcome | None) -> None:
-    if trials.settings.num_enzyme_termini == "fully" and _may_pay_to_free_an_end(trials):
-        trials.propose(
-            "many peptides have only one enzymatic end", 2 * _PAYS, num_enzyme_termini="semi"
-        )
-    if probe and _may_pay_to_free_both_ends(trials, probe):
+    is_free = trials.settings.num_enzyme_termini != "fully"
+    is_freed = not is_free and _frees_one_end(trials)
+    if probe and _may_pay_to_free_both_ends(trials, probe, is_freed):
+        if is_freed:
+            trials.best = trials.search()
         longest = int(np.quantile(probe.confident.peptidoforms["length"], 0.98)) + 3
         lengths = {"max_peptide_length": longest} if trials.may_change("max_peptide_length") else {}
         trials.propose(
@@ -127,21 +128,42 @@ def tune_lengths(trials: Trials) -> None:
         )
 
 
-def _may_pay_to_free_an_end(trials: Trials) -> bool:
-    """Where it would cost much, a few spectra tell whether it could gain enough."""
+def _frees_one_end(trials: Trials) -> bool:
+    """A full trial would take longer than all others together, so only
+    unexplained spectra are searched, for plain peptides."""
     if not trials.may_change("num_enzyme_termini"):
         return False
-    if trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons):
-        return True
+    is_cheap = trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons)
     left = np.setdiff1d(np.arange(len(trials.run)), trials.best.confident.spectrum)
-    some = left[evenly_spaced(len(left), _PROBED)]
-    found = trials.search(some, num_enzyme_termini="semi", variable_modifications=()).count
-    return found * len(left) >= WORTH_ANY_COST * trials.best.count * len(some)
+    some = left[evenly_spaced(len(left), _SEMI_PROBED if is_cheap else _PROBED)]
+    plain = {
+        "variable_modifications": (),
+        "missed_cleavages": min(trials.settings.missed_cleavages, 1),
+    }
+    outcome = trials.search(some, None, num_enzyme_termini="semi", **plain)
+    found = outcome.confident.spectrum[
+        outcome.confident.peptidoforms["context"] & FULLY_SPECIFIC == 0
+    ]
+    gain = round((len(found) - outcome.decoys) * len(left) / max(len(some), 1))
+    is_significant = len(found) - outcome.decoys >= 2 + 2 * np.sqrt(outcome.decoys)
+    if not is_significant or gain < (_PAYS if is_cheap else WORTH_ANY_COST) * trials.best.count:
+        return False
+    evidence = (
+        f"{len(found)} of {len(some)} unexplained spectra have a peptide with one enzymatic end"
+    )
+    trials.take(evidence, trials.best.count, trials.best.count + gain, num_enzyme_termini="semi")
+    return True
 
 
-def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome) -> bool:
+def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome, is_semi: bool) -> bool:
     """The trial can take minutes, so the probe must promise the gain that it asks for."""
-    gained = int(np.isin(probe.confident.spectrum, trials.unexplained).sum())
+    ends = _cut_ends(
+        probe.confident.peptidoforms,
+        probe.found.matches.residues,
+        trials.best.found.matches.space.digest.enzyme.cuts,
+    )
+    is_gained = np.isin(probe.confident.spectrum, trials.unexplained)
+    gained = int(np.sum(is_gained & ~(np.logical_or(*ends) & is_semi)))
     probed = np.isin(trials.unexplained, probe.found.matches.queries.spectrum).sum()
     explained = trials.sample.clear - len(trials.unexplained)
     return gained >= max(_FEWEST, probe.count / 2) and bool(

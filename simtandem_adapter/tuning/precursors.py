@@ -27,6 +27,8 @@ _PPM_STEPS = (10.0, 15.0, 20.0, 30.0, 40.0, 50.0, 75.0, 100.0, 150.0, 200.0)
 _DA_STEPS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5)
 _ISOTOPE_ERRORS = {2: "0/1/2", 3: "0/1/2/3", -1: "-1/0/1/2/3"}
 _NOTABLE_SHARE = 0.01
+_CLUSTERING = 2.0
+"""Peptides have like mass defects, so co-isolated ones gather near the precursor."""
 _NOTABLE_DRIFT, _WIDEST_DRIFT, _FLANK = 5.0, 40.0, 50.0
 """In ppm."""
 
@@ -139,7 +141,7 @@ def _stand_out(ppm: Floats, low: float, high: float) -> bool:
     """Whether more errors lie from `low` to `high` than co-isolated peptides would put there.
     Those lie as densely a little further out."""
     inside, beyond = np.histogram(np.abs(ppm), [low, high, high + _FLANK])[0]
-    expected = (beyond + 1) * (high - low) / _FLANK
+    expected = _CLUSTERING * (beyond + 1) * (high - low) / _FLANK
     return bool(inside >= expected + 3 * np.sqrt(expected) + 1)
 
 

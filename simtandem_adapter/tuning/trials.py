@@ -88,6 +88,8 @@ class Trials:
         # Small gains add up to a space in which each later trial is slow, and are no misfit.
         self._affordable = _AFFORDABLE if widens else 0.0
         self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
+        self._holds_table = widens
+        self._hold_table()
         self.best = self.search()
 
     def may_change(self, *names: str) -> bool:
@@ -140,8 +142,14 @@ class Trials:
         changes = {name: v for name, v in self._news(changes).items() if self.may_change(name)}
         if changes:
             self.settings, before = replace(self.settings, **changes), self.best.count
+            self._hold_table()
             self.best = outcome or self.search()
             self.choices.append(Choice(changes, evidence, before, self.best.count))
+
+    def take(self, evidence: str, before: int, after: int, **changes: Any) -> None:
+        """A change that was judged by a search of its own. `best` stays as it is."""
+        self.settings = replace(self.settings, **changes)
+        self.choices.append(Choice(changes, evidence, before, after))
 
     @property
     def unexplained(self) -> Ints:
@@ -151,6 +159,10 @@ class Trials:
     @property
     def explained_share(self) -> float:
         return 1 - len(self.unexplained) / self.sample.clear
+
+    def _hold_table(self) -> None:
+        if self._holds_table and self.settings.num_enzyme_termini == "fully":
+            self.engine.tables.hold(Plan(self.settings).space)
 
     def _news(self, changes: dict[str, Any]) -> dict[str, Any]:
         return {name: v for name, v in changes.items() if v != getattr(self.settings, name)}
