@@ -1,5 +1,6 @@
 """From what a user writes to modifications: an OpenMS name, or a signed mass, and the site."""
 
+import os
 import re
 from functools import cache
 from typing import Any
@@ -14,6 +15,7 @@ from simtandem_adapter.chemistry.sites import (
     Modification,
 )
 from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.parameters import as_listed
 
 _PLACES = {
     "N-term": N_TERM,
@@ -24,6 +26,7 @@ _PLACES = {
 _OPENMS_PLACES = ("ANYWHERE", "N_TERM", "C_TERM", "PROTEIN_N_TERM", "PROTEIN_C_TERM")
 _BY_MASS = re.compile(r"([+-](?:\d+\.?\d*|\.\d+)) *\( *((?:Protein )?[NC]-term)? *([A-Z]*) *\)")
 _LIKE_A_MASS = re.compile(r"[+-]|[\d.,]+\s*(?:$|[(@\[])|[A-Za-z]\s*[\[:+-]\s*[+-]?\d+[.,]")
+_TITLE_AND_SITE = re.compile(r"(.+?)\s*\(\s*([A-Za-z][A-Za-z ,-]*?)\s*\)")
 _EXAMPLES = "as in '+162.1256 (K)', '-17.0265 (N-term Q)' or '+42.0106 (Protein N-term)'"
 _HEAVIEST = 10_000.0
 _LABILE = ("Phospho", "Sulfo", "ADP-Ribosyl", "Hex")
@@ -64,6 +67,7 @@ def find_modifications(text: str) -> list[Modification]:
     name = text.strip().replace("\N{MINUS SIGN}", "-")
     if name in _DEFAULTS:
         return [_DEFAULTS[name]]
+    name = _as_known(name)
     if name in _known():
         return [find_modification(name)]
     if _LIKE_A_MASS.match(name):
@@ -72,6 +76,19 @@ def find_modifications(text: str) -> list[Modification]:
         several.groups() if (several := re.fullmatch(r"(.*[( ])([A-Z]{2,})\)", name)) else ("", "")
     )
     return [find_modification(f"{head}{c})") for c in letters] or [find_modification(name)]
+
+
+def _as_known(name: str) -> str:
+    """People type 'phospho(sty)' for 'Phospho (STY)'."""
+    if name in _known() or not (parts := _TITLE_AND_SITE.fullmatch(name)):
+        return name
+    titles = {each.rpartition(" (")[0] for each in _known()}
+    site = (
+        re.sub(r"\s*,\s*", "", parts[2].upper())
+        .replace("PROTEIN", "Protein")
+        .replace("-TERM", "-term")
+    )
+    return f"{as_listed(parts[1], titles) or parts[1]} ({site})"
 
 
 def find_modification(name: str) -> Modification:
@@ -84,12 +101,17 @@ def find_modification(name: str) -> Modification:
 
 
 def from_openms(found: Any) -> Modification:
+    from simtandem_adapter.runtime.openms import name_of, pyopenms
+
     title, mass, losses = found.getId(), found.getDiffMonoMass(), found.getNeutralLossMonoMasses()
     residue, place = (
         found.getOrigin().replace("X", ""),
-        _OPENMS_PLACES.index(found.getTermSpecificity().name),
+        _OPENMS_PLACES.index(
+            name_of(found.getTermSpecificity(), pyopenms.ResidueModification.TermSpecificity)
+        ),
     )
-    atoms = found.getDiffFormula().getElementalComposition()
+    composition = found.getDiffFormula().getElementalComposition()
+    atoms = {os.fsdecode(element): count for element, count in composition.items()}
     return Modification(
         found.getFullId(),
         title,
@@ -105,9 +127,9 @@ def from_openms(found: Any) -> Modification:
 
 @cache
 def _known() -> frozenset[str]:
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import modification_names
 
-    return frozenset(pyopenms.ModificationsDB().getAllSearchModifications())
+    return frozenset(modification_names())
 
 
 def _by_mass(name: str) -> list[Modification]:

@@ -90,12 +90,17 @@ def _causes() -> list[Cause]:
 
 
 def _unimod() -> list[Cause]:
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import modification_names, name_of, pyopenms
 
     database, causes = pyopenms.ModificationsDB(), []
-    for name in database.getAllSearchModifications():
+    for name in modification_names():
         found = database.getModification(name)
-        entry, kind = found.getUniModRecordId(), found.getSourceClassification().name
+        entry, kind = (
+            found.getUniModRecordId(),
+            name_of(
+                found.getSourceClassification(), pyopenms.ResidueModification.SourceClassification
+            ),
+        )
         known = from_openms(found)
         if kind != "AA_SUBSTITUTION":
             is_rare = entry > _LAST_USUAL_ENTRY or kind in _RARE_KINDS

@@ -38,9 +38,9 @@ def unimod_number(title: str) -> int:
 def _entry(title: str) -> tuple[int, float]:
     if title in _OF_DEFAULTS:
         return _OF_DEFAULTS[title]
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import modification_names, pyopenms
 
     known = pyopenms.ModificationsDB()
-    name = next(each for each in known.getAllSearchModifications() if each.startswith(f"{title} ("))
+    name = next(each for each in modification_names() if each.startswith(f"{title} ("))
     found = known.getModification(name)
     return found.getUniModRecordId(), found.getDiffMonoMass()

@@ -3,11 +3,11 @@
 import shutil
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.files.reading import read_chunks
+from simtandem_adapter.files.writing import plain_temporary_folder
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.readers.detection import detect_format
 from simtandem_adapter.readers.idxml import Submission, read_idxml
@@ -26,7 +26,7 @@ def read_identifications(path: Path) -> Submission:
         raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
     from simtandem_adapter.runtime.openms import pyopenms
 
-    with TemporaryDirectory() as folder:
+    with plain_temporary_folder() as folder:
         # OpenMS goes by the ending.
         named, converted = Path(folder, f"given.{found}"), Path(folder, "converted.idXML")
         if found == "idparquet":
@@ -49,13 +49,14 @@ def _copy_checked(path: Path, copy: Path) -> None:
 
 
 def _load(path: Path) -> tuple[list[Any], Any]:
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import peptide_list, pyopenms, require
 
-    if path.suffix != ".pepXML":
+    if path.suffix == ".idparquet":
+        require(pyopenms.FileType, "IDPARQUET", "Reading idparquet")
         return pyopenms.FileHandler().loadIdentifications(str(path))
     proteins: list[Any] = []
-    peptides = pyopenms.PeptideIdentificationList()
-    pyopenms.PepXMLFile().load(str(path), proteins, peptides)
+    reader = pyopenms.PepXMLFile() if path.suffix == ".pepXML" else pyopenms.MzIdentMLFile()
+    reader.load(str(path), proteins, peptides := peptide_list())
     return proteins, peptides
 
 

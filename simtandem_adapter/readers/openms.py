@@ -16,6 +16,18 @@ from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Scan, Spectrum, activation_of
 
+_METHODS = {
+    0: "CID",
+    5: "ECD",
+    8: "HCID",
+    9: "LCID",
+    11: "ETD",
+    12: "ETciD",
+    13: "EThcD",
+    15: "TRAP",
+    16: "HCD",
+}
+"""By OpenMS's numbers, which pyOpenMS 3.3 has no names for."""
 _ELECTRONS = {"ETD", "ECD", "ETciD", "EThcD"}
 _BEAMS = {"HCD", "HCID", "EThcD"}
 _COLLISIONS = {"CID", "LCID", "TRAP"}
@@ -24,16 +36,16 @@ _READERS = {"mzML": "MzMLFile", "mzXML": "MzXMLFile", "mgf": "MascotGenericFile"
 _SILENCE = threading.RLock()
 _CURES = {
     "raw": "OpenMS needs a .NET runtime for Thermo files; -reader auto needs none.",
-    "d": "Only timsTOF folders can be read. Convert this one to mzML.",
+    "d": "Only timsTOF folders can be read. Convert this one to mzML with msconvert.",
 }
 
 
 def other_spectrum_format(path: Path) -> str | None:
     """The name of a format that only OpenMS reads, if the file is of one."""
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import name_of, pyopenms
 
     with suppress(RuntimeError, ValueError), silenced():
-        name = pyopenms.FileHandler.getType(str(path)).name
+        name = name_of(pyopenms.FileHandler.getType(str(path)), pyopenms.FileType)
         is_packed = path.suffix.lower() in (".bz2", ".zip") and name in ("MZML", "MZXML")
         if is_packed or name in ("MZDATA", "DTA", "MSP", "SQMASS"):
             return name
@@ -42,8 +54,10 @@ def other_spectrum_format(path: Path) -> str | None:
 
 def read_with_openms(path: Path, file_format: str, levels: Levels = MS2) -> Scans:
     """The whole file is loaded first."""
-    from simtandem_adapter.runtime.openms import pyopenms
+    from simtandem_adapter.runtime.openms import pyopenms, require
 
+    if vendor := {"d": "BrukerTimsFile", "raw": "ThermoRawFile"}.get(file_format):
+        require(pyopenms, vendor, f"-reader openms for {path}")
     experiment = pyopenms.MSExperiment()
     with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
         if file_format == "d":
@@ -82,26 +96,31 @@ def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
 
 
 def _spectrum(spectrum: Any, index: int) -> Spectrum:
+    from simtandem_adapter.runtime.openms import name_of, pyopenms
+
     peaks, precursors = spectrum.get_peaks(), spectrum.getPrecursors()
     mz, intensity = merged_peaks(*peaks) if spectrum.containsIMData() else peaks
     filter_string = str(_meta(spectrum, "filter string", ""))
-    scans = (
-        _meta(each, "instrument_configuration_ref", "") for each in spectrum.getAcquisitionInfo()
-    )
+    info = spectrum.getAcquisitionInfo()
+    scans = (_meta(info[n], "instrument_configuration_ref", "") for n in range(info.size()))
     found = Spectrum(
         spectrum.getNativeID() or f"index={index}",
         mz,
         intensity,
         None,
         seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
-        is_profile=_IS_PROFILE.get(spectrum.getType().name),
+        is_profile=_IS_PROFILE.get(
+            name_of(spectrum.getType(), pyopenms.SpectrumSettings.SpectrumType)
+        ),
         title=str(_meta(spectrum, "spectrum title", "")),
         analyser=analyser_in(filter_string) or next(scans, ""),
         faims_cv=faims_cv_in(filter_string),
     ).with_precursors([_precursor(each) for each in precursors])
     if precursors:
         first = precursors[0]
-        methods = {method.name for method in first.getActivationMethods()}
+        methods = {
+            _METHODS.get(getattr(each, "value", each)) for each in first.getActivationMethods()
+        }
         target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
         below, above = first.getIsolationWindowLowerOffset(), first.getIsolationWindowUpperOffset()
         found = found._replace(
@@ -111,11 +130,14 @@ def _spectrum(spectrum: Any, index: int) -> Spectrum:
             isolation=(target - below, target + above) if target and below + above else NO_WINDOW,
             ion_mobility=first.getDriftTime() if first.getDriftTime() > 0 else math.nan,
         )
-    if spectrum.getDriftTimeUnit().name == "FAIMS_COMPENSATION_VOLTAGE":
+    if name_of(spectrum.getDriftTimeUnit(), pyopenms.DriftTimeUnit) == "FAIMS_COMPENSATION_VOLTAGE":
         found = found._replace(faims_cv=spectrum.getDriftTime())
     elif spectrum.getDriftTime() > 0:
         found = found._replace(ion_mobility=spectrum.getDriftTime())
-    is_negative = spectrum.getInstrumentSettings().getPolarity().name == "NEGATIVE"
+    is_negative = (
+        name_of(spectrum.getInstrumentSettings().getPolarity(), pyopenms.IonSource.Polarity)
+        == "NEGATIVE"
+    )
     return found._replace(charges=(-1,)) if is_negative else found
 
 

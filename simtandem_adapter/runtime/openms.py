@@ -7,8 +7,11 @@ pyOpenMS crashes. OpenMS reads the variable once, so the user's other programs s
 import os
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-__all__ = ["pyopenms"]
+from simtandem_adapter.errors import IncompatibleInput
+
+__all__ = ["modification_names", "name_of", "peptide_list", "pyopenms", "require"]
 _VARIABLE = "OPENMS_DATA_PATH"
 
 
@@ -27,3 +30,34 @@ import pyopenms  # noqa: E402
 pyopenms.File.getOpenMSDataPath()
 if _users_path is not None:
     os.environ[_VARIABLE] = _users_path
+
+
+def name_of(value: Any, kinds: Any) -> str:
+    """Of a constant, which is a plain number before pyOpenMS 3.6."""
+    if hasattr(value, "name"):
+        return str(value.name)
+    return next(
+        (name for name, each in vars(kinds).items() if name.isupper() and each == value), ""
+    )
+
+
+def modification_names() -> list[str]:
+    known = pyopenms.ModificationsDB()
+    try:
+        return list(known.getAllSearchModifications())
+    except TypeError:
+        known.getAllSearchModifications(names := list[bytes]())
+        return [name.decode() for name in names]
+
+
+def peptide_list() -> Any:
+    """An empty one, for identifications to be loaded into."""
+    return getattr(pyopenms, "PeptideIdentificationList", list)()
+
+
+def require(owner: Any, name: str, purpose: str) -> None:
+    if not hasattr(owner, name):
+        raise IncompatibleInput(
+            f"{purpose} needs pyOpenMS 3.6, and this is {pyopenms.__version__}. Update it where "
+            "your system allows, or choose another format."
+        )

@@ -7,6 +7,7 @@ from pathlib import Path
 from simtandem_adapter.runtime.openms import pyopenms
 from simtandem_adapter.spectra.spectrum import Spectrum
 
+_CID = (getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod).CID
 _LAST_TAG = b"</indexedmzML>"
 
 
@@ -16,7 +17,7 @@ def write_mzml(path: Path, spectra: Iterable[Spectrum]) -> None:
         precursor = pyopenms.Precursor()
         precursor.setMZ(spectrum.precursor_mz)
         precursor.setCharge(spectrum.charges[0] if spectrum.charges else 0)
-        precursor.setActivationMethods({pyopenms.Precursor.ActivationMethod.CID})
+        precursor.setActivationMethods({_CID})
         written = pyopenms.MSSpectrum()
         written.setMSLevel(2)
         written.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)

@@ -9,6 +9,8 @@ from simtandem_adapter.spectra.batch import Batch, Spectra, one_by_one
 from simtandem_adapter.spectra.spectrum import Spectrum
 
 _FEWEST_POINTS_IF_UNLABELLED = 2000
+_PROFILE = 2
+"""As a number, which some versions of pyOpenMS return."""
 
 
 def as_centroids(spectra: Iterable[Spectrum | Batch], observer: Observer) -> Spectra:
@@ -48,7 +50,11 @@ def centroided(spectrum: Spectrum) -> Spectrum | None:
     profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
     profile.set_peaks((mz, intensity))
     has_baseline = spectrum.is_profile and np.mean(intensity == 0) > 0.2
-    if not has_baseline and profile.getType(True).name != "PROFILE":
+    estimate = pyopenms.PeakTypeEstimator().estimateType(profile)
+    if not has_baseline and estimate not in (
+        _PROFILE,
+        pyopenms.SpectrumSettings.SpectrumType.PROFILE,
+    ):
         return None
     pyopenms.PeakPickerHiRes().pick(profile, picked)
     mz, intensity = picked.get_peaks()
