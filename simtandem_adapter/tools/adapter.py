@@ -61,12 +61,12 @@ def _run(values: Arguments, console: Console) -> None:
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
     from simtandem_adapter.pipeline import identify
     from simtandem_adapter.results.summary import summary_of, verdict_of
-    from simtandem_adapter.writers.identifications import write_identifications
-    from simtandem_adapter.writers.idxml import idxml_pieces
+    from simtandem_adapter.writers.identifications import check_format, write_identifications
     from simtandem_adapter.writers.inputs import fasta_lines
     from simtandem_adapter.writers.pin import pin_lines
     from simtandem_adapter.writers.tsv import protein_lines, psm_lines
 
+    check_format(Path(values["out"]))
     results = identify(
         *(values["in"], values["database"], settings, console, not values["force"]),
         on_command_line=values.on_command_line,
@@ -76,11 +76,11 @@ def _run(values: Arguments, console: Console) -> None:
         results = replace(results, database=results.database.saved_as(values["out_database"]))
     elif settings.extra_databases:
         console.note("PeptideIndexer takes one FASTA file; -out_database writes it.")
+    if values["pin_out"] and settings.num_hits > 1:
+        console.note("With -num_hits above 1, give Percolator -Y, so that the ranks compete.")
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
     with console.step("Writing the results"), Outputs() as outputs:
-        write_identifications(
-            outputs, Path(values["out"]), idxml_pieces(results, files, values["test"])
-        )
+        write_identifications(outputs, Path(values["out"]), results, files, values["test"])
         tables = {"out_tsv": psm_lines, "out_proteins": protein_lines, "pin_out": pin_lines}
         for name, lines in tables.items():
             if values[name]:

@@ -61,6 +61,7 @@ def idxml_pieces(
             f'\t\t\t<ProteinHit id="PH_{number}" accession="{escaped(accession)}" score="0.0" '
             f'sequence="">\n{_meta("target_decoy", LABELS[is_decoy], 4)}\t\t\t</ProteinHit>\n'
         )
+    yield from _protein_groups(results, proteins)
     yield _meta("spectra_data", (shown(results.source),), 3)
     yield "\t\t</ProteinIdentification>\n"
     yield from _identifications(results, proteins)
@@ -126,6 +127,16 @@ def _protein_numbers(results: Results) -> dict[str, tuple[int, int]]:
     used = np.unique(results.confidence.occurrences.protein).tolist()
     labels = {accessions[protein]: int(is_decoy[protein]) for protein in used}
     return {name: (number, labels[name]) for number, name in enumerate(sorted(labels))}
+
+
+def _protein_groups(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[str]:
+    """Those at 1% FDR, each with its q-value."""
+    is_judged = numbers and results.database.has_decoys
+    for number, group in enumerate(
+        results.confidence.inference.accepted_groups if is_judged else ()
+    ):
+        members = ",".join(f"PH_{numbers[accession][0]}" for accession in group.proteins)
+        yield _meta(f"indistinguishable_proteins_{number}", f"{group.q_value:.6g},{members}", 3)
 
 
 def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tuple[str, str]]:
