@@ -12,6 +12,7 @@ import numpy as np
 
 from simtandem_adapter.chemistry.labels import Channel, parse_labels
 from simtandem_adapter.chemistry.lookup import find_modifications
+from simtandem_adapter.chemistry.losses import with_losses
 from simtandem_adapter.chemistry.masses import (
     ALPHABET,
     NITROGEN_15_STEP,
@@ -103,6 +104,7 @@ class Modifications:
         variable: Sequence[str],
         labels: str = "",
         cut_after_lysine: tuple[int, ...] = (),
+        losses: Sequence[str] = (),
     ) -> "Modifications":
         """Sorted, so that the order in which the user lists them has no effect."""
 
@@ -110,7 +112,8 @@ class Modifications:
             distinct = {each for name in names for each in find_modifications(name)}
             return tuple(sorted(distinct, key=lambda each: each.name))
 
-        chosen = cls(found(fixed), found(variable), parse_labels(labels), cut_after_lysine)
+        listed = with_losses([found(fixed), found(variable)], losses)
+        chosen = cls(listed[0], listed[1], parse_labels(labels), cut_after_lysine)
         chosen._check()
         return chosen
 

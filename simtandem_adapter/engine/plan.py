@@ -55,7 +55,7 @@ class Plan:
             given.cleavage_rule,
         )
         named = given.fixed_modifications, given.variable_modifications, given.labels
-        modifications = Modifications.named(*named, enzyme.cut_after_lysine)
+        modifications = Modifications.named(*named, enzyme.cut_after_lysine, given.neutral_losses)
         can_block = modifications.chemistry.variable_blocks.any()
         digest = Digest(
             enzyme,

@@ -18,6 +18,11 @@ class ModificationSettings:
         ("Oxidation (M)",),
         "Modifications that a site may carry, in place of a fixed one; names or masses",
     )
+    neutral_losses: Sequence[str] = option(
+        (),
+        "Masses that a listed modification loses in fragmentation, as in '+162.0528 (K)=54.0317'",
+        advanced=True,
+    )
     labels: str = option(
         "", "Channels of isotope labels, as in [][Lys8,Arg10], [Dimethyl0][Dimethyl8] or [][N15]"
     )

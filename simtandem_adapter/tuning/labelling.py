@@ -23,7 +23,10 @@ def labelling_efficiency(results: Results, engine: Engine) -> float | None:
         return None
     fixed = without_sites(engine.settings.fixed_modifications, "N-term")
     optional = replace(
-        engine.settings, fixed_modifications=fixed, variable_modifications=[tags[0].name]
+        engine.settings,
+        neutral_losses=(),
+        fixed_modifications=fixed,
+        variable_modifications=[tags[0].name],
     )
     engine = replace(engine.using(optional), tables=tables_of(proteins, engine))
     run, space = results.run, engine.plan.space

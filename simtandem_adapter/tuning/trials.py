@@ -103,6 +103,8 @@ class Trials:
         self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any
     ) -> Outcome:
         """Of the whole sample, or of some `spectra`."""
+        if changes.get("variable_modifications") == ():
+            changes["neutral_losses"] = ()
         plan, tables = Plan(replace(self.settings, **(_PLAIN | changes))), self.engine.tables
         calibration = plan.settings.calibrate and self.calibration
         run = self.run.recalibrated(calibration or plan.stated_calibration)
