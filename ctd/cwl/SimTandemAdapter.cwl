@@ -140,6 +140,10 @@
       "type": "string[]?",
       "doc": "Modifications that a site may carry, in place of a fixed one; names or masses"
     },
+    "neutral_losses": {
+      "type": "string[]?",
+      "doc": "Masses that a listed modification loses in fragmentation, as in '+162.0528 (K)=54.0317'"
+    },
     "labels": {
       "type": "string?",
       "doc": "Channels of isotope labels, as in [][Lys8,Arg10], [Dimethyl0][Dimethyl8] or [][N15]"

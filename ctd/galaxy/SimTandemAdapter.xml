@@ -55,6 +55,10 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
 #for $item in $variable_modifications
     '$item.entry'
 #end for
+-neutral_losses
+#for $item in $advanced.neutral_losses
+    '$item.entry'
+#end for
 -labels '$labels'
 -max_variable_mods_in_peptide '$max_variable_mods_in_peptide'
 -max_forms_per_peptide '$advanced.max_forms_per_peptide'
@@ -332,6 +336,15 @@ SimTandemAdapter -no_progress -threads \${GALAXY_SLOTS:-1}
         </sanitizer>
       </param>
       <param name="fragment_mass_offset" type="float" label="Calibration error of the fragments in ppm, observed minus true" help="-fragment_mass_offset" value="0.0" min="-1000.0" max="1000.0"/>
+      <repeat name="neutral_losses" title="neutral_losses" default="0">
+        <param name="entry" type="text" value="" label="Masses that a listed modification loses in fragmentation, as in '+162.0528 (K)=54.0317'" help="-neutral_losses">
+          <sanitizer invalid_char="">
+            <valid initial="string.printable">
+              <remove value="'"/>
+            </valid>
+          </sanitizer>
+        </param>
+      </repeat>
       <param name="max_forms_per_peptide" type="integer" label="Most placements of one set of variable modifications to try on a peptide" help="-max_forms_per_peptide" value="1000" min="1"/>
       <param name="fragmentation" type="select" multiple="false" label="The ions that the refined score expects; auto follows each spectrum's activation method" help="-fragmentation" optional="false">
         <option value="auto" selected="true">auto</option>

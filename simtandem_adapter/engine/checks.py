@@ -47,6 +47,13 @@ def check_windows(run: Run, queries: Queries, settings: Settings, observer: Obse
             f"{all_ions:,} spectra isolate over {WIDEST_ISOLATION:g} m/z and name no precursor. "
             "Only the middle of that range is searched; they need a DIA engine."
         )
+    is_repeat = (np.diff(run.precursor_mz) == 0) & (np.diff(run.seconds) == 0)
+    if np.sum(is_repeat & (np.abs(np.diff(run.ion_mobility)) > 0)) > len(run) / 2:
+        observer.warn(
+            "Each precursor comes as many thin spectra, one for each ion mobility scan, and few of "
+            "those can be identified. Search the .d folder itself, or convert it again with "
+            "msconvert --combineIonMobilitySpectra."
+        )
     wide = queries.take(queries.slack > 0)
     if count := len(np.unique(wide.spectrum)):
         is_dia = not np.isin(wide.spectrum, queries.spectrum[queries.slack == 0]).all()

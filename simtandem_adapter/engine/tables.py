@@ -140,7 +140,8 @@ class PeptideTables:
 
     def _wait(self) -> None:
         if self._begun:
-            self._begun, _ = None, self._begun.result()
+            self._begun.result()
+        self._begun = None
 
     def _build_whole(self, spaces: list[SearchSpace], budget: int, workers: Workers) -> bool:
         """In place of all other tables. Returns whether all fit into the `budget`."""

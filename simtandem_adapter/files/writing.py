@@ -3,10 +3,12 @@
 import errno
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory, gettempdir
 from typing import Self
 
 from simtandem_adapter.errors import CannotWrite
@@ -32,9 +34,7 @@ class Outputs:
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         with _drafts_lock:
             try:
-                for draft, path in self._destinations.items() if failure is None else ():
-                    with explained(path):
-                        _replace(draft, path)
+                _replace_all(self._destinations if failure is None else {})
             finally:
                 _remove(self._destinations)
 
@@ -77,6 +77,8 @@ def check_writable(path: Path) -> None:
             raise OSError(errno.ENOTEMPTY, "it holds other files than tables, which would be lost")
         if path.exists() and not os.access(path, os.W_OK):
             raise OSError(errno.EACCES, "it is read-only")
+        if path.is_file():
+            path.open("r+b").close()  # On Windows this fails while another program has it open.
         if not _is_device(path):
             with _drafts_lock:
                 _remove([_create_draft(Path(os.path.realpath(path)), False)])
@@ -86,6 +88,15 @@ def abandon_outputs() -> None:
     """Remove all drafts, just before the process dies. No output can be written afterwards."""
     _drafts_lock.acquire()
     _remove(list(_drafts))
+
+
+def plain_temporary_folder() -> TemporaryDirectory[str]:
+    """On Windows, OpenMS opens only paths in ASCII, and the usual folder holds the user's name."""
+    places = (gettempdir(), *(os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA")))
+    for place in (each for each in places if each and each.isascii()):
+        with suppress(OSError):
+            return TemporaryDirectory(dir=place)
+    return TemporaryDirectory()
 
 
 def remove_drafts(folder: Path) -> None:
@@ -108,18 +119,25 @@ def _create_draft(path: Path, is_folder: bool) -> Path:
     return draft
 
 
-def _replace(draft: Path, path: Path) -> None:
-    if not (draft.is_dir() and path.exists()):
-        draft.replace(path)
-        return
-    # No rename replaces a folder, so the earlier result steps aside first.
-    earlier = path.rename(draft.with_suffix(".earlier"))
+def _replace_all(destinations: dict[Path, Path]) -> None:
+    """The earlier files step aside first, so that all can come back. Windows refuses to move a
+    file that Excel has open, and no rename replaces a folder."""
+    moves: list[tuple[Path, Path]] = []
     try:
-        draft.rename(path)
-    except OSError:
-        earlier.rename(path)
+        for draft, path in destinations.items():
+            if path.exists() and (len(destinations) > 1 or draft.is_dir()):
+                with explained(path):
+                    moves.append((path.rename(draft.with_suffix(".earlier")), path))
+        earlier = [aside for aside, _ in moves]
+        for draft, path in destinations.items():
+            with explained(path):
+                moves.append((draft.replace(path), draft))
+    except CannotWrite:
+        for now, before in reversed(moves):
+            with suppress(OSError):
+                now.replace(before)
         raise
-    _remove([earlier])
+    _remove(earlier)
 
 
 def _remove(drafts: Iterable[Path]) -> None:
@@ -137,6 +155,8 @@ def explained(path: Path) -> Iterator[None]:
         reason = error.strerror or str(error)
         if error.errno == errno.ENOENT:
             reason = f"the folder {path.parent} does not exist. Create it first"
+        elif isinstance(error, PermissionError) and sys.platform == "win32":
+            reason += ". If a program such as Excel has it open, close it there"
         elif error.errno in (errno.ENOSPC, errno.EDQUOT):
             reason = "the disk is full. Free some space or write elsewhere"
         raise CannotWrite(f"Cannot write {path}: {reason}.") from None

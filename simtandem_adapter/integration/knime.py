@@ -11,6 +11,12 @@ from simtandem_adapter.topp.ini import ctd_text
 from simtandem_adapter.topp.tool import Tool
 
 _EXECUTION = "com.genericworkflownodes.knime.execution.impl"
+_SHELL = '#!/bin/sh\nexec "${{SIMTANDEM_PYTHON:-python3}}" -m simtandem_adapter {} "$@"\n'
+_BATCH = (
+    "@echo off\r\nif not defined SIMTANDEM_PYTHON set SIMTANDEM_PYTHON=python\r\n"
+    '"%SIMTANDEM_PYTHON%" -m simtandem_adapter {} %*\r\nexit /b %ERRORLEVEL%\r\n'
+)
+_LAUNCHERS = {"lnx": ("", _SHELL), "mac": ("", _SHELL), "win": (".bat", _BATCH)}
 _PEAK_HEIGHTS = (0, 0, 5, 0, 0, 14, 0, 3, 0, 0, 10, 0, 0, 7, 0, 0)
 
 
@@ -37,16 +43,18 @@ def plugin_files(tools: Sequence[Tool]) -> dict[str, bytes]:
     }
     return {
         **{name: text.encode() for name, text in texts.items()},
-        **{f"payload/binaries_{system}_64.zip": _payload(tools) for system in ("lnx", "mac")},
+        **{
+            f"payload/binaries_{system}_64.zip": _payload(tools, *how)
+            for system, how in _LAUNCHERS.items()
+        },
         "icons/category.png": _icon(1),
         "icons/splash.png": _icon(3),
     }
 
 
-def _payload(tools: Sequence[Tool]) -> bytes:
+def _payload(tools: Sequence[Tool], ending: str, launcher: str) -> bytes:
     """Launchers for an installed SimTandem. Stored as they are, so that the bytes never vary."""
-    launcher = '#!/bin/sh\nexec "${{SIMTANDEM_PYTHON:-python3}}" -m simtandem_adapter {} "$@"\n'
-    members = {f"bin/{tool.name}": launcher.format(tool.name) for tool in tools}
+    members = {f"bin/{tool.name}{ending}": launcher.format(tool.name) for tool in tools}
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, text in {**members, "binaries.ini": "PYTHONUNBUFFERED=1\n"}.items():
             member = zipfile.ZipInfo(name)

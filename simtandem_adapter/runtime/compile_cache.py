@@ -1,6 +1,7 @@
 """Where compiled kernels are kept, so that compiling happens once per install."""
 
 import atexit
+import errno
 import hashlib
 import os
 import shutil
@@ -16,12 +17,15 @@ from typing import Any
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-if sys.platform != "win32":
+if sys.platform == "win32":
+    import msvcrt
+else:
     import fcntl
 
 PACKAGE = Path(__file__).parents[1]
 before_compiling: list[Callable[[], None]] = []
 """Each is called once, when the first kernel is not found in the cache."""
+_TRIES_OF_TEN_SECONDS = 30
 _COMPILES = (b"@kernel", b"@routine", b"@inline", b"intrinsic(")
 
 
@@ -120,6 +124,9 @@ def _folders() -> Iterator[Path]:
     for variable in ("SIMTANDEM_CACHE_DIR", "NUMBA_CACHE_DIR"):
         if os.environ.get(variable):
             yield Path(os.environ[variable], name)
+    if sys.platform == "win32" and os.environ.get("LOCALAPPDATA"):
+        # Beside the package, Numba's names would near Windows's limit of 260 characters.
+        yield Path(os.environ["LOCALAPPDATA"], "simtandem", name)
     yield PACKAGE / "__pycache__" / name
     with suppress(RuntimeError):  # A cluster job may have no home.
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "simtandem", name)
@@ -160,9 +167,22 @@ def _is_usable(folder: Path) -> bool:
 def _locked(path: Path) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):  # Some network file systems have no locks.
-            if sys.platform != "win32":
-                fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
+            _lock(stack.enter_context(path.open("a")).fileno())
         yield
+
+
+def _lock(descriptor: int) -> None:
+    """Until the file is closed."""
+    if sys.platform == "win32":
+        for _ in range(_TRIES_OF_TEN_SECONDS):
+            try:
+                msvcrt.locking(descriptor, msvcrt.LK_LOCK, 1)
+                break
+            except OSError as error:
+                if error.errno != errno.EDEADLOCK:
+                    raise
+    else:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
 
 
 def compile_later_stages_aside() -> None:

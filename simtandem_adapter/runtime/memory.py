@@ -1,6 +1,8 @@
 """How much memory a search may take, and how much it took."""
 
+import ctypes
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -38,6 +40,9 @@ def peak_memory() -> int:
 def _machine_memory() -> int:
     """The least of what the machine has, and what its container or cluster job grants."""
     limits = [1 << 40]
+    if sys.platform == "win32":
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its size, then the physical memory.
+        limits += [status[1]] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else []
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(OSError, ValueError):

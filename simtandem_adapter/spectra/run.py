@@ -141,7 +141,7 @@ def collect_run(spectra: Iterable[Spectrum | Batch], thinning: Thinning, threads
         np.fromiter(chain.from_iterable(columns["isolation"]), float).reshape(-1, 2),
         columns["analyser"],
         np.array(columns["ion_mobility"], float),
-        np.array(columns["faims_cv"], float),
+        np.array([each or np.nan for each in columns["faims_cv"]], float),  # 0 is without FAIMS.
         columns["other_precursors"],
         _joined(columns["survey"]),
         np.zeros(len(sizes)),

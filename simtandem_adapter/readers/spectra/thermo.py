@@ -17,7 +17,10 @@ _ACTIVATIONS = {"cid": "CID", "hcd": "HCD", "etd": "ETD", "ethcd": "EThcD"}
 _LOWEST_PRECURSOR, _HIGHEST_PRECURSOR = 50.0, 20_000.0
 _TOLERATED_SHARE = 0.01
 _NATIVE_ID = "controllerType=0 controllerNumber=1 scan={}"
-_CURE = "Convert it to mzML with ThermoRawFileParser or msconvert."
+_CURE = (
+    "Convert it to mzML with ThermoRawFileParser or msconvert, or try -reader openms, "
+    "which needs .NET."
+)
 
 
 def read_thermo(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
@@ -91,5 +94,5 @@ def _spectrum(raw: Any, scan: dict[str, Any]) -> Spectrum:
         (target - half_width, target + half_width),
         is_profile,
         analyser=analyser_in(filter_string),
-        faims_cv=math.nan if scan["faims_cv"] is None else scan["faims_cv"],
+        faims_cv=scan["faims_cv"] or math.nan,
     )

@@ -1,12 +1,13 @@
 """Bruker timsTOF folders through opentimstdf, frame by frame, with the folder's calibration."""
 
 import math
+import re
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import groupby
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.spectrum import TIME_OF_FLIGHT, Scan, Spectrum
 
-_CURE = "Convert it to mzML with msconvert."
+_CURE = "Convert it to mzML with msconvert --combineIonMobilitySpectra."
 _WINDOWS = {
     "PasefFrameMsMsInfo": """
         SELECT Frame, ScanNumBegin, ScanNumEnd, IsolationMz, IsolationWidth, Precursor,
@@ -76,9 +77,14 @@ def read_timstof(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
         ) from None
 
 
+def sqlite_address(path: PurePath) -> str:
+    """SQLite refuses a host in its URI, so a network share's goes into the path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?immutable=1"
+
+
 def _tables(path: Path) -> tuple[list[_Window], dict[int, tuple[float, ...]]]:
     """The windows in the order of their frames, and each frame's mobility calibration."""
-    address = f"{(path / 'analysis.tdf').resolve().as_uri()}?immutable=1"
+    address = sqlite_address((path / "analysis.tdf").resolve())
     with closing(sqlite3.connect(address, uri=True)) as tables:
         present = {name for (name,) in tables.execute("SELECT name FROM sqlite_master")}
         queries = [query for table, query in _WINDOWS.items() if table in present]
