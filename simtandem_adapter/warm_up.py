@@ -12,12 +12,16 @@ from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, Tolerance, dec
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.confidence.proteins import map_to_proteins
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
+from simtandem_adapter.experiment.analysis import conclude, search_runs
+from simtandem_adapter.experiment.options import Options
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.pipeline import identify
+from simtandem_adapter.quantification.ms1 import collect_ms1
 from simtandem_adapter.readers.spectra.mzml.reader import read_mzml
 from simtandem_adapter.rescoring.rescorer import hydrophobicity_of
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
@@ -31,6 +35,7 @@ from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.run import collect_run
+from simtandem_adapter.spectra.spectrum import Scan
 from simtandem_adapter.writers.idxml import idxml_pieces
 from simtandem_adapter.writers.inputs import fasta_lines
 from simtandem_adapter.writers.mzml import write_mzml
@@ -63,7 +68,9 @@ def compile_all() -> Iterator[str]:
     proteome, made = _sample()
     with TemporaryDirectory() as folder:
         spectra, proteins = Path(folder, "run.mzML"), Path(folder, "proteins.fasta")
-        _write_with_surveys(spectra, made)
+        runs = [spectra, Path(folder, "other.mzML")]
+        for seed, path in enumerate(runs):
+            write_mzml(path, eluted([each.spectrum for each in made], np.ones(len(made)), seed))
         proteins.write_text("".join(fasta_lines(proteome)))
         _prepare_readers(Path(folder, "long.mzML"), made)
         yield "Compiled the readers."
@@ -75,6 +82,9 @@ def compile_all() -> Iterator[str]:
             if not changes:
                 search_page(results)
             yield f"Compiled {name}."
+        plain = Settings(decoys="generate", tune="off", calibrate=True)
+        conclude(search_runs(runs, proteins, Path(folder, "results"), plain, Options(), Observer()))
+        yield "Compiled the quantities."
     yield f"The kernels are in {CACHE}."
 
 
@@ -96,23 +106,9 @@ def _prepare_readers(path: Path, made: list[Simulated]) -> None:
     """Only a file of several chunks is read by columns, and only mobility ramps are merged."""
     write_mzml(path, (each.spectrum for each in made * 30))
     list(read_mzml(path, ignore_progress))
-    merged_peaks(made[0].spectrum.mz, made[0].spectrum.intensity)
-
-
-def _write_with_surveys(path: Path, made: list[Simulated]) -> None:
-    """An MS1 scan comes first, for the kernels that read those."""
-    from simtandem_adapter.runtime.openms import pyopenms
-
-    write_mzml(path, (each.spectrum for each in made))
-    pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
-    mz, survey = (
-        np.sort([each.spectrum.precursor_mz or 0.0 for each in made]),
-        pyopenms.MSSpectrum(),
-    )
-    survey.set_peaks((mz, np.ones(len(mz), np.float32)))
-    survey.setNativeID("scan=0")
-    run.setSpectra([survey, *run])
-    pyopenms.MzMLFile().store(str(path), run)
+    first = made[0].spectrum
+    merged_peaks(first.mz, first.intensity)
+    collect_ms1([Scan(1, first._replace(seconds=0.0), mobility=np.ones(len(first.mz)))])
 
 
 def _compile_later_stages() -> None:

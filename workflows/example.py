@@ -1,38 +1,88 @@
-"""A first search that needs no data: made-up proteins, simulated spectra, and the best PSMs."""
+"""A first try that needs no data: a simulated experiment, and one run through the TOPP chain."""
 
 import csv
 import os
 import random
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
 
-COMMANDS = (
+import numpy as np
+
+from simtandem_adapter.evaluation.chromatography import eluted
+from simtandem_adapter.readers.spectra.any_format import read_spectra
+from simtandem_adapter.spectra.batch import one_by_one
+from simtandem_adapter.writers.mzml import write_mzml
+
+SIMULATE = (
     "SimTandemSimulate -in proteins.fasta -out spectra.mzML -out_truth truth.tsv -max_peptides 200 "
-    "-charges 2:3 -scenario half -noise_peaks 60 -intensity_spread 0.6 -fragment_error 4",
-    "SimTandemAdapter -in spectra.mzML -database proteins.fasta -decoys generate -out psms.idXML "
-    "-out_tsv psms.tsv -out_report report.html",
+    "-charges 2:3 -scenario half -noise_peaks 60 -intensity_spread 0.6 -fragment_error 4"
 )
+EXPERIMENT = (
+    "SimTandemExperiment -in runs -database proteins.fasta -design design.tsv -out_dir results"
+)
+ADAPTER = (
+    "SimTandemAdapter -in spectra.mzML -database proteins.fasta -decoys generate -out run.idXML "
+    "-out_database searched.fasta -out_report run.html"
+)
+CHAIN = (
+    "PeptideIndexer -in run.idXML -fasta searched.fasta -out indexed.idXML -IL_equivalent",
+    "FalseDiscoveryRate -in indexed.idXML -protein false -FDR:PSM 0.01 -out psms.idXML",
+)
+SAMPLES = ("control_1", "control_2", "treated_1", "treated_2")
+PROTEINS, CHANGED = 50, 10
+
+
+def run(command: str, folder: Path) -> None:
+    print(f"\n$ {command}", flush=True)
+    subprocess.run(shlex.split(command), cwd=folder, check=True)
+
+
+def simulate_runs(folder: Path) -> None:
+    """The first proteins are four times as high in the treated samples."""
+    chance = random.Random(1)
+    proteins = ["".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(PROTEINS)]
+    entries = (f">P{n} Made-up protein {n} GN=GENE{n}\n{p}\n" for n, p in enumerate(proteins, 1))
+    (folder / "proteins.fasta").write_text("".join(entries))
+    run(SIMULATE, folder)
+    with (folder / "truth.tsv").open() as table:
+        peptides = [
+            row["peptide"].replace("(Carbamidomethyl)", "")
+            for row in csv.DictReader(table, delimiter="\t")
+        ]
+    is_changed = np.array([each in " ".join(proteins[:CHANGED]) for each in peptides])
+    spectra = list(one_by_one(read_spectra(folder / "spectra.mzML")))
+    (folder / "runs").mkdir(exist_ok=True)
+    for seed, name in enumerate(SAMPLES, 1):
+        amounts = 1.0 + 3 * is_changed * name.startswith("treated")
+        write_mzml(folder / "runs" / f"{name}.mzML", eluted(spectra, amounts, seed))
+    rows = "".join(f"{name}.mzML\t{name[:-2]}\n" for name in SAMPLES)
+    (folder / "design.tsv").write_text(f"file\tcondition\n{rows}")
 
 
 def main(folder: Path) -> None:
-    chance = random.Random(1)
-    proteins = ("".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(200))
-    (folder / "proteins.fasta").write_text("".join(f">P{n}\n{p}\n" for n, p in enumerate(proteins)))
     os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
-    for command in COMMANDS:
-        print(f"\n$ {command}", flush=True)
-        subprocess.run(shlex.split(command), cwd=folder, check=True)
+    os.environ |= {"QT_QPA_PLATFORM": "offscreen", "OPENMS_DISABLE_UPDATE_CHECK": "ON"}
+    simulate_runs(folder)
+    run(ADAPTER, folder)
+    if shutil.which("PeptideIndexer"):
+        for command in CHAIN:
+            run(command, folder)
+    else:
+        print("\nOpenMS's programs are not installed, so the TOPP chain is left out.")
+    run(EXPERIMENT, folder)
 
-    with (folder / "psms.tsv").open() as table:
-        psms = sorted(csv.DictReader(table, delimiter="\t"), key=lambda psm: -float(psm["score"]))
-    print(f"\n{'spectrum':10} {'score':>6} {'E-value':>8} {'q':>4}  peptide")
-    for psm in psms[:10]:
-        score, e_value, q_value = (float(psm[name]) for name in ("score", "e_value", "q_value"))
-        print(f"{psm['native_id']:10} {score:6.1f} {e_value:8.0e} {q_value:4.2f}  {psm['peptide']}")
-    print(f"\nOpen {folder / 'report.html'} for all of them.")
+    with (folder / "results/proteins.tsv").open() as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    print(f"\n{'gene':8}", *(f"{name:>10}" for name in SAMPLES))
+    for row in sorted(rows, key=lambda row: int(row["proteins"][1:]))[CHANGED - 3 : CHANGED + 3]:
+        print(
+            f"{row['genes']:8}", *(f"{float(row[f'quantity:{n}'] or 'nan'):10.2e}" for n in SAMPLES)
+        )
+    print(f"\nUp to GENE{CHANGED} the truth is fourfold. Open {folder / 'results/report.html'}.")
 
 
 if __name__ == "__main__":

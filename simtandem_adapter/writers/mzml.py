@@ -5,25 +5,27 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from simtandem_adapter.runtime.openms import pyopenms
-from simtandem_adapter.spectra.spectrum import Spectrum
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _CID = (getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod).CID
 _LAST_TAG = b"</indexedmzML>"
 
 
-def write_mzml(path: Path, spectra: Iterable[Spectrum]) -> None:
+def write_mzml(path: Path, spectra: Iterable[Spectrum | Scan]) -> None:
     experiment = pyopenms.MSExperiment()
-    for spectrum in spectra:
-        precursor = pyopenms.Precursor()
-        precursor.setMZ(spectrum.precursor_mz)
-        precursor.setCharge(spectrum.charges[0] if spectrum.charges else 0)
-        precursor.setActivationMethods({_CID})
+    for each in spectra:
+        level, spectrum = each[:2] if isinstance(each, Scan) else (2, each)
         written = pyopenms.MSSpectrum()
-        written.setMSLevel(2)
+        written.setMSLevel(level)
         written.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)
         written.setNativeID(spectrum.native_id)
-        written.setRT(spectrum.seconds)
-        written.setPrecursors([precursor])
+        written.setRT(float(spectrum.seconds))
+        if level > 1:
+            precursor = pyopenms.Precursor()
+            precursor.setMZ(spectrum.precursor_mz)
+            precursor.setCharge(spectrum.charges[0] if spectrum.charges else 0)
+            precursor.setActivationMethods({_CID})
+            written.setPrecursors([precursor])
         written.set_peaks((spectrum.mz, spectrum.intensity.astype("f4")))
         experiment.addSpectrum(written)
     pyopenms.MzMLFile().store(str(path), experiment)
