@@ -8,7 +8,9 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.version import __version__
 
 if TYPE_CHECKING:
-    from simtandem_adapter.api import angle, hausdorff, hausdorff_match, search
+    from simtandem_adapter.api.distances import angle, hausdorff, hausdorff_match
+    from simtandem_adapter.api.experiment import search_experiment
+    from simtandem_adapter.api.search import search
 
 __all__ = [
     "Settings",
@@ -18,14 +20,16 @@ __all__ = [
     "hausdorff",
     "hausdorff_match",
     "search",
+    "search_experiment",
 ]
+_MODULES = {"search": "search", "search_experiment": "experiment"}
 
 
 def __getattr__(name: str) -> Any:
     """The functions load on first use, so that --help imports neither pyOpenMS nor Numba."""
     if name not in __all__:
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(import_module("simtandem_adapter.api"), name)
+    return getattr(import_module(f"{__name__}.api.{_MODULES.get(name, 'distances')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,10 +1,11 @@
 """The parameters that an experiment has beyond those of a search."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from simtandem_adapter.parameters import Kind, convert_fields, option
 
-SEARCH_DEFAULTS = {"tune": "apply", "decoys": "generate", "threads": 0}
+SEARCH_DEFAULTS: dict[str, Any] = {"tune": "apply", "decoys": "generate", "threads": 0}
 """Where they differ from the adapter's."""
 KIT_NAMES = (*(f"tmt{n}plex" for n in (6, 10, 11, 16, 18)), "itraq4plex", "itraq8plex")
 

@@ -80,7 +80,7 @@ def psm_table(experiment: Experiment, run: int) -> Columns:
     """One run's part."""
     pool, quantities = experiment.pool, experiment.quantities
     psms = pool.read(run, pool.inference.is_accepted)
-    columns: Columns = {"run": [pool.runs[run].name] * len(psms)}
+    columns: Columns = {"run": np.full(len(psms), pool.runs[run].name, object)}
     columns |= {name: psms[name] for name in Psm._fields if name not in _OF_ONE_RUN}
     return columns | (quantities.measurements.quality[run].reporters if quantities else {})
 

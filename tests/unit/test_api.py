@@ -10,7 +10,7 @@ from tests.helpers import entries, spectrum_of
 
 def test_the_exports_stay_as_released():
     expected = {"Settings", "SimTandemError", "angle", "hausdorff", "hausdorff_match", "search"}
-    assert set(simtandem_adapter.__all__) == {"__version__", *expected}
+    assert set(simtandem_adapter.__all__) == {"__version__", "search_experiment", *expected}
     assert all(callable(getattr(simtandem_adapter, name)) for name in expected)
 
 

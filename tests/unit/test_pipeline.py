@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings, search
-from simtandem_adapter.api import SearchResult
+from simtandem_adapter.api.search import SearchResult
 from simtandem_adapter.engine.inputs import load_run
 from simtandem_adapter.engine.prepared import prepare
 from simtandem_adapter.pipeline import search_run

@@ -1,0 +1,1 @@
+"""What `simtandem_adapter` exports, apart from the settings and the error."""

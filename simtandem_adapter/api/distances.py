@@ -1,0 +1,52 @@
+"""The papers' distances between two lists of m/z."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.scoring.published.distances import Formula, distance_between
+
+
+def hausdorff_match(
+    query: ArrayLike,
+    theoretical: ArrayLike,
+    tolerance: float = 0.5,
+    root: float = 30,
+    unit: str = "Da",
+) -> float:
+    """The parameterised Hausdorff distance, each way divided by its matched peaks plus one."""
+    return _distance("hausdorff_match", query, theoretical, tolerance, root, unit)
+
+
+def hausdorff(
+    query: ArrayLike,
+    theoretical: ArrayLike,
+    tolerance: float = 0.5,
+    root: float = 30,
+    unit: str = "Da",
+) -> float:
+    """The parameterised Hausdorff distance of two lists of m/z. `root` may be infinite."""
+    return _distance("hausdorff", query, theoretical, tolerance, root, unit)
+
+
+def angle(
+    query: ArrayLike, theoretical: ArrayLike, tolerance: float = 0.5, unit: str = "Da"
+) -> float:
+    """The angle between two lists of m/z, in radians."""
+    return _distance("angle", query, theoretical, tolerance, 1, unit)
+
+
+def _distance(
+    kind: str, query: ArrayLike, theoretical: ArrayLike, tolerance: float, root: float, unit: str
+) -> float:
+    lists = [np.sort(np.asarray(each, float), axis=None) for each in (query, theoretical)]
+    if not all(len(each) and np.isfinite(each).all() for each in lists):
+        raise IllegalParameter("A distance needs two lists of finite m/z, neither of them empty.")
+    if unit not in ("Da", "ppm") or not tolerance >= 0:
+        raise IllegalParameter(
+            f"The tolerance must be at least 0 Da or ppm, not {tolerance} {unit}."
+        )
+    if not (root >= 1 or root == 0):
+        raise IllegalParameter(f"The root must be at least 1, or 0 for infinity, not {root}.")
+    return distance_between(Formula.of(kind, Tolerance.of(tolerance, unit), root), *lists)

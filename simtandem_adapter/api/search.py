@@ -1,0 +1,132 @@
+"""One run's search as a function."""
+
+import operator
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.api.records import columns_of, data_frame, records
+from simtandem_adapter.engine.inputs import Source
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.files.writing import Outputs
+from simtandem_adapter.pipeline import identify
+from simtandem_adapter.results.identifications import Psm, identifications_of, psms_of
+from simtandem_adapter.results.proteins import ProteinRow, protein_rows
+from simtandem_adapter.results.search import Results
+from simtandem_adapter.results.summary import summary_of, verdict_of
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.writers.identifications import as_openms
+from simtandem_adapter.writers.idxml import idxml_pieces
+from simtandem_adapter.writers.tsv import Columns, psm_lines
+
+_OF_PEPTIDES = ("peptide", "proteins", "genes", "target_decoy", "pep", "score", "start")
+
+
+class SearchResult:
+    """What `search` returns. Its records include decoys and rejected hits, with their q-values."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self.summary: dict[str, int] = summary_of(results)
+        self.notes: list[str] = results.notes
+        self.warnings: list[str] = results.warnings
+
+    def __repr__(self) -> str:
+        return f"<SearchResult: {verdict_of(self._results)}>"
+
+    @cached_property
+    def psms(self) -> list[Psm]:
+        """One record for each hit, with the columns of -out_tsv as attributes."""
+        return psms_of(identifications_of(self._results))
+
+    @cached_property
+    def peptides(self) -> list[Any]:
+        """One record for each sequence, from its best hit. The best comes first."""
+        return records("Peptide", self._peptide_columns())
+
+    @cached_property
+    def proteins(self) -> list[ProteinRow]:
+        """One record for each protein group, with the columns of -out_proteins as attributes."""
+        return list(protein_rows(self._results))
+
+    def to_pandas(self, level: str = "psms") -> Any:
+        """The "psms", "peptides" or "proteins" as a data frame."""
+        tables = {
+            "psms": lambda: columns_of(Psm._fields, self.psms),
+            "peptides": self._peptide_columns,
+            "proteins": lambda: columns_of(ProteinRow._fields, self.proteins),
+        }
+        return data_frame(level, tables)
+
+    def plot_spectrum(self, psm: Psm) -> Any:
+        """One of `psms` in its annotated spectrum, as a Matplotlib figure."""
+        from simtandem_adapter.report.spectrum_figure import spectrum_figure
+
+        results, key = (
+            self._results,
+            operator.attrgetter("native_id", "peptide", "chimeric_rank", "rank"),
+        )
+        if (
+            hit := next((n for n, each in enumerate(self.psms) if key(each) == key(psm)), None)
+        ) is None:
+            raise IllegalParameter("plot_spectrum takes one of this result's psms.")
+        spectrum = results.hits.spectrum[hit]
+        tolerance = results.scan_types[results.scan_type_of_spectrum[spectrum]].fragment_tolerance
+        return spectrum_figure(
+            psm,
+            *results.run.peaks.of(spectrum),
+            int(results.run.fragmentation[spectrum]),
+            tolerance,
+        )
+
+    def write_idxml(self, path: str | os.PathLike[str]) -> None:
+        with Outputs() as outputs:
+            outputs.write(Path(path), idxml_pieces(self._results))
+
+    def write_tsv(self, path: str | os.PathLike[str]) -> None:
+        with Outputs() as outputs:
+            outputs.write(Path(path), psm_lines(self._results))
+
+    def write_report(self, path: str | os.PathLike[str]) -> None:
+        from simtandem_adapter.report.search_page import search_page
+
+        with Outputs() as outputs:
+            outputs.write(Path(path), [search_page(self._results)])
+
+    def to_openms(self) -> tuple[list[Any], Any]:
+        """The ProteinIdentifications and the PeptideIdentificationList of pyOpenMS."""
+        return as_openms(idxml_pieces(self._results))
+
+    def _peptide_columns(self) -> Columns:
+        best = identifications_of(self._results)[self._results.best_of_peptides]
+        order = np.argsort(-best["merit"], kind="stable")
+        inference = self._results.confidence.inference
+        psms = np.bincount(inference.peptide, inference.is_accepted).astype(int)
+        columns: Columns = {name: best[name][order] for name in _OF_PEPTIDES}
+        return columns | {"q_value": best["peptide_q_value"][order], "psms": psms[order]}
+
+
+def search(spectra: Source, database: Source, settings: Settings | None = None) -> SearchResult:
+    """Search a spectrum file or an MSExperiment against a FASTA file or a list of FASTAEntry.
+
+    Prints nothing. Raises SimTandemError for an input with which no search is possible.
+    """
+    if _names_files(spectra):
+        raise IllegalParameter(
+            "search takes one run. For several, call search_experiment(runs, database)."
+        )
+    if _names_files(database):
+        raise IllegalParameter(
+            "search takes one database. Give the others as Settings(extra_databases=[...])."
+        )
+    return SearchResult(identify(spectra, database, settings or Settings(), Observer()))
+
+
+def _names_files(source: Source) -> bool:
+    return isinstance(source, list | tuple | set) and any(
+        isinstance(each, str | os.PathLike) for each in source
+    )
