@@ -29,20 +29,22 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
 class Plot(NamedTuple):
+    title: str
     caption: str
     source: str
     is_wide: bool
 
 
 def plot(caption: str, draw: Callable[[Any], None], size: tuple[float, float] = (5.1, 3.3)) -> Plot:
-    """`draw` gets the axes."""
+    """`draw` gets the axes. The caption's first sentence becomes the title."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About glyphs that the font lacks.
         figure = Figure(size, layout="constrained")
         draw(figure.add_subplot())
         figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
     source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-    return Plot(caption, source, size[0] >= WIDE[0])
+    title, _, rest = caption.partition(". ")
+    return Plot(title.removesuffix("."), rest, source, size[0] >= WIDE[0])
 
 
 def colour(index: int) -> str:

@@ -6,6 +6,16 @@ import jinja2
 
 from simtandem_adapter.version import __version__
 
+_HEADINGS = {
+    "psms": "PSMs",
+    "further_psms": "co-isolated PSMs",
+    "q": "q-value",
+    "q_value": "q-value",
+    "target_decoy": "target or decoy",
+    "error_ppm": "error (ppm)",
+    "spread_ppm": "spread (ppm)",
+}
+
 
 def render(template: str, **values: Any) -> str:
     pages = jinja2.Environment(
@@ -15,5 +25,11 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    pages.filters["heading"] = _heading
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return pages.get_template(template).render(version=__version__, **values)
+
+
+def _heading(column: str) -> str:
+    """A table's column in words. Other names, such as a user's for an engine, stay as they are."""
+    return _HEADINGS.get(column, column)

@@ -9,10 +9,11 @@ import numpy as np
 
 from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, series_of
 from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.chemistry.notation import residue_masses
+from simtandem_adapter.chemistry.notation import parse, residue_masses
 from simtandem_adapter.confidence.proteins import DECOY
 from simtandem_adapter.prediction.intensities import predicted_heights
-from simtandem_adapter.results.proteins import protein_rows
+from simtandem_adapter.results.annotations import precursor_mzs
+from simtandem_adapter.results.proteins import ProteinRow, protein_rows
 from simtandem_adapter.results.search import Results, ScanType
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
@@ -21,8 +22,8 @@ MOST_SPECTRA = 5000
 _SHOWN_PEAKS = Selection(100.0, 12, 120)
 _MOST_PROTEINS = 3
 _SAMPLED_PSMS = 1000
-_SERIES = dict(zip("bycz", series_of(list("bycz"))["offset"].tolist(), strict=True))
-_SERIES_BY_FRAGMENTATION = ("by", "cz", "bycz")
+SERIES = dict(zip("bycz", series_of(list("bycz"))["offset"].tolist(), strict=True))
+SERIES_BY_FRAGMENTATION = ("by", "cz", "bycz")
 
 
 def psm_data(results: Results) -> dict[str, Any]:
@@ -36,6 +37,9 @@ def psm_data(results: Results) -> dict[str, Any]:
             "spectrum": [results.run.native_ids[each] for each in hits.spectrum[rows].tolist()],
             "title": [results.run.titles[each] for each in hits.spectrum[rows].tolist()],
             "peptide": [results.peptides[hit].sequence for hit in rows.tolist()],
+            "minutes": _rounded((results.run.seconds[hits.spectrum[rows]] / 60).round(2), 9),
+            "mz": _rounded(precursor_mzs(results)[rows].round(4), 12),
+            "error": _rounded(results.errors_in_ppm[rows].round(1), 9),
             "charge": hits.charge[rows].tolist(),
             "score": _rounded(results.scores[rows], 5),
             "e_value": _rounded(hits.e_value[rows], 2),
@@ -47,7 +51,7 @@ def psm_data(results: Results) -> dict[str, Any]:
         },
         "groups": _groups(results, rows),
         "spectra": _spectra(results, rows),
-        "offsets": _SERIES,
+        "offsets": SERIES,
         "most_spectra": MOST_SPECTRA,
     }
 
@@ -60,13 +64,34 @@ def _groups(results: Results, rows: Ints) -> list[list[Any]]:
         by_sequence[peptide].append(row)
     return [
         [
-            *(_some(group.proteins), row.description, float(f"{row.q_value:.3g}")),
+            *(_some(group.proteins), _about(row, results), float(f"{row.q_value:.3g}")),
             *(row.peptides, row.psms, row.coverage),
             sorted(psm for peptide in group.peptides for psm in by_sequence[peptide]),
         ]
         for group, row in zip(results.protein_groups, protein_rows(results), strict=True)
         if group.q_value <= 0.01 and not group.is_decoy
     ]
+
+
+def _about(row: ProteinRow, results: Results) -> str:
+    description = results.database.proteome.about(row.proteins[0]).description
+    return ": ".join(filter(None, (" ".join(row.genes[:_MOST_PROTEINS]), description)))
+
+
+def _marks(results: Results, hit: int) -> dict[int, str]:
+    """By residue: its fixed and variable modifications, its terminus's, and a mass shift."""
+    residues, n_term, c_term = parse(results.peptides[hit].sequence)
+    placed = [
+        (0, n_term),
+        *enumerate(written for _, written in residues),
+        (len(residues) - 1, c_term),
+    ]
+    if (found := results.hits.peptidoforms[hit])["shifted_residue"] >= 0:
+        placed.append((int(found["shifted_residue"]), f"[{found['shift']:+.3f}]"))
+    marks: dict[int, str] = {}
+    for at, written in (each for each in placed if each[1]):
+        marks[at] = f"{marks.get(at, '')} {written[1:-1]}".strip()
+    return marks
 
 
 def fragment_errors(results: Results, kind: ScanType) -> Floats:
@@ -77,7 +102,7 @@ def fragment_errors(results: Results, kind: ScanType) -> Floats:
         spectrum, masses = results.hits.spectrum[hit], _masses(results, hit)
         first, second = "cz" if results.run.fragmentation[spectrum] == ELECTRON else "by"
         prefixes = np.cumsum(masses)[:-1]
-        pieces = [prefixes + _SERIES[first], masses.sum() - prefixes + _SERIES[second]]
+        pieces = [prefixes + SERIES[first], masses.sum() - prefixes + SERIES[second]]
         ions, mz = np.concatenate(pieces) + PROTON, results.run.peaks.of(spectrum)[0]
         gaps = mz[np.abs(mz - ions[:, None]).argmin(axis=1)] - ions
         errors.append(1e6 * gaps / ions if kind.fragment_tolerance.unit == "ppm" else gaps)
@@ -95,8 +120,8 @@ def _masses(results: Results, hit: int) -> Floats:
 
 
 def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
-    """By row: letters, residue masses, ion series, m/z, intensities as bytes, tolerance, and
-    the predicted intensities likewise."""
+    """By row: letters, residue masses, ion series, m/z, intensities as bytes, tolerance, the
+    predicted intensities likewise, and the modifications."""
     is_repeat = np.ones(len(rows), np.bool_)
     is_repeat[np.unique(results.confidence.peptide[rows], return_index=True)[1]] = False
     chosen = np.lexsort((is_repeat, ~results.accepted()[rows]))[:MOST_SPECTRA]
@@ -114,11 +139,12 @@ def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
         packed[row] = [
             results.peptides[hit].bare,
             _packed(_masses(results, hit), "<f4"),
-            _SERIES_BY_FRAGMENTATION[fragmentation],
+            SERIES_BY_FRAGMENTATION[fragmentation],
             _packed(mz, "<f4"),
             _packed(np.ceil(intensity / tops[index] * 255), "u1"),
             results.scan_types[results.scan_type_of_spectrum[spectra[index]]].fragment_tolerance,
             _packed(predicted[index] ** 2 * 255, "u1") * (fragmentation == COLLISION),
+            _marks(results, hit),
         ]
     return packed
 

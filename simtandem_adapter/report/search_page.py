@@ -16,15 +16,24 @@ from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.psm_data import fragment_errors, psm_data
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.results.summary import summary_of, verdict_of
+from simtandem_adapter.results.words import search_methods
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.settings.choices import Tuning
 
 _MOST_SHIFT_PEAKS = 25
+_FILTERED = " PSMs, peptides and protein groups were each filtered to a false discovery rate of 1%."
+_IN_WORDS = {
+    "spectra matched": "spectra with a candidate, right or wrong",
+    "spectra unmatched": "spectra without a candidate",
+    "comparisons": "candidates compared",
+    "PSMs at 1% FDR": "spectra identified at 1% FDR",
+    "further PSMs at 1% FDR": "co-isolated PSMs at 1% FDR",
+}
 
 
 def search_page(results: Results) -> str:
-    accepted = np.flatnonzero(results.accepted())
+    accepted = np.flatnonzero(results.accepted() & (results.hits.chimeric_rank == 0))
     plots: list[Plot | None] = [search_plots.scores(results)] if len(results.hits) else []
     if len(accepted):
         plots += [
@@ -51,12 +60,19 @@ def search_page(results: Results) -> str:
         verdict=verdict_of(results),
         warnings=results.warnings,
         notes=[note for note in results.notes if not note.startswith("Tuned ")],
-        counts=Table("Counts", "", ("", "number"), list(summary_of(results).items())),
+        counts=Table(
+            "Counts",
+            "",
+            ("", "number"),
+            [(_IN_WORDS.get(n, n), v) for n, v in summary_of(results).items()],
+        ),
         plots=[each for each in plots if each],
         breakdowns=_breakdowns(results, accepted) if len(accepted) else [],
-        tuned=_choices(tuning) if tuning else None,
+        tuned=_choices(tuning) if tuning and tuning.choices else None,
         tuning_plots=search_plots.tuning_plots(tuning) if tuning else [],
-        shift_plot=search_plots.shifts(results, peaks) if results.settings.is_open else None,
+        shift_plot=search_plots.shifts(results, peaks)
+        if results.hits.peptidoforms["shift"][accepted].any()
+        else None,
         shifts=Table(
             "Frequent shifts",
             "Accepted PSMs. The name is the commonest explanation.",
@@ -65,6 +81,13 @@ def search_page(results: Results) -> str:
         ),
         suggestion=shlex.join(["-variable_modifications", *known, *suggested]) if suggested else "",
         settings=[(name, as_text(value)) for name, value in to_values(results.settings).items()],
+        methods=search_methods(
+            results.plan,
+            results.database,
+            PurePath(results.database.name).name,
+            str(results.fragment_tolerance),
+        )
+        + _FILTERED * results.database.has_decoys,
         data=psm_data(results),
     )
 
@@ -72,7 +95,7 @@ def search_page(results: Results) -> str:
 def _choices(tuning: Tuning) -> Table:
     return Table(
         "Choices",
-        f"In the order in which they were made, with the sure hits among {tuning.sampled:,} "
+        f"In the order in which they were made, with the confident PSMs among {tuning.sampled:,} "
         "spectra.",
         ("setting", "evidence", "before", "after"),
         [(each.flags, each.evidence, each.before, each.after) for each in tuning.choices],
@@ -85,7 +108,7 @@ def _breakdowns(results: Results, accepted: Ints) -> list[Table]:
             (str(k), n, round(100 * n / len(accepted), 1))
             for k, n in sorted(Counter(values).items())
         ]
-        return Table(name.capitalize(), "PSMs at 1% FDR.", (name, "PSMs", "%"), rows)
+        return Table(name.capitalize(), "Of the identified spectra.", (name, "PSMs", "%"), rows)
 
     peptidoforms = results.hits.peptidoforms[accepted]
     missed = missed_cleavages_of(peptidoforms, results.database.proteome.residues, results.space)

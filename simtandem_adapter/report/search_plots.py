@@ -30,7 +30,10 @@ def scores(results: Results) -> Plot:
             bound = passed.min() if results.higher_is_better else passed.max()
             axes.axvline(bound, label="1% FDR", **_LIMIT)
         better = "higher" if results.higher_is_better else "lower"
-        axes.set(xlabel=f"{results.settings.score} ({better} is better)", ylabel="top hits")
+        axes.set(
+            xlabel=f"{results.settings.score.replace('refined', 'SimTandem score')} ({better} is better)",
+            ylabel="top hits",
+        )
         axes.legend()
 
     return plot("Scores. Decoys should match the poor targets, and lack the good ones.", draw)
@@ -54,7 +57,7 @@ def over_time(results: Results) -> Plot | None:
         axes.locator_params(axis="x", nbins=6)
         axes.legend(ncols=2, loc="upper center")
 
-    return plot("Spectra over the gradient.", draw)
+    return plot("Identifications over the gradient. They should follow the searched spectra.", draw)
 
 
 def precursor_errors(results: Results) -> Plot | None:
@@ -66,8 +69,7 @@ def precursor_errors(results: Results) -> Plot | None:
         return None
     state = "calibrated" if results.run.precursor_error.any() else "measured"
     return plot(
-        f"Precursor errors at 1% FDR, as {state}. "
-        "A peak that a dashed line cuts needs a wider tolerance.",
+        f"Precursor errors, as {state}. A peak that a dashed line cuts needs a wider tolerance.",
         partial(_errors, errors, tolerance, "precursor", "PSMs"),
     )
 
@@ -89,12 +91,15 @@ def drift(results: Results) -> Plot | None:
         axes.margins(y=0.2)
         axes.legend(ncols=2, loc="upper center", markerscale=3)
 
-    return plot("Precursor errors over the gradient.", draw)
+    return plot(
+        "Precursor errors over the gradient. A slope or a jump is drift, which -calibrate removes.",
+        draw,
+    )
 
 
 def fragment_errors(errors: Floats, kind: ScanType) -> Plot:
     return plot(
-        f"Errors of the singly charged fragments in some {kind.name or 'of those'} PSMs.",
+        f"Fragment errors. Of the singly charged ions in some {kind.name or 'accepted'} PSMs.",
         partial(_errors, errors, kind.fragment_tolerance, "fragment", "ions"),
     )
 
@@ -133,7 +138,7 @@ def shifts(results: Results, peaks: list[ShiftPeak]) -> Plot:
         axes.set(xlabel="mass shift (Da)", ylabel="PSMs", xlim=(low - 5, high + 5))
         axes.set_ylim(0, 1.9 * counts.max(initial=1))
 
-    caption = f"Mass shifts at 1% FDR, without the {np.sum(found == 0):,} PSMs that have none."
+    caption = f"Mass shifts. At 1% FDR, without the {np.sum(found == 0):,} PSMs that have none."
     return plot(caption, draw, WIDE)
 
 
@@ -143,18 +148,18 @@ def tuning_plots(tuning: Tuning) -> list[Plot]:
         axes.vlines(
             (edges[1:] + edges[:-1])[counts > 0] / 2, 0.7, counts[counts > 0], color=colour(0)
         )
-        axes.set(xlabel=name, ylabel="sure hits", yscale="log", xlim=(bins[0], bins[-1]))
+        axes.set(xlabel=name, ylabel="confident PSMs", yscale="log", xlim=(bins[0], bins[-1]))
         axes.set_ylim(0.7, 2 * counts.max(initial=1))
         # The usual labels of a logarithmic axis are TeX, which these figures leave unparsed.
         axes.yaxis.set(major_formatter="{x:g}", minor_formatter="")
 
     panels = (
         (
-            "The sample's precursors against their peptides, before any tuning.",
+            "Precursor errors before tuning. Of the sample, in a wide window.",
             partial(draw, tuning.mass_errors, np.arange(-3.625, 3.7, 0.05), "precursor error (Da)"),
         ),
         (
-            "Mass shifts in an open search of the sample.",
+            "Mass shifts in the sample. From an open search.",
             partial(draw, tuning.mass_shifts, np.arange(-150.5, 501), "mass shift (Da)"),
         ),
     )

@@ -1,7 +1,7 @@
 const PAGE = 15;
 const columns = data.columns;
-const HEADINGS = { spectrum: "spectrum", peptide: "peptide", charge: "charge", score: "score", e_value: "E-value", q_value: "q-value", shift: "shift", cause: "explanation", proteins: "proteins" };
-const shown = Object.keys(HEADINGS).filter((name) => !["shift", "cause"].includes(name) || columns.shift.some(Boolean));
+const HEADINGS = { spectrum: "spectrum", peptide: "peptide", charge: "charge", minutes: "time (min)", mz: "m/z", error: "error (ppm)", score: "score", e_value: "E-value", q_value: "q-value", shift: "shift", cause: "explanation", proteins: "proteins" };
+const shown = Object.keys(HEADINGS).filter((name) => (["shift", "cause"].includes(name) ? columns.shift.some(Boolean) : columns[name].some((value) => value !== null)));
 const [filter, onlyAccepted] = ["filter", "accepted"].map((id) => document.getElementById(id));
 const order = [...columns.peptide.keys()];
 let [rows, first, chosen, sorting, texts, chosenGroup] = [order, 0, order[0], "", null, null];
