@@ -40,7 +40,7 @@ def data_frame(level: str, tables: Mapping[str, Callable[[], Columns]]) -> Any:
     if level not in LEVELS:
         raise IllegalParameter(f"The level must be one of {', '.join(LEVELS)}, not '{level}'.")
     try:
-        import pandas
+        import pandas  # type: ignore[import-untyped]
     except ImportError:
         raise ImportError("to_pandas needs pandas. Install it with: pip install pandas") from None
     return pandas.DataFrame(tables[level]())

@@ -42,6 +42,6 @@ def eluted(spectra: Sequence[Spectrum], amounts: Floats, seed: int) -> Iterator[
         for number, ion in enumerate(
             np.flatnonzero(is_fragmented & (apex.astype(int) == second)), 2
         ):
-            yield spectra[ion]._replace(
+            yield spectra[int(ion)]._replace(
                 native_id=f"scan={1000 * second + number}", seconds=second + number / 1000
             )

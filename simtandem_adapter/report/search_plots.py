@@ -29,9 +29,10 @@ def scores(results: Results) -> Plot:
         if len(passed := results.scores[results.accepted() & (results.hits.chimeric_rank == 0)]):
             bound = passed.min() if results.higher_is_better else passed.max()
             axes.axvline(bound, label="1% FDR", **_LIMIT)
+        name = results.settings.score.replace("refined", "SimTandem score")
         better = "higher" if results.higher_is_better else "lower"
         axes.set(
-            xlabel=f"{results.settings.score.replace('refined', 'SimTandem score')} ({better} is better)",
+            xlabel=f"{name} ({better} is better)",
             ylabel="top hits",
         )
         axes.legend()
