@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.data import database_path, spectra_path
 from simtandem_adapter import Settings, search
-from simtandem_adapter.api import SearchResult
+from simtandem_adapter.api.search import SearchResult
 
 PAPERS_MODIFICATIONS = (
     "Oxidation (M)",

@@ -54,7 +54,7 @@
     },
     "out_ini": {
       "type": "string?",
-      "doc": "The settings that the data call for, to search without tuning"
+      "doc": "The settings inferred from the spectra, for further searches without tuning"
     },
     "enzyme": {
       "type": "string?",
@@ -62,7 +62,7 @@
     },
     "second_enzyme": {
       "type": "string?",
-      "doc": "Another of these enzymes; both then cut"
+      "doc": "A second enzyme that was used with the first"
     },
     "cleavage_rule": {
       "type": "string?",
@@ -70,11 +70,11 @@
     },
     "missed_cleavages": {
       "type": "int?",
-      "doc": "Cleavage sites that a peptide may hold"
+      "doc": "How many missed cleavages a peptide may have"
     },
     "num_enzyme_termini": {
       "type": "string?",
-      "doc": "Whether the enzyme made both ends of a peptide, at least one, or perhaps none"
+      "doc": "Whether peptides are fully specific, semi-specific or unspecific"
     },
     "min_peptide_length": {
       "type": "int?",
@@ -134,11 +134,11 @@
     },
     "fixed_modifications": {
       "type": "string[]?",
-      "doc": "Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'"
+      "doc": "Modifications that every such site has. Give Unimod names, or masses as in '+162.1256 (K)'"
     },
     "variable_modifications": {
       "type": "string[]?",
-      "doc": "Modifications that a site may carry, in place of a fixed one; names or masses"
+      "doc": "Modifications that a site may have, as in 'Phospho (STY)'"
     },
     "neutral_losses": {
       "type": "string[]?",
@@ -158,7 +158,7 @@
     },
     "score": {
       "type": "string?",
-      "doc": "How a peptide is compared with a spectrum"
+      "doc": "How a peptide is compared with a spectrum. refined is the SimTandem score, and the others are the papers'"
     },
     "rescore": {
       "type": "boolean?",
@@ -186,11 +186,11 @@
     },
     "tune": {
       "type": "string?",
-      "doc": "advise says which settings would find more; apply takes from the data those left alone"
+      "doc": "Automatic settings. apply infers tolerances, enzyme and modifications from the spectra, except those that you set. advise only suggests changes"
     },
     "search_mode": {
       "type": "string?",
-      "doc": "open lets a peptide's mass differ from the precursor's by a shift"
+      "doc": "An open search also finds peptides with an unknown modification, as a shift of their mass"
     },
     "candidate_filter": {
       "type": "string?",
@@ -198,15 +198,15 @@
     },
     "chimeric": {
       "type": "int?",
-      "doc": "Most peptides to report for a spectrum, each on its own"
+      "doc": "How many peptides to look for in one spectrum. Above 1, co-isolated peptides are found too"
     },
     "isolation_width": {
       "type": "double?",
-      "doc": "m/z range to search for further peptides, where a spectrum states no isolation window"
+      "doc": "m/z range to search for co-isolated peptides, where a spectrum states no isolation window"
     },
     "num_hits": {
       "type": "int?",
-      "doc": "Ranks to report for each identification"
+      "doc": "How many candidates to report for each identification"
     },
     "extra_databases": {
       "type": "File[]?",
@@ -238,7 +238,7 @@
     },
     "max_memory": {
       "type": "int?",
-      "doc": "MiB to stay within by building the peptide table in slices; 0 chooses"
+      "doc": "The memory to stay within, in MiB. 0 chooses by the machine"
     },
     "log": {
       "type": "string?",

@@ -185,8 +185,8 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
         </valid>
       </sanitizer>
     </param>
-    <param name="missed_cleavages" type="integer" label="Cleavage sites that a peptide may hold" help="-missed_cleavages" value="1" min="0"/>
-    <param name="num_enzyme_termini" type="select" multiple="false" label="Whether the enzyme made both ends of a peptide, at least one, or perhaps none" help="-num_enzyme_termini" optional="false">
+    <param name="missed_cleavages" type="integer" label="How many missed cleavages a peptide may have" help="-missed_cleavages" value="1" min="0"/>
+    <param name="num_enzyme_termini" type="select" multiple="false" label="Whether peptides are fully specific, semi-specific or unspecific" help="-num_enzyme_termini" optional="false">
       <option value="fully" selected="true">fully</option>
       <option value="semi" selected="false">semi</option>
       <option value="none" selected="false">none</option>
@@ -232,7 +232,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <repeat name="fixed_modifications" title="fixed_modifications" default="1">
-      <param name="entry" type="text" value="Carbamidomethyl (C)" label="Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'" help="-fixed_modifications">
+      <param name="entry" type="text" value="Carbamidomethyl (C)" label="Modifications that every such site has. Give Unimod names, or masses as in '+162.1256 (K)'" help="-fixed_modifications">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -241,7 +241,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </param>
     </repeat>
     <repeat name="variable_modifications" title="variable_modifications" default="1">
-      <param name="entry" type="text" value="Oxidation (M)" label="Modifications that a site may carry, in place of a fixed one; names or masses" help="-variable_modifications">
+      <param name="entry" type="text" value="Oxidation (M)" label="Modifications that a site may have, as in 'Phospho (STY)'" help="-variable_modifications">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -257,7 +257,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <param name="max_variable_mods_in_peptide" type="integer" label="Most variable modifications on one peptide" help="-max_variable_mods_in_peptide" value="2" min="0" max="8"/>
-    <param name="score" type="select" multiple="false" label="How a peptide is compared with a spectrum" help="-score" optional="false">
+    <param name="score" type="select" multiple="false" label="How a peptide is compared with a spectrum. refined is the SimTandem score, and the others are the papers'" help="-score" optional="false">
       <option value="refined" selected="true">refined</option>
       <option value="hausdorff_match" selected="false">hausdorff_match</option>
       <option value="hausdorff" selected="false">hausdorff</option>
@@ -271,7 +271,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <param name="rescore" type="boolean" label="Let the refined score learn from the run's confident matches" help="-rescore" checked="true"/>
-    <param name="tune" type="select" multiple="false" label="advise says which settings would find more; apply takes from the data those left alone" help="-tune" optional="false">
+    <param name="tune" type="select" multiple="false" label="Automatic settings. apply infers tolerances, enzyme and modifications from the spectra, except those that you set. advise only suggests changes" help="-tune" optional="false">
       <option value="advise" selected="false">advise</option>
       <option value="apply" selected="true">apply</option>
       <option value="off" selected="false">off</option>
@@ -281,7 +281,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
         </valid>
       </sanitizer>
     </param>
-    <param name="search_mode" type="select" multiple="false" label="open lets a peptide's mass differ from the precursor's by a shift" help="-search_mode" optional="false">
+    <param name="search_mode" type="select" multiple="false" label="An open search also finds peptides with an unknown modification, as a shift of their mass" help="-search_mode" optional="false">
       <option value="closed" selected="true">closed</option>
       <option value="open" selected="false">open</option>
       <sanitizer invalid_char="">
@@ -290,8 +290,8 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
         </valid>
       </sanitizer>
     </param>
-    <param name="chimeric" type="integer" label="Most peptides to report for a spectrum, each on its own" help="-chimeric" value="1" min="1" max="10"/>
-    <param name="num_hits" type="integer" label="Ranks to report for each identification" help="-num_hits" value="1" min="1" max="100"/>
+    <param name="chimeric" type="integer" label="How many peptides to look for in one spectrum. Above 1, co-isolated peptides are found too" help="-chimeric" value="1" min="1" max="10"/>
+    <param name="num_hits" type="integer" label="How many candidates to report for each identification" help="-num_hits" value="1" min="1" max="100"/>
     <param name="extra_databases" type="data" format="fasta" optional="true" multiple="true" label="More proteins, such as contaminants" help="-extra_databases"/>
     <param name="decoys" type="select" multiple="false" label="Use the database's own decoys, or generate them by reversing its proteins" help="-decoys" optional="false">
       <option value="database" selected="false">database</option>
@@ -302,7 +302,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
         </valid>
       </sanitizer>
     </param>
-    <param name="max_memory" type="integer" label="MiB to stay within by building the peptide table in slices; 0 chooses" help="-max_memory" value="0" min="0"/>
+    <param name="max_memory" type="integer" label="The memory to stay within, in MiB. 0 chooses by the machine" help="-max_memory" value="0" min="0"/>
     <param name="distance__root" type="float" label="Index n of the root taken of each gap; 0 or inf is n = infinity" help="-distance:root" value="30.0" min="0.0"/>
     <param name="open__min_shift" type="float" label="Lowest precursor mass minus peptide mass, in Da" help="-open:min_shift" value="-150.0" min="-100000.0" max="100000.0"/>
     <param name="open__max_shift" type="float" label="Highest precursor mass minus peptide mass, in Da" help="-open:max_shift" value="500.0" min="-100000.0" max="100000.0"/>
@@ -329,7 +329,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
           </valid>
         </sanitizer>
       </param>
-      <param name="second_enzyme" type="text" label="Another of these enzymes; both then cut" help="-second_enzyme" value="">
+      <param name="second_enzyme" type="text" label="A second enzyme that was used with the first" help="-second_enzyme" value="">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -415,7 +415,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
           </valid>
         </sanitizer>
       </param>
-      <param name="isolation_width" type="float" label="m/z range to search for further peptides, where a spectrum states no isolation window" help="-isolation_width" value="2.0" min="0.0" max="100.0"/>
+      <param name="isolation_width" type="float" label="m/z range to search for co-isolated peptides, where a spectrum states no isolation window" help="-isolation_width" value="2.0" min="0.0" max="100.0"/>
       <param name="decoy_string" type="text" label="What marks a decoy's accession; empty finds the usual marks" help="-decoy_string" value="">
         <sanitizer invalid_char="">
           <valid initial="string.printable">

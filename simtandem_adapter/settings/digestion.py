@@ -38,16 +38,16 @@ class DigestionSettings:
     TOPIC = "Digestion"
 
     enzyme: str = option("Trypsin", "The enzyme that made the peptides", choices=ENZYMES)
-    second_enzyme: str = option("", "Another of these enzymes; both then cut", advanced=True)
+    second_enzyme: str = option("", "A second enzyme that was used with the first", advanced=True)
     cleavage_rule: str = option(
         "",
         "A regular expression of the cut bonds, as in (?<=[KR])(?!P). It replaces -enzyme",
         advanced=True,
     )
-    missed_cleavages: int = option(1, "Cleavage sites that a peptide may hold", minimum=0)
+    missed_cleavages: int = option(1, "How many missed cleavages a peptide may have", minimum=0)
     num_enzyme_termini: str = option(
         "fully",
-        "Whether the enzyme made both ends of a peptide, at least one, or perhaps none",
+        "Whether peptides are fully specific, semi-specific or unspecific",
         choices=("fully", "semi", "none"),
     )
     min_peptide_length: int = option(7, "Fewest residues in a peptide", minimum=2, maximum=255)

@@ -45,6 +45,6 @@ class ResourceSettings:
         advanced=True,
     )
     max_memory: int = option(
-        0, "MiB to stay within by building the peptide table in slices; 0 chooses", minimum=0
+        0, "The memory to stay within, in MiB. 0 chooses by the machine", minimum=0
     )
     threads: int = option(1, "Threads to use; 0 takes all cores", minimum=0, maximum=1024)

@@ -12,11 +12,12 @@ class ModificationSettings:
 
     fixed_modifications: Sequence[str] = option(
         ("Carbamidomethyl (C)",),
-        "Modifications on every such site: OpenMS names, or masses as in '+162.1256 (K)'",
+        "Modifications that every such site has. Give Unimod names, or masses as in '+162.1256 "
+        "(K)'",
     )
     variable_modifications: Sequence[str] = option(
         ("Oxidation (M)",),
-        "Modifications that a site may carry, in place of a fixed one; names or masses",
+        "Modifications that a site may have, as in 'Phospho (STY)'",
     )
     neutral_losses: Sequence[str] = option(
         (),

@@ -12,7 +12,8 @@ class ScoreSettings:
 
     score: str = option(
         "refined",
-        "How a peptide is compared with a spectrum",
+        "How a peptide is compared with a spectrum. refined is the SimTandem score, and the "
+        "others are the papers'",
         choices=("refined", "hausdorff_match", "hausdorff", "angle", "shared_peaks", "tags"),
     )
     rescore: bool = option(True, "Let the refined score learn from the run's confident matches")
@@ -52,12 +53,13 @@ class ModeSettings:
 
     tune: str = option(
         "advise",
-        "advise says which settings would find more; apply takes from the data those left alone",
+        "Automatic settings. apply infers tolerances, enzyme and modifications from the spectra, "
+        "except those that you set. advise only suggests changes",
         choices=("advise", "apply", "off"),
     )
     search_mode: str = option(
         "closed",
-        "open lets a peptide's mass differ from the precursor's by a shift",
+        "An open search also finds peptides with an unknown modification, as a shift of their mass",
         choices=("closed", "open"),
     )
     candidate_filter: str = option(
@@ -67,16 +69,22 @@ class ModeSettings:
         advanced=True,
     )
     chimeric: int = option(
-        1, "Most peptides to report for a spectrum, each on its own", minimum=1, maximum=10
+        1,
+        "How many peptides to look for in one spectrum. Above 1, co-isolated peptides are found "
+        "too",
+        minimum=1,
+        maximum=10,
     )
     isolation_width: float = option(
         2.0,
-        "m/z range to search for further peptides, where a spectrum states no isolation window",
+        "m/z range to search for co-isolated peptides, where a spectrum states no isolation window",
         minimum=0.0,
         maximum=100.0,
         advanced=True,
     )
-    num_hits: int = option(1, "Ranks to report for each identification", minimum=1, maximum=100)
+    num_hits: int = option(
+        1, "How many candidates to report for each identification", minimum=1, maximum=100
+    )
 
     @property
     def is_open(self) -> bool:

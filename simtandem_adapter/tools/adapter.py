@@ -43,7 +43,11 @@ _FILES = (
     output_file("out_database", "The proteins that were searched, decoys included", "fasta"),
     output_file("out_proteins", "A table of the protein groups with their q-values", "tsv"),
     output_file("pin_out", "The hits and their features, for Percolator or mokapot", "tsv", "pin"),
-    output_file("out_ini", "The settings that the data call for, to search without tuning", "ini"),
+    output_file(
+        "out_ini",
+        "The settings inferred from the spectra, for further searches without tuning",
+        "ini",
+    ),
 )
 
 
