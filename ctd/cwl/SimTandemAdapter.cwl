@@ -232,6 +232,10 @@
       "type": "boolean?",
       "doc": "Write each hit's proteins and whether it is a target or a decoy"
     },
+    "openms_groups": {
+      "type": "boolean?",
+      "doc": "Also write the idXML's protein groups as OpenMS's own. PeptideIndexer then fails unless it finds all their proteins again"
+    },
     "reader": {
       "type": "string?",
       "doc": "auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all"

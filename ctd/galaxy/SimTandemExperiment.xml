@@ -88,6 +88,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
 -decoy_string_position '$advanced.decoy_string_position'
 -unmarked_decoys '$advanced.unmarked_decoys'
 -reindex '$advanced.reindex'
+-openms_groups '$advanced.openms_groups'
 -reader '$advanced.reader'
 -max_memory '$max_memory'
 -distance:root '$distance__root'
@@ -434,6 +435,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </param>
       <param name="unmarked_decoys" type="boolean" label="Take entries that are other entries reversed or shuffled for decoys, even without a mark" help="-unmarked_decoys" checked="true"/>
       <param name="reindex" type="boolean" label="Write each hit's proteins and whether it is a target or a decoy" help="-reindex" checked="true"/>
+      <param name="openms_groups" type="boolean" label="Also write the idXML's protein groups as OpenMS's own. PeptideIndexer then fails unless it finds all their proteins again" help="-openms_groups" checked="false"/>
       <param name="reader" type="select" multiple="false" label="auto takes our fast readers and falls back on pyOpenMS; openms takes pyOpenMS for all" help="-reader" optional="false">
         <option value="auto" selected="true">auto</option>
         <option value="openms" selected="false">openms</option>

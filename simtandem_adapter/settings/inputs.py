@@ -32,6 +32,13 @@ class DecoySettings:
     reindex: bool = option(
         True, "Write each hit's proteins and whether it is a target or a decoy", advanced=True
     )
+    openms_groups: bool = option(
+        False,
+        "Also write the idXML's protein groups as OpenMS's own. PeptideIndexer then fails unless "
+        "it "
+        "finds all their proteins again",
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -56,12 +56,7 @@ def idxml_pieces(
         '\t\t<ProteinIdentification score_type="" higher_score_better="true" '
         'significance_threshold="0">\n'
     )
-    for accession, (number, is_decoy) in proteins.items():
-        yield (
-            f'\t\t\t<ProteinHit id="PH_{number}" accession="{escaped(accession)}" score="0.0" '
-            f'sequence="">\n{_meta("target_decoy", LABELS[is_decoy], 4)}\t\t\t</ProteinHit>\n'
-        )
-    yield from _protein_groups(results, proteins)
+    yield from _protein_hits(results, proteins)
     yield _meta("spectra_data", (shown(results.source),), 3)
     yield "\t\t</ProteinIdentification>\n"
     yield from _identifications(results, proteins)
@@ -129,12 +124,23 @@ def _protein_numbers(results: Results) -> dict[str, tuple[int, int]]:
     return {name: (number, labels[name]) for number, name in enumerate(sorted(labels))}
 
 
-def _protein_groups(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[str]:
-    """Those at 1% FDR, each with its q-value."""
+def _protein_hits(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[str]:
+    """The members of a group at 1% FDR have its number and its q-value."""
     is_judged = numbers and results.database.has_decoys
-    for number, group in enumerate(
-        results.confidence.inference.accepted_groups if is_judged else ()
-    ):
+    groups = results.confidence.inference.accepted_groups if is_judged else []
+    said = {
+        accession: _meta(f"{ENGINE}:protein_group", number, 4)
+        + _meta(f"{ENGINE}:q_value", group.q_value, 4)
+        for number, group in enumerate(groups, 1)
+        for accession in group.proteins
+    }
+    labels = [_meta("target_decoy", label, 4) for label in LABELS]
+    for accession, (number, is_decoy) in numbers.items():
+        yield (
+            f'\t\t\t<ProteinHit id="PH_{number}" accession="{escaped(accession)}" score="0.0" '
+            f'sequence="">\n{labels[is_decoy]}{said.get(accession, "")}\t\t\t</ProteinHit>\n'
+        )
+    for number, group in enumerate(groups if results.settings.openms_groups else ()):
         members = ",".join(f"PH_{numbers[accession][0]}" for accession in group.proteins)
         yield _meta(f"indistinguishable_proteins_{number}", f"{group.q_value:.6g},{members}", 3)
 
