@@ -123,13 +123,15 @@ def measure_reporters(
 def _read(
     pool: Pool, is_read: Bools, tag: Tag, engine: Engine, run: int
 ) -> tuple[Records, Reporters]:
-    """A spectrum's reporter ions go to its first peptide, and to no co-isolated one."""
+    """A spectrum's reporter ions go to its first peptide, and to a co-isolated one only if that
+    makes up most of the isolation window."""
     psms = pool.read(run, is_read, _COLUMNS)
-    firsts = np.flatnonzero(psms["chimeric_rank"] == 1)
     mz = (psms["mass"] / psms["charge"] + PROTON) * (
         1 + 1e-6 * np.nan_to_num(psms["measured_error_ppm"])
     )
-    rows = dict(zip(psms["native_id"][firsts].tolist(), firsts.tolist(), strict=True))
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(psms["native_id"].tolist()):
+        rows.setdefault(name, []).append(row)
     collector = ReporterCollector(tag, Precursors(rows, mz, psms["charge"], psms["rt"]))
     path = pool.runs[run].path
     levels = (2,) if path.is_dir() else (1, 2, 3)
@@ -140,9 +142,10 @@ def _read(
             if collector.wants(each):
                 spectrum = each.spectrum if isinstance(each, Scan) else each
                 collector.add(each, centroided(spectrum) or spectrum)
-    return psms[["charge", "mass_shift"]].astype(
-        [("charge", int), ("mass_shift", float)]
-    ), collector.reporters()
+    found = collector.reporters()
+    is_minor = (psms["chimeric_rank"] > 1) & ~(found.purity > 0.5)
+    found.fine[is_minor] = found.nominal[is_minor] = 0
+    return psms[["charge", "mass_shift"]].astype([("charge", int), ("mass_shift", float)]), found
 
 
 def _mixing(impurities: dict[str, list[Leak]], channels: Sequence[str], mz: Floats) -> Floats:

@@ -25,7 +25,7 @@ _PRESENT, _IMPURITY = 0.1, 0.1
 class Precursors(NamedTuple):
     """Of the PSMs to quantify."""
 
-    rows: Mapping[str, int]
+    rows: Mapping[str, list[int]]
     """By native id."""
     mz: Floats
     """Monoisotopic, as measured."""
@@ -63,17 +63,17 @@ class ReporterCollector:
             middle = sum(each.isolation) / 2
             middle = each.precursor_mz or 0 if math.isnan(middle) else middle
             self._recent = [(middle, each.native_id), *self._recent[:60]]
-        return self._row(each) is not None
+        return bool(self._rows(each))
 
     def add(self, each: Spectrum | Scan, centroids: Spectrum) -> None:
-        if (row := self._row(each)) is None:
-            return
         is_near = (self._range[0] < centroids.mz) & (centroids.mz < self._range[1])
         is_near &= (centroids.intensity > 0) & np.isfinite(centroids.intensity)
         found = np.array([centroids.mz[is_near], centroids.intensity[is_near]], float)
-        self._peaks[2 if isinstance(each, Spectrum) else 3][row] = found
-        if isinstance(each, Spectrum) and each.survey:
-            self._purity[row] = purity(each, self._precursors.mz[row], self._precursors.charge[row])
+        for row in self._rows(each):
+            self._peaks[2 if isinstance(each, Spectrum) else 3][row] = found
+            if isinstance(each, Spectrum) and each.survey:
+                ion = self._precursors.mz[row], self._precursors.charge[row]
+                self._purity[row] = purity(each, *ion)
 
     def reporters(self) -> Reporters:
         # MS3 scans may serve another end, such as a neutral loss, and then have no reporters.
@@ -87,15 +87,15 @@ class ReporterCollector:
         peaks = Peaks(sizes, *np.concatenate([np.zeros((2, 0)), *found], axis=1))
         return Reporters(*_extract(peaks, self._precursors.seconds, self._tag), self._purity, level)
 
-    def _row(self, each: Spectrum | Scan) -> int | None:
+    def _rows(self, each: Spectrum | Scan) -> list[int]:
         if isinstance(each, Spectrum):
-            return self._precursors.rows.get(each.native_id)
+            return self._precursors.rows.get(each.native_id, [])
         # A converter may name the MS1 scan as the parent, or none.
         near = (name for mz, name in self._recent if not abs(mz - each.parent_mz) > _SAME_WINDOW)
         is_named = each.parent and (
             math.isnan(each.parent_mz) or each.parent in self._precursors.rows
         )
-        return self._precursors.rows.get(each.parent if is_named else next(near, ""))
+        return self._precursors.rows.get(each.parent if is_named else next(near, ""), [])
 
 
 def purity(spectrum: Spectrum, mz: float, charge: int) -> float:
