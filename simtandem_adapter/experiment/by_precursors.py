@@ -27,7 +27,7 @@ from simtandem_adapter.experiment.searches import lanes_for
 from simtandem_adapter.quantification.alignment import Aligned, align
 from simtandem_adapter.quantification.identified import Ions, Sightings, Traced, trace_identified
 from simtandem_adapter.quantification.ms1 import Ms1, Ms1ByVoltage, collect_ms1
-from simtandem_adapter.quantification.transfers import Expected, transfer
+from simtandem_adapter.quantification.transfers import MOST_DOUBT, Expected, transfer
 from simtandem_adapter.readers.spectra.centroiding import centroided
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, best_of_each, nan_median
 from simtandem_adapter.runtime.observer import Observer, ignore_progress
@@ -42,6 +42,7 @@ _SIGHTED = (
     "ion_mobility",
     "mass",
     "mass_shift",
+    "random_match",
 )
 _MOST_SCRATCH = 4 << 30
 _FEWEST_SCANS, _POINTS = 3, 120
@@ -94,6 +95,7 @@ class _Tracer:
         is_usable = (
             (np.sum(off < 0.01, axis=1) == 1) & (psms["mass_shift"] == 0) & np.isfinite(psms["rt"])
         )
+        is_usable &= psms["random_match"] <= MOST_DOUBT
         ion, bounds = ion * channels + off.argmin(axis=1), np.searchsorted(hits, pool.offsets)
         self._seen = [
             _sightings(*(each[a:b][is_usable[a:b]] for each in (psms, ion)))

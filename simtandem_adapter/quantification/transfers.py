@@ -26,8 +26,9 @@ _WEIGHTS = {
     "width": (-1.0, 1.0),
 }
 """The log odds of each feature before a run has taught anything, and how far they may move."""
-_MOST_DOUBT = 0.25
-"""A list at 1% would else end in many transfers that are each as likely false as true."""
+MOST_DOUBT = 0.25
+"""A list at 1% ends in PSMs and transfers that are each as likely false as true. Those give no
+value."""
 
 
 class Expected(NamedTuple):
@@ -49,7 +50,7 @@ def transfer(
 ) -> Transfers:
     instrument, count = own.instrument, len(expected.ion)
     reach = np.maximum(_REACH_IN_SPREADS * expected.spread, instrument.width / 2)
-    elsewhere = _decoy_times(ms1, expected, 2 * reach + 3 * instrument.width)
+    elsewhere = _decoy_times(ms1, expected, 2 * reach + 2 * instrument.width)
     ion, reach, spread, mobility = (
         np.tile(each, 2) for each in (expected.ion, reach, expected.spread, expected.mobility)
     )
@@ -73,7 +74,7 @@ def transfer(
     doubt = np.exp(
         -np.logaddexp(0, odds[best] + np.log(2))
     )  # A wrong one is a decoy half the time.
-    best = best[(q_values(odds[best], is_decoy[best], doubt) <= fdr) & (doubt <= _MOST_DOUBT)]
+    best = best[(q_values(odds[best], is_decoy[best], doubt) <= fdr) & (doubt <= MOST_DOUBT)]
     kept = best[~is_decoy[best]]
     return Transfers(ion[kept], peaks[kept], len(best) - len(kept))
 
