@@ -43,11 +43,12 @@ def identify(
     centroid: bool = True,
     on_command_line: frozenset[str] = frozenset(),
     wants_tuning: bool = False,
+    saved_as: str = "",
 ) -> Results:
     """`wants_tuning` asks for the settings that the data call for, even if they are not applied."""
     memory_before, tuning = peak_memory(), None
     check_inputs(spectra, proteins, *settings.extra_databases)
-    with prepare(proteins, settings, observer) as engine:
+    with prepare(proteins, settings, observer, saved_as) as engine:
         if is_large(spectra) and not choose_filter(engine.plan, observer).indexer:
             engine.tables.begin(engine.plan.space)
         run = load_run(spectra, engine.plan, observer, centroid)

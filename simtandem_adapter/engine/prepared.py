@@ -28,9 +28,14 @@ class Engine:
 
 
 @contextmanager
-def prepare(proteins: Source, settings: Settings, observer: Observer) -> Iterator[Engine]:
+def prepare(
+    proteins: Source, settings: Settings, observer: Observer, saved_as: str = ""
+) -> Iterator[Engine]:
+    """`saved_as` is where the database will be written. The results then name its proteins as
+    that file does."""
     plan = Plan(settings)
     plan.space.modifications.check_count(plan.space.max_modifications)
     with Workers(settings.threads) as workers:
         database = load_database(proteins, settings, observer)
+        database = database.saved_as(saved_as) if saved_as else database
         yield Engine(plan, PeptideTables(database, settings.max_memory, workers), observer)

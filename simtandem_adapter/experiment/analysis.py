@@ -80,8 +80,13 @@ def search_runs(
     own = [name for run in runs for name in outputs_of(run, bool(page))]
     folder.claim([*TABLES, REPORT, SETTINGS, DATABASE, *own])
 
-    with prepare(proteins, settings, observer) as engine:
-        engine = _with_saved_database(engine, folder, options.step != "search")
+    with prepare(proteins, settings, observer, str(out_dir / DATABASE)) as engine:
+        if not engine.tables.database.has_decoys:
+            raise IllegalParameter(
+                "An FDR needs decoys, and the database has none. Add -decoys generate."
+            )
+        if options.step != "search":
+            folder.keep_database(engine.tables.database)
         tuning = tuned(runs, engine, free, options, folder) if settings.tune == "apply" else None
         engine = engine.using(tuning.settings) if tuning else engine
         _check_labels(rows, runs, engine, options)
@@ -107,20 +112,6 @@ def conclude(searched: Searched) -> Experiment:
         contaminants.update(read_fasta(Path(options.contaminants), Observer()).accessions)
     reviews = review_runs(pool, searched.facts, layout, measured, contaminants, observer)
     return Experiment(searched, pool, layout, quantities, contaminants, reviews)
-
-
-def _with_saved_database(engine: Engine, folder: Folder, writes: bool) -> Engine:
-    """The runs' idXML name a file with the decoys, as PeptideIndexer needs it."""
-    if not (database := engine.tables.database).has_decoys:
-        raise IllegalParameter(
-            "An FDR needs decoys, and the database has none. Add -decoys generate."
-        )
-    database = database.saved_as(str(folder.path / DATABASE))
-    if writes:
-        folder.keep_database(database)
-    return replace(
-        engine, tables=PeptideTables(database, engine.settings.max_memory, engine.tables.workers)
-    )
 
 
 def _labels(engine: Engine, options: Options) -> tuple[Tag | None, list[str]]:

@@ -75,10 +75,9 @@ def _run(values: Arguments, console: Console) -> None:
         *(values["in"], values["database"], settings, console, not values["force"]),
         on_command_line=values.on_command_line,
         wants_tuning=bool(values["out_ini"]),
+        saved_as=values["out_database"],
     )
-    if values["out_database"]:
-        results = replace(results, database=results.database.saved_as(values["out_database"]))
-    elif settings.extra_databases:
+    if settings.extra_databases and not values["out_database"]:
         console.note("PeptideIndexer takes one FASTA file; -out_database writes it.")
     if values["pin_out"] and settings.num_hits > 1:
         console.note("With -num_hits above 1, give Percolator -Y, so that the ranks compete.")
