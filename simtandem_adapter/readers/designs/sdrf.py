@@ -115,7 +115,7 @@ def _search(enzymes: list[str], modifications: list[str], labels: set[str]) -> d
         for name in _modifications(fields):
             kind = listed.get(fields.get("MT", "variable").lower(), set())
             (labels if name in _SILAC else kind).add(_SILAC.get(name, name))
-    if modifications:
+    if any(listed.values()):
         found |= {f"{kind}_modifications": tuple(sorted(each)) for kind, each in listed.items()}
     return found
 
