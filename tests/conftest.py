@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks import data
 from tests.helpers import random_proteins, run_tool
+from tests.made_experiment import SAMPLES, write_experiment
 
 # The tools of the environment that runs the tests come first.
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -66,4 +67,16 @@ def sample(tmp_path_factory):
         "-fragment_error 4 -precursor_error 2 -variable_modifications 'Oxidation (M)'",
         cwd=folder,
     )
+    return folder
+
+
+@pytest.fixture(scope="session")
+def experiment(tmp_path_factory):
+    """A folder with runs/, db.fasta, and the results/ of SimTandemExperiment without tuning."""
+    folder = write_experiment(tmp_path_factory.mktemp("experiment"))
+    (folder / "design.csv").write_text(
+        "File;Condition\n" + "".join(f"{n}.raw;{n[0]}\n" for n in SAMPLES)
+    )
+    flags = "-in runs -database db.fasta -design design.csv -out_dir results -tune off"
+    (folder / "said.txt").write_text(run_tool("SimTandemExperiment", flags, cwd=folder).stdout)
     return folder

@@ -1,62 +1,253 @@
-"""The Snakefile's quantify=, against known answers."""
+"""Quantities, against known answers."""
 
-import json
+import csv
+import shutil
 
 import numpy as np
+import pyopenms
 import pytest
+from pyteomics.mztab import MzTab
 
 from benchmarks import data
-from tests.helpers import REPOSITORY, SPIKED, rows_of, run_tool
+from simtandem_adapter import Settings, search_experiment
+from simtandem_adapter.evaluation.chromatography import eluted
+from simtandem_adapter.quantification.kits import TMT, TMT_PRO
+from simtandem_adapter.spectra.spectrum import Scan
+from simtandem_adapter.writers.mzml import write_mzml
+from tests.helpers import SPIKED, rows_of, run_tool
+from tests.made_experiment import ABSENT, CHANGED, OWNERS, SAMPLES, quantities, ratio, spectra_of
 
-pytestmark = pytest.mark.needs("snakemake", "IsobaricAnalyzer")
-_TMT = ["Methylthio (C)", "TMT6plex (K)", "TMT6plex (N-term)"]
-
-
-def quantify(folder, runs, config, code=0):
-    (folder / "my runs").mkdir(exist_ok=True)
-    for name, path in runs.items():
-        (folder / "my runs" / name).symlink_to(path)
-    snakefile = REPOSITORY / "workflows/snakemake/Snakefile"
-    config = f"--config 'spectra=my runs' {config}"
-    return run_tool("snakemake --cores 2 -s", snakefile, config, cwd=folder, code=code)
+PLAIN = Settings(tune="off", threads=2)
+AMOUNTS = np.array([ratio(each) or 1 for each in OWNERS.values()])
 
 
-def test_spiked_proteins_have_their_ratios(real_data, tmp_path):
-    run = real_data / "spectra/erwinia_tmt.mzML.gz"
-    options = {"fixed_modifications": _TMT, "precursor_mass_tolerance": 20, "chimeric": 2}
-    (tmp_path / "tmt.json").write_text(json.dumps(options))
-    config = f"database={real_data}/fasta/erwinia.fasta ini=tmt.json quantify=tmt6plex"
-    config += " reporter_tolerance=0.01"
-    quantify(tmp_path, {"a.mzML.gz": run, "b.mzML.gz": run}, config)
-    rows = rows_of(tmp_path / "results/quantities.tsv")
-    assert len(rows) > 450 and list(rows[0])[-7:-5] == ["a tmt6plex_131", "b tmt6plex_126"]
-    for name, ratios in SPIKED.items():
-        (row,) = (list(row.values()) for row in rows if name in row["proteins"])
-        for channels in (row[-12:-6], row[-6:]):
-            assert np.corrcoef(np.array(channels, float), ratios)[0, 1] > 0.95
-    features = (tmp_path / "results/quantities.consensusXML").read_text()
-    assert '"chimeric_rank" value="1"' in features and '"chimeric_rank" value="2"' not in features
-    assert '"chimeric_rank" value="2"' in (tmp_path / "results/psms.idXML").read_text()
+def table_of(result):
+    return {row.proteins[0]: np.array(list(row.quantities.values())) for row in result.proteins}
 
 
-def test_albumin_is_quantified_in_every_label_free_run(ecoli, tmp_path):
-    runs = {f"run {n}.mzML": data.example(f"BSA/BSA{n}.mzML") for n in (1, 2, 3)}
-    quantify(tmp_path, runs, f"database={data.example('detergents_trace.fasta')} quantify=lfq")
-    (albumin,) = (
-        r for r in rows_of(tmp_path / "results/quantities.tsv") if "ALBU_BOVIN" in r["proteins"]
-    )
-    assert all(float(albumin[f"run {n}"]) > 0 for n in (1, 2, 3))
-    assert "ALBU_BOVIN" in (tmp_path / "results/quantities.mzTab").read_text()
-    assert [row["run"] for row in rows_of(tmp_path / "results/runs.tsv")][-2:] == [
-        "run 3",
-        "all runs",
+def assert_ratios(result, first, second, within=0.1):
+    errors = [
+        np.log2(row[second] / row[first] / (ratio(name) or 1))
+        for name, row in table_of(result).items()
     ]
+    assert np.isfinite(errors).sum() >= 95 and np.nanquantile(np.abs(errors), 0.9) < within
+
+
+def test_ratios_are_right_whatever_the_loading_and_absent_proteins_stay_empty(experiment):
+    rows = rows_of(experiment / "results/proteins.tsv")
+    for row, values in zip(rows, quantities(rows), strict=True):
+        if row["proteins"] in ABSENT:
+            assert np.isnan(values[2:]).all()
+        elif np.isfinite(values).all():
+            assert values[2:].mean() / values[:2].mean() == pytest.approx(
+                ratio(row["proteins"]), rel=0.12
+            )
+    assert np.isfinite(quantities(rows)).all(axis=1).sum() >= len(rows) - len(ABSENT) - 2
+
+
+def test_matching_between_runs_fills_the_gaps_and_says_so(experiment):
+    rows = rows_of(experiment / "results/peptides.tsv")
+    origins = [row["origin:A1"] for row in rows]
+    identified = {
+        row["peptide"] for row in rows_of(experiment / "results/psms.tsv") if row["run"] == "A1"
+    }
+    assert {row["peptide"] for row in rows if row["origin:A1"] == "identified"} <= identified
+    assert origins.count("transferred") > 0.2 * len(rows) > 5 * origins.count("")
+    alone = search_experiment(
+        experiment / "runs", experiment / "db.fasta", PLAIN, match_between_runs=False
+    )
+    assert {row.origins["A1"] for row in alone.peptides} == {"identified", ""}
+
+
+def test_other_parsers_read_the_mztab_and_the_msstats_file(experiment):
+    path, proteins = (
+        experiment / "results/experiment.mzTab",
+        rows_of(experiment / "results/proteins.tsv"),
+    )
+    read = MzTab(str(path))
+    assert list(read.protein_table["accession"]) == [row["proteins"] for row in proteins]
+    column = read.protein_table["protein_abundance_study_variable[3]"].astype(float)
+    assert column.to_numpy() == pytest.approx(quantities(proteins)[:, 2], rel=1e-5, nan_ok=True)
+    assert len(read.spectrum_match_table) == len(rows_of(experiment / "results/psms.tsv"))
+    with (experiment / "results/msstats.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert {(r["Run"], r["Condition"], r["BioReplicate"]) for r in rows} == {
+        (n, n[0], n) for n in SAMPLES
+    }
+    assert len({(r["PeptideSequence"], r["PrecursorCharge"], r["Run"]) for r in rows}) == len(rows)
+
+
+def test_fractions_add_up_and_a_run_without_ms1_is_named(experiment, tmp_path):
+    spectra, lines = spectra_of(OWNERS), ["file,sample,fraction"]
+    for seed, (sample, amounts) in enumerate((("A", np.ones(len(spectra))), ("B", AMOUNTS))):
+        for part in (0, 1):
+            write_mzml(
+                tmp_path / f"{sample}{part}.mzML", eluted(spectra[part::2], amounts[part::2], seed)
+            )
+            lines.append(f"{sample}{part},{sample},F{part + 1}")
+    write_mzml(tmp_path / "C.mzML", spectra[::2])
+    (tmp_path / "design.txt").write_text("\n".join([*lines, "C,C,1"]))
+    result = search_experiment(tmp_path, experiment / "db.fasta", PLAIN, tmp_path / "design.txt")
+    assert result.samples == ["A", "B", "C"]
+    assert result.warnings == ["C: it has no MS1 scans, so it gets no quantities."]
+    assert_ratios(result, 0, 1, 0.15)
+
+
+def test_faims_voltages_stay_apart(experiment, tmp_path):
+    """The other voltage has the same ions ten times as high, in scans between these."""
+    spectra = spectra_of(OWNERS)
+    for name, amounts, other in (
+        ("A", np.ones(len(spectra)), 10 * AMOUNTS),
+        ("B", AMOUNTS, np.ones(len(spectra))),
+    ):
+        write_mzml(path := tmp_path / f"{name}.mzML", eluted(spectra, amounts, 1))
+        write_mzml(
+            tmp_path / "other.xml", (s for s in eluted(spectra, other, 1) if isinstance(s, Scan))
+        )
+        joined = pyopenms.MSExperiment()
+        for file, voltage in ((path, -45), (tmp_path / "other.xml", -65)):
+            pyopenms.MzMLFile().load(str(file), run := pyopenms.MSExperiment())
+            for spectrum in run:
+                spectrum.setDriftTime(voltage)
+                spectrum.setDriftTimeUnit(pyopenms.DriftTimeUnit.FAIMS_COMPENSATION_VOLTAGE)
+                joined.addSpectrum(spectrum)
+        joined.sortSpectra()
+        pyopenms.MzMLFile().store(str(path), joined)
+    assert_ratios(search_experiment(tmp_path, experiment / "db.fasta", PLAIN), 0, 1)
 
 
 @pytest.mark.parametrize(
-    ("name", "kind", "cause"),
-    [("a.mzML", "tmt7plex", "neither lfq"), ("a.mgf", "lfq", "mzML only")],
+    ("labels", "heavy"),
+    [
+        (
+            "[][Lys8,Arg10]",
+            lambda p: p.replace("K", "K(Label:13C(6)15N(2))").replace("R", "R(Label:13C(6)15N(4))"),
+        ),
+        (
+            "[][Dimethyl8]",
+            lambda p: ".(Dimethyl:2H(6)13C(2))" + p.replace("K", "K(Dimethyl:2H(6)13C(2))"),
+        ),
+    ],
 )
-def test_what_cannot_be_quantified_is_refused_before_any_search(ecoli, tmp_path, name, kind, cause):
-    done = quantify(tmp_path, {name: ecoli[0]}, f"database={ecoli[1]} quantify={kind}", code=1)
-    assert cause in done.stdout + done.stderr and not (tmp_path / "results").exists()
+def test_a_channel_is_traced_where_only_its_partner_was_fragmented(
+    experiment, tmp_path, labels, heavy
+):
+    light = list(eluted(spectra_of(OWNERS), np.ones(len(OWNERS)), 1))
+    partners = (
+        s for s in eluted(spectra_of(map(heavy, OWNERS)), AMOUNTS, 1) if isinstance(s, Scan)
+    )
+    for place, scan in enumerate(light):
+        if isinstance(scan, Scan):
+            both = [
+                np.append(*each)
+                for each in zip(scan.spectrum[1:3], next(partners).spectrum[1:3], strict=True)
+            ]
+            light[place] = Scan(1, scan.spectrum._replace(mz=both[0], intensity=both[1]))
+    write_mzml(tmp_path / "run.mzML", light)
+    result = search_experiment(
+        tmp_path, experiment / "db.fasta", Settings(tune="off", labels=labels)
+    )
+    assert result.samples[0] == "run:light"
+    assert_ratios(result, 0, 1)
+
+
+def write_plex(path, tag, channels, level=2, scale=1.0):
+    """`channels` has a row of intensities for each peptide. An MS3 scan follows its MS2 scan."""
+    tagged = (f".({tag.title}){each}".replace("K", f"K({tag.title})") for each in OWNERS)
+    scans, chance = [], np.random.default_rng(len(path.name))
+    for number, (spectrum, heights) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
+        mz = tag.mz[: len(heights)][heights > 0] + 0.002
+        heights = (
+            scale
+            * chance.lognormal(6, 1)
+            * heights[heights > 0]
+            * chance.lognormal(0, 0.02, len(mz))
+        )
+        own = heights if level == 2 else np.full(len(mz), 300.0)
+        peaks = {"mz": np.append(mz, spectrum.mz), "intensity": np.append(own, spectrum.intensity)}
+        scans.append(spectrum._replace(native_id=f"scan={2 * number + 1}", **peaks))
+        if level == 3:
+            scans.append(
+                Scan(
+                    3,
+                    spectrum._replace(native_id=f"scan={2 * number + 2}", mz=mz, intensity=heights),
+                )
+            )
+    write_mzml(path, scans)
+    return Settings(tune="off", fixed_modifications=[f"{tag.title} ({s})" for s in ("K", "N-term")])
+
+
+@pytest.mark.parametrize(("tag", "count", "level"), [(TMT, 10, 2), (TMT, 11, 3), (TMT_PRO, 18, 2)])
+def test_the_kit_and_its_channels_come_from_the_spectra(experiment, tmp_path, tag, count, level):
+    channels = np.ones((len(OWNERS), count))
+    channels[:, 2], channels[:, 4] = AMOUNTS, 0
+    settings = write_plex(tmp_path / "run.mzML", tag, channels, level)
+    result = search_experiment(tmp_path, experiment / "db.fasta", settings)
+    assert result.samples == [f"run:{name}" for name in tag.channels[:count] if name != "128C"]
+    assert_ratios(result, 1, 2)
+    named = search_experiment(
+        tmp_path, experiment / "db.fasta", settings, quantify=f"tmt{count}plex"
+    )
+    assert "channel 128C is empty" in named.warnings[0]
+    assert all(np.isnan(row.quantities["run:128C"]) for row in named.proteins)
+
+
+def test_plexes_are_joined_through_their_reference(experiment, tmp_path):
+    lines, ones = ["file\tchannel\tsample"], np.ones(len(OWNERS))
+    for name, amounts, scale in (("one", ones, 1), ("second", AMOUNTS, 7)):
+        channels = np.column_stack([1 + AMOUNTS, amounts, amounts])
+        settings = write_plex(tmp_path / f"{name}.mzML", TMT, channels, scale=scale)
+        samples = "Bridge", f"{name} a", f"{name} b"
+        lines += [f"{name}\tTMT{c}\t{s}" for c, s in zip(TMT.channels, samples, strict=False)]
+    (tmp_path / "design.tsv").write_text("\n".join(lines))
+    result = search_experiment(tmp_path, experiment / "db.fasta", settings, tmp_path / "design.tsv")
+    assert (
+        result.samples == ["Bridge", "one a", "one b", "second a", "second b"]
+        and not result.warnings
+    )
+    assert_ratios(result, 1, 4)
+
+
+def test_a_vendors_table_takes_the_impurities_out(experiment, tmp_path):
+    pure = np.column_stack([AMOUNTS, *np.ones((2, len(OWNERS)))])
+    settings = write_plex(tmp_path / "run.mzML", TMT, pure @ [[0.8, 0, 0.2], [0, 1, 0], [0, 0, 1]])
+    (tmp_path / "sheet.csv").write_text(
+        "Lot X1\nMass Tag;Reporter Ion;-2;-1;Monoisotopic;+1;+2\n"
+        "TMT10-126;126.127726;0,0%;N/A;100%;25,0% (127C);0,0% (128C)\n"
+    )
+    flags = "-in run.mzML -out_dir out -tune off -impurities sheet.csv -fixed_modifications"
+    run_tool(
+        "SimTandemExperiment -database",
+        experiment / "db.fasta",
+        flags,
+        *(f"'{m}'" for m in settings.fixed_modifications),
+        cwd=tmp_path,
+    )
+    rows = rows_of(tmp_path / "out/proteins.tsv")
+    changed = quantities([row for row in rows if row["proteins"] in CHANGED])
+    assert np.median(changed / changed[:, 1:2], axis=0) == pytest.approx([4, 1, 1], rel=0.03)
+
+
+def test_spiked_proteins_have_their_ratios_by_an_sdrf(real_data, tmp_path):
+    run = tmp_path / "TMT_Erwinia_1uLSike_Top10HCD_isol2_45stepped_60min_01.mzML.gz"
+    shutil.copy(real_data / "spectra/erwinia_tmt.mzML.gz", run)
+    design = real_data / "experiment/designs/PXD000001.sdrf.tsv"
+    result = search_experiment(
+        run,
+        real_data / "fasta/erwinia.fasta",
+        Settings(tune="off", calibrate=True, threads=2),
+        design,
+    )
+    assert result.samples == [f"Sample {n}" for n in range(1, 7)] and len(result.proteins) > 450
+    for name, ratios in SPIKED.items():
+        (values,) = (values for protein, values in table_of(result).items() if name in protein)
+        assert np.corrcoef(values, ratios)[0, 1] > 0.95
+    assert 0.7 < np.nanmedian([psm.purity for psm in result.psms]) <= 1
+
+
+def test_albumin_is_quantified_in_openms_fractions(ecoli, real_data):
+    runs = [data.example(f"FRACTIONS/BSA{n}_F{f}.mzML") for n in (1, 2, 3) for f in (1, 2)]
+    design = real_data / "experiment/designs/BSA_design.tsv"
+    result = search_experiment(runs, data.example("detergents_trace.fasta"), PLAIN, design)
+    (albumin,) = (values for protein, values in table_of(result).items() if "ALBU_BOVIN" in protein)
+    assert result.samples == ["1", "2", "3"] and (albumin > 0).all()

@@ -13,6 +13,7 @@ import pytest
 from lxml import etree
 
 from benchmarks.data import database_path
+from simtandem_adapter import Settings
 from tests.helpers import REPOSITORY, SPIKED, loaded, psms_in, rows_of, run_tool, write_spectra
 
 pytestmark = pytest.mark.needs("ExecutePipeline")
@@ -113,44 +114,86 @@ def test_cwl_gives_the_shell_chains_psms(ecoli, shell_psms, tmp_path):
     assert psms_in(tmp_path / "psms.idXML") == shell_psms
 
 
-@pytest.mark.needs("snakemake")
-def test_snakemake_gives_the_shell_chains_psms_and_resumes(ecoli, shell_psms, tmp_path):
-    (tmp_path / "my runs").mkdir()
-    shutil.copy(ecoli[0], tmp_path / "my runs/first run.mzML")
-    command = (
-        "snakemake --cores 2 -s",
-        WORKFLOWS / "snakemake/Snakefile",
-        f"--config 'spectra=my runs' database={ecoli[1]}",
+def snakemake(config, folder, code=0):
+    snakefile = run_tool(Path(sys.executable), "-m simtandem_adapter snakefile").stdout.strip()
+    return run_tool(
+        "snakemake --cores 2 -s", Path(snakefile), f"--config {config}", cwd=folder, code=code
     )
-    run_tool(*command, cwd=tmp_path)
-    results = tmp_path / "results"
-    assert psms_in(results / "psms.idXML") == shell_psms
-    assert (results / "proteins.tsv").read_text().count("VIMSS") > 30
-
-    searched = (results / "runs/first run.idXML").stat().st_mtime_ns
-    shutil.copy(ecoli[0], tmp_path / "my runs/second.mzML")
-    (tmp_path / "my runs/blank.mgf").write_text("# Its tolerance is not the others'.\n")
-    run_tool(*command, cwd=tmp_path)
-    assert (results / "runs/first run.idXML").stat().st_mtime_ns == searched
-    assert (results / "psms.idXML").read_text().count("<PeptideHit") == 2 * len(shell_psms)
 
 
 @pytest.mark.needs("snakemake")
-def test_snakemake_tunes_once_and_searches_all_runs_so(ecoli, shell_psms, tmp_path):
+def test_snakemake_gives_the_tools_numbers_and_resumes(experiment, tmp_path):
+    shutil.copytree(experiment / "runs", tmp_path / "my runs")
+    late = (tmp_path / "my runs/B2.mzML").rename(tmp_path / "B2.mzML")
+    config = f"'spectra=my runs' database={experiment / 'db.fasta'} tune=0 quantify=lfq"
+    snakemake(config, tmp_path)
+    results = tmp_path / "results"
+    searched = (results / "runs/A1.idXML").stat().st_mtime_ns
+    late.rename(tmp_path / "my runs/B2.mzML")
+    snakemake(config, tmp_path)
+    assert (results / "runs/A1.idXML").stat().st_mtime_ns == searched
+
+    own = rows_of(experiment / "results/proteins.tsv")
+    assert rows_of(results / "experiment/proteins.tsv") == own
+    assert (
+        len(rows_of(results / "quantities.tsv"))
+        == int(rows_of(results / "runs.tsv")[-1]["proteins"])
+        == len(own)
+    )
+    assert list(rows_of(results / "quantities.tsv")[0]) == [
+        "proteins",
+        "q_value",
+        "A1",
+        "A2",
+        "B1",
+        "B2",
+    ]
+    assert {row["accession"] for row in rows_of(results / "proteins.tsv")} == {
+        r["proteins"] for r in own
+    }
+    for name in ("psms", "proteins"):
+        run_tool(f"IDFilter -in {name}.idXML -score:pep 0.01 -out kept.idXML", cwd=results)
+        psms = rows_of(experiment / "results/psms.tsv")
+        assert (results / "kept.idXML").read_text().count("<PeptideHit") == len(psms)
+
+
+@pytest.mark.needs("snakemake")
+def test_snakemake_tunes_once_and_takes_the_adapters_ini(ecoli, shell_psms, tmp_path):
     (tmp_path / "runs").mkdir()
     spectra = loaded(ecoli[0])
     for spectrum in spectra:
         (precursor,) = spectrum.getPrecursors()
         precursor.setMZ(precursor.getMZ() * (1 + 40e-6))
         spectrum.setPrecursors([precursor])
-    for name in "abc":
+    for name in "ab":
         write_spectra(spectra, tmp_path / "runs", f"{name} run.mzML")
-    config = f"--config spectra=runs database={ecoli[1]} tune=2"
-    run_tool("snakemake --cores 2 -s", WORKFLOWS / "snakemake/Snakefile", config, cwd=tmp_path)
-    assert (tmp_path / "results/logs/tune.log").read_text().count("-precursor_mass_offset") == 1
-    assert (tmp_path / "results/psms.idXML").read_text().count("<PeptideHit") > 2.7 * len(
+    stored = (REPOSITORY / "tests/stored/1.0.0/adapter.ini").read_text()
+    (tmp_path / "old.ini").write_text(
+        stored.replace('name="min_peptide_length" value="7"', 'name="min_peptide_length" value="6"')
+    )
+    snakemake(f"spectra=runs database={ecoli[1]} tune=2 ini=old.ini", tmp_path)
+    tuned = Settings.from_ini(tmp_path / "results/tuned.ini")
+    assert tuned.min_peptide_length == 6 and 35 < tuned.precursor_mass_offset < 45
+    assert (tmp_path / "results/psms.idXML").read_text().count("<PeptideHit") > 1.8 * len(
         shell_psms
     )
+
+
+@pytest.mark.needs("snakemake")
+@pytest.mark.parametrize(
+    ("key", "cause"), [("quantify=tmt7plex", "neither lfq"), ("quantifi=lfq", "mean quantify")]
+)
+def test_snakemake_refuses_what_it_does_not_know(experiment, tmp_path, key, cause):
+    done = snakemake(f"spectra={experiment / 'runs'} database=x {key}", tmp_path, code=1)
+    assert cause in done.stdout + done.stderr and not (tmp_path / "results").exists()
+
+
+@pytest.mark.needs("cwltool", "node")
+def test_cwl_runs_an_experiment(experiment, tmp_path):
+    files = "--in", experiment / "runs/A1.mzML", "--database", experiment / "db.fasta"
+    tool = REPOSITORY / "ctd/cwl/SimTandemExperiment.cwl"
+    run_tool("cwltool --no-container", tool, *files, "--out_dir out --tune off", cwd=tmp_path)
+    assert len(rows_of(tmp_path / "out/proteins.tsv")) > 90
 
 
 def test_the_knime_payload_starts_the_tool(tmp_path):
@@ -160,7 +203,9 @@ def test_the_knime_payload_starts_the_tool(tmp_path):
     assert done.stdout.startswith("SimTandemAdapter ")
 
 
-@pytest.mark.parametrize("name", ["SimTandemAdapter", "SimTandemCompare", "SimTandemSimulate"])
+@pytest.mark.parametrize(
+    "name", ["SimTandemAdapter", "SimTandemExperiment", "SimTandemCompare", "SimTandemSimulate"]
+)
 def test_galaxys_linter_accepts_the_tool(name):
     lint = pytest.importorskip("galaxy.tool_util.lint")
     source = pytest.importorskip("galaxy.tool_util.parser").get_tool_source(
@@ -172,7 +217,7 @@ def test_galaxys_linter_accepts_the_tool(name):
     )
 
 
-def test_galaxys_command_runs_with_its_defaults(sample, tmp_path):
+def run_in_galaxy(name, files, folder):
     def defaults(parent):
         values = {}
         for each in parent:
@@ -186,16 +231,25 @@ def test_galaxys_command_runs_with_its_defaults(sample, tmp_path):
             values[each.get("name")] = value
         return values
 
-    tool = etree.parse(REPOSITORY / "ctd/galaxy/SimTandemAdapter.xml")
-    files = {
-        "input": sample / "spectra.mzML",
-        "database": sample / "proteins.fasta",
-        "out": "dataset_1.dat",
-    }
+    tool = etree.parse(REPOSITORY / f"ctd/galaxy/{name}.xml")
     template = pytest.importorskip("Cheetah.Template").Template
     command = str(
         template(tool.findtext("command"), searchList=[defaults(tool.find("inputs")) | files])
     )
-    (tmp_path / "job.sh").write_text(" ".join(command.splitlines()))
-    run_tool("sh job.sh", cwd=tmp_path)
+    (folder / "job.sh").write_text(" ".join(command.splitlines()))
+    run_tool("sh job.sh", cwd=folder)
+
+
+def test_galaxys_command_runs_with_its_defaults(sample, tmp_path):
+    files = {"input": sample / "spectra.mzML", "database": sample / "proteins.fasta"}
+    run_in_galaxy("SimTandemAdapter", files | {"out": "dataset_1.dat"}, tmp_path)
     assert len(psms_in(tmp_path / "dataset_1.dat")) == 240
+
+
+def test_galaxys_experiment_names_the_runs_as_the_user_does(experiment, tmp_path):
+    class Dataset(str):
+        element_identifier, ext = "my run", "mzml"
+
+    files = {"input": [Dataset(experiment / "runs/A1.mzML")], "database": experiment / "db.fasta"}
+    run_in_galaxy("SimTandemExperiment", files, tmp_path)
+    assert "quantity:my_run" in rows_of(tmp_path / "results/proteins.tsv")[0]
