@@ -158,3 +158,13 @@ def test_the_data_folder_of_another_openms_does_no_harm(sample, tmp_path):
         env=os.environ | {"OPENMS_DATA_PATH": str(tmp_path / "share")},
     )
     assert summary_of(done)["PSMs at 1% FDR"] > 150 and not done.stderr
+
+
+@pytest.mark.needs("PeptideIndexer")
+@pytest.mark.parametrize("flags", ["-enzyme lysarginase", "-cleavage_rule '(?=[KR])'"])
+def test_peptideindexer_takes_a_search_with_an_enzyme_that_it_does_not_know(tmp_path, flags):
+    write_fasta([("Y", "MAAKWWGDAAVDTSSERAA")], tmp_path / "more.fasta")
+    rows, kept = through_the_chain(
+        tmp_path, ["KWWGDAAVDTSSE"], f"{flags} -extra_databases more.fasta"
+    )
+    assert [row["proteins"] for row in rows] == ["Y"] and kept == ["KWWGDAAVDTSSE"]

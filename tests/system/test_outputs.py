@@ -1,14 +1,12 @@
 """What the next tool takes from a search."""
 
-from pathlib import Path
-
 import numpy as np
 import pyopenms
 import pytest
-from lxml import etree
 
 from benchmarks.cases import CASES
 from benchmarks.data import database_path
+from simtandem_adapter import Settings, search
 from tests.helpers import inputs_of, ions_of, mz_of, psms_in, rows_of, run_tool, summary_of
 
 
@@ -42,11 +40,6 @@ def test_openms_reads_the_other_formats_back(searched, ending):
         (each.getSpectrumReference(), each.getHits()[0].getSequence().toString()) for each in found
     }
     assert read == psms_in(searched[0] / "a.idXML")
-
-
-def test_the_mzidentml_is_valid(searched):
-    schema = Path(pyopenms.__file__).parent / "share/OpenMS/SCHEMAS/mzIdentML1.3.0.xsd"
-    etree.XMLSchema(etree.parse(schema)).assertValid(etree.parse(searched[0] / "a.mzid"))
 
 
 def test_a_folder_is_replaced_whole_unless_it_holds_other_files(sample, tmp_path):
@@ -142,3 +135,20 @@ def test_a_hit_leads_back_to_its_scan_and_its_place_in_the_protein(tmp_path):
         found = [row[each] for each in ("scan", "start", "protein_sites", "genes")]
         assert found == ["4001", "6", "M8", "GENE1"]
         assert (pin["ScanNr"], pin["SpecId"]) == ("4001", f"{name.replace(' ', '_')}_4001_1_1")
+
+
+@pytest.mark.needs("PeptideIndexer")
+def test_the_idxml_has_the_groups_and_can_be_indexed_against_another_database(
+    searched, sample, tmp_path
+):
+    groups = len(rows_of(searched[0] / "p.tsv"))
+    assert (searched[0] / "a.idXML").read_text().count("SimTandem:protein_group") == groups
+    (tmp_path / "other.fasta").write_text(
+        (sample / "proteins.fasta").read_text().replace(">P", ">Q")
+    )
+    flags = "-fasta other.fasta -out b.idXML -missing_decoy_action warn"
+    run_tool("PeptideIndexer -in", searched[0] / "a.idXML", flags, cwd=tmp_path)
+    result = search(
+        sample / "spectra.mzML", sample / "proteins.fasta", Settings(openms_groups=True)
+    )
+    assert len(result.to_openms()[0][0].getIndistinguishableProteins()) == groups

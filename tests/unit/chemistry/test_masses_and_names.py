@@ -3,7 +3,7 @@ import pytest
 from pyteomics.mass import std_aa_mass
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.chemistry.enzymes import _openms_rule
+from simtandem_adapter.chemistry.enzymes import OWN_RULES, _openms_rule
 from simtandem_adapter.chemistry.lookup import find_modification, find_modifications
 from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
 from simtandem_adapter.chemistry.modifications import Modifications
@@ -25,7 +25,7 @@ def test_the_built_in_defaults_are_those_of_openms():
 
 
 def test_the_listed_enzymes_are_those_of_openms():
-    assert set(ENZYMES) == set(pyopenms.ProteaseDB().getAllNames())
+    assert set(ENZYMES) == {*pyopenms.ProteaseDB().getAllNames(), *OWN_RULES}
 
 
 def test_three_modifications_with_two_per_peptide_make_the_papers_ten_multisets():

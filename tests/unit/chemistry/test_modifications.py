@@ -50,7 +50,7 @@ def test_a_modification_may_name_several_residues_or_a_mass(text, names):
     [
         *(
             ([], [text], "", "a sign, a mass")
-            for text in ("162.1 (K)", "+162,1 (K)", "+162.1", "K+162.1", "+1 (k)")
+            for text in ("162.1 (K)", "+162,1 (K)", "+162.1", "K+162.1")
         ),
         ([], ["+0 (K)"], "", "must lie between"),
         ([], ["+16 (B)"], "", "no single mass"),

@@ -1,0 +1,50 @@
+"""Names as people type them, and their own rules and losses."""
+
+import numpy as np
+import pytest
+
+from simtandem_adapter import Settings, SimTandemError
+from simtandem_adapter.engine.plan import Plan
+from tests.helpers import ions_of, ms2, mz_of, top
+
+
+def test_names_are_forgiving():
+    settings = Settings(
+        enzyme="trypsin",
+        second_enzyme="LysC",
+        variable_modifications=["phospho(sty)", "Acetyl(protein n-term)"],
+    )
+    assert (settings.enzyme, settings.second_enzyme) == ("Trypsin", "Lys-C")
+    names = [each.name for each in Plan(settings).space.modifications.variable]
+    assert names == ["Acetyl (Protein N-term)", *(f"Phospho ({site})" for site in "STY")]
+    with pytest.raises(SimTandemError, match="Did you mean 'Chymotrypsin'"):
+        Settings(enzyme="chymotripsin")
+
+
+@pytest.mark.parametrize(
+    ("rule", "complaint"),
+    [
+        ("(?<=[KR", "no regular expression"),
+        ("[KR]", "not the bonds"),
+        ("(?<=k)", "nowhere"),
+        ("(?<=K)(?=AP)", "further"),
+    ],
+)
+def test_a_rule_that_cannot_work_is_refused(rule, complaint):
+    with pytest.raises(SimTandemError, match=complaint):
+        Plan(Settings(cleavage_rule=rule)).space  # noqa: B018
+
+
+def test_a_given_neutral_loss_explains_its_peaks():
+    peptide = "SAMPLEH[+162.052800]DEVGK"
+    ions = np.array(ions_of(peptide))
+    carrying = ions[~np.isin(ions.round(3), np.round(ions_of("SAMPLEHDEVGK"), 3))]
+    spectrum = ms2(sorted([*ions, *(carrying - 54.0317)]), mz_of(peptide), 2)
+    given = {"variable_modifications": ["+162.0528 (H)"]}
+    plain, told = (
+        top([spectrum], [("X", "MKSAMPLEHDEVGKAA")], **given, neutral_losses=losses)[0]
+        for losses in ([], ["+162.0528 (H)=54.0317"])
+    )
+    assert plain.peptide == told.peptide and told.score > plain.score + 1
+    with pytest.raises(SimTandemError, match="not searched"):
+        top([spectrum], [], neutral_losses=["Phospho (S)=98"])
