@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from tests.helpers import inputs_of, rows_of, run_tool
+from tests.made_experiment import SAMPLES
 
 pytestmark = pytest.mark.needs("chromium", "chromedriver")
 MARKUP = "</script><img/src=x/onerror=alert(1)>$a^$"
@@ -104,3 +105,57 @@ def test_the_comparison_shows_its_plots_and_labels_as_text(browser, searched, en
     )
     text, images = opened(browser, searched / "c.html")
     assert f"{MARKUP}{engines - 1}" in text and images == (3 if engines > 1 else 1)
+
+
+def test_the_spectrum_zooms_and_marks_modifications(browser, searched):
+    from selenium.webdriver import ActionChains
+
+    opened(browser, searched / "a.html")
+    browser.find_element("id", "filter").send_keys("Carbamidomethyl")
+    viewer = browser.find_element("id", "spectrum")
+    assert (
+        browser.find_elements("css selector", "#spectrum .modified")
+        and "Carbamidomethyl" in viewer.text
+    )
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", viewer)
+    whole = len(viewer.find_elements("tag name", "path"))
+    ActionChains(browser).drag_and_drop_by_offset(viewer, -100, 0).perform()
+    assert len(viewer.find_elements("tag name", "path")) < whole / 2
+    browser.find_element("id", "whole").click()
+    assert len(viewer.find_elements("tag name", "path")) == whole
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_experiments_report_keeps_hostile_text_as_text(browser, experiment, tmp_path, width):
+    (tmp_path / "db.fasta").write_text(
+        (experiment / "db.fasta").read_text().replace(">P", f">{MARKUP}")
+    )
+    rows = "".join(f"{name}\t={MARKUP}{name}\t{MARKUP}{name[0]}\n" for name in SAMPLES)
+    (tmp_path / "design.tsv").write_text(f"file\tsample\tcondition\n{rows}")
+    flags = "-database db.fasta -design design.tsv -out_dir . -tune off"
+    run_tool("SimTandemExperiment -in", experiment / "runs", flags, cwd=tmp_path)
+    browser.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride",
+        {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False},
+    )
+    text, images = opened(browser, tmp_path / "report.html")
+    assert (
+        browser.execute_script("return document.documentElement.scrollWidth") <= width
+        and not images
+    )
+    assert "All runs look good" in text and "Labelling efficiency" not in text
+    for title in (
+        "Alignment",
+        "Chromatogram",
+        "Replicate CVs",
+        "Correlation",
+        "Principal components",
+    ):
+        assert title in text
+    browser.find_element("id", "protein-filter").send_keys("gp7")
+    assert f"{MARKUP}7 " in browser.find_element("css selector", "#proteins tbody tr").text
+    assert f"={MARKUP}B2" in browser.find_element("css selector", "#peptides thead").get_attribute(
+        "textContent"
+    )
+    assert len(browser.find_elements("css selector", "#protein-chart rect")) == 4
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
