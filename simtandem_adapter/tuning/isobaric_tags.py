@@ -14,27 +14,34 @@ _TMT = (126.1277, 127.128, 128.131, 129.135, 130.138, 131.141)
 _ITRAQ = (114.111, 115.108, 116.111, 117.115)
 _REPORTERS = {"TMT6plex": _TMT, "TMTpro": _TMT, "iTRAQ4plex": _ITRAQ, "iTRAQ8plex": _ITRAQ}
 _REACH = 0.012
-_FEWEST_CHANNELS, _SMALLEST_SHARE = 2, 0.25
+_FEWEST_CHANNELS, _SMALLEST_SHARE, _FEWEST_SPECTRA = 2, 0.25, 100
 
 
 def tune_isobaric_tags(trials: Trials, **window: Any) -> None:
-    """Tags of one family share their reporters, so the peptides decide between them."""
-    found = {}
-    for title, reporters in _REPORTERS.items():
-        share = _share_with(trials.run.peaks, reporters, max(_REACH, trials.tolerance.at(130)))
-        if share >= _SMALLEST_SHARE and trials.may_change("fixed_modifications"):
-            fixed = on_amines(trials.settings.fixed_modifications, title)
-            count = trials.search(
-                np.arange(trials.sample.clear), None, **window, fixed_modifications=fixed
-            ).count
-            found[count, title] = fixed, f"{share:.0%} of the spectra have the reporters of {title}"
-    if (
-        found
-        and max(found)[0]
-        >= 5 + 1.5 * trials.search(np.arange(trials.sample.clear), None, **window).count
-    ):
-        fixed, evidence = found[max(found)]
-        trials.adopt(evidence, fixed_modifications=fixed)
+    """Tags of one family share their reporters, so the peptides decide between them.
+
+    An ion trap cuts off the reporters, and SPS-MS3 has them in other scans. So where little is
+    identified without a tag, every tag is tried.
+    """
+    reach = max(_REACH, trials.tolerance.at(130))
+    shares = {title: _share_with(trials.run.peaks, mz, reach) for title, mz in _REPORTERS.items()}
+    seen = [title for title, share in shares.items() if share >= _SMALLEST_SHARE]
+    tried = seen or list(_REPORTERS) * (trials.explained_share < _SMALLEST_SHARE)
+    if not (tried and trials.may_change("fixed_modifications")):
+        return
+
+    def hits_with(fixed: Sequence[str]) -> int:
+        spectra = np.arange(max(trials.sample.clear, _FEWEST_SPECTRA))
+        return trials.search(spectra, None, **window, fixed_modifications=fixed).count
+
+    untagged = trials.settings.fixed_modifications
+    hits, title = max((hits_with(on_amines(untagged, title)), title) for title in tried)
+    if hits >= 5 + 1.5 * hits_with(untagged):
+        evidence = f"{shares[title]:.0%} of the spectra have the reporters of {title}"
+        trials.adopt(
+            evidence if seen else f"the peptides have {title}, though MS2 shows no reporters",
+            fixed_modifications=on_amines(untagged, title),
+        )
 
 
 def on_amines(fixed: Sequence[str], tag: str) -> tuple[str, ...]:

@@ -56,6 +56,14 @@ def test_calibration_errors_are_measured(precursor, fragment):
     assert_finds(result, peptides())
 
 
+@pytest.mark.parametrize("tag", ["TMT6plex", "TMTpro", "iTRAQ4plex"])
+def test_a_tag_is_found_where_ms2_has_no_reporters(tag):
+    sequences = [f".({tag})" + each.replace("K", f"K({tag})") for each in peptides()]
+    settings, result = tuned(run_of(sequences))
+    assert {f"{tag} (K)", f"{tag} (N-term)"} <= set(settings.fixed_modifications)
+    assert_finds(result, sequences)
+
+
 def test_a_mistaken_isotope_is_allowed_for():
     settings, result = tuned(run_of(peptides(), isotope=2))
     assert "2" in settings.isotope_error
