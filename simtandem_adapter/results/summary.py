@@ -50,5 +50,6 @@ def verdict_of(results: Results) -> str:
         f"1% FDR. At their own 1% FDR there are {summary['peptides at 1% FDR']:,} peptides and "
         f"{summary['protein groups at 1% FDR']:,} protein groups."
     )
-    advice = " That is few. Check the database, or try -tune apply."
+    cure = "" if results.plan.settings.tune == "apply" else ", or try -tune apply"
+    advice = f" That is few. Check the database{cure}."
     return verdict + advice * (psms < _POOR_YIELD * searched)
