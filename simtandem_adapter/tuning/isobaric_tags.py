@@ -13,6 +13,8 @@ from simtandem_adapter.tuning.trials import Trials
 _TMT = (126.1277, 127.128, 128.131, 129.135, 130.138, 131.141)
 _ITRAQ = (114.111, 115.108, 116.111, 117.115)
 _REPORTERS = {"TMT6plex": _TMT, "TMTpro": _TMT, "iTRAQ4plex": _ITRAQ, "iTRAQ8plex": _ITRAQ}
+_BY_MASS_ALONE = ["TMT6plex", "TMTpro", "iTRAQ4plex"]
+"""iTRAQ 8-plex is within 2 mDa of TMTpro, which is far commoner."""
 _REACH = 0.012
 _FEWEST_CHANNELS, _SMALLEST_SHARE, _FEWEST_SPECTRA = 2, 0.25, 100
 
@@ -21,12 +23,12 @@ def tune_isobaric_tags(trials: Trials, **window: Any) -> None:
     """Tags of one family share their reporters, so the peptides decide between them.
 
     An ion trap cuts off the reporters, and SPS-MS3 has them in other scans. So where little is
-    identified without a tag, every tag is tried.
+    identified without a tag, the tags are tried by their masses.
     """
     reach = max(_REACH, trials.tolerance.at(130))
     shares = {title: _share_with(trials.run.peaks, mz, reach) for title, mz in _REPORTERS.items()}
     seen = [title for title, share in shares.items() if share >= _SMALLEST_SHARE]
-    tried = seen or list(_REPORTERS) * (trials.explained_share < _SMALLEST_SHARE)
+    tried = seen or _BY_MASS_ALONE * (trials.explained_share < _SMALLEST_SHARE)
     if not (tried and trials.may_change("fixed_modifications")):
         return
 
