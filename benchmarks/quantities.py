@@ -1,0 +1,172 @@
+"""Quantities of real data, beside what is known of them: `python -m benchmarks.quantities`."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.data import DATA, database_path, example, spectra_path
+from benchmarks.runs import print_table
+from simtandem_adapter import Settings, search_experiment
+from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
+from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.quantification.normalisation import log_offsets
+from simtandem_adapter.quantification.roll_up import roll_up
+from simtandem_adapter.readers.spectra.any_format import read_scans
+from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.observer import ignore_progress
+from simtandem_adapter.spectra.batch import Batch
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
+
+_SPECIES = {"HUMAN": 0, "YEAST": 1, "ECOLI": -2}
+_SPIKED = {
+    "ENO1_YEAST": (10, 5, 2.5, 1, 2.5, 10),
+    "ALBU_BOVIN": (1, 2.5, 5, 10, 5, 1),
+    "PYGM_RABIT": (2, 2, 2, 2, 1, 1),
+    "CYC_BOVIN": (1, 1, 1, 1, 1, 2),
+}
+_REPORTERS = {
+    "126": 126.12773,
+    "127N": 127.12476,
+    "127C": 127.13108,
+    "128N": 128.12812,
+    "128C": 128.13444,
+    "129N": 129.13147,
+    "129C": 129.13779,
+    "130N": 130.13482,
+    "130C": 130.14115,
+    "131N": 131.13818,
+    "131C": 131.14450,
+}
+_AGREEMENT = ["Values", "Correlation of logs", "Median difference, in log2"]
+
+
+def _agreement(ours: Floats, theirs: Floats) -> list[object]:
+    """Up to one common factor."""
+    one, other = (np.log2(each[(ours > 0) & (theirs > 0)]) for each in (ours, theirs))
+    off = np.median(np.abs(one - other - np.median(one - other)))
+    return [len(one), f"{np.corrcoef(one, other)[0, 1]:.3f}", f"{off:.2f}"]
+
+
+def _scans(path: Path, level: int) -> list[Spectrum | Scan]:
+    found = read_scans(path, (level,), ignore_progress)
+    return [each for item in found for each in (item if isinstance(item, Batch) else [item])]
+
+
+def three_species(folder: Path) -> None:
+    """From ions to proteins. `pip install directlfq` gives the second column."""
+    ions = pd.read_table(DATA / "experiment/three_species_ions.tsv.gz")
+    samples = list(ions.columns[4:])
+    protein, names = pd.factorize(ions.Proteins)
+    values = ions[samples].where(ions[samples] > 0).to_numpy()
+    ours = roll_up(values * np.exp2(-log_offsets(np.log2(values))), protein, len(names))
+    tables = {"SimTandem": pd.DataFrame(ours * np.exp2(-log_offsets(np.log2(ours))), names)}
+    try:
+        from directlfq.lfq_manager import run_lfq
+    except ImportError:
+        print("directLFQ is not installed.")
+    else:
+        ions = ions.assign(
+            protein=ions.Proteins, ion=ions["Modified sequence"] + ions.Charge.map(str)
+        )
+        ions[["protein", "ion", *samples]].to_csv(
+            path := folder / "i.aq_reformat.tsv", sep="\t", index=False
+        )
+        run_lfq(str(path), num_cores=1)
+        found = pd.read_table(f"{path}.protein_intensities.tsv", index_col="protein")
+        tables["directLFQ"] = found[samples].where(found[samples] > 0)
+    ratios = pd.DataFrame(
+        {
+            name: np.log2(table.iloc[:, :3]).mean(axis=1) - np.log2(table.iloc[:, 3:]).mean(axis=1)
+            for name, table in tables.items()
+        }
+    ).dropna()
+    rows = []
+    for species, expected in _SPECIES.items():
+        others = "|".join(_SPECIES.keys() - {species})
+        own = ratios[ratios.index.str.contains(species) & ~ratios.index.str.contains(others)]
+        rows.append([species, len(own), *(own - expected).abs().median().round(2)])
+    print_table("Median error of the log2 ratio", ["Species", "Proteins", *tables], rows)
+
+
+def spiked(folder: Path) -> None:
+    result = search_experiment(spectra_path("erwinia_tmt"), database_path("erwinia"))
+    table = result.to_pandas().set_index("proteins").filter(like="quantity:")
+    names = table.index.map(str)
+    rows = []
+    for name, amounts in _SPIKED.items():
+        found = table[names.str.contains(name)].to_numpy()[0]
+        scaled = " : ".join(f"{each:.1f}" for each in found * max(amounts) / found.max())
+        rows.append([name, " : ".join(map(str, amounts)), scaled])
+    print_table("erwinia_tmt", ["Protein", "Spiked", "Found"], rows)
+    equal = table[~names.str.contains("|".join(_SPIKED))].dropna()
+    print(f"{len(equal)} others: median CV {(equal.std(axis=1) / equal.mean(axis=1)).median():.1%}")
+
+
+def fractions(folder: Path) -> None:
+    """Ion by ion and run by run, beside ProteomicsLFQ."""
+    design = example("FRACTIONS/BSA_design.tsv")
+    runs = sorted(design.parent.glob("*.mzML"))
+    search_experiment(runs, database_path("bsa"), design=design, out_dir=folder / "bsa")
+    ours, theirs = (
+        table.assign(bare=table.PeptideSequence.map(plain_sequence))
+        .groupby(["bare", "PrecursorCharge", "Condition"])
+        .Intensity.sum()
+        for table in map(
+            pd.read_csv, (folder / "bsa/msstats.csv", DATA / "experiment/bsa_fractions_msstats.csv")
+        )
+    )
+    both = pd.concat([ours, theirs], axis=1).to_numpy()
+    row = [np.sum(ours > 0), np.sum(theirs > 0), *_agreement(*both.T)]
+    print_table("BSA fractions", ["SimTandem", "ProteomicsLFQ", *_AGREEMENT], [row])
+
+
+def plain_extraction(folder: Path) -> None:
+    runs = {"vendor/yeast_tmt.raw": ("yeast", 2), "experiment/sps_ms3.mzML.gz": ("human", 3)}
+    rows = [
+        [Path(name).name, *_reporters(DATA / name, database_path(database), level)]
+        for name, (database, level) in runs.items()
+    ]
+    rows.append(["hela_20s.d", *_precursors(DATA / "vendor/hela_20s.d")])
+    print_table("Beside a plain extraction", ["Run", *_AGREEMENT], rows)
+
+
+def _reporters(path: Path, database: Path, level: int) -> list[object]:
+    """The highest peak within 3 mDa, or within 15 where N and C reporters are not both there."""
+    psms = search_experiment(path, database).to_pandas("psms").query("chimeric_rank == 1")
+    scans = {
+        each.parent if level == 3 else each.native_id: each.spectrum if level == 3 else each
+        for each in _scans(path, level)
+    }
+    ours, plain = psms.filter(like="reporter:"), []
+    for scan in map(scans.get, psms.native_id):
+        for name in ours.columns.str.removeprefix("reporter:"):
+            is_split = f"{name[:3]}N" == name or f"{name[:3]}C" == name
+            mz = _REPORTERS.get(name) or _REPORTERS[f"{name}N"] + 0.003
+            is_near = np.abs(scan.mz - mz) <= (0.003 if is_split else 0.015) if scan else None
+            plain.append(scan.intensity[is_near].max(initial=0) if scan else 0)
+    return _agreement(ours.to_numpy().ravel(), np.array(plain))
+
+
+def _precursors(path: Path) -> list[object]:
+    """Two isotopes within 20 ppm and 3% of the mobility, over all of the run's 20 s."""
+    result = search_experiment(path, database_path("human"), Settings(precursor_mass_tolerance=30))
+    frames, plain = _scans(path, 1), dict[str, float]()
+    for psm in {(each.peptide, each.charge): each for each in result.psms}.values():
+        mz = (residue_masses(psm.peptide).sum() + WATER + ISOTOPE_STEP * np.arange(2)) / psm.charge
+        mz = (mz + PROTON) * (1 + 1e-6 * psm.measured_error_ppm)
+        for _, scan, *_, mobility in frames:
+            is_near = np.abs(scan.mz[:, None] / mz - 1).min(axis=1) <= 20e-6
+            is_near &= np.abs(mobility / psm.ion_mobility - 1) <= 0.03
+            plain[psm.peptide] = plain.get(psm.peptide, 0) + float(scan.intensity[is_near].sum())
+    pairs = [(*each.quantities.values(), plain.get(each.peptide, 0)) for each in result.peptides]
+    return _agreement(*np.array(pairs).T)
+
+
+if __name__ == "__main__":
+    chosen = {part.__name__: part for part in (three_species, spiked, fractions, plain_extraction)}
+    with tempfile.TemporaryDirectory() as work:
+        for wanted in sys.argv[1:] or chosen:
+            chosen[wanted](Path(work))
