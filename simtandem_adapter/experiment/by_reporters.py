@@ -19,6 +19,7 @@ from simtandem_adapter.experiment.measurements import (
 )
 from simtandem_adapter.experiment.pool import Pool
 from simtandem_adapter.experiment.searches import lanes_for
+from simtandem_adapter.quantification.identified import Ions
 from simtandem_adapter.quantification.kits import KITS, Tag
 from simtandem_adapter.quantification.reporters import (
     Precursors,
@@ -44,6 +45,17 @@ _COLUMNS = (
     "measured_error_ppm",
     "chimeric_rank",
 )
+_KEPT = np.dtype(
+    [
+        ("run", "i4"),
+        ("peptidoform", "i8"),
+        ("is_accepted", "?"),
+        ("charge", "i8"),
+        ("mass_shift", "f8"),
+        ("purity", "f8"),
+    ]
+)
+"""Of each PSM, until all runs are read."""
 _PURITY_POWER, _LEAST_WEIGHT = 3, 0.01
 """A spectrum that is half another peptide's counts an eighth."""
 
@@ -58,94 +70,101 @@ def measure_reporters(
 ) -> Measurements:
     """`kit` is empty if the spectra are to tell."""
     runs, observer = range(len(pool.runs)), engine.observer
-    is_read = pool.inference.is_accepted | (pool.peptidoform >= 0)
     with (
         observer.step("Reading the reporter ions"),
         ThreadPoolExecutor(lanes_for(pool.runs, engine)) as lanes,
     ):
-        psms, found = zip(*lanes.map(partial(_read, pool, is_read, tag, engine), runs), strict=True)
-    named = {entry.channel for _, entry in rows}
-    has_twins = len({name[:3] for name in named}) < len(named) or any(
-        each.is_split for each in found
-    )
-    channels = KITS[kit][1] if kit else tag.channels if has_twins else tag.nominal_channels
-    is_fine = channels != tag.nominal_channels
-    mz = tag.mz[: len(channels)] if is_fine else tag.nominal_mz
-    heights = [each.fine[:, : len(channels)] if is_fine else each.nominal for each in found]
+        psms, found = zip(*lanes.map(partial(_read, pool, tag, engine), runs), strict=True)
+    channels, mz, heights = _in_channels(found, {entry.channel for _, entry in rows}, tag, kit)
     is_used = [channels_in_use(each, mz) for each in heights]
-    expected = range(len(channels)) if kit else np.flatnonzero(np.any(is_used, axis=0)).tolist()
+    expected = [] if kit else np.flatnonzero(np.any(is_used, axis=0)).tolist()
     layout = lay_out(rows, pool.runs, channels, expected or range(len(channels)))
+    _warn_of_empty_channels(layout, is_used, pool, observer)
     if impurities:
         unmixing = np.linalg.inv(_mixing(impurities, channels, mz))
         heights = [np.where(each > 0, np.maximum(each @ unmixing, 0), 0) for each in heights]
-    _warn_of_empty_channels(layout, is_used, pool, observer)
 
-    form, every = pool.peptidoform[is_read], np.concatenate(psms)
-    counts = (form >= 0) & (every["mass_shift"] == 0)
-    ions, ion = distinct_ions(
-        form[counts], every["charge"][counts], np.zeros(counts.sum()), pool.peptidoforms["mass"]
-    )
-    purity = np.concatenate([each.purity for each in found])
-    weight = np.maximum(np.nan_to_num(purity[counts], nan=1) ** _PURITY_POWER, _LEAST_WEIGHT)
-    trust = np.zeros(len(ions.mz))
-    np.maximum.at(trust, ion, weight)
-    bounds = np.cumsum([0, *map(len, psms)])
-    firsts = np.append(0, np.cumsum(counts))[bounds]
-    assays = []
-    for run, channel, _ in layout.assays:
-        own, values = (
-            slice(*firsts[run : run + 2]),
-            heights[run][counts[bounds[run] : bounds[run + 1]], channel],
-        )
-        sums = np.bincount(ion[own], weight[own] / trust[ion[own]] * values) * is_used[run][channel]
-        seen = np.flatnonzero(sums)
-        assays.append(Measured(seen, sums[seen], np.zeros(len(seen), np.bool_)))
-    quality = []
-    for run in runs:
-        listed = pool.inference.is_accepted[pool.hits_of(run)][is_read[pool.hits_of(run)]]
-        shown = sorted({assay.channel for assay in layout.assays})
-        columns = {
-            f"reporter:{channels[c]}": np.where(heights[run][:, c] > 0, heights[run][:, c], np.nan)
-            for c in shown
-        }
-        columns = {"purity": found[run].purity.round(3)} | columns
-        problem = "its spectra have no reporter ions" * bool(
-            len(psms[run]) and not is_used[run].any()
-        )
-        quality.append(
-            Quality(problem, reporters={name: each[listed] for name, each in columns.items()})
-        )
+    usable = [own * used for own, used in zip(heights, is_used, strict=True)]
+    ions, assays, trust = _summed_by_ion(np.concatenate(psms), usable, layout, pool)
+    quality = [_quality(psms[run], heights[run], is_used[run], layout) for run in runs]
     levels = " and ".join(sorted({f"MS{each.level}" for each in found}))
     method = f"{tag.title.replace('6plex', '')} reporter ions in {levels}"
     return Measurements(method, layout, ions, assays, quality, True, trust)
 
 
-def _read(
-    pool: Pool, is_read: Bools, tag: Tag, engine: Engine, run: int
-) -> tuple[Records, Reporters]:
+def _in_channels(
+    found: Sequence[Reporters], named: set[str], tag: Tag, kit: str
+) -> tuple[Sequence[str], Floats, list[Floats]]:
+    """The channels, their m/z, and each run's heights in them."""
+    names_twins = len({name[:3] for name in named}) < len(named)
+    has_twins = names_twins or any(each.is_split for each in found)
+    channels = KITS[kit][1] if kit else tag.channels if has_twins else tag.nominal_channels
+    if channels == tag.nominal_channels:
+        return channels, tag.nominal_mz, [each.nominal for each in found]
+    return channels, tag.mz[: len(channels)], [each.fine[:, : len(channels)] for each in found]
+
+
+def _summed_by_ion(
+    psms: Records, heights: list[Floats], layout: Layout, pool: Pool
+) -> tuple[Ions, list[Measured], Floats]:
+    """An ion's PSMs are weighted by their purity, and the ion is trusted as its purest one."""
+    counts = (psms["peptidoform"] >= 0) & (psms["mass_shift"] == 0)
+    own = psms[counts]
+    masses = pool.peptidoforms["mass"]
+    ions, ion = distinct_ions(own["peptidoform"], own["charge"], np.zeros(len(own)), masses)
+    weight = np.maximum(np.nan_to_num(own["purity"], nan=1) ** _PURITY_POWER, _LEAST_WEIGHT)
+    trust = np.zeros(len(ions.mz))
+    np.maximum.at(trust, ion, weight)
+    weighted = np.concatenate(heights)[counts] * (weight / trust[ion])[:, None]
+    bounds, assays = np.searchsorted(own["run"], np.arange(len(heights) + 1)), []
+    for run, channel, _ in layout.assays:
+        rows = slice(*bounds[run : run + 2])
+        sums = np.bincount(ion[rows], weighted[rows, channel]).astype(float)
+        seen = np.flatnonzero(sums)
+        assays.append(Measured(seen, sums[seen], np.zeros(len(seen), np.bool_)))
+    return ions, assays, trust
+
+
+def _quality(psms: Records, heights: Floats, is_used: Bools, layout: Layout) -> Quality:
+    listed = np.where(heights > 0, heights, np.nan)[psms["is_accepted"]]
+    columns = {"purity": psms["purity"][psms["is_accepted"]].round(3)}
+    for channel in sorted({assay.channel for assay in layout.assays}):
+        columns[f"reporter:{layout.channels[channel]}"] = listed[:, channel]
+    is_blind = len(psms) and not is_used.any()
+    return Quality("its spectra have no reporter ions" if is_blind else "", reporters=columns)
+
+
+def _read(pool: Pool, tag: Tag, engine: Engine, run: int) -> tuple[Records, Reporters]:
     """A spectrum's reporter ions go to its first peptide, and to a co-isolated one only if that
     makes up most of the isolation window."""
-    psms = pool.read(run, is_read, _COLUMNS)
-    mz = (psms["mass"] / psms["charge"] + PROTON) * (
-        1 + 1e-6 * np.nan_to_num(psms["measured_error_ppm"])
-    )
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(psms["native_id"].tolist()):
-        rows.setdefault(name, []).append(row)
-    collector = ReporterCollector(tag, Precursors(rows, mz, psms["charge"], psms["rt"]))
-    path = pool.runs[run].path
+    is_read = pool.inference.is_accepted | (pool.peptidoform >= 0)
+    psms, path = pool.read(run, is_read, _COLUMNS), pool.runs[run].path
+    collector = ReporterCollector(tag, _precursors(psms))
     levels = (2,) if path.is_dir() else (1, 2, 3)
-    for item in with_surveys(
-        scans_of(path, levels, engine.settings.reader, Observer(), ignore_progress)
-    ):
-        for each in item if isinstance(item, Batch) else [item]:
-            if collector.wants(each):
-                spectrum = each.spectrum if isinstance(each, Scan) else each
-                collector.add(each, centroided(spectrum) or spectrum)
+    scans = scans_of(path, levels, engine.settings.reader, Observer(), ignore_progress)
+    for item in with_surveys(scans):
+        for each in filter(collector.wants, item if isinstance(item, Batch) else [item]):
+            spectrum = each.spectrum if isinstance(each, Scan) else each
+            collector.add(each, centroided(spectrum) or spectrum)
     found = collector.reporters()
     is_minor = (psms["chimeric_rank"] > 1) & ~(found.purity > 0.5)
     found.fine[is_minor] = found.nominal[is_minor] = 0
-    return psms[["charge", "mass_shift"]].astype([("charge", int), ("mass_shift", float)]), found
+    hits = pool.offsets[run] + np.flatnonzero(is_read[pool.hits_of(run)])
+    kept = np.empty(len(psms), _KEPT)
+    kept["run"], kept["purity"] = run, found.purity
+    kept["peptidoform"] = pool.peptidoform[hits]
+    kept["is_accepted"] = pool.inference.is_accepted[hits]
+    kept["charge"], kept["mass_shift"] = psms["charge"], psms["mass_shift"]
+    return kept, found
+
+
+def _precursors(psms: Records) -> Precursors:
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(psms["native_id"].tolist()):
+        rows.setdefault(name, []).append(row)
+    error = 1e-6 * np.nan_to_num(psms["measured_error_ppm"])
+    mz = (psms["mass"] / psms["charge"] + PROTON) * (1 + error)
+    return Precursors(rows, mz, psms["charge"], psms["rt"])
 
 
 def _mixing(impurities: dict[str, list[Leak]], channels: Sequence[str], mz: Floats) -> Floats:
@@ -170,14 +189,8 @@ def _mixing(impurities: dict[str, list[Leak]], channels: Sequence[str], mz: Floa
         mixing[reagent] = 0
         for leak in leaks:
             gaps = np.abs(mz - mz[reagent] - leak.shift)
-            target = (
-                number(leak.channel)
-                if leak.channel
-                else gaps.argmin()
-                if gaps.min() < reach
-                else None
-            )
-            if target is not None:
+            nearest = int(gaps.argmin()) if gaps.min() < reach else None
+            if (target := number(leak.channel) if leak.channel else nearest) is not None:
                 mixing[reagent, target] += leak.share
     return mixing
 
@@ -196,11 +209,6 @@ def _warn_of_empty_channels(
             "-quantify."
         )
     expected = {(run, channel) for run, channel, _ in layout.assays}
-    if others := {
-        int(c)
-        for run, each in enumerate(is_used)
-        for c in np.flatnonzero(each).tolist()
-        if (run, c) not in expected
-    }:
+    if others := {c for run, c in np.argwhere(is_used).tolist() if (run, c) not in expected}:
         unlisted = ", ".join(layout.channels[channel] for channel in sorted(others))
         observer.warn(f"The channels {unlisted} hold signal, but -design has no row for them.")
