@@ -11,7 +11,7 @@ from pyteomics.mztab import MzTab
 from benchmarks import data
 from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.evaluation.chromatography import eluted
-from simtandem_adapter.quantification.kits import TMT, TMT_PRO
+from simtandem_adapter.quantification.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
 from simtandem_adapter.spectra.spectrum import Scan
 from simtandem_adapter.writers.mzml import write_mzml
 from tests.helpers import SPIKED, rows_of, run_tool
@@ -190,6 +190,16 @@ def test_the_kit_and_its_channels_come_from_the_spectra(experiment, tmp_path, ta
     )
     assert "channel 128C is empty" in named.warnings[0]
     assert all(np.isnan(row.quantities["run:128C"]) for row in named.proteins)
+
+
+@pytest.mark.parametrize("tag", [ITRAQ_4, ITRAQ_8], ids=lambda tag: tag.title)
+def test_itraq_is_found_and_quantified_with_nothing_set(experiment, tmp_path, tag):
+    channels = np.ones((len(OWNERS), len(tag.channels)))
+    channels[:, -1] = AMOUNTS
+    write_plex(tmp_path / "run.mzML", tag, channels)
+    result = search_experiment(tmp_path, experiment / "db.fasta")
+    assert result.samples == [f"run:{name}" for name in tag.channels]
+    assert_ratios(result, 0, -1)
 
 
 def test_plexes_are_joined_through_their_reference(experiment, tmp_path):
