@@ -70,33 +70,22 @@ class ExperimentResult:
         return data_frame(level, {"psms": self._psm_columns, **made})
 
     def plot_spectrum(self, psm: Any) -> Any:
-        """One of `psms` in its annotated spectrum, as a Matplotlib figure. Its run is read
-        again."""
+        """One of `psms` in its annotated spectrum, as a Matplotlib figure. Rereads its run."""
         from simtandem_adapter.report.spectrum_figure import spectrum_figure
 
         searched = self._experiment.searched
-        if (
-            number := next(
-                (
-                    n
-                    for n, each in enumerate(searched.runs)
-                    if each.name == getattr(psm, "run", None)
-                ),
-                None,
-            )
-        ) is None:
+        names = [each.name for each in searched.runs]
+        if getattr(psm, "run", None) not in names:
             raise IllegalParameter("plot_spectrum takes one of this result's psms.")
+        number = names.index(psm.run)
         run = load_run(searched.runs[number].path, searched.engine.plan, Observer())
         spectrum = run.native_ids.index(psm.native_id)
         value, unit = searched.facts[number]["fragment_tolerance"].split()
-        tolerance = Tolerance.of(
-            float(value)
-            + abs(np.nan_to_num(psm.measured_error_ppm - psm.error_ppm)) * (unit == "ppm"),
-            unit,
-        )
-        return spectrum_figure(
-            psm, *run.peaks.of(spectrum), int(run.fragmentation[spectrum]), tolerance
-        )
+        # The peaks are as measured, and the tolerance is for calibrated ones.
+        drift = abs(np.nan_to_num(psm.measured_error_ppm - psm.error_ppm)) * (unit == "ppm")
+        tolerance = Tolerance.of(float(value) + drift, unit)
+        fragmentation = int(run.fragmentation[spectrum])
+        return spectrum_figure(psm, *run.peaks.of(spectrum), fragmentation, tolerance)
 
     def write_report(self, path: PathLike) -> None:
         tables = protein_table(self._experiment), peptide_table(self._experiment)

@@ -25,9 +25,10 @@ def records(name: str, columns: Columns) -> list[Any]:
     for title, column in columns.items():
         prefix, colon, key = title.partition(":")
         values = column.tolist() if isinstance(column, np.ndarray) else column
-        (grouped.setdefault(_PLURALS[prefix], {}) if colon else fields)[key if colon else title] = (
-            values
-        )
+        if colon:
+            grouped.setdefault(_PLURALS[prefix], {})[key] = values
+        else:
+            fields[title] = values
     for field, members in grouped.items():
         fields[field] = [
             dict(zip(members, row, strict=True)) for row in zip(*members.values(), strict=True)

@@ -23,6 +23,7 @@ from simtandem_adapter.writers.identifications import as_openms
 from simtandem_adapter.writers.idxml import idxml_pieces
 from simtandem_adapter.writers.tsv import Columns, psm_lines
 
+_KEY = operator.attrgetter("native_id", "peptide", "chimeric_rank", "rank")
 _OF_PEPTIDES = ("peptide", "proteins", "genes", "target_decoy", "pep", "score", "start")
 
 
@@ -66,22 +67,13 @@ class SearchResult:
         """One of `psms` in its annotated spectrum, as a Matplotlib figure."""
         from simtandem_adapter.report.spectrum_figure import spectrum_figure
 
-        results, key = (
-            self._results,
-            operator.attrgetter("native_id", "peptide", "chimeric_rank", "rank"),
-        )
-        if (
-            hit := next((n for n, each in enumerate(self.psms) if key(each) == key(psm)), None)
-        ) is None:
+        results, keys = self._results, list(map(_KEY, self.psms))
+        if _KEY(psm) not in keys:
             raise IllegalParameter("plot_spectrum takes one of this result's psms.")
-        spectrum = results.hits.spectrum[hit]
+        run, spectrum = results.run, results.hits.spectrum[keys.index(_KEY(psm))]
         tolerance = results.scan_types[results.scan_type_of_spectrum[spectrum]].fragment_tolerance
-        return spectrum_figure(
-            psm,
-            *results.run.peaks.of(spectrum),
-            int(results.run.fragmentation[spectrum]),
-            tolerance,
-        )
+        fragmentation = int(run.fragmentation[spectrum])
+        return spectrum_figure(psm, *run.peaks.of(spectrum), fragmentation, tolerance)
 
     def write_idxml(self, path: str | os.PathLike[str]) -> None:
         with Outputs() as outputs:

@@ -47,16 +47,9 @@ def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
     found, comparisons = [first.hits], first.comparisons
     for number in range(1, most):
         last = found[-1].take(found[-1].rank == 0)
-        kept = unexplained(
-            *(
-                run.peaks,
-                last.peptidoforms,
-                last.spectrum,
-                last.charge,
-                fragmentation[last.spectrum],
-            ),
-            *(first.matches.residues, space.chemistry, score.tolerance),
-        )
+        explained = last.peptidoforms, last.spectrum, last.charge, fragmentation[last.spectrum]
+        residues = first.matches.residues
+        kept = unexplained(run.peaks, *explained, residues, space.chemistry, score.tolerance)
         run = replace(run, peaks=run.peaks.where(kept))
         # A poor first hit may hide a peptide of another precursor. A second poor one ends it.
         going_on = last.spectrum[(last.e_value < _CONVINCING) | (number == 1)]

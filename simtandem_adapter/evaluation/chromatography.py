@@ -29,19 +29,10 @@ def eluted(spectra: Sequence[Spectrum], amounts: Floats, seed: int) -> Iterator[
         level = heights * np.exp(-0.5 * ((second - apex) / _SIGMA) ** 2)
         live = np.flatnonzero(level > 1e3)
         at = isotopes[live].ravel() * (1 + 1e-6 * chance.normal(0, _PPM, 4 * len(live)))
-        intensity = (level[live, None] * pattern[live]).ravel() * chance.lognormal(
-            0, _NOISE, len(at)
-        )
-        order = np.argsort(at)
-        yield Scan(
-            1,
-            Spectrum(
-                f"scan={1000 * second + 1}", at[order], intensity[order], None, seconds=second
-            ),
-        )
-        for number, ion in enumerate(
-            np.flatnonzero(is_fragmented & (apex.astype(int) == second)), 2
-        ):
-            yield spectra[int(ion)]._replace(
-                native_id=f"scan={1000 * second + number}", seconds=second + number / 1000
-            )
+        intensity = (level[live, None] * pattern[live]).ravel()
+        intensity *= chance.lognormal(0, _NOISE, len(at))
+        order, scan = np.argsort(at), 1000 * second + 1
+        yield Scan(1, Spectrum(f"scan={scan}", at[order], intensity[order], None, seconds=second))
+        for turn, ion in enumerate(np.flatnonzero(is_fragmented & (apex // 1 == second)), 1):
+            name, seconds = f"scan={scan + turn}", second + (turn + 1) / 1000
+            yield spectra[int(ion)]._replace(native_id=name, seconds=seconds)

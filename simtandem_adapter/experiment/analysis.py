@@ -142,9 +142,7 @@ def _measure(searched: Searched, pool: Pool) -> Measurements | None:
     tag, channels = _labels(engine, options)
     if options.quantify == "none":
         return None
-    if dia := [
-        r.name for r, facts in zip(pool.runs, searched.facts, strict=True) if facts["is_dia"]
-    ]:
+    if dia := [pool.runs[n].name for n, facts in enumerate(searched.facts) if facts["is_dia"]]:
         engine.observer.warn(
             f"{some_of(dia)}: these are DIA runs. Their spectra are searched one by one, and "
             "quantities come from MS1 alone. No fragment is traced, so a DIA engine finds more."

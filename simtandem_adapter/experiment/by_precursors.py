@@ -53,23 +53,21 @@ def measure_precursors(
 ) -> Measurements:
     """Two passes over each run: for the peaks that it has identified, which align the runs, and
     then for those that it has not."""
-    with TemporaryDirectory(prefix="simtandem-") as scratch:
+    runs, observer = range(len(pool.runs)), engine.observer
+    groups = layout.runs_by_fraction if options.match_between_runs else [[run] for run in runs]
+    with (
+        TemporaryDirectory(prefix="simtandem-") as scratch,
+        ThreadPoolExecutor(lanes_for(pool.runs, engine)) as lanes,
+    ):
         tracer = _Tracer(pool, len(layout.channels), engine.settings.reader, Path(scratch))
-        runs, observer = range(len(pool.runs)), engine.observer
-        with ThreadPoolExecutor(lanes_for(pool.runs, engine)) as lanes:
-            with observer.step("Tracing the identified peptides") as advance:
-                for run, _ in enumerate(lanes.map(tracer.trace_own, runs)):
-                    advance((run + 1) / len(runs))
-            with observer.step("Matching between runs") as advance:
-                groups = (
-                    layout.runs_by_fraction
-                    if options.match_between_runs
-                    else [[run] for run in runs]
-                )
-                for number, members in enumerate(groups):
-                    jobs = tracer.transfer_jobs(members, options.fdr)
-                    for done, _ in enumerate(lanes.map(lambda job: job(), jobs), 1):
-                        advance((number + done / len(jobs)) / len(groups))
+        with observer.step("Tracing the identified peptides") as advance:
+            for done, _ in enumerate(lanes.map(tracer.trace_own, runs), 1):
+                advance(done / len(runs))
+        with observer.step("Matching between runs") as advance:
+            for number, members in enumerate(groups):
+                jobs = tracer.transfer_jobs(members, options.fdr)
+                for done, _ in enumerate(lanes.map(lambda job: job(), jobs), 1):
+                    advance((number + done / len(jobs)) / len(groups))
     assays = [tracer.measured(assay.run, assay.channel) for assay in layout.assays]
     method = "isotope labels" if layout.channels[0] else "label-free"
     return Measurements(method, layout, tracer.unlabelled, assays, tracer.quality)
@@ -87,15 +85,12 @@ class _Tracer:
         form = pool.peptidoform[hits]
         self.unlabelled, ion = distinct_ions(form, psms["charge"], psms["faims_cv"], masses[:, 0])
         ions = Ions._make(np.repeat(column, channels) for column in self.unlabelled)
-        self.ions = ions._replace(
-            mz=masses[self.unlabelled.peptidoform].ravel() / ions.charge + PROTON
-        )
+        mz = masses[self.unlabelled.peptidoform].ravel() / ions.charge + PROTON
+        self.ions = ions._replace(mz=mz)
         off = np.abs(masses[form] - psms["mass"][:, None])
         # A mass shift makes another ion, and a peptide without a labelled residue has no channel.
-        is_usable = (
-            (np.sum(off < 0.01, axis=1) == 1) & (psms["mass_shift"] == 0) & np.isfinite(psms["rt"])
-        )
-        is_usable &= psms["random_match"] <= MOST_DOUBT
+        is_usable = (np.sum(off < 0.01, axis=1) == 1) & (psms["mass_shift"] == 0)
+        is_usable &= np.isfinite(psms["rt"]) & (psms["random_match"] <= MOST_DOUBT)
         ion, bounds = ion * channels + off.argmin(axis=1), np.searchsorted(hits, pool.offsets)
         self._seen = [
             _sightings(*(each[a:b][is_usable[a:b]] for each in (psms, ion)))
@@ -170,18 +165,15 @@ class _Tracer:
             seconds[is_foreign] = aligned.warp.at(times[form[is_foreign]])
             spread[is_foreign] = max(aligned.spread, closest)
             grid = np.nanquantile(times, np.linspace(0.01, 0.99, _POINTS))
-            quality.shifts, quality.alignment_spread = (
-                (grid, aligned.warp.at(grid) - grid),
-                aligned.spread,
-            )
+            quality.shifts = grid, aligned.warp.at(grid) - grid
+            quality.alignment_spread = aligned.spread
         offset = nan_median(np.append(own.peaks["mobility"] - mobility[own.ion], np.nan), 0)
         columns = ion, seconds, spread, mobility[ion] + offset
         expected = Expected._make(each[np.isfinite(seconds)] for each in columns)
         saved = self._scratch / f"{run}.npz"
         if len(expected.ion):
-            found = transfer(
-                _load(saved) if saved.exists() else self._read(run), self.ions, own, expected, fdr
-            )
+            ms1 = _load(saved) if saved.exists() else self._read(run)
+            found = transfer(ms1, self.ions, own, expected, fdr)
             more = Measured(found.ion, found.peaks["area"], np.ones(len(found.ion), np.bool_))
             self._found[run] = Measured._make(map(np.append, self._found[run], more))
             quality.decoy_transfers = found.decoys
@@ -196,15 +188,11 @@ class _Tracer:
 
 
 def _channel_masses(peptidoforms: Records, channels: int) -> Floats:
-    masses = np.repeat(peptidoforms["mass"] - peptidoforms["mass_shift"], channels).reshape(
-        -1, channels
-    )
-    for row, (own, forms) in enumerate(
-        peptidoforms[["peptide", "in_channels"]].tolist() * (channels > 1)
-    ):
-        masses[row] += (
-            np.array([residue_masses(each).sum() for each in forms]) - residue_masses(own).sum()
-        )
+    masses = np.tile((peptidoforms["mass"] - peptidoforms["mass_shift"])[:, None], channels)
+    if channels > 1:
+        for row, (own, forms) in enumerate(peptidoforms[["peptide", "in_channels"]].tolist()):
+            labelled = np.array([residue_masses(each).sum() for each in forms])
+            masses[row] += labelled - residue_masses(own).sum()
     return masses
 
 

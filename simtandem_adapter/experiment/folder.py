@@ -118,9 +118,8 @@ class Folder:
                 column = arrays[name][rows]
                 if dtype[name].hasobject:
                     values = json.loads(arrays[f"{name}.json"].tobytes())
-                    column = objects([*map(tuple, values)] if name in TUPLE_COLUMNS else values)[
-                        column
-                    ]
+                    values = list(map(tuple, values)) if name in TUPLE_COLUMNS else values
+                    column = objects(values)[column]
                 table[name] = column
         return table
 

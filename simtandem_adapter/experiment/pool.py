@@ -48,20 +48,11 @@ class Pool:
                 table[name].copy() for name in _EVIDENCE
             )
             numbers = [sequences[each.replace("I", "L")] for each in bare.tolist()]
-            form_parts.append(
-                np.array([forms[key] for key in zip(numbers, modifications, strict=True)], int)
-            )
+            keys = zip(numbers, modifications, strict=True)
+            form_parts.append(np.array([forms[key] for key in keys], int))
             proteins = [known.setdefault(each, each) for each in holders.tolist()]
-            parts.append(
-                Evidence(
-                    merit,
-                    label == "decoy",
-                    random_match,
-                    fdr_class,
-                    np.array(numbers, int),
-                    proteins,
-                )
-            )
+            is_decoy, sequence = label == "decoy", np.array(numbers, int)
+            parts.append(Evidence(merit, is_decoy, random_match, fdr_class, sequence, proteins))
         decoys = database.targets_of(np.flatnonzero(database.is_decoy))
         inference = Inference(Evidence.join(parts), decoys, fdr)
         sizes = offsets_of([len(each) for each in form_parts])

@@ -41,14 +41,11 @@ def quantities_of(
         observer.note(f"With only {groups} protein groups, the samples are not normalised.")
     normalises = normalises and groups >= _FEWEST_PROTEINS
     sample_of = np.array([assay.sample for assay in layout.assays])
-    factors = (
-        _factors(measured, _sets_to_normalise(measured)) if normalises else np.ones(len(sample_of))
-    )
-    table, anchor = (
-        _joined_plexes(measured, factors, observer)
-        if measured.is_isobaric
-        else (_joined(measured, factors, range(len(factors))), None)
-    )
+    factors = _factors(measured) if normalises else np.ones(len(sample_of))
+    if measured.is_isobaric:
+        table, anchor = _joined_plexes(measured, factors, observer)
+    else:
+        table, anchor = _joined(measured, factors, range(len(factors))), None
 
     def rolled_up(owner: Ints, owners: int) -> Floats:
         columns = table if anchor is None else np.column_stack([table, anchor])
@@ -85,18 +82,16 @@ def _sets_to_normalise(measured: Measurements) -> list[list[int]]:
     return list(sets.values())
 
 
-def _factors(measured: Measurements, sets: list[list[int]]) -> Floats:
+def _factors(measured: Measurements) -> Floats:
     factors = np.ones(len(measured.assays))
-    for members in sets:
+    for members in _sets_to_normalise(measured):
         if measured.is_isobaric:  # A channel was loaded once, for all its fractions.
             samples = [measured.layout.assays[n].sample for n in members]
             present, column = np.unique(samples, return_inverse=True)
             table = _joined(measured, np.ones(len(factors)), members)[:, present]
         else:
-            column, table = (
-                np.arange(len(members)),
-                np.full((len(measured.ions.mz), len(members)), np.nan, np.float32),
-            )
+            column = np.arange(len(members))
+            table = np.full((len(measured.ions.mz), len(members)), np.nan, np.float32)
             for at, number in enumerate(members):
                 table[measured.assays[number].ion, at] = measured.assays[number].intensity
         factors[members] = np.exp2(-log_offsets(np.log2(table)))[column]
@@ -110,16 +105,14 @@ def _joined(measured: Measurements, factors: Floats, members: Iterable[int]) -> 
     for number in members:
         run, _, sample = layout.assays[number]
         # Reporter ions depend on when a spectrum was taken, so their repeats add up too.
-        repeats.setdefault(
-            (sample, str(run) if measured.is_isobaric else layout.fractions[run]), []
-        ).append(number)
+        fraction = str(run) if measured.is_isobaric else layout.fractions[run]
+        repeats.setdefault((sample, fraction), []).append(number)
     table = np.zeros((count, len(layout.samples)), np.float32)
     for (sample, _), numbers in repeats.items():
         ion = np.concatenate([measured.assays[n].ion for n in numbers])
         values = np.concatenate([measured.assays[n].intensity * factors[n] for n in numbers])
-        table[:, sample] += np.bincount(ion, values, count) / np.maximum(
-            np.bincount(ion, minlength=count), 1
-        )
+        times_seen = np.maximum(np.bincount(ion, minlength=count), 1)
+        table[:, sample] += np.bincount(ion, values, count) / times_seen
     return np.where(table > 0, table, np.nan)
 
 

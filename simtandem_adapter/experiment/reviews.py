@@ -115,15 +115,13 @@ def _judge(review: Review, facts: Facts) -> None:
         )
     if review.failures:
         return
+    missed, foreign, labelled = review.missed_cleavages, review.contaminants, review.labelled
     doubts = {
         f"only {share:.0%} of its spectra are identified": share < _LOW_SHARE,
         f"its precursors are {review.error_ppm:+.0f} ppm off": abs(review.error_ppm) > _MOST_PPM,
-        f"{review.missed_cleavages:.0%} of its PSMs have a missed cleavage": review.missed_cleavages
-        > _MOST_MISSED,
-        f"{review.contaminants:.0%} of its PSMs are contaminants": review.contaminants
-        > _MOST_CONTAMINANTS,
-        f"only {review.labelled:.0%} of its N-termini have the tag": review.labelled
-        < _LEAST_LABELLED,
+        f"{missed:.0%} of its PSMs have a missed cleavage": missed > _MOST_MISSED,
+        f"{foreign:.0%} of its PSMs are contaminants": foreign > _MOST_CONTAMINANTS,
+        f"only {labelled:.0%} of its N-termini have the tag": labelled < _LEAST_LABELLED,
         "its search gave a warning": bool(facts["warnings"]),
     }
     review.doubts += [text for text, holds in doubts.items() if holds]

@@ -47,16 +47,11 @@ class Searcher:
         """A run that fails costs the others nothing."""
         engine = self.engine
         key = search_key(engine.settings, engine.tables.database) | {"centroid": self.centroid}
-        found = dict(
-            zip(
-                runs, engine.tables.workers.map(lambda run: self._kept(run, key), runs), strict=True
-            )
-        )
+        kept = engine.tables.workers.map(lambda run: self._kept(run, key), runs)
+        found = dict(zip(runs, kept, strict=True))
         missing = [run for run, facts in found.items() if facts is None]
-        if len(missing) < len(runs):
-            engine.observer.status(
-                f"{len(runs) - len(missing)} of {len(runs)} runs are searched already."
-            )
+        if done := len(runs) - len(missing):
+            engine.observer.status(f"{done} of {len(runs)} runs are searched already.")
         lanes = 1
         if len(missing) > 1:
             with engine.observer.step("Digesting the database"):
@@ -87,10 +82,7 @@ class Searcher:
         return facts if is_current else None
 
     def _written(self, run: RunFile) -> list[Path]:
-        return [
-            self.folder.path / outputs_of(run, bool(self.page))[0],
-            self.folder.table_path(run.name),
-        ]
+        return [self.folder.path / outputs_of(run, False)[0], self.folder.table_path(run.name)]
 
     def _search(self, file: RunFile, key: dict[str, Any], observer: Observer) -> Facts:
         engine = replace(self.engine, tables=self.engine.tables.for_one_run(), observer=observer)

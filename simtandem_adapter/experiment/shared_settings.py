@@ -49,12 +49,10 @@ def as_stated(
     settings = replace(settings, **stated)
     channels = {entry.channel for entry in design.entries} if design else set()
     tag = TMT_PRO if any("132" <= name < "136" for name in channels) else None
-    if (tag := KITS[options.quantify][0] if options.quantify in KITS else tag) and not tag_of(
-        settings
-    ):
-        settings = replace(
-            settings, fixed_modifications=on_amines(settings.fixed_modifications, tag.title)
-        )
+    tag = KITS[options.quantify][0] if options.quantify in KITS else tag
+    if tag and not tag_of(settings):
+        tagged = on_amines(settings.fixed_modifications, tag.title)
+        settings = replace(settings, fixed_modifications=tagged)
     return settings, free - stated.keys()
 
 
@@ -78,9 +76,8 @@ def tuned(
     runs: list[RunFile], engine: Engine, free: frozenset[str], options: Options, folder: Folder
 ) -> Tuning:
     """Tuning is kept as runs are added, so that those before need no new search."""
-    key: dict[str, Any] = search_key(engine.settings, engine.tables.database) | {
-        "runs": options.tuning_runs
-    }
+    key = search_key(engine.settings, engine.tables.database)
+    key["runs"] = options.tuning_runs
     key["set"] = sorted(left_alone(engine.settings) - free - set(_OF_NO_EFFECT))
     record, sizes = folder.read("tuning"), {run.name: run.size for run in runs}
     if record.get("key") != key and options.step == "search":
@@ -90,11 +87,9 @@ def tuned(
     if record.get("key") != key or not is_kept:
         with engine.observer.step("Tuning") as advance:
             samples = _samples(runs, engine, options.tuning_runs)
-            tuning = (
-                tune(Run.join(list(samples.values())), engine, free, advance=advance)
-                if samples
-                else Tuning(engine.settings)
-            )
+            tuning = Tuning(engine.settings)
+            if samples:
+                tuning = tune(Run.join(list(samples.values())), engine, free, advance=advance)
         record = {"key": key, "offered": sizes, "from": list(samples), "hits": tuning.hits}
         folder.write("tuning", record | {"sampled": tuning.sampled, "choices": tuning.choices})
         record = folder.read("tuning")
@@ -111,9 +106,8 @@ def _samples(runs: list[RunFile], engine: Engine, count: int) -> dict[str, Run]:
     usual = np.median([run.size for run in runs]) / 2
     large = [run for run in runs if run.size >= usual]
     samples: dict[str, Run] = {}
-    for file in dict.fromkeys(
-        [*(large[n] for n in evenly_spaced(len(large), count)), *large, *runs]
-    ):
+    spaced = [large[n] for n in evenly_spaced(len(large), count)]
+    for file in dict.fromkeys([*spaced, *large, *runs]):
         try:
             run = load_run(file.path, engine.plan, Observer())
         except SimTandemError:  # Its search will name it.

@@ -1,6 +1,6 @@
 """An experiment's tables, by columns. They hold accepted targets only."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from simtandem_adapter.results.identifications import Psm
 from simtandem_adapter.runtime.arrays import Floats, Ints, objects
 from simtandem_adapter.writers.tsv import Columns
 
+_ORIGINS = ["", "transferred", "identified"]
 _OF_ONE_RUN = ("rank", "group_q_value", "target_decoy")
 _OF_PEPTIDES = ("peptide", "proteins", "genes", "q_value", "pep", "score", "start")
 _OF_FORMS = ("modifications", "protein_sites", "site_probabilities", "missed_cleavages")
@@ -16,17 +17,18 @@ _OF_FORMS = ("modifications", "protein_sites", "site_probabilities", "missed_cle
 
 def protein_table(experiment: Experiment) -> Columns:
     pool, quantities = experiment.pool, experiment.quantities
-    proteome, groups = (
-        experiment.searched.engine.tables.database.proteome,
-        pool.inference.accepted_groups,
-    )
+    proteome = experiment.searched.engine.tables.database.proteome
+    groups = pool.inference.accepted_groups
     bare = dict(zip(pool.peptide_of_peptidoform.tolist(), pool.peptidoforms["bare"], strict=True))
-    sequences = [[bare[n] for n in group.peptides if n in bare] for group in groups]
     group_of_form = pool.group_of_peptide[pool.peptide_of_peptidoform]
     group_of_hit = np.append(group_of_form, -1)[pool.peptidoform]
 
     def tally(members: Ints) -> Ints:
         return np.bincount(members[members >= 0], minlength=len(groups))
+
+    def coverage(protein: str, peptides: Iterable[int]) -> float:
+        sequences = [bare[n] for n in peptides if n in bare]
+        return proteome.coverage(proteome.numbers[protein], sequences)
 
     columns: Columns = {
         "proteins": [group.proteins for group in groups],
@@ -36,12 +38,7 @@ def protein_table(experiment: Experiment) -> Columns:
         "contaminant": [_is_contaminant(experiment, group.proteins) for group in groups],
         "peptides": np.array([len(group.peptides) for group in groups], int),
         "psms": tally(group_of_hit),
-        "coverage": np.array(
-            [
-                proteome.coverage(proteome.numbers[group.proteins[0]], own)
-                for group, own in zip(groups, sequences, strict=True)
-            ]
-        ),
+        "coverage": np.array([coverage(group.proteins[0], group.peptides) for group in groups]),
     }
     if quantities:
         columns["quantified_ions"] = tally(quantities.group_of_ion)
@@ -70,9 +67,7 @@ def peptide_table(experiment: Experiment) -> Columns:
     if quantities:
         origin = np.isfinite(quantities.peptides) * (1 + quantities.is_identified)
         columns |= _by_sample(experiment, "quantity", quantities.peptides)
-        columns |= _by_sample(
-            experiment, "origin", objects(["", "transferred", "identified"])[origin]
-        )
+        columns |= _by_sample(experiment, "origin", objects(_ORIGINS)[origin])
     return columns
 
 

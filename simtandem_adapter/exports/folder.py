@@ -19,23 +19,15 @@ from simtandem_adapter.writers.tsv import column_lines
 
 
 def write_experiment(experiment: Experiment, ini: str, warnings: list[str]) -> list[str]:
-    """Returns the answer in words. That and the `warnings` are kept for a call with nothing to
-    do."""
-    searched, folder, quantities = (
-        experiment.searched,
-        experiment.searched.folder,
-        experiment.quantities,
-    )
-    proteins, peptides, runs = (
-        protein_table(experiment),
-        peptide_table(experiment),
-        run_table(experiment),
-    )
+    """Returns the answer in words. It is kept with the `warnings`, for a call with no work."""
+    searched, quantities = experiment.searched, experiment.quantities
+    proteins, peptides = protein_table(experiment), peptide_table(experiment)
+    folder = searched.folder
     files = {
         "proteins.tsv": column_lines([proteins]),
         "peptides.tsv": column_lines([peptides]),
         "psms.tsv": column_lines(psm_table(experiment, run) for run in range(len(searched.runs))),
-        "runs.tsv": column_lines([runs]),
+        "runs.tsv": column_lines([run_table(experiment)]),
         "experiment.mzTab": mztab_lines(experiment, proteins),
         REPORT: iter([experiment_report(experiment, proteins, peptides)]),
         SETTINGS: iter([ini]),

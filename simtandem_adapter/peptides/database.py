@@ -122,10 +122,9 @@ def without_shared_entries(parts: list[Database], observer: Observer) -> list[Da
         kept = [n for n, name in enumerate(accessions) if known.get(name) != sequences[n]]
         if clashes := [accessions[n] for n in kept if accessions[n] in known]:
             observer.warn(
-                f"{part.name} gives {len(clashes)} accessions, such as {clashes[0]}, "
-                "another sequence "
-                "than an earlier file. All are searched, but no result can tell them apart; "
-                "rename them."
+                f"{part.name} gives {len(clashes)} accessions, such as {clashes[0]}, another "
+                "sequence than an earlier file. All are searched, but no result can tell them "
+                "apart; rename them."
             )
         known |= zip(accessions, sequences, strict=True)
         if kept:

@@ -36,10 +36,9 @@ def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
     for _ in range(2):
         times = nan_median(common, axis=0)
         is_shared = np.isfinite(common).sum(axis=0) > 1
+        shared = np.where(is_shared, times, np.nan)
         for run, own in enumerate(apexes):
-            if np.isfinite(common[run]).any() and (
-                warp := _fit(own, np.where(is_shared, times, np.nan))
-            ):
+            if np.isfinite(common[run]).any() and (warp := _fit(own, shared)):
                 common[run] = warp.at(own)
     times = nan_median(common, axis=0)
     off = np.abs(common - times)

@@ -116,9 +116,8 @@ def first_claims(ions: Ions, ion: Ints, peaks: Records, instrument: Instrument) 
         if not len(left):
             break
         right = left + distance
-        is_same = (series[left] == series[right]) & ~(
-            np.abs(mobility[left] - mobility[right]) > 0.01
-        )
+        is_same = series[left] == series[right]
+        is_same &= ~(np.abs(mobility[left] - mobility[right]) > 0.01)
         is_same &= np.abs(apex[left] - apex[right]) <= instrument.width / 4
         is_first[np.maximum(order[left], order[right])[is_same]] = False
     return is_first

@@ -77,11 +77,8 @@ class ReporterCollector:
 
     def reporters(self) -> Reporters:
         # MS3 scans may serve another end, such as a neutral loss, and then have no reporters.
-        level = (
-            3
-            if sum(each.shape[1] > 1 for each in self._peaks[3].values()) * 2 > len(self._peaks[3])
-            else 2
-        )
+        with_reporters = sum(each.shape[1] > 1 for each in self._peaks[3].values())
+        level = 3 if 2 * with_reporters > len(self._peaks[3]) else 2
         found = [self._peaks[level].get(row, np.zeros((2, 0))) for row in range(len(self._purity))]
         sizes = offsets_of([each.shape[1] for each in found])
         peaks = Peaks(sizes, *np.concatenate([np.zeros((2, 0)), *found], axis=1))

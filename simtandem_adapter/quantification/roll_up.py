@@ -1,9 +1,8 @@
 """From ions to peptides and proteins, by the ratios between samples.
 
 As in MaxLFQ (Cox et al. 2014), an ion that is missing from a sample changes no ratio. As in
-directLFQ
-(Ammar et al. 2023), the ions' log profiles are shifted onto each other, in time linear in the
-samples.
+directLFQ (Ammar et al. 2023), the ions' log profiles are shifted onto each other, in time linear in
+the samples.
 """
 
 import math

@@ -71,9 +71,8 @@ def transfer(
     best = best[np.argsort(-odds[best], kind="stable")]
     claims = np.append(own.ion, ion[best]), np.append(own.peaks, peaks[best])
     best = best[first_claims(ions, *claims, instrument)[len(own.ion) :]]
-    doubt = np.exp(
-        -np.logaddexp(0, odds[best] + np.log(2))
-    )  # A wrong one is a decoy half the time.
+    # A wrong one is a decoy half the time.
+    doubt = np.exp(-np.logaddexp(0, odds[best] + np.log(2)))
     best = best[(q_values(odds[best], is_decoy[best], doubt) <= fdr) & (doubt <= MOST_DOUBT)]
     kept = best[~is_decoy[best]]
     return Transfers(ion[kept], peaks[kept], len(best) - len(kept))

@@ -20,12 +20,8 @@ _STEPS_PER_DOUBLING = 512
 
 
 def experiment_report(experiment: Experiment, proteins: Columns, peptides: Columns) -> str:
-    searched, quantities, observer = (
-        experiment.searched,
-        experiment.quantities,
-        experiment.searched.engine.observer,
-    )
-    runs = range(len(searched.runs))
+    searched, quantities = experiment.searched, experiment.quantities
+    observer, runs = searched.engine.observer, range(len(searched.runs))
     data = {
         "runs": list(across_runs(experiment)),
         "by_run": [list(of_one_run(experiment, run)) for run in runs],

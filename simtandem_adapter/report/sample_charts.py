@@ -32,14 +32,8 @@ def of_samples(quantities: Quantities) -> Iterator[Chart]:
     note = "The middle half and 90% of the proteins, " + (
         "after normalisation." if quantities.is_normalised else "not normalised."
     )
-    yield chart(
-        "Intensities",
-        note,
-        "",
-        "log2 quantity",
-        series("boxes", list(map(_box, logs.T))),
-        names=names,
-    )
+    boxes = series("boxes", list(map(_box, logs.T)))
+    yield chart("Intensities", note, "", "log2 quantity", boxes, names=names)
     yield from _replicates(quantities.proteins, samples)
     counts = np.isfinite(logs).sum(axis=0)
     is_filled = counts >= max(_SPARSE * np.median(counts), _FEWEST_PROTEINS)
@@ -49,14 +43,8 @@ def of_samples(quantities: Quantities) -> Iterator[Chart]:
             "Pearson's r of the log quantities that two samples share. Replicates should "
             "be the closest."
         )
-        yield chart(
-            "Correlation",
-            note,
-            "",
-            "",
-            series("matrix", _correlations(logs[:, is_filled])),
-            names=[each.name for each in kept],
-        )
+        matrix = series("matrix", _correlations(logs[:, is_filled]))
+        yield chart("Correlation", note, "", "", matrix, names=[each.name for each in kept])
         yield from _components(logs[:, is_filled], kept)
 
 
@@ -80,14 +68,8 @@ def _replicates(proteins: Floats, samples: list[Sample]) -> Iterator[Chart]:
             boxes[condition] = _box(100 * np.nanstd(own, axis=1, ddof=1) / np.nanmean(own, axis=1))
     if boxes:
         note = "The proteins' coefficients of variation among each condition's samples."
-        yield chart(
-            "Replicate CVs",
-            note,
-            "",
-            "CV (%)",
-            series("boxes", list(boxes.values())),
-            names=list(boxes),
-        )
+        drawn = series("boxes", list(boxes.values()))
+        yield chart("Replicate CVs", note, "", "CV (%)", drawn, names=list(boxes))
 
 
 def _correlations(logs: Floats) -> Floats:
@@ -118,10 +100,5 @@ def _components(logs: Floats, samples: list[Sample]) -> Iterator[Chart]:
         f"Of the {len(complete):,} proteins that all these samples have. Replicates should "
         "lie together."
     )
-    yield chart(
-        "Principal components",
-        note,
-        f"first ({shares[0]:.0%})",
-        f"second ({shares[1]:.0%})",
-        *layers,
-    )
+    titles = f"first ({shares[0]:.0%})", f"second ({shares[1]:.0%})"
+    yield chart("Principal components", note, *titles, *layers)
