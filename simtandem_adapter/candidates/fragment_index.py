@@ -19,6 +19,7 @@ from simtandem_adapter.peptides.peptidoforms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
+from simtandem_adapter.runtime.sorting import order_within
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.peaks import Selection, mark_strongest
 from simtandem_adapter.spectra.queries import Queries
@@ -168,7 +169,7 @@ class FragmentFilter:
                 # The complement of an ion that holds the shift is an ion that does not.
                 mz = np.append(mz, queries.mass[query] + 2 * PROTON - mz)
                 query, reach = np.tile(query, 2), np.tile(reach, 2)
-        order = np.lexsort((mz, query))
+        order = order_within(query, mz)
         offsets = np.searchsorted(query[order], np.arange(len(queries.mass) + 1))
         return _Ions(offsets, mz[order], reach[order])
 

@@ -129,8 +129,8 @@ def _across_isolation(
 def _are_variants(earlier: list[Hits], matches: Matches) -> Bools:
     is_variant = np.zeros(len(matches), np.bool_)
     for hits in earlier:
-        top = hits.peptidoforms[np.searchsorted(hits.spectrum, matches.spectrum)]
+        top = np.searchsorted(hits.spectrum, matches.spectrum)
         is_variant |= are_variants(
-            matches.peptidoforms, top, matches.residues, matches.space.chemistry
+            matches.peptidoforms, hits.peptidoforms, top, matches.residues, matches.space.chemistry
         )
     return is_variant

@@ -8,6 +8,7 @@ import numpy as np
 from simtandem_adapter.candidates.space import SearchSpace
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of, take_rows
+from simtandem_adapter.runtime.sorting import order_within
 from simtandem_adapter.scoring.properties import Properties, mass_errors, properties_of
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
@@ -33,7 +34,7 @@ class Matches:
     def best(self, count: int) -> "Matches":
         """So many for each spectrum, by the first stage's score."""
         found = self.peptidoforms
-        order = np.lexsort((found["tie_break"], -found["score"], self.spectrum))
+        order = order_within(self.spectrum, -found["score"], found["tie_break"])
         return self.take(np.sort(order[ranks_of(self.spectrum[order]) < count]))
 
     @property

@@ -5,9 +5,9 @@ import numpy as np
 from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
 from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, MAX_LENGTH, Tolerance
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.peptidoforms import fill_ladder, sequence_hash
+from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fill_ladder, sequence_hash
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
-from simtandem_adapter.runtime.compiled import bisect, kernel
+from simtandem_adapter.runtime.compiled import bisect, inline, kernel
 from simtandem_adapter.spectra.peaks import Peaks
 
 _BY_COLLISION = ["b", "y", "b-H2O", "y-H2O", "b-NH3", "y-NH3", "b++", "y++", "b+++", "y+++"]
@@ -54,26 +54,36 @@ def unexplained(
 
 @kernel
 def are_variants(
-    peptidoforms: Records, others: Records, residues: Ints, chemistry: Chemistry
+    peptidoforms: Records, others: Records, other_of: Ints, residues: Ints, chemistry: Chemistry
 ) -> Bools:
-    """Whether each has the other's sequence, or its prefix or suffix mass at half the bonds."""
-    found = np.zeros(len(peptidoforms), np.bool_)
+    """Whether each has its other's sequence, or that one's prefix or suffix mass at half the
+    bonds."""
+    found, in_hand = np.zeros(len(peptidoforms), np.bool_), -1
     own, theirs = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH + 1)
     for row in range(len(peptidoforms)):
-        peptidoform, other = peptidoforms[row], others[row]
+        peptidoform, other = peptidoforms[row], others[other_of[row]]
+        fetch_ahead(peptidoforms, row, residues)
         fill_ladder(peptidoform, residues, chemistry, own)
-        fill_ladder(other, residues, chemistry, theirs)
-        difference, shared = own[peptidoform.length] - theirs[other.length], 0
-        for bond in range(1, peptidoform.length):
-            shared += _has(theirs[: other.length], own[bond]) or _has(
-                theirs[: other.length], own[bond] - difference
-            )
-        is_same = sequence_hash(peptidoform, residues) == sequence_hash(other, residues)
-        found[row] = is_same or 2 * shared >= min(peptidoform.length, other.length)
+        if other_of[row] != in_hand:
+            fill_ladder(other, residues, chemistry, theirs)
+            in_hand = other_of[row]
+        shared = _shared_bonds(own[: peptidoform.length + 1], theirs[: other.length + 1])
+        found[row] = 2 * shared >= min(peptidoform.length, other.length) or (
+            peptidoform.length == other.length
+            and sequence_hash(peptidoform, residues) == sequence_hash(other, residues)
+        )
     return found
 
 
-@kernel
-def _has(ladder: Floats, mass: float) -> bool:
-    at = bisect(ladder, mass - _SAME_MASS)
-    return at < len(ladder) and ladder[at] <= mass + _SAME_MASS
+@inline
+def _shared_bonds(own: Floats, theirs: Floats) -> int:
+    """Both ladders ascend, so one walk along them finds all."""
+    difference, last, shared, by_prefix, by_suffix = own[-1] - theirs[-1], len(theirs) - 2, 0, 0, 0
+    for prefix in own[1:-1]:
+        while by_prefix < last and theirs[by_prefix] < prefix - _SAME_MASS:
+            by_prefix += 1
+        while by_suffix < last and theirs[by_suffix] < prefix - difference - _SAME_MASS:
+            by_suffix += 1
+        off = min(abs(theirs[by_prefix] - prefix), abs(theirs[by_suffix] - prefix + difference))
+        shared += off <= _SAME_MASS
+    return shared

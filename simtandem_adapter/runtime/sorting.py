@@ -1,0 +1,27 @@
+"""Sorting within many small groups, for which NumPy would sort the whole array once for each
+key."""
+
+import numpy as np
+
+from simtandem_adapter.runtime.arrays import Floats, Ints
+from simtandem_adapter.runtime.compiled import kernel
+
+
+def order_within(groups: Ints, values: Floats, ties: Ints | None = None) -> Ints:
+    """As `np.lexsort((ties, values, groups))`. It is fast where the groups are nearly in order."""
+    order = np.argsort(groups, kind="stable")
+    second = np.zeros(len(order), np.int64) if ties is None else ties.astype(np.int64)
+    _insertion_sort(order, groups.astype(np.int64), values.astype(np.float64), second)
+    return order
+
+
+@kernel
+def _insertion_sort(order: Ints, groups: Ints, values: Floats, ties: Ints) -> None:
+    for end in range(1, len(order)):
+        row, at = order[end], end
+        while at and groups[order[at - 1]] == groups[row]:
+            if (values[order[at - 1]], ties[order[at - 1]]) <= (values[row], ties[row]):
+                break
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = row
