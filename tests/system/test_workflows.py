@@ -79,10 +79,12 @@ def test_toppas_compares_with_comet_alone(ecoli, registered, tmp_path):
     assert {row["engine"] for row in rows_of(*tmp_path.rglob("*.tsv"))} == {"SimTandem", "Comet"}
 
 
-@pytest.mark.parametrize("name", ["identify.toppas", "compare.toppas"])
+@pytest.mark.parametrize(
+    "name", ["1.0.0/identify.toppas", "1.0.0/compare.toppas", "1.1.0/identify.toppas"]
+)
 @pytest.mark.needs("tandem", "comet-ms")
-def test_the_pipelines_of_1_0_0_still_run(name, ecoli, registered, tmp_path):
-    stored = REPOSITORY / "tests/stored/1.0.0" / name
+def test_the_pipelines_of_earlier_releases_still_run(name, ecoli, registered, tmp_path):
+    stored = REPOSITORY / "tests/stored" / name
     run_tool(WORKFLOWS / "toppas.sh", stored, *ecoli, tmp_path, env=registered)
     assert any(path.stat().st_size for path in (tmp_path / "TOPPAS_out").glob("*/*"))
 

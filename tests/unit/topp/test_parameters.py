@@ -104,6 +104,7 @@ def test_the_parameters_of_every_release_still_load_whole(path):
 
 
 @pytest.mark.parametrize("name", ["adapter.ini", "adapter.ctd"])
-def test_the_files_that_1_0_0_wrote_mean_todays_defaults(name):
-    loaded = read_parameters(REPOSITORY / "tests/stored/1.0.0" / name, TOOL, 1, Observer())
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+def test_the_files_that_a_release_wrote_mean_todays_defaults(release, name):
+    loaded = read_parameters(REPOSITORY / "tests/stored" / release / name, TOOL, 1, Observer())
     assert len(loaded) > 60 and TOOL.defaults | loaded == TOOL.defaults
