@@ -3,10 +3,16 @@
 import numpy as np
 
 from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
-from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, MAX_LENGTH, Tolerance
+from simtandem_adapter.chemistry.masses import (
+    ALPHABET,
+    ISOTOPE_STEP,
+    MAX_LENGTH,
+    Tolerance,
+    code_of,
+)
 from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fill_ladder, sequence_hash
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fill_ladder
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel
 from simtandem_adapter.spectra.peaks import Peaks
 
@@ -16,6 +22,9 @@ _SERIES = series_of(_BY_COLLISION + _BY_ELECTRONS)
 _FOREIGN = np.array([ELECTRON] * len(_BY_COLLISION) + [COLLISION] * len(_BY_ELECTRONS))
 """By series: the fragmentation that does not make it."""
 _SAME_MASS = 0.02
+_TOKENS = np.random.default_rng(0).integers(1 << 54, size=ALPHABET)
+"""By residue. Their sum stands for a peptide's composition."""
+_TOKENS[code_of("I")] = _TOKENS[code_of("L")]
 
 
 @kernel
@@ -56,8 +65,11 @@ def unexplained(
 def are_variants(
     peptidoforms: Records, others: Records, other_of: Ints, residues: Ints, chemistry: Chemistry
 ) -> Bools:
-    """Whether each has its other's sequence, or that one's prefix or suffix mass at half the
-    bonds."""
+    """Whether each has its other's residues, or that one's prefix or suffix mass at half the bonds.
+
+    A peptide's internal and rearranged ions fit its residues in another order, above all in the
+    reverse one.
+    """
     found, in_hand = np.zeros(len(peptidoforms), np.bool_), -1
     own, theirs = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH + 1)
     for row in range(len(peptidoforms)):
@@ -68,11 +80,17 @@ def are_variants(
             fill_ladder(other, residues, chemistry, theirs)
             in_hand = other_of[row]
         shared = _shared_bonds(own[: peptidoform.length + 1], theirs[: other.length + 1])
-        found[row] = 2 * shared >= min(peptidoform.length, other.length) or (
-            peptidoform.length == other.length
-            and sequence_hash(peptidoform, residues) == sequence_hash(other, residues)
-        )
+        is_anagram = _composition(peptidoform, residues) == _composition(other, residues)
+        found[row] = is_anagram or 2 * shared >= min(peptidoform.length, other.length)
     return found
+
+
+@inline
+def _composition(peptidoform: Record, residues: Ints) -> int:
+    total = 0
+    for code in residues[peptidoform.start : peptidoform.start + peptidoform.length]:
+        total += _TOKENS[code]
+    return total
 
 
 @inline

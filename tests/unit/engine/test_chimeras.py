@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.data import write_fasta
 from simtandem_adapter import Settings, search
-from tests.helpers import ions_of, ms2, random_proteins, rows_of, run_tool, top
+from tests.helpers import ions_of, ms2, mz_of, random_proteins, rows_of, run_tool, top
 
 
 def test_a_chimera_gives_both_peptides_but_no_variant_of_the_first():
@@ -14,6 +14,13 @@ def test_a_chimera_gives_both_peptides_but_no_variant_of_the_first():
     psms = top([spectrum], proteins, chimeric=3, isolation_width=2 * abs(mzs[0] - mzs[1]) + 1)
     assert [(psm.peptide, psm.chimeric_rank) for psm in psms[:2]] == [(first, 1), (second, 2)]
     assert variant not in [psm.peptide for psm in psms]
+
+
+def test_a_peptides_own_side_ions_make_no_co_isolated_peptide_of_its_reverse():
+    first, reverse = "SLTNDWEDHLAVK", "VALHDEWDNTISK"
+    spectrum = ms2(sorted(ions_of(first) + ions_of(reverse, "b")), mz_of(first, 2), 2)
+    psms = top([spectrum], [("X", first), ("Y", reverse)], chimeric=2)
+    assert [psm.peptide for psm in psms] == [first]
 
 
 @pytest.mark.parametrize("size", [2, 4])
