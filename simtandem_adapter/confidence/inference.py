@@ -80,16 +80,23 @@ class Inference:
 
     @cached_property
     def groups(self) -> list[ProteinGroup]:
-        """The best first. Their peptides are places in `best_of_peptides`."""
+        """The best first. Their peptides are places in `best_of_peptides`.
+
+        No group is surer than its surest peptide, so an accepted one has an accepted peptide.
+        """
         best, evidence = self.best_of_peptides, self.evidence
+        levels = self.peptide_q_value[best].tolist()
         peptides = map(
             PeptideEvidence,
             evidence.score[best].tolist(),
-            (self.peptide_q_value[best] <= self.level).tolist(),
+            (each <= self.level for each in levels),
             (evidence.proteins[hit] for hit in best.tolist()),
             evidence.random_match[best].tolist(),
         )
-        return protein_groups(list(peptides), self.decoys)
+        return [
+            group._replace(q_value=max(group.q_value, min(map(levels.__getitem__, group.peptides))))
+            for group in protein_groups(list(peptides), self.decoys)
+        ]
 
     @cached_property
     def is_accepted(self) -> Bools:

@@ -1,3 +1,6 @@
+import numpy as np
+
+from simtandem_adapter.confidence.inference import CO_ISOLATED, Evidence, Inference
 from simtandem_adapter.confidence.protein_groups import PeptideEvidence, protein_groups
 
 
@@ -35,3 +38,14 @@ def test_a_peptide_of_a_target_and_a_decoy_is_the_targets():
 
 def test_no_peptides_give_no_groups():
     assert grouped() == []
+
+
+def test_a_group_passes_only_with_a_peptide_that_passes():
+    """The last peptide is alone in its class, behind a decoy. Among the proteins it would pass."""
+    count = 302
+    is_decoy, fdr_class = np.arange(count) == 300, (np.arange(count) >= 300) * CO_ISOLATED
+    names = [(f"P{n}",) for n in range(count)]
+    scores, sequences = -np.arange(count, dtype=float), np.arange(count)
+    evidence = Evidence(scores, is_decoy, np.zeros(count), fdr_class, sequences, names)
+    inference = Inference(evidence, {"P300": "its target"})
+    assert [group.proteins for group in inference.accepted_groups] == names[:300]
