@@ -16,11 +16,15 @@ def test_a_chimera_gives_both_peptides_but_no_variant_of_the_first():
     assert variant not in [psm.peptide for psm in psms]
 
 
-def test_a_peptides_own_side_ions_make_no_co_isolated_peptide_of_its_reverse():
-    first, reverse = "SLTNDWEDHLAVK", "VALHDEWDNTISK"
-    spectrum = ms2(sorted(ions_of(first) + ions_of(reverse, "b")), mz_of(first, 2), 2)
-    psms = top([spectrum], [("X", first), ("Y", reverse)], chimeric=2)
-    assert [psm.peptide for psm in psms] == [first]
+@pytest.mark.parametrize(
+    ("other", "is_found"), [("VALHDEWDNTISK", False), ("VALHDEWDGGTISK", True)]
+)
+def test_the_reverse_of_a_peptide_is_no_co_isolated_one(other, is_found):
+    """The two others have the same mass, but only the first has the same residues."""
+    first = "SLTNDWEDHLAVK"
+    spectrum = ms2(sorted(ions_of(first) + ions_of(other, "b")), mz_of(first, 2), 2)
+    found = [psm.peptide for psm in top([spectrum], [("X", first), ("Y", other)], chimeric=2)]
+    assert found[0] == first and (other in found) == is_found
 
 
 @pytest.mark.parametrize("size", [2, 4])
