@@ -155,7 +155,7 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
         return
     # These come first, or a kept and acetylated initial M would pass for an unknown mass.
     for name in _FREE_OF_COST:
-        propose([name], "some peptides start so, and few can", 0.0, 2)
+        propose([name], "some peptides have it, and it adds few candidates", 0.0, 2)
     # Within a wide tolerance a deamidation passes for an isotope error, so no shift shows it.
     isotopes = zip(
         trials.best.confident.peptidoforms["isotope"], trials.best.sequences, strict=True
