@@ -26,7 +26,7 @@ def write_mzml(path: Path, spectra: Iterable[Spectrum | Scan]) -> None:
             precursor.setCharge(spectrum.charges[0] if spectrum.charges else 0)
             precursor.setActivationMethods({_CID})
             written.setPrecursors([precursor])
-        written.set_peaks((spectrum.mz, spectrum.intensity.astype("f4")))
+        written.set_peaks((spectrum.mz.astype("f8"), spectrum.intensity.astype("f4")))
         experiment.addSpectrum(written)
     pyopenms.MzMLFile().store(str(path), experiment)
     if path.is_file():  # OpenMS does not notice a full disk.
