@@ -91,7 +91,7 @@ def run_table(experiment: Experiment) -> Columns:
         "co_isolated_psms": co_isolated,
         "peptides": peptides,
         "proteins": proteins,
-        "error_ppm": np.round([each.error_ppm for each in reviews], 1),
+        "error_ppm": np.round([each.error_ppm for each in reviews], 1) + 0.0,
     }
     if quantities:
         counts = np.zeros((2, len(reviews)), int)

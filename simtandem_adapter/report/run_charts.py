@@ -30,7 +30,7 @@ def across_runs(experiment: Experiment) -> Iterator[Chart]:
     }
     for title, (name, note) in shares.items():
         values = 100 * np.array([getattr(each, name) for each in reviews])
-        if len(reviews) > 1 and np.nansum(values):
+        if len(reviews) > 1 and np.any(values >= 1):
             yield chart(title, note, "", "%", series("bars", values, marked=is_marked), names=names)
     quality = experiment.quantities.measurements.quality if experiment.quantities else []
     shifts = [

@@ -28,7 +28,8 @@ def of_samples(quantities: Quantities) -> Iterator[Chart]:
     ]
     bars.append(series("bars", np.sum(~has_value, axis=0), name="missing", colour="#dddddd"))
     note = "How each sample's peptide values came about."
-    yield chart("Missing values and transfers", note, "", "peptides", *bars, names=names)
+    title = "Missing values" + " and transfers" * bool(parts["transferred"].any())
+    yield chart(title, note, "", "peptides", *bars, names=names)
     note = "The middle half and 90% of the proteins, " + (
         "after normalisation." if quantities.is_normalised else "not normalised."
     )

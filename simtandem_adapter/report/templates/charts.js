@@ -61,7 +61,7 @@ function drawMatrix(svg, { names, series: [{ y: rows }] }) {
 
 function drawPlot(svg, chart) {
   const { names, series } = chart;
-  const area = { left: 62, right: WIDTH - 16, top: 8, bottom: HEIGHT - (names.length ? roomFor(names) : 40) };
+  const area = { left: 74, right: WIDTH - 16, top: 8, bottom: HEIGHT - (names.length ? roomFor(names) : 40) };
   const stacked = names.map(() => 0);
   const bases = series.map(({ kind, x, y }) => y.map((value, n) => (kind === "bars" ? (stacked[x[n]] += value) - value : 0)));
   const fromZero = series.some(({ kind }) => kind === "bars" || kind === "area") ? [0, ...stacked] : [];

@@ -3,6 +3,8 @@ const { proteins, peptides, names } = data;
 const search = document.getElementById("protein-filter");
 const [proteinValues, peptideValues] = [proteins, peptides].map(({ values }) => new Uint16Array(Uint8Array.from(atob(values), (letter) => letter.charCodeAt(0)).buffer));
 const searchTexts = proteins.proteins.map((accessions, n) => `${proteins.genes[n]} ${accessions} ${proteins.description[n]}`.toLowerCase());
+const hasGenes = proteins.genes.some(Boolean);
+if (!hasGenes) document.querySelector("#proteins th").remove();
 let [found, first, chosen] = [[], 0, 0];
 
 // Each value is its logarithm in steps, or 0 for none. Its lowest bit says that it was identified.
@@ -26,7 +28,8 @@ function showProtein() {
   const rows = [...peptides.group.keys()].filter((row) => peptides.group[row] === chosen).sort((a, b) => peptides.start[a] - peptides.start[b]);
   head.replaceChildren();
   body.replaceChildren();
-  const more = peptideValues.length ? " Values in italics come from match between runs." : names.length ? " Their quantities are in peptides.tsv." : "";
+  const hasTransfers = rows.some((row) => valuesOf(peptideValues, row).some(({ value, isIdentified }) => value && !isIdentified));
+  const more = peptideValues.length ? (hasTransfers ? " Values in italics come from match between runs." : "") : names.length ? " Their quantities are in peptides.tsv." : "";
   document.getElementById("peptide-note").textContent = title && `The peptides of ${title}.${more}`;
   const heading = element(head, "tr");
   for (const name of title ? ["Peptide", "Start", "PSMs", "q-value", ...(peptideValues.length ? names : [])] : []) element(heading, "th", name, heading.children.length ? "number" : "");
@@ -43,8 +46,9 @@ function showProteins() {
   body.replaceChildren();
   for (const row of found.slice(first, first + PER_PAGE)) {
     const line = element(body, "tr", "", row === chosen ? "chosen" : "");
-    for (const text of [proteins.genes[row], proteins.proteins[row], (proteins.contaminant[row] ? "Contaminant. " : "") + proteins.description[row]]) element(line, "td", text.length > 120 ? `${text.slice(0, 119)}…` : text, "name");
-    for (const name of ["peptides", "psms", "coverage"]) element(line, "td", inDigits(proteins[name][row]), "number");
+    for (const text of [...(hasGenes ? [proteins.genes[row]] : []), proteins.proteins[row], (proteins.contaminant[row] ? "Contaminant. " : "") + proteins.description[row]]) element(line, "td", text.length > 120 ? `${text.slice(0, 119)}…` : text, "name");
+    for (const name of ["peptides", "psms"]) element(line, "td", inDigits(proteins[name][row]), "number");
+    element(line, "td", proteins.coverage[row].toFixed(1), "number");
     line.tabIndex = 0;
     line.onclick = () => { chosen = row; showProteins(); };
     line.onkeydown = (event) => event.key === "Enter" && line.click();

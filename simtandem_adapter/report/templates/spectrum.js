@@ -118,7 +118,7 @@ function drawSpectrum(row) {
   svg.setAttribute("viewBox", `0 0 1000 ${floor + 40}`);
   drawAxes(xOf, low, high, floor);
   drawSequence(packed[0], packed[7], ionAt.values());
-  caption.textContent = `${peptide[row]}, ${charge[row]}+, in the strongest peaks of ${spectrum[row]} ${title[row]}` + (packed[6] ? ". Below: as predicted for HCD without tags." : "");
+  caption.textContent = `${peptide[row]}, ${charge[row]}+, in the strongest peaks of ${spectrum[row]} ${title[row]}`.trim() + (packed[6] ? ". Below: as predicted for HCD without tags." : "");
 }
 
 const viewer = document.getElementById("spectrum");
