@@ -18,8 +18,9 @@ from simtandem_adapter.spectra.batch import one_by_one
 from simtandem_adapter.writers.mzml import write_mzml
 
 SIMULATE = (
-    "SimTandemSimulate -in proteins.fasta -out spectra.mzML -out_truth truth.tsv -max_peptides 200 "
-    "-charges 2:3 -scenario half -noise_peaks 60 -intensity_spread 0.6 -fragment_error 4"
+    "SimTandemSimulate -in sample.fasta -out spectra.mzML -out_truth truth.tsv -max_peptides 1200 "
+    "-charges 2 -scenario half -noise_peaks 60 -intensity_spread 0.6 -fragment_error 4 "
+    "-precursor_error 1.5"
 )
 EXPERIMENT = (
     "SimTandemExperiment -in runs -database proteins.fasta -design design.tsv -out_dir results"
@@ -33,7 +34,7 @@ CHAIN = (
     "FalseDiscoveryRate -in indexed.idXML -protein false -FDR:PSM 0.01 -out psms.idXML",
 )
 SAMPLES = ("control_1", "control_2", "treated_1", "treated_2")
-PROTEINS, CHANGED = 50, 10
+CHANGED, PRESENT, UNKNOWN, ABSENT = 20, 100, 40, 1000
 
 
 def run(command: str, folder: Path) -> None:
@@ -42,11 +43,14 @@ def run(command: str, folder: Path) -> None:
 
 
 def simulate_runs(folder: Path) -> None:
-    """The first proteins are four times as high in the treated samples."""
+    """The first proteins are four times as high in the treated samples. As in real life, the
+    database lacks some of the sample's proteins, and has many others."""
     chance = random.Random(1)
-    proteins = ["".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(PROTEINS)]
-    entries = (f">P{n} Made-up protein {n} GN=GENE{n}\n{p}\n" for n, p in enumerate(proteins, 1))
-    (folder / "proteins.fasta").write_text("".join(entries))
+    count = PRESENT + ABSENT + UNKNOWN
+    proteins = ["".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(count)]
+    entries = [f">P{n} Made-up protein {n} GN=GENE{n}\n{p}\n" for n, p in enumerate(proteins, 1)]
+    (folder / "sample.fasta").write_text("".join(entries[:PRESENT] + entries[-UNKNOWN:]))
+    (folder / "proteins.fasta").write_text("".join(entries[:-UNKNOWN]))
     run(SIMULATE, folder)
     with (folder / "truth.tsv").open() as table:
         peptides = [
