@@ -1,6 +1,7 @@
 """SimTandemCompare's report."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -79,17 +80,24 @@ def _overlap_plots(field: Field) -> list[Plot]:
 
 
 def _venn(sizes: dict[tuple[bool, ...], int], labels: list[str], axes: Any) -> None:
-    """The circles are equal: engines mostly agree, which would leave no room for the rest."""
-    import matplotlib_venn
-    from matplotlib_venn.layout import venn2, venn3
+    """The circles are equal: engines mostly agree, which would leave no room for the rest.
 
-    subsets = {"".join(str(int(has)) for has in who): size for who, size in sizes.items()}
-    draw, layouts = (
-        (matplotlib_venn.venn2, venn2) if len(labels) == 2 else (matplotlib_venn.venn3, venn3)
-    )
-    layout = layouts.DefaultLayoutAlgorithm(fixed_subset_sizes=(1,) * (2 ** len(labels) - 1))
-    colours = [colour(index) for index in range(len(labels))]
-    draw(subsets, labels, colours, ax=axes, layout_algorithm=layout)
+    matplotlib-venn has no wheel, so pip could not install it everywhere.
+    """
+    from matplotlib.patches import Circle
+
+    angles = np.radians((180, 0) if len(labels) == 2 else (150, 30, 270))
+    centres = 0.55 * np.column_stack([np.cos(angles), np.sin(angles)])
+    for index, (label, (x, y)) in enumerate(zip(labels, centres.tolist(), strict=True)):
+        axes.add_patch(Circle((x, y), 1, color=colour(index), alpha=0.35, linewidth=0))
+        height = y + (1.15 if y > -0.1 else -1.15)
+        side = "center" if abs(x) < 0.1 else "left" if x > 0 else "right"
+        axes.text(x / 2, height, label, ha=side, va="center")
+    for who in list(product((False, True), repeat=len(labels)))[1:]:
+        middle = centres[list(who)].mean(axis=0) * (1.9 if sum(who) == 1 else 2.4)
+        axes.text(*middle, f"{sizes.get(who, 0):,}", ha="center", va="center")
+    axes.set(xlim=(-2.2, 2.2), ylim=(-1.8, 1.6), aspect="equal")
+    axes.set_axis_off()
 
 
 def _upset(sizes: list[tuple[tuple[bool, ...], int]], labels: list[str], axes: Any) -> None:
