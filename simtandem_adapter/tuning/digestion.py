@@ -37,6 +37,8 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     It is returned if it found many. Coarse precursors make it too slow, so then, and to get a first
     hold where `window` stands in for an unknown tolerance, the usual enzymes are tried.
     """
+    if trials.settings.cleavage_rule:  # It would override any enzyme.
+        return None
     spectra = trials.unexplained[:_PROBED]
     least = max(_FEWEST, 0.2 * len(spectra))
     if window or trials.best.found.matches.space.precursor_tolerance.at(1500) > _WIDEST_UNSPECIFIC:

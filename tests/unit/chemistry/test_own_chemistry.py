@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from simtandem_adapter import Settings, SimTandemError
+from simtandem_adapter import Settings, SimTandemError, search
 from simtandem_adapter.engine.plan import Plan
-from tests.helpers import ions_of, ms2, mz_of, top
+from tests.helpers import entries, ions_of, ms2, mz_of, top
+from tests.made_runs import DATABASE, peptides, run_of
 
 
 def test_names_are_forgiving():
@@ -48,3 +49,10 @@ def test_a_given_neutral_loss_explains_its_peaks():
     assert plain.peptide == told.peptide and told.score > plain.score + 1
     with pytest.raises(SimTandemError, match="not searched"):
         top([spectrum], [], neutral_losses=["Phospho (S)=98"])
+
+
+def test_the_advice_names_no_enzyme_that_a_rule_would_override():
+    sequences = peptides("(?<=[TASV])(?:[^TASVP][^TASV]{1,6}[TASV]){3}(?!P)")
+    settings = Settings(cleavage_rule="(?<=[TASV])(?!P)")
+    (warning,) = search(run_of(sequences), entries(DATABASE), settings).warnings
+    assert "-missed_cleavages 2" in warning and "-enzyme" not in warning
