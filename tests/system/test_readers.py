@@ -11,6 +11,7 @@ from simtandem_adapter.readers.spectra.any_format import read_scans_with_openms,
 from simtandem_adapter.readers.spectra.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.batch import one_by_one
+from tests.helpers import run_tool
 
 NUMBERS = ("mz", "intensity", "seconds", "isolation", "ion_mobility", "faims_cv")
 OPENMS_REFUSES = {"old_version_1_0.mzML"}
@@ -85,3 +86,17 @@ def test_a_cut_off_vendor_file_is_an_error(real_data, tmp_path, name):
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with pytest.raises(SimTandemError, match="cut off"):
         list(read_spectra(tmp_path / "v" / name.partition("/")[0]))
+
+
+def test_a_fusion_file_that_is_misread_is_refused_with_its_cures(real_data, sample, tmp_path):
+    files = "-in", real_data / "vendor/fusion_ethcd.raw", "-database", sample / "proteins.fasta"
+    done = run_tool("SimTandemAdapter", *files, "-out", tmp_path / "a.idXML", code=11)
+    assert "ThermoRawFileParser" in done.stderr and "-reader openms" in done.stderr
+
+
+@pytest.mark.parametrize(("name", "count", "is_dia"), [("dia.d", 8, True), ("prm.d", 226, False)])
+def test_diapasef_and_prm_folders_are_read(real_data, sample, name, count, is_dia):
+    settings = Settings(tune="off", decoys="generate")
+    result = search(real_data / "vendor" / name, sample / "proteins.fasta", settings)
+    assert result.summary["spectra read"] == count
+    assert any("are DIA" in each for each in result.warnings) == is_dia
