@@ -30,6 +30,11 @@ def read_impurities(path: Path) -> dict[str, list[Leak]]:
             "percent that are headed -2, -1, +1 and +2, or -13C, +15N and so on."
         )
     shifts, found = [_shift(cell.lower()) for cell in rows[0].cells], {}
+    if abs(sum(filter(None, shifts))) > 0.1:  # Else a column would be lost without a word.
+        raise InputCorrupt(
+            f"{path}, line {rows[0].line}: a heading is missing or not understood. Each isotope "
+            "needs a column on either side, as in -2, -1, +1 and +2."
+        )
     for line, cells in rows[1:]:
         names = (channel_name(cell) for cell in cells[:2])
         if reagent := next((each for each in names if re.fullmatch(r"\d{3}[NC]?", each)), ""):

@@ -59,5 +59,5 @@ def _split(lines: list[str], before: int, separator: str) -> list[Row]:
 
 
 def _plain(cell: str) -> str:
-    text = cell.strip()
+    text = cell.replace("\N{NO-BREAK SPACE}", " ").strip()
     return text[1:] if text.startswith("'") and FORMULA.match(text, 1) else text

@@ -12,6 +12,7 @@ from simtandem_adapter.experiment.shared_settings import as_stated
 from simtandem_adapter.quantification.kits import KITS, TMT
 from simtandem_adapter.readers.designs.any_format import read_design
 from simtandem_adapter.readers.detection import run_name
+from simtandem_adapter.readers.impurities import read_impurities
 
 RUNS = [RunFile(name, Path(f"{name}.mzML")) for name in ("a", "b 1", "c")]
 
@@ -120,3 +121,16 @@ def test_an_sdrf_names_silac_channels(tmp_path):
 
 def test_every_kit_can_be_named():
     assert set(KIT_NAMES) == KITS.keys()
+
+
+def test_a_no_break_space_makes_no_second_condition(tmp_path):
+    (tmp_path / "design.csv").write_text("file,condition\na,wild type\nb,wild\xa0type", "utf-8")
+    assert {each.condition for each in read_design(tmp_path / "design.csv").entries} == {
+        "wild type"
+    }
+
+
+def test_no_column_of_impurities_is_dropped_in_silence(tmp_path):
+    (tmp_path / "sheet.csv").write_text("Tag,(2),(1),+1,+2\nTMT-126,0,0.5,7.2,0.2")
+    with pytest.raises(SimTandemError, match="line 1: a heading"):
+        read_impurities(tmp_path / "sheet.csv")
