@@ -25,7 +25,7 @@ _USUAL_ENZYMES = (
 )
 _PROBED, _SEMI_PROBED, _FEWEST = 60, 250, 6
 _WIDEST_UNSPECIFIC = 0.1
-_LEAST_EXPLAINED, _NEARLY, _MOSTLY_RIGHT = 0.6, 0.15, 0.5
+_LEAST_EXPLAINED, _NEARLY = 0.6, 0.15
 _SEMI_SPECIFIC_COST = 17
 _MOST_MISSED = 5
 _PAYS, _UNSPECIFIC_PAYS = 0.01, 0.15
@@ -57,10 +57,6 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
             else:
                 trials.propose(evidence, 0.1, _FEWEST, enzyme=best)
         return None
-    if trials.explained_share >= _MOSTLY_RIGHT:  # Then what is left has one of its ends.
-        semi = trials.search(spectra, None, num_enzyme_termini="semi", variable_modifications=())
-        if semi.count < least / 2:
-            return None
     probe = trials.search(spectra, None, **_UNSPECIFIC, variable_modifications=())
     if probe.count < least:
         return None
