@@ -5,6 +5,7 @@ pyOpenMS crashes. OpenMS reads the variable once, so the user's other programs s
 """
 
 import os
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,9 @@ _users_path = os.environ.get(_VARIABLE)
 if _folder := _own_data():
     os.environ[_VARIABLE] = str(_folder)
 
-import pyopenms  # noqa: E402
+with warnings.catch_warnings():  # Versions before 3.6 warn that the variable is set.
+    warnings.filterwarnings("ignore", f".*{_VARIABLE}")
+    import pyopenms
 
 pyopenms.File.getOpenMSDataPath()
 if _users_path is not None:
