@@ -6,6 +6,7 @@ from pathlib import Path
 import pyopenms
 import pytest
 from lxml import etree
+from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
 from pyteomics import mzid
 
 from benchmarks.data import write_fasta
@@ -64,8 +65,9 @@ def test_only_accepted_hits_and_groups_pass(written):
         assert evidence.get("isDecoy") == str(is_decoy).lower()
 
 
-def test_pyteomics_reads_scores_and_terminal_modifications(written):
-    with mzid.MzIdentML(str(written / "a.mzid"), retrieve_refs=True) as results:
+def test_pyteomics_reads_scores_and_terminal_modifications(written, monkeypatch):
+    monkeypatch.setattr(obo_cache, "use_remote", False)
+    with mzid.MzIdentML(str(written / "a.mzid"), retrieve_refs=True, read_schema=False) as results:
         items = [item for each in results for item in each["SpectrumIdentificationItem"]]
     for item, row in zip(items, rows_of(written / "a.tsv"), strict=True):
         terms = {"search engine specific score": "score", "PSM-level local FDR": "pep"}
