@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.data import database_path, spectra_path
-from benchmarks.runs import print_table
+from benchmarks.runs import Found, Outcome, print_table
 from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
@@ -34,6 +34,13 @@ def accepted_peptides(psms: list[Psm]) -> list[int]:
     ]
 
 
+def counted_as_peers(psms: list[Psm]) -> int:
+    """The sequences at 1% FDR by decoys / targets, without the search's own stricter rules."""
+    best = {plain_sequence(psm.peptide): psm for psm in sorted(psms, key=lambda psm: psm.score)}
+    found = [Found(psm.native_id, name, psm.score, psm.proteins) for name, psm in best.items()]
+    return len(Outcome(found, 0, 0).accepted())
+
+
 def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
     """For each accepted peptide: its kinds, and whether only shuffled proteins hold it."""
     result = search(spectra_path(name), database_path(DATABASES[name], seed), _SETTINGS)
@@ -55,12 +62,13 @@ def main(names: list[str]) -> None:
     for name in names:
         began = time.perf_counter()
         psms = search(spectra_path(name), database_path(DATABASES[name]), _SETTINGS).psms
-        rows.append([name, len(accepted_peptides(psms)), f"{time.perf_counter() - began:.0f} s"])
+        seconds = f"{time.perf_counter() - began:.0f} s"
+        rows.append([name, counted_as_peers(psms), len(accepted_peptides(psms)), seconds])
         for seed in _TRAP_SEEDS:
             for kinds, is_trapped in _entrapped(name, seed):
                 found.update(kinds)
                 trapped.update(kinds * is_trapped)
-    print_table("Peptides at 1% FDR", ["Set", "Peptides", "Time"], rows)
+    print_table("Peptides at 1% FDR", ["Set", "By decoys / targets", "Accepted", "Time"], rows)
     errors = [[kind, n, trapped[kind], f"{2 * trapped[kind] / n:.1%}"] for kind, n in found.items()]
     print_table("Entrapment", ["Peptides", "Accepted", "Shuffled", "False"], errors)
 
