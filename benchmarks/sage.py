@@ -26,8 +26,9 @@ def seconds_by_step(database: Path, runs: list[Path]) -> Counter[str]:
     site = sage.py_modification.PyModificationSpecificity
     trypsin = sage.py_database.PyEnzymeBuilder(2, 7, 50, "KR", "P", True, False)
     modifications = {site("C"): 57.021464}, {site("M"): [15.994915]}, 2
+    fasta = database.read_text().replace("*", "X")  # Sage fails on a stop codon.
     parameters = sage.py_database.PyParameters(
-        8192, trypsin, 500, 5000, 2, *modifications, "DECOY_", False, database.read_text()
+        8192, trypsin, 500, 5000, 2, *modifications, "DECOY_", False, fasta
     )
     with timed("index"):
         index = parameters.build_indexed_database()
