@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.cases import CASES, PAPERS_MODIFICATIONS, Case
 from benchmarks.data import REPOSITORY
 from benchmarks.peers import comet, xtandem
-from benchmarks.runs import Outcome, is_accepted, print_table, simtandem
+from benchmarks.runs import Outcome, is_accepted, outcome_of, print_table, simtandem
 from simtandem_adapter import Settings
 from simtandem_adapter.evaluation.tables import LEVELS
 from simtandem_adapter.parameters import from_values
@@ -30,11 +30,12 @@ _NAMES = [case.name for case in SETS]
 
 def _summary(case: Case) -> dict[str, float]:
     began = time.perf_counter()
-    summary = case.search().summary
+    result = case.search()
+    seconds, summary = time.perf_counter() - began, result.summary
     return {
-        "psms": summary["PSMs at 1% FDR"],
+        "psms": len(outcome_of(result.psms, case.settings).accepted()),
         "comparisons": round(summary["comparisons"] / summary["spectra read"]),
-        "seconds": round(time.perf_counter() - began, 1),
+        "seconds": round(seconds, 1),
     }
 
 

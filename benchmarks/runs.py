@@ -55,6 +55,12 @@ class Outcome(NamedTuple):
         return f"{self.seconds:.1f} s, {self.mib:,.0f} MiB"
 
 
+def outcome_of(psms: Sequence[Psm], settings: Settings) -> Outcome:
+    """To count by decoys / targets, which is less strict than the search's own q-values."""
+    sign = -1 if settings.is_distance else 1
+    return Outcome([Found(p.native_id, p.peptide, sign * p.score, p.proteins) for p in psms], 0, 0)
+
+
 def is_accepted(psm: Psm, column: str = "q_value") -> bool:
     return getattr(psm, column) <= 0.01 and psm.target_decoy != "decoy"
 

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.cases import CASES, MAIN_SETS, PAPERS_MODIFICATIONS, SPECIAL_SETS, Case
 from benchmarks.data import cached, shuffled, targets_of, write_fasta
 from benchmarks.fit_weights import write_weights
-from benchmarks.runs import Found, Outcome, print_table
+from benchmarks.runs import Outcome, outcome_of, print_table
 from simtandem_adapter.results.identifications import Psm
 
 _LEVELS = (0.01, 0.05)
@@ -37,10 +37,7 @@ def _psms(case: Case) -> list[Psm]:
 
 
 def _outcome(case: Case) -> Outcome:
-    sign = -1 if case.settings.is_distance else 1
-    return Outcome(
-        [Found(p.native_id, p.peptide, sign * p.score, p.proteins) for p in _psms(case)], 0, 0
-    )
+    return outcome_of(_psms(case), case.settings)
 
 
 def _counts(case: Case) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.data import database_path, spectra_path
-from benchmarks.runs import Found, Outcome, print_table
+from benchmarks.runs import outcome_of, print_table
 from simtandem_adapter import Settings, search
 from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
@@ -37,8 +37,7 @@ def accepted_peptides(psms: list[Psm]) -> list[int]:
 def counted_as_peers(psms: list[Psm]) -> int:
     """The sequences at 1% FDR by decoys / targets, without the search's own stricter rules."""
     best = {plain_sequence(psm.peptide): psm for psm in sorted(psms, key=lambda psm: psm.score)}
-    found = [Found(psm.native_id, name, psm.score, psm.proteins) for name, psm in best.items()]
-    return len(Outcome(found, 0, 0).accepted())
+    return len(outcome_of(list(best.values()), _SETTINGS).accepted())
 
 
 def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
