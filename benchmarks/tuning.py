@@ -24,20 +24,23 @@ _SETTINGS = Settings(tune="apply", threads=2)
 _TRAP_SEEDS = (1, 2)
 
 
+def _best_of_sequences(psms: list[Psm]) -> list[int]:
+    best = {plain_sequence(psms[row].peptide): row for row in np.argsort([p.score for p in psms])}
+    return list(best.values())
+
+
 def accepted_peptides(psms: list[Psm]) -> list[int]:
     """The best hit of each sequence that the search itself accepts at 1% FDR."""
-    best = {plain_sequence(psms[row].peptide): row for row in np.argsort([p.score for p in psms])}
     return [
         row
-        for row in best.values()
+        for row in _best_of_sequences(psms)
         if psms[row].peptide_q_value <= 0.01 and psms[row].target_decoy != "decoy"
     ]
 
 
 def counted_as_peers(psms: list[Psm]) -> int:
     """The sequences at 1% FDR by decoys / targets, without the search's own stricter rules."""
-    best = {plain_sequence(psm.peptide): psm for psm in sorted(psms, key=lambda psm: psm.score)}
-    return len(outcome_of(list(best.values()), _SETTINGS).accepted())
+    return len(outcome_of([psms[row] for row in _best_of_sequences(psms)], _SETTINGS).accepted())
 
 
 def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
