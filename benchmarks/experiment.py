@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.mixture import Mixture
 from benchmarks.runs import measure, print_table
 from benchmarks.sage import seconds_by_step
-from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 
 _SAME_AS_SAGE = (
     *("-tune", "off", "-missed_cleavages", 2, "-precursor_mass_tolerance", 20),

@@ -9,12 +9,12 @@ from benchmarks.cases import CASES, Case
 from benchmarks.data import cached, targets_of, write_fasta
 from benchmarks.runs import is_accepted, print_table, simtandem
 from benchmarks.training import WORKERS, prepared
-from simtandem_adapter.chemistry.masses import Tolerance, decode
-from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.engine.filters import choose_filter
+from simtandem_adapter.engine.papers.library import build_library
+from simtandem_adapter.engine.papers.triangles import sample_triplets, triangle_share
 from simtandem_adapter.engine.plan import Plan
-from simtandem_adapter.metric_indexes.library import build_library
-from simtandem_adapter.metric_indexes.triangles import sample_triplets, triangle_share
+from simtandem_adapter.peptides.chemistry.masses import Tolerance, decode
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.observer import Observer
 

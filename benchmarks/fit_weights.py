@@ -10,20 +10,20 @@ from scipy.special import expit
 
 from benchmarks.cases import CASES
 from benchmarks.training import WORKERS, Material, material
-from simtandem_adapter.confidence.competition import Competition, fit_competition
-from simtandem_adapter.confidence.q_values import q_values
+from simtandem_adapter.engine.rescoring import ion_learning
+from simtandem_adapter.engine.rescoring.rescorer import learn_fragmentation, learn_priors
+from simtandem_adapter.engine.rescoring.reweighting import competition_of
+from simtandem_adapter.engine.scoring.refined import odds
+from simtandem_adapter.engine.scoring.refined.e_values import EValueModel, has_rivals
+from simtandem_adapter.engine.scoring.refined.features import Observations
+from simtandem_adapter.engine.scoring.refined.grading import LEVELS
+from simtandem_adapter.engine.scoring.refined.ion_model import IonModel, untrained_weights
+from simtandem_adapter.engine.scoring.refined.odds import Weights
+from simtandem_adapter.engine.scoring.refined.weights import KINDS, weights_text
+from simtandem_adapter.fdr.competition import Competition, fit_competition
+from simtandem_adapter.fdr.q_values import q_values
 from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.rescoring import ion_learning
-from simtandem_adapter.rescoring.rescorer import learn_fragmentation, learn_priors
-from simtandem_adapter.rescoring.reweighting import competition_of
 from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
-from simtandem_adapter.scoring.refined import odds
-from simtandem_adapter.scoring.refined.e_values import EValueModel, has_rivals
-from simtandem_adapter.scoring.refined.features import Observations
-from simtandem_adapter.scoring.refined.grading import LEVELS
-from simtandem_adapter.scoring.refined.ion_model import IonModel, untrained_weights
-from simtandem_adapter.scoring.refined.odds import Weights
-from simtandem_adapter.scoring.refined.weights import KINDS, weights_text
 
 _ROUNDS = 3
 _PEPTIDES_PER_SET = 300

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.data import DATA
-from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, code_of, encode
+from simtandem_adapter.engine.prediction import tokens
+from simtandem_adapter.engine.prediction.intensities import PREDICTED
+from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES, code_of, encode
 from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM, fold_of, sequence_hash
-from simtandem_adapter.prediction import tokens
-from simtandem_adapter.prediction.intensities import PREDICTED
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
 

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.data import targets_of, write_fasta
 from benchmarks.runs import flags_of, measure, print_table
 from simtandem_adapter import Settings
-from simtandem_adapter.chemistry.masses import PROTON, RESIDUE_MASSES, WATER
-from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.peptides.chemistry.masses import PROTON, RESIDUE_MASSES, WATER
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.writers.tsv import tsv_lines
 
 _BAITS = 10_000

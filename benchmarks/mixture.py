@@ -17,7 +17,7 @@ import numpy as np
 import pyopenms
 
 from benchmarks.data import cached, targets_of, with_decoys, write_fasta
-from simtandem_adapter.chemistry.masses import (
+from simtandem_adapter.peptides.chemistry.masses import (
     FIRST_ISOTOPE_PER_DA,
     ISOTOPE_STEP,
     PROTON,

@@ -13,8 +13,8 @@ from benchmarks.peers import comet, xtandem
 from benchmarks.runs import Outcome, is_accepted, outcome_of, print_table, simtandem
 from simtandem_adapter import Settings
 from simtandem_adapter.evaluation.tables import LEVELS
-from simtandem_adapter.parameters import from_values
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings.parameters import from_values
 from simtandem_adapter.tools.adapter import TOOL
 from simtandem_adapter.topp.configuration import resolve
 

@@ -12,9 +12,9 @@ from lxml import etree
 from benchmarks.cases import Case
 from benchmarks.runs import Found, Outcome, best_hits, measure
 from simtandem_adapter import Settings
-from simtandem_adapter.chemistry.lookup import find_modification
-from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.chemistry.sites import ANYWHERE
+from simtandem_adapter.peptides.chemistry.lookup import find_modification
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
+from simtandem_adapter.peptides.chemistry.sites import ANYWHERE
 from simtandem_adapter.settings.checks import parse_range
 
 _COMET_RESIDUES = {"C": "add_C_cysteine", "K": "add_K_lysine", "": "add_Nterm_peptide"}

@@ -7,15 +7,15 @@ import numpy as np
 from benchmarks.cases import CASES, MAIN_SETS
 from benchmarks.runs import print_table, spectral_angle
 from benchmarks.training import WORKERS, first_stage_of, matcher_for
-from simtandem_adapter.rescoring.ion_learning import adapt_weights
-from simtandem_adapter.rescoring.rescorer import hydrophobicity_of, learn_fragmentation
+from simtandem_adapter.engine.rescoring.ion_learning import adapt_weights
+from simtandem_adapter.engine.rescoring.rescorer import hydrophobicity_of, learn_fragmentation
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.properties import compositions
+from simtandem_adapter.engine.scoring.refined.ion_model import TRAIT_STARTS, untrained_weights
+from simtandem_adapter.engine.scoring.refined.odds import FEATURES
+from simtandem_adapter.engine.scoring.refined.weights import load_weights
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.regression import robust_ridge
-from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.properties import compositions
-from simtandem_adapter.scoring.refined.ion_model import TRAIT_STARTS, untrained_weights
-from simtandem_adapter.scoring.refined.odds import FEATURES
-from simtandem_adapter.scoring.refined.weights import load_weights
 
 
 def retention_error(matches: Matches, design: Floats, ridge: Floats) -> str:

@@ -14,10 +14,10 @@ from benchmarks.data import cached, with_decoys, write_fasta
 from benchmarks.runs import print_table
 from benchmarks.training import prepared
 from simtandem_adapter import Settings
-from simtandem_adapter.chemistry.masses import PROTON, WATER
-from simtandem_adapter.chemistry.notation import residue_masses
+from simtandem_adapter.engine.scoring.refined import localisation
+from simtandem_adapter.peptides.chemistry.masses import PROTON, WATER
+from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.runtime.arrays import Bools, Floats
-from simtandem_adapter.scoring.refined import localisation
 
 _SPECTRA = 3000
 _PHOSPHORIC_ACID = 97.976896

@@ -14,17 +14,17 @@ import optax
 
 from benchmarks import libraries
 from benchmarks.runs import print_table, spectral_angle
-from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.prediction import intensities, retention
-from simtandem_adapter.prediction.intensities import (
+from simtandem_adapter.engine.prediction import intensities, retention
+from simtandem_adapter.engine.prediction.intensities import (
     IMPOSSIBLE,
     PREDICTED,
     IntensityPredictor,
     mark_possible,
     sum_first_layer,
 )
-from simtandem_adapter.prediction.network import Network, path_of_network
-from simtandem_adapter.prediction.retention import list_traits
+from simtandem_adapter.engine.prediction.network import Network, path_of_network
+from simtandem_adapter.engine.prediction.retention import list_traits
+from simtandem_adapter.peptides.peptidoforms import FOLDS
 from simtandem_adapter.runtime.arrays import Floats, Ints, members_of, offsets_of, owners_of
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.runtime.vectors import LANES

@@ -8,22 +8,22 @@ import numpy as np
 
 from benchmarks.cases import CASES, Case
 from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.confidence.proteins import DECOY, map_to_proteins
+from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.inputs import load_database, load_run
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.refined.features import IonMatcher
+from simtandem_adapter.engine.scoring.refined.odds import Weights
+from simtandem_adapter.engine.scoring.refined.score import RefinedScore
+from simtandem_adapter.engine.scoring.refined.scored import ScoredMatches
+from simtandem_adapter.engine.scoring.refined.weights import kind_of, load_weights
 from simtandem_adapter.engine.search import search
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.results.protein_mapping import DECOY, map_to_proteins
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.refined.features import IonMatcher
-from simtandem_adapter.scoring.refined.odds import Weights
-from simtandem_adapter.scoring.refined.score import RefinedScore
-from simtandem_adapter.scoring.refined.scored import ScoredMatches
-from simtandem_adapter.scoring.refined.weights import kind_of, load_weights
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

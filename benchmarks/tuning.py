@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.data import database_path, spectra_path
 from benchmarks.runs import outcome_of, print_table
 from simtandem_adapter import Settings, search
-from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.results.identifications import Psm
 

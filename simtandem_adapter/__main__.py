@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from simtandem_adapter.errors import CannotWrite, SimTandemError
-from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.integration.descriptors import descriptor_files
 from simtandem_adapter.integration.reference import reference_text
 from simtandem_adapter.integration.registration import register, unregister
+from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.tools import adapter, compare, experiment, simulate
 from simtandem_adapter.topp import main as topp
 from simtandem_adapter.topp.console import Console

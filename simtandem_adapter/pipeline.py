@@ -2,11 +2,6 @@
 
 from dataclasses import replace
 
-from simtandem_adapter.confidence.hits import (
-    estimate_confidence,
-    spelled_as_targets,
-    without_repeats,
-)
 from simtandem_adapter.engine import checks
 from simtandem_adapter.engine.chimeras import with_co_isolated
 from simtandem_adapter.engine.filters import choose_filter
@@ -18,21 +13,26 @@ from simtandem_adapter.engine.inputs import (
     name_of,
 )
 from simtandem_adapter.engine.prepared import Engine, prepare
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.engine.scoring.score import Score
 from simtandem_adapter.engine.search import Found, search
+from simtandem_adapter.engine.tuning import advice
+from simtandem_adapter.engine.tuning.calibration import measure_calibration
+from simtandem_adapter.engine.tuning.fragment_tolerance import scan_types_with_tolerances
+from simtandem_adapter.engine.tuning.tuner import tune
+from simtandem_adapter.results.confidence import (
+    estimate_confidence,
+    spelled_as_targets,
+    without_repeats,
+)
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import left_alone
 from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.tuning import advice
-from simtandem_adapter.tuning.calibration import measure_calibration
-from simtandem_adapter.tuning.fragment_tolerance import scan_types_with_tolerances
-from simtandem_adapter.tuning.tuner import tune
 
 
 def identify(

@@ -8,30 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
-from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.confidence.proteins import map_to_proteins
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.rescoring.rescorer import hydrophobicity_of
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.ranking import blank_ranking
+from simtandem_adapter.engine.scoring.refined.localisation import all_placements
+from simtandem_adapter.engine.scoring.refined.weights import load_weights
 from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.experiment.analysis import conclude, search_runs
 from simtandem_adapter.experiment.options import Options
+from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.pipeline import identify
-from simtandem_adapter.quantification.ms1 import collect_ms1
+from simtandem_adapter.quant.ms1 import collect_ms1
 from simtandem_adapter.readers.spectra.mzml.reader import read_mzml
-from simtandem_adapter.rescoring.rescorer import hydrophobicity_of
+from simtandem_adapter.results.protein_mapping import map_to_proteins
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
 from simtandem_adapter.runtime.observer import Observer, ignore_progress
 from simtandem_adapter.runtime.workers import Workers, usable_cores
-from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.ranking import blank_ranking
-from simtandem_adapter.scoring.refined.localisation import all_placements
-from simtandem_adapter.scoring.refined.weights import load_weights
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.run import collect_run

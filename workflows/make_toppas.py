@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from simtandem_adapter.parameters import declare, input_file, output_file
+from simtandem_adapter.settings.parameters import declare, input_file, output_file
 from simtandem_adapter.tools import adapter, compare
 from simtandem_adapter.topp.ini import add_items, xml_text
 from simtandem_adapter.topp.tool import Tool

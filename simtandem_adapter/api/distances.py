@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.engine.papers.distances import Formula, distance_between
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.scoring.published.distances import Formula, distance_between
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 
 
 def hausdorff_match(

@@ -11,13 +11,13 @@ import numpy as np
 from simtandem_adapter.api.records import columns_of, data_frame, records
 from simtandem_adapter.engine.inputs import Source
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.pipeline import identify
 from simtandem_adapter.results.identifications import Psm, identifications_of, psms_of
 from simtandem_adapter.results.proteins import ProteinRow, protein_rows
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.results.summary import summary_of, verdict_of
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.writers.identifications import as_openms
 from simtandem_adapter.writers.idxml import idxml_pieces

@@ -1,1 +1,1 @@
-"""One search function, and what sets it up from the settings."""
+"""The search itself: candidates, scores, rescoring and tuning. It opens no user's file."""

@@ -4,8 +4,13 @@ import shlex
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.chemistry.masses import (
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.engine.scoring.properties import sum_by_residue
+from simtandem_adapter.engine.search import Found
+from simtandem_adapter.fdr.balance import imbalance
+from simtandem_adapter.peptides.chemistry.masses import (
     ISOTOPE_STEP,
     RESIDUE_MASSES,
     STANDARD_RESIDUES,
@@ -13,16 +18,11 @@ from simtandem_adapter.chemistry.masses import (
     encode,
     flags_of,
 )
-from simtandem_adapter.confidence.balance import imbalance
-from simtandem_adapter.engine.plan import Plan
-from simtandem_adapter.engine.search import Found
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.runtime.arrays import Ints, Records, join_rows, take_rows
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.regression import spread_of
-from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.properties import sum_by_residue
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.calibration import fit_drift
 from simtandem_adapter.spectra.queries import Queries

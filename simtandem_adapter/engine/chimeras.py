@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.confidence.prevalence import rarity_shift
+from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.prepared import Engine
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.refined.cleaning import RESOLVED
+from simtandem_adapter.engine.scoring.score import Score
 from simtandem_adapter.engine.search import Exclusion, Found, search
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.fdr.prevalence import rarity_shift
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.peptides.chemistry.modifications import MAX_PER_PEPTIDE
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Ints
-from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.refined.cleaning import RESOLVED
-from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from simtandem_adapter.candidates.precursor import PrecursorFilter
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.candidates.spans import CandidateFilter
-from simtandem_adapter.chemistry.masses import Tolerance
+from simtandem_adapter.engine.candidates.precursor import PrecursorFilter
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.candidates.spans import CandidateFilter
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
@@ -41,7 +41,7 @@ def window_filter(tables: PeptideTables) -> FilterChoice:
     def indexer(
         table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
     ) -> CandidateFilter:
-        from simtandem_adapter.candidates import fragment_index as fragments
+        from simtandem_adapter.engine.candidates import fragment_index as fragments
 
         index = tables.derived(
             table,
@@ -77,7 +77,11 @@ def _fragment_index(
     tolerance: Tolerance,
     workers: Workers,
 ) -> CandidateFilter:
-    from simtandem_adapter.candidates.fragment_index import FragmentFilter, Quota, index_fragments
+    from simtandem_adapter.engine.candidates.fragment_index import (
+        FragmentFilter,
+        Quota,
+        index_fragments,
+    )
 
     if settings.score == "shared_peaks" and settings.is_open:
         quota = Quota(settings.open_min_shared_peaks, len(table.keys), is_published=True)
@@ -95,9 +99,9 @@ def _mtree(
     tolerance: Tolerance,
     _: Workers,
 ) -> CandidateFilter:
-    from simtandem_adapter.metric_indexes.library import build_library
-    from simtandem_adapter.metric_indexes.mtree import MTreeFilter, build_tree
-    from simtandem_adapter.metric_indexes.triangles import highest_power, sample_triplets
+    from simtandem_adapter.engine.papers.library import build_library
+    from simtandem_adapter.engine.papers.mtree import MTreeFilter, build_tree
+    from simtandem_adapter.engine.papers.triangles import highest_power, sample_triplets
 
     settings = plan.settings
     distance, power = plan.distance("hausdorff", tolerance), settings.distance_power
@@ -115,8 +119,8 @@ def _mtree(
 def _som(
     plan: Plan, table: PeptideTable, space: SearchSpace, tolerance: Tolerance, _: Workers
 ) -> CandidateFilter:
-    from simtandem_adapter.metric_indexes.library import build_library
-    from simtandem_adapter.metric_indexes.som import SomFilter, SomOptions
+    from simtandem_adapter.engine.papers.library import build_library
+    from simtandem_adapter.engine.papers.som import SomFilter, SomOptions
 
     settings, distance = plan.settings, plan.distance("hausdorff", tolerance)
     options = SomOptions(

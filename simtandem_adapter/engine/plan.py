@@ -5,22 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.chemistry.enzymes import find_enzyme
-from simtandem_adapter.chemistry.fragments import series_of
-from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.papers.distances import Distance, Formula
+from simtandem_adapter.engine.papers.score import PublishedScore, TagOptions
+from simtandem_adapter.engine.rescoring.rescorer import Rescorer
+from simtandem_adapter.engine.scoring.refined.cleaning import Cleaning
+from simtandem_adapter.engine.scoring.refined.features import IonMatcher
+from simtandem_adapter.engine.scoring.refined.ion_model import expected_ions
+from simtandem_adapter.engine.scoring.refined.score import RefinedScore
+from simtandem_adapter.engine.scoring.refined.weights import load_weights
+from simtandem_adapter.engine.scoring.score import Score
+from simtandem_adapter.peptides.chemistry.enzymes import find_enzyme
+from simtandem_adapter.peptides.chemistry.fragments import series_of
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.peptidoforms import MOST_EXCESS
-from simtandem_adapter.rescoring.rescorer import Rescorer
-from simtandem_adapter.scoring.published.distances import Distance, Formula
-from simtandem_adapter.scoring.published.score import PublishedScore, TagOptions
-from simtandem_adapter.scoring.refined.cleaning import Cleaning
-from simtandem_adapter.scoring.refined.features import IonMatcher
-from simtandem_adapter.scoring.refined.ion_model import expected_ions
-from simtandem_adapter.scoring.refined.score import RefinedScore
-from simtandem_adapter.scoring.refined.weights import load_weights
-from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.checks import parse_charges, parse_range
 from simtandem_adapter.spectra.calibration import Calibration

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from simtandem_adapter.engine.inputs import Source, load_database
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
-from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.settings import Settings

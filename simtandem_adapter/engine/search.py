@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.candidates.spans import CandidateFilter, SomMap
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.candidates.spans import CandidateFilter, SomMap
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.engine.peptide_tables import PeptideTables
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.ranking import Scratch, blank_ranking, rank
+from simtandem_adapter.engine.scoring.score import Score
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Bools, Ints, Records, put_rows, take_rows
 from simtandem_adapter.runtime.observer import Advance, ignore_progress, part_of
-from simtandem_adapter.scoring.hits import Hits
-from simtandem_adapter.scoring.matches import Matches
-from simtandem_adapter.scoring.ranking import Scratch, blank_ranking, rank
-from simtandem_adapter.scoring.score import Score
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP
+from simtandem_adapter.peptides.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import WATER
-from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.peptides.chemistry.masses import WATER
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.runtime.arrays import Bools, Floats
 
 COLOURS = GREEN, ORANGE, RED = "Green", "Orange", "Red"

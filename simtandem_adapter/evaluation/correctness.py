@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.evaluation.colours import COLOURS, colour, lipr
 from simtandem_adapter.evaluation.engines import Engine, Field
 from simtandem_adapter.evaluation.tables import Table, length_class
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 
 E_VALUES = (math.inf, 1.0, 1e-2, 1e-4, 1e-6)
 OUTCOMES = ("correct", "wrong", "missed")

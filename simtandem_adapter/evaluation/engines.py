@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.confidence.q_values import q_values
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
+from simtandem_adapter.fdr.q_values import q_values
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.readers.idxml import Hit, Submission
 from simtandem_adapter.readers.truth import Truth
 from simtandem_adapter.runtime.observer import Observer

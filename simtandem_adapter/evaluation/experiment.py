@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
-from simtandem_adapter.chemistry.notation import residue_masses
-from simtandem_adapter.confidence.inference import Inference
-from simtandem_adapter.confidence.proteins import LABELS
 from simtandem_adapter.errors import IncompatibleInput
 from simtandem_adapter.evaluation.engines import Engine, Field, labels_of, line_up
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
+from simtandem_adapter.fdr.inference import Inference
+from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
+from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.readers.idxml import Submission
+from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer
 

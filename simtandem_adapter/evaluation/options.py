@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simtandem_adapter.parameters import convert_fields, option
 from simtandem_adapter.settings.checks import parse_charges
 from simtandem_adapter.settings.digestion import ENZYMES
+from simtandem_adapter.settings.parameters import convert_fields, option
 
 
 @dataclass(frozen=True, kw_only=True)

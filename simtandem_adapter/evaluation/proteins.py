@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.confidence.inference import Evidence, Inference
-from simtandem_adapter.confidence.protein_groups import ProteinGroup
 from simtandem_adapter.evaluation.engines import Engine
+from simtandem_adapter.fdr.inference import Evidence, Inference
+from simtandem_adapter.fdr.protein_groups import ProteinGroup
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.readers.idxml import Hit
 from simtandem_adapter.runtime.arrays import Floats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.shifts import recurring
+from simtandem_adapter.peptides.chemistry.shifts import recurring
 from simtandem_adapter.results.search import Results
 
 _FEWEST_PSMS = 3

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import find_enzyme
-from simtandem_adapter.chemistry.masses import (
+from simtandem_adapter.engine.prediction.intensities import predicted_heights
+from simtandem_adapter.errors import IncompatibleInput
+from simtandem_adapter.evaluation.options import Simulation
+from simtandem_adapter.peptides.chemistry.enzymes import find_enzyme
+from simtandem_adapter.peptides.chemistry.masses import (
     AMMONIA,
     END,
     PROTON,
@@ -17,21 +20,18 @@ from simtandem_adapter.chemistry.masses import (
     decode,
     encode,
 )
-from simtandem_adapter.chemistry.modifications import Chemistry, Modifications
-from simtandem_adapter.chemistry.notation import plain_sequence, residue_masses
-from simtandem_adapter.chemistry.sites import (
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry, Modifications
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
+from simtandem_adapter.peptides.chemistry.sites import (
     ANYWHERE,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
 )
-from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.peptides.database import with_own_decoys
 from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.prediction.intensities import predicted_heights
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from simtandem_adapter.chemistry.notation import modifications_of
 from simtandem_adapter.evaluation.engines import Engine, Field, Match
 from simtandem_adapter.evaluation.proteins import under_one_rule
+from simtandem_adapter.peptides.chemistry.notation import modifications_of
 
 LEVELS = (0.05, 0.01, 0.001)
 LENGTH_CLASSES = {9: "under 10", 14: "10 to 14", 19: "15 to 19", 29: "20 to 29", 49: "30 to 49"}

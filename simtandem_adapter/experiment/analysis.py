@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simtandem_adapter.engine.inputs import Source, check_databases, name_of
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.prepared import Engine, prepare
-from simtandem_adapter.engine.tables import PeptideTables
 from simtandem_adapter.errors import IllegalParameter, SimTandemError
 from simtandem_adapter.experiment.by_precursors import measure_precursors
 from simtandem_adapter.experiment.by_reporters import measure_reporters
@@ -22,7 +22,7 @@ from simtandem_adapter.experiment.runs import RunFile, find_runs
 from simtandem_adapter.experiment.searches import Facts, Searcher, outputs_of
 from simtandem_adapter.experiment.shared_settings import as_stated, tag_of, tuned
 from simtandem_adapter.peptides.headers import is_marked_as_contaminant
-from simtandem_adapter.quantification.kits import KITS, Tag
+from simtandem_adapter.quant.kits import KITS, Tag
 from simtandem_adapter.readers.designs.any_format import read_design
 from simtandem_adapter.readers.designs.design import Entry
 from simtandem_adapter.readers.fasta import read_fasta

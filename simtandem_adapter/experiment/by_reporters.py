@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.engine.inputs import scans_of
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.errors import IncompatibleInput
@@ -19,9 +18,10 @@ from simtandem_adapter.experiment.measurements import (
 )
 from simtandem_adapter.experiment.pool import Pool
 from simtandem_adapter.experiment.searches import lanes_for
-from simtandem_adapter.quantification.identified import Ions
-from simtandem_adapter.quantification.kits import KITS, Tag
-from simtandem_adapter.quantification.reporters import (
+from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.quant.identified import Ions
+from simtandem_adapter.quant.kits import KITS, Tag
+from simtandem_adapter.quant.reporters import (
     Precursors,
     ReporterCollector,
     Reporters,

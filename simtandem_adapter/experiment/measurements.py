@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import PROTON
 from simtandem_adapter.experiment.layout import Layout
-from simtandem_adapter.quantification.identified import Ions
+from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.quant.identified import Ions
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from simtandem_adapter.parameters import Kind, convert_fields, option
+from simtandem_adapter.settings.parameters import Kind, convert_fields, option
 
 SEARCH_DEFAULTS: dict[str, Any] = {"tune": "apply", "decoys": "generate", "threads": 0}
 """Where they differ from the adapter's."""

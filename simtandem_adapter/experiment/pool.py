@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
-from simtandem_adapter.confidence.inference import Counts, Evidence, Inference
 from simtandem_adapter.experiment.folder import Folder
 from simtandem_adapter.experiment.runs import RunFile
+from simtandem_adapter.fdr.inference import Counts, Evidence, Inference
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of
 

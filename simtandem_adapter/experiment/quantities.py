@@ -7,8 +7,8 @@ import numpy as np
 
 from simtandem_adapter.experiment.measurements import Measurements
 from simtandem_adapter.experiment.pool import Pool
-from simtandem_adapter.quantification.normalisation import log_offsets
-from simtandem_adapter.quantification.roll_up import roll_up
+from simtandem_adapter.quant.normalisation import log_offsets
+from simtandem_adapter.quant.roll_up import roll_up
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.observer import Observer
 

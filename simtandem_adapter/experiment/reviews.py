@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simtandem_adapter.confidence.inference import Counts
 from simtandem_adapter.experiment.layout import Layout
 from simtandem_adapter.experiment.measurements import Measurements
 from simtandem_adapter.experiment.pool import Pool
 from simtandem_adapter.experiment.searches import Facts
+from simtandem_adapter.fdr.inference import Counts
 from simtandem_adapter.runtime.arrays import Floats, nan_median, sample_by
 from simtandem_adapter.runtime.observer import Observer, some_of
 

@@ -15,18 +15,18 @@ from simtandem_adapter.engine.inputs import load_run
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.errors import SimTandemError
 from simtandem_adapter.experiment.folder import Folder
+from simtandem_adapter.experiment.labelling import labelling_efficiency
 from simtandem_adapter.experiment.runs import RunFile
 from simtandem_adapter.experiment.shared_settings import search_key
-from simtandem_adapter.files.fingerprints import fingerprint, is_unchanged
-from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.pipeline import search_run
 from simtandem_adapter.results.identifications import identifications_of
 from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.fingerprints import fingerprint, is_unchanged
 from simtandem_adapter.runtime.memory import runs_at_once
 from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
+from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.windows import classify_windows
-from simtandem_adapter.tuning.labelling import labelling_efficiency
 from simtandem_adapter.writers.idxml import idxml_pieces
 
 Facts = dict[str, Any]

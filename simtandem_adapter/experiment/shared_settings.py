@@ -9,22 +9,22 @@ import numpy as np
 from simtandem_adapter.engine.inputs import load_run
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
+from simtandem_adapter.engine.tuning import advice
+from simtandem_adapter.engine.tuning.isobaric_tags import on_amines
+from simtandem_adapter.engine.tuning.tuner import tune
 from simtandem_adapter.errors import MissingParameter, SimTandemError
 from simtandem_adapter.experiment.folder import Folder
 from simtandem_adapter.experiment.options import Options
 from simtandem_adapter.experiment.runs import RunFile
-from simtandem_adapter.parameters import parameters_of
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.quantification.kits import KITS, TMT_PRO, Tag, tag_among
+from simtandem_adapter.quant.kits import KITS, TMT_PRO, Tag, tag_among
 from simtandem_adapter.readers.designs.design import Design
 from simtandem_adapter.runtime.arrays import evenly_spaced, sample_by
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning, left_alone
+from simtandem_adapter.settings.parameters import parameters_of
 from simtandem_adapter.spectra.run import Run
-from simtandem_adapter.tuning import advice
-from simtandem_adapter.tuning.isobaric_tags import on_amines
-from simtandem_adapter.tuning.tuner import tune
 
 _SPECTRA_PER_RUN, _ENOUGH_HITS = 4000, 50
 _OF_NO_EFFECT = ("threads", "max_memory", "extra_databases", "tune")

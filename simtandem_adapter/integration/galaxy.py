@@ -4,7 +4,7 @@ from typing import Any
 
 from lxml import etree
 
-from simtandem_adapter.parameters import Kind, Parameter, as_text
+from simtandem_adapter.settings.parameters import Kind, Parameter, as_text
 from simtandem_adapter.topp.ini import xml_text
 from simtandem_adapter.topp.json_parameters import flat_name
 from simtandem_adapter.topp.tool import Tool

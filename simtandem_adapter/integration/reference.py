@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from simtandem_adapter.parameters import Parameter, as_text
+from simtandem_adapter.settings.parameters import Parameter, as_text
 from simtandem_adapter.topp.help import restrictions
 from simtandem_adapter.topp.tool import COMMAND_LINE_ONLY, COMMON, Tool
 

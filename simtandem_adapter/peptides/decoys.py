@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, encode
+from simtandem_adapter.peptides.chemistry.masses import ALPHABET, encode
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Bools, Ints, evenly_spaced
 from simtandem_adapter.runtime.compiled import kernel

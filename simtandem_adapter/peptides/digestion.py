@@ -4,10 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine
-from simtandem_adapter.chemistry.masses import MAX_LENGTH, WATER
-from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.chemistry.sites import C_TERM, N_TERM, PROTEIN_C_TERM, PROTEIN_N_TERM
+from simtandem_adapter.peptides.chemistry.enzymes import Enzyme, follows_first_methionine
+from simtandem_adapter.peptides.chemistry.masses import MAX_LENGTH, WATER
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.chemistry.sites import (
+    C_TERM,
+    N_TERM,
+    PROTEIN_C_TERM,
+    PROTEIN_N_TERM,
+)
 from simtandem_adapter.peptides.proteome import PADDING
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, routine

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
-from simtandem_adapter.chemistry.masses import END, code_of
-from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
+from simtandem_adapter.peptides.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
+from simtandem_adapter.peptides.chemistry.masses import END, code_of
+from simtandem_adapter.peptides.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Bools, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, code_of, decode
-from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.chemistry.sites import (
+from simtandem_adapter.peptides.chemistry.masses import ALPHABET, code_of, decode
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
+from simtandem_adapter.peptides.chemistry.sites import (
     ANYWHERE,
     AT_PROTEIN_END,
     AT_PROTEIN_START,

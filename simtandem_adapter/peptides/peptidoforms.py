@@ -5,9 +5,9 @@ Modifications sit in slots: 0 is the N-terminus, 1 to length the residues, then 
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import code_of
-from simtandem_adapter.chemistry.modifications import MAX_PER_PEPTIDE, Chemistry
-from simtandem_adapter.chemistry.sites import (
+from simtandem_adapter.peptides.chemistry.masses import code_of
+from simtandem_adapter.peptides.chemistry.modifications import MAX_PER_PEPTIDE, Chemistry
+from simtandem_adapter.peptides.chemistry.sites import (
     ANYWHERE,
     AT_PROTEIN_END,
     AT_PROTEIN_START,

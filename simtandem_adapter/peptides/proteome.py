@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import ALPHABET, END
+from simtandem_adapter.peptides.chemistry.masses import ALPHABET, END
 from simtandem_adapter.peptides.headers import Header, parse_header
 from simtandem_adapter.runtime.arrays import Ints, offsets_of
 

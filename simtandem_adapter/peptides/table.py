@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
-from simtandem_adapter.chemistry.masses import END, MAX_LENGTH, WATER
-from simtandem_adapter.chemistry.modifications import Chemistry
-from simtandem_adapter.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
+from simtandem_adapter.peptides.chemistry.enzymes import Enzyme, follows_first_methionine, is_cut
+from simtandem_adapter.peptides.chemistry.masses import END, MAX_LENGTH, WATER
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.digestion import (
     BAND_SHIFT,
     BANDS,

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path, PureWindowsPath
 
-from simtandem_adapter.files.reading import SMALL_CHUNK, check_readable, read_chunks
+from simtandem_adapter.runtime.reading import SMALL_CHUNK, check_readable, read_chunks
 
 SPECTRUM_FORMATS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput, InputCorrupt, InputEmpty
-from simtandem_adapter.files.reading import decode, excerpt, read_blocks
 from simtandem_adapter.peptides.proteome import MAX_RESIDUES, Proteome
 from simtandem_adapter.readers.detection import SPECTRUM_FORMATS, detect_format
 from simtandem_adapter.runtime.observer import Observer, some_of
+from simtandem_adapter.runtime.reading import decode, excerpt, read_blocks
 
 _LONGEST_LINE = 1 << 26
 _ALLOWED = f"{string.ascii_letters}*"

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.files.reading import read_chunks
-from simtandem_adapter.files.writing import plain_temporary_folder
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.readers.detection import detect_format
 from simtandem_adapter.readers.idxml import Submission, read_idxml
 from simtandem_adapter.readers.openms import explained
 from simtandem_adapter.readers.xml_scanner import Interest, scan
 from simtandem_adapter.runtime.observer import ignore_progress
+from simtandem_adapter.runtime.reading import read_chunks
+from simtandem_adapter.runtime.writing import plain_temporary_folder
 
 _NO_ENGINE = ("analysis software", "unknown")
 

@@ -6,8 +6,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
-from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.readers.xml_elements import stream_elements
+from simtandem_adapter.runtime.reading import excerpt
 
 _E_VALUES = ("e-value", "expect", "omssa", "ms:1002257", "ms:1002053", "ms:1001330", "ms:1001328")
 """As X!Tandem, Comet, OMSSA and MS-GF+ name them; FalseDiscoveryRate appends _score."""

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, NITROGEN_15_STEP
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
+from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, NITROGEN_15_STEP
 from simtandem_adapter.readers.designs.design import channel_name
 from simtandem_adapter.readers.tables import rows_from
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
-from simtandem_adapter.files.reading import check_readable, decode, read_chunks
+from simtandem_adapter.runtime.reading import check_readable, decode, read_chunks
 
 FORMULA = re.compile(r"\s*[=+\-@]")
 """What a spreadsheet would compute. Our tables put a quote before it."""

@@ -4,10 +4,10 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from simtandem_adapter.chemistry.notation import plain_sequence
 from simtandem_adapter.errors import InputCorrupt, InputEmpty
-from simtandem_adapter.files.reading import excerpt
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.readers.tables import read_table
+from simtandem_adapter.runtime.reading import excerpt
 
 
 class Truth(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any
 from lxml import etree
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.readers.xml_scanner import Interest, scan
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.reading import CUT_OFF, decode, read_chunks
 
 
 def stream_elements(

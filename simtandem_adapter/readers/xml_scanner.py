@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.files.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.compiled import find_byte, inline, kernel, routine
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.runtime.workers import ahead
 
 Event = Sequence[int]

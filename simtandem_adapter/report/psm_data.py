@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, series_of
-from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.chemistry.notation import parse, residue_masses
-from simtandem_adapter.confidence.proteins import DECOY
-from simtandem_adapter.prediction.intensities import predicted_heights
+from simtandem_adapter.engine.prediction.intensities import predicted_heights
+from simtandem_adapter.peptides.chemistry.fragments import COLLISION, ELECTRON, series_of
+from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.peptides.chemistry.notation import parse, residue_masses
 from simtandem_adapter.results.annotations import precursor_mzs
+from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.results.proteins import ProteinRow, protein_rows
-from simtandem_adapter.results.search import Results, ScanType
+from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
+from simtandem_adapter.spectra.scan_types import ScanType
 
 MOST_SPECTRA = 5000
 _SHOWN_PEAKS = Selection(100.0, 12, 120)

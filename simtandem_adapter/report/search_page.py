@@ -7,9 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
+from simtandem_adapter.engine.scoring.properties import missed_cleavages_of
 from simtandem_adapter.evaluation.shift_peaks import shift_peaks, suggested_modifications
 from simtandem_adapter.evaluation.tables import Table
-from simtandem_adapter.parameters import as_text, to_values
 from simtandem_adapter.report import search_plots
 from simtandem_adapter.report.figures import Plot
 from simtandem_adapter.report.pages import render
@@ -18,8 +18,8 @@ from simtandem_adapter.results.search import Results
 from simtandem_adapter.results.summary import summary_of, verdict_of
 from simtandem_adapter.results.words import search_methods
 from simtandem_adapter.runtime.arrays import Ints
-from simtandem_adapter.scoring.properties import missed_cleavages_of
 from simtandem_adapter.settings.choices import Tuning
+from simtandem_adapter.settings.parameters import as_text, to_values
 
 _MOST_SHIFT_PEAKS = 25
 _FILTERED = " PSMs, peptides and protein groups were each filtered to a false discovery rate of 1%."

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from simtandem_adapter.chemistry.masses import PROTON, Tolerance
-from simtandem_adapter.chemistry.notation import residue_masses
+from simtandem_adapter.peptides.chemistry.masses import PROTON, Tolerance
+from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.report.figures import colour
 from simtandem_adapter.report.psm_data import SERIES, SERIES_BY_FRAGMENTATION
 from simtandem_adapter.runtime.arrays import Floats

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, join_rows

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.confidence.proteins import LABELS
+from simtandem_adapter.engine.scoring.properties import missed_cleavages_of
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
+from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Ints, Records, objects
-from simtandem_adapter.scoring.properties import missed_cleavages_of
 
 
 class Psm(NamedTuple):

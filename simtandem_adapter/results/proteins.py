@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.confidence.proteins import LABELS
+from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.results.search import Results
 
 

@@ -3,36 +3,28 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.candidates.space import SearchSpace
-from simtandem_adapter.candidates.spans import SomMap
-from simtandem_adapter.chemistry.enzymes import OWN_RULES, openms_cuts
-from simtandem_adapter.chemistry.masses import PROTON, Tolerance
-from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.chemistry.shifts import Cause, explain
-from simtandem_adapter.confidence.hits import Confidence
-from simtandem_adapter.confidence.protein_groups import ProteinGroup
-from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.candidates.spans import SomMap
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.fdr.protein_groups import ProteinGroup
+from simtandem_adapter.peptides.chemistry.enzymes import OWN_RULES, openms_cuts
+from simtandem_adapter.peptides.chemistry.masses import PROTON, Tolerance
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
+from simtandem_adapter.peptides.chemistry.shifts import Cause, explain
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
+from simtandem_adapter.results.confidence import Confidence
+from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
-from simtandem_adapter.scoring.hits import Hits
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.run import Run
-
-
-class ScanType(NamedTuple):
-    """The spectra of one analyser and activation."""
-
-    name: str
-    spectra: Ints
-    fragment_tolerance: Tolerance
+from simtandem_adapter.spectra.scan_types import ScanType
 
 
 @dataclass(frozen=True)

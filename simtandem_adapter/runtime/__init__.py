@@ -1,1 +1,1 @@
-"""Compiling, threads, memory and progress. Nothing here knows of peptides."""
+"""Compiling, threads, and reading and writing files safely. Nothing here knows of peptides."""

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Self
 
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput
-from simtandem_adapter.files.reading import read_small_text
-from simtandem_adapter.parameters import convert_fields, parameters_of
+from simtandem_adapter.runtime.reading import read_small_text
 from simtandem_adapter.settings.digestion import DigestionSettings
 from simtandem_adapter.settings.inputs import DecoySettings, ResourceSettings
 from simtandem_adapter.settings.modifications import ModificationSettings
 from simtandem_adapter.settings.open_search import OpenSettings
+from simtandem_adapter.settings.parameters import convert_fields, parameters_of
 from simtandem_adapter.settings.published import DistanceSettings, FilterSettings, TagSettings
 from simtandem_adapter.settings.scoring import ModeSettings, ScoreSettings
 from simtandem_adapter.settings.tolerances import ToleranceSettings
@@ -45,7 +45,7 @@ class Settings(
     @classmethod
     def from_ini(cls, path: str | os.PathLike[str]) -> Self:
         """The search settings in an INI or CTD file of SimTandemAdapter or SimTandemExperiment."""
-        from simtandem_adapter.files.ini_items import read_items
+        from simtandem_adapter.settings.ini_items import read_items
 
         items = read_items(read_small_text(Path(path)), Path(path))
         found = {

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from simtandem_adapter.parameters import as_text, parameters_of
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.parameters import as_text, parameters_of
 
 
 class Choice(NamedTuple):

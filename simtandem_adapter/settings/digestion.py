@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.parameters import as_listed, option, suggestion
 from simtandem_adapter.settings.checks import require, require_span
+from simtandem_adapter.settings.parameters import as_listed, option, suggestion
 
 # Listed here so that --help needs no pyOpenMS. A test compares them with OpenMS's own.
 ENZYMES = (

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simtandem_adapter.parameters import option
+from simtandem_adapter.settings.parameters import option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from simtandem_adapter.parameters import option
 from simtandem_adapter.settings.checks import require
+from simtandem_adapter.settings.parameters import option
 
 
 @dataclass(frozen=True, kw_only=True)

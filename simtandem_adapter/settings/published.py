@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simtandem_adapter.parameters import option
 from simtandem_adapter.settings.checks import require, require_span
+from simtandem_adapter.settings.parameters import option
 
 ION_TYPES = tuple(ion + charge for charge in ("", "++") for ion in "abcxyz")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES
+from simtandem_adapter.peptides.chemistry.masses import RESIDUE_MASSES, STANDARD_RESIDUES
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, evenly_spaced
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 

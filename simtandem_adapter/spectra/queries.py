@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import PROTON
+from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.spectrum import MAX_CHARGE

@@ -1,9 +1,11 @@
 """The scan types of a run. Each gets a fragment tolerance and an ion model of its own."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.accuracy import RESOLVING_SCATTER, have_exact_gaps, relative_scatter
@@ -64,3 +66,11 @@ def _count_neighbours(offsets: Ints, mz: Floats, spectra: Ints) -> Ints:
             counts[0, row] += gap < _CLOSEST_IN_ION_TRAP
             counts[1, row] += (0.55 < gap < 0.9) | (1.1 < gap < 1.9)
     return counts
+
+
+class ScanType(NamedTuple):
+    """The spectra of one analyser and activation."""
+
+    name: str
+    spectra: Ints
+    fragment_tolerance: Tolerance

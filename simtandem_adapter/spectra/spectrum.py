@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from simtandem_adapter.chemistry.fragments import BOTH, COLLISION, ELECTRON
+from simtandem_adapter.peptides.chemistry.fragments import BOTH, COLLISION, ELECTRON
 from simtandem_adapter.runtime.arrays import Floats
 
 MAX_CHARGE = 50

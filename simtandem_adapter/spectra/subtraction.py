@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from simtandem_adapter.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
-from simtandem_adapter.chemistry.masses import (
+from simtandem_adapter.peptides.chemistry.fragments import COLLISION, ELECTRON, ion_mz, series_of
+from simtandem_adapter.peptides.chemistry.masses import (
     ALPHABET,
     ISOTOPE_STEP,
     MAX_LENGTH,
     Tolerance,
     code_of,
 )
-from simtandem_adapter.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fill_ladder
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP, Tolerance
+from simtandem_adapter.peptides.chemistry.masses import (
+    FIRST_ISOTOPE_PER_DA,
+    ISOTOPE_STEP,
+    Tolerance,
+)
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel
 from simtandem_adapter.spectra.batch import Scans, one_by_one

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from simtandem_adapter.parameters import Values, from_values
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.parameters import Values, from_values
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.tool import Tool
 from simtandem_adapter.version import __version__

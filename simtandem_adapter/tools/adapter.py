@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from simtandem_adapter.errors import InputNotReadable
-from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.parameters import (
+from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.settings import SECTIONS, Settings
+from simtandem_adapter.settings.parameters import (
     input_file,
     output_file,
     to_values,
 )
-from simtandem_adapter.settings import SECTIONS, Settings
 from simtandem_adapter.tools.about import (
     SPECTRUM_ENDINGS,
     announce_compiling,

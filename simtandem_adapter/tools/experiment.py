@@ -6,9 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simtandem_adapter.experiment.options import SEARCH_DEFAULTS, Options
-from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.parameters import Kind, Parameter, from_values, input_file, to_values
+from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings import SECTIONS, Settings
+from simtandem_adapter.settings.parameters import (
+    Kind,
+    Parameter,
+    from_values,
+    input_file,
+    to_values,
+)
 from simtandem_adapter.tools.about import (
     SPECTRUM_ENDINGS,
     announce_compiling,

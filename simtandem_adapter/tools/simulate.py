@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from simtandem_adapter.evaluation.options import Simulation
-from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.parameters import Values, from_values, input_file, output_file
+from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
 from simtandem_adapter.tools.about import simtandem_tool
 from simtandem_adapter.topp import main as topp
 from simtandem_adapter.topp.console import Console

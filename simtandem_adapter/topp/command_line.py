@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.parameters import Kind, Parameter, Values, suggestion
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values, suggestion
 
 _OPTION = re.compile(r"--?[A-Za-z]")
 

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.files.reading import read_small_text
-from simtandem_adapter.parameters import Values, suggestion
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.reading import read_small_text
+from simtandem_adapter.settings.parameters import Values, suggestion
 from simtandem_adapter.topp.tool import Tool
 
 
@@ -51,7 +51,7 @@ def find_database(path: Path) -> Path:
     """`path`, or else the file of that name in an `id_db_dir` of OpenMS.ini."""
     if os.access(path, os.F_OK):
         return path
-    from simtandem_adapter.files.ini_items import read_items
+    from simtandem_adapter.settings.ini_items import read_items
 
     config = Path(os.environ.get("XDG_CONFIG_HOME") or _user_folder() / ".config")
     for ini in (_user_folder() / ".OpenMS" / "OpenMS.ini", config / "OpenMS" / "OpenMS.ini"):

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from simtandem_adapter.parameters import Kind, Parameter, Values
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values
 from simtandem_adapter.topp.json_parameters import flat_name
 from simtandem_adapter.topp.tool import Tool
 

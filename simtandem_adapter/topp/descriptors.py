@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from simtandem_adapter.files.writing import Outputs
-from simtandem_adapter.parameters import Values
+from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.settings.parameters import Values
 from simtandem_adapter.topp.configuration import read_parameters
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.cwl import cwl_text

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter, MissingParameter
-from simtandem_adapter.files.writing import check_writable
-from simtandem_adapter.parameters import Kind, Parameter, Values
+from simtandem_adapter.runtime.writing import check_writable
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values
 from simtandem_adapter.topp.tool import Tool
 
 # As in TOPP, an unknown ending passes and one of another known type does not.

@@ -3,7 +3,7 @@
 import shutil
 import textwrap
 
-from simtandem_adapter.parameters import Kind, Parameter, as_text
+from simtandem_adapter.settings.parameters import Kind, Parameter, as_text
 from simtandem_adapter.topp.tool import COMMAND_LINE_ONLY, COMMON, OPENMS_DOI, Tool
 
 _LEFT_WIDTH = 36

@@ -5,9 +5,9 @@ from typing import Any
 
 from lxml import etree
 
-from simtandem_adapter.files.ini_items import read_items
-from simtandem_adapter.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings.ini_items import read_items
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.topp.tool import COMMON, OPENMS_DOI, Tool
 
 _SCHEMA = (

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import unquote, urlparse
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.parameters import Kind, Parameter, Values, suggestion
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values, suggestion
 from simtandem_adapter.topp.tool import Tool
 
 

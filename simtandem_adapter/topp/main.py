@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from simtandem_adapter.errors import SimTandemError
-from simtandem_adapter.parameters import Kind, Values
+from simtandem_adapter.settings.parameters import Kind, Values
 from simtandem_adapter.topp import command_line, configuration, exit_codes, file_checks, process
 from simtandem_adapter.topp.console import Console
 from simtandem_adapter.topp.help import help_text

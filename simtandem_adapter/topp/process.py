@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
-from simtandem_adapter.files.writing import abandon_outputs
+from simtandem_adapter.runtime.writing import abandon_outputs
 from simtandem_adapter.topp.exit_codes import UNKNOWN_ERROR
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from simtandem_adapter.parameters import Kind, Parameter, Values, declare, parameters_of
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values, declare, parameters_of
 from simtandem_adapter.topp.console import Console
 
 OPENMS_DOI = "10.1038/nmeth.3959"

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.errors import CannotWrite
-from simtandem_adapter.files.reading import excerpt
-from simtandem_adapter.files.writing import (
+from simtandem_adapter.readers.openms import silenced
+from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.reading import excerpt
+from simtandem_adapter.runtime.writing import (
     FOLDER_ENDING,
     Outputs,
     Piece,
     is_folder_output,
     plain_temporary_folder,
 )
-from simtandem_adapter.readers.openms import silenced
-from simtandem_adapter.results.search import Results
 from simtandem_adapter.writers.idxml import idxml_pieces
 
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import END
-from simtandem_adapter.confidence.proteins import LABELS
-from simtandem_adapter.files.writing import Piece
-from simtandem_adapter.parameters import as_text, to_values
+from simtandem_adapter.peptides.chemistry.masses import END
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.readers.idxml import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
+from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.workers import ahead
+from simtandem_adapter.runtime.writing import Piece
+from simtandem_adapter.settings.parameters import as_text, to_values
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.version import __version__
 from simtandem_adapter.writers.number_rows import Texts, number_rows

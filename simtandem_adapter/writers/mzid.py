@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import END, PROTON
-from simtandem_adapter.chemistry.unimod import placed_modifications
+from simtandem_adapter.peptides.chemistry.masses import END, PROTON
+from simtandem_adapter.peptides.chemistry.unimod import placed_modifications
 from simtandem_adapter.results.identifications import identifications_of
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Record, Records

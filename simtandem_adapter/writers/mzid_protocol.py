@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.chemistry.sites import (
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.peptides.chemistry.sites import (
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
     Modification,
 )
-from simtandem_adapter.parameters import to_values
 from simtandem_adapter.readers.spectra.any_format import spectrum_format
 from simtandem_adapter.results.search import Results
+from simtandem_adapter.settings.parameters import to_values
 from simtandem_adapter.writers.idxml import escaped
 from simtandem_adapter.writers.mzid_terms import TERMS, modification_term, tag, term
 

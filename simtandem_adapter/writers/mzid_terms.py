@@ -2,8 +2,8 @@
 
 import math
 
-from simtandem_adapter.chemistry.unimod import unimod_number
-from simtandem_adapter.parameters import as_text
+from simtandem_adapter.peptides.chemistry.unimod import unimod_number
+from simtandem_adapter.settings.parameters import as_text
 from simtandem_adapter.writers.idxml import escaped
 
 TERMS = {

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simtandem_adapter.chemistry.masses import END, PROTON
-from simtandem_adapter.confidence.proteins import DECOY
+from simtandem_adapter.peptides.chemistry.masses import END, PROTON
 from simtandem_adapter.readers.detection import run_name
 from simtandem_adapter.results.annotations import precursor_mzs
+from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.writers.tsv import cell
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.parameters import as_text
 from simtandem_adapter.readers.tables import FORMULA
 from simtandem_adapter.results.identifications import Psm, identifications_of
 from simtandem_adapter.results.proteins import ProteinRow, protein_rows
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.settings.parameters import as_text
 
 Columns = dict[str, Sequence[Any] | Records]
 _NEEDS_CARE = re.compile('[\x01-\x1f\x7f-\x9f\u2028\u2029"]|\0[\\s=+@-]')

@@ -6,7 +6,7 @@ import pyopenms
 import pytest
 
 from benchmarks.data import write_fasta
-from simtandem_adapter.chemistry.notation import plain_sequence
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from tests.helpers import (
     assert_valid,
     inputs_of,

@@ -11,7 +11,7 @@ from pyteomics.mztab import MzTab
 from benchmarks import data
 from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.evaluation.chromatography import eluted
-from simtandem_adapter.quantification.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
+from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
 from simtandem_adapter.spectra.spectrum import Scan
 from simtandem_adapter.writers.mzml import write_mzml
 from tests.helpers import SPIKED, rows_of, run_tool

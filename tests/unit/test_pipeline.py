@@ -44,11 +44,11 @@ def test_threads_slices_and_the_databases_order_change_nothing(sample, changes, 
 
 def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
     for name, size in {
-        "rescoring.rescorer._SAMPLED_SPECTRA": 300,
-        "rescoring.rescorer._MOST_PEPTIDES": 100,
-        "rescoring.reweighting._FEWEST_PEPTIDES": 100,
-        "rescoring.reweighting._MOST_PEPTIDES": 400,
-        "tuning.fragment_tolerance._PILOT_QUERIES": 200,
+        "engine.rescoring.rescorer._SAMPLED_SPECTRA": 300,
+        "engine.rescoring.rescorer._MOST_PEPTIDES": 100,
+        "engine.rescoring.reweighting._FEWEST_PEPTIDES": 100,
+        "engine.rescoring.reweighting._MOST_PEPTIDES": 400,
+        "engine.tuning.fragment_tolerance._PILOT_QUERIES": 200,
     }.items():
         monkeypatch.setattr(f"simtandem_adapter.{name}", size)
     pyopenms.MzMLFile().load(str(real_data / "spectra/hek293.mzML"), run := pyopenms.MSExperiment())

@@ -5,8 +5,8 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.files.writing import Outputs
 from simtandem_adapter.readers.spectra.timstof import sqlite_address
+from simtandem_adapter.runtime.writing import Outputs
 
 
 def test_a_locked_output_leaves_all_as_they_were(tmp_path, monkeypatch):

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simtandem_adapter.chemistry.lookup import find_modifications
 from simtandem_adapter.errors import IllegalParameter, InputCorrupt
+from simtandem_adapter.peptides.chemistry.lookup import find_modifications
 from simtandem_adapter.readers.designs.design import (
     Design,
     Entry,

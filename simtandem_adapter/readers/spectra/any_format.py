@@ -4,7 +4,6 @@ from itertools import islice
 from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput, InputCorrupt
-from simtandem_adapter.files.reading import check_readable, excerpt, read_chunks
 from simtandem_adapter.readers.detection import SPECTRUM_FORMATS, detect_format
 from simtandem_adapter.readers.openms import other_spectrum_format, read_with_openms
 from simtandem_adapter.readers.spectra.mgf import read_mgf
@@ -18,6 +17,7 @@ from simtandem_adapter.readers.spectra.mzml.arrays import (
 from simtandem_adapter.readers.spectra.mzml.reader import array_terms, read_mzml
 from simtandem_adapter.readers.spectra.mzxml import read_mzxml
 from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
+from simtandem_adapter.runtime.reading import check_readable, excerpt, read_chunks
 from simtandem_adapter.spectra.batch import MS2, Batch, Levels, Scans, Spectra, one_by_one
 from simtandem_adapter.spectra.spectrum import Scan
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from simtandem_adapter.files.reading import CUT_OFF, decode, excerpt, read_lines
 from simtandem_adapter.readers.spectra.peak_lines import PeakLines, fault, number, words_of
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.reading import CUT_OFF, decode, excerpt, read_lines
 from simtandem_adapter.spectra.spectrum import Precursor, Spectrum, activation_of
 
 _NUMBER_STARTS = frozenset(b"0123456789.+-")

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from simtandem_adapter.chemistry.masses import PROTON
-from simtandem_adapter.files.reading import CUT_OFF, decode, excerpt, read_chunks, read_lines
+from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.readers.spectra.peak_lines import PeakLines, fault, number
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.reading import CUT_OFF, decode, excerpt, read_chunks, read_lines
 from simtandem_adapter.spectra.spectrum import Precursor, Spectrum
 
 _ACTIVATIONS = {b"CID": "CID", b"HCD": "HCD", b"ETD": "ETD", b"ECD": "ETD", b"ETHCD": "EThcD"}

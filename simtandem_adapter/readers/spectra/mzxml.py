@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.readers.spectra.binary_arrays import TOO_MANY_PEAKS, decode_array
 from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
 from simtandem_adapter.readers.xml_elements import stream_elements
 from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.reading import excerpt
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Scan, Spectrum
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.readers.spectra.binary_arrays import TOO_MANY_PEAKS
 from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.reading import excerpt
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 _COMMENT = re.compile(rb"[#;!/].*")

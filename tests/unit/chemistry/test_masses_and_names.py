@@ -3,12 +3,16 @@ import pytest
 from pyteomics.mass import std_aa_mass
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.chemistry.enzymes import OWN_RULES, _openms_rule
-from simtandem_adapter.chemistry.lookup import find_modification, find_modifications
-from simtandem_adapter.chemistry.masses import RESIDUE_MASSES, WATER
-from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.chemistry.notation import modifications_of, plain_sequence, residue_masses
-from simtandem_adapter.chemistry.shifts import explain
+from simtandem_adapter.peptides.chemistry.enzymes import OWN_RULES, _openms_rule
+from simtandem_adapter.peptides.chemistry.lookup import find_modification, find_modifications
+from simtandem_adapter.peptides.chemistry.masses import RESIDUE_MASSES, WATER
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
+from simtandem_adapter.peptides.chemistry.notation import (
+    modifications_of,
+    plain_sequence,
+    residue_masses,
+)
+from simtandem_adapter.peptides.chemistry.shifts import explain
 from simtandem_adapter.settings.digestion import ENZYMES
 
 

@@ -6,8 +6,8 @@ import pyopenms
 import pytest
 
 from simtandem_adapter import Settings, SimTandemError, search
-from simtandem_adapter.chemistry.lookup import find_modifications
-from simtandem_adapter.chemistry.sites import ANYWHERE, N_TERM, PROTEIN_N_TERM
+from simtandem_adapter.peptides.chemistry.lookup import find_modifications
+from simtandem_adapter.peptides.chemistry.sites import ANYWHERE, N_TERM, PROTEIN_N_TERM
 from tests.helpers import entries
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings, search
-from simtandem_adapter.confidence.inference import UNSPECIFIC
-from simtandem_adapter.confidence.q_values import q_values
+from simtandem_adapter.fdr.inference import UNSPECIFIC
+from simtandem_adapter.fdr.q_values import q_values
 from tests.helpers import (
     accepted,
     entries,

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
-from simtandem_adapter.confidence.prevalence import rarity_shift
-from simtandem_adapter.scoring.refined.prescore import UNSPECIFIC_PRIOR
+from simtandem_adapter.engine.scoring.refined.prescore import UNSPECIFIC_PRIOR
+from simtandem_adapter.fdr.prevalence import rarity_shift
 
 
 def log_odds(right, wrong):

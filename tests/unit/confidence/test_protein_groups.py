@@ -1,7 +1,7 @@
 import numpy as np
 
-from simtandem_adapter.confidence.inference import CO_ISOLATED, Evidence, Inference
-from simtandem_adapter.confidence.protein_groups import PeptideEvidence, protein_groups
+from simtandem_adapter.fdr.inference import CO_ISOLATED, Evidence, Inference
+from simtandem_adapter.fdr.protein_groups import PeptideEvidence, protein_groups
 
 
 def grouped(*peptides):

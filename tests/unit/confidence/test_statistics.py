@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
-from simtandem_adapter.confidence.competition import Competition, fit_competition
-from simtandem_adapter.confidence.q_values import pool_small_groups, q_values
-from simtandem_adapter.scoring.published.e_values import _log_poisson_tails
-from simtandem_adapter.scoring.refined.ranks import ranks_in_spectra
+from simtandem_adapter.engine.papers.e_values import _log_poisson_tails
+from simtandem_adapter.engine.scoring.refined.ranks import ranks_in_spectra
+from simtandem_adapter.fdr.competition import Competition, fit_competition
+from simtandem_adapter.fdr.q_values import pool_small_groups, q_values
 from tests import reference
 
 

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from simtandem_adapter.chemistry.notation import residue_masses
 from simtandem_adapter.evaluation.colours import colour, lipr, shifted_count
 from simtandem_adapter.evaluation.correctness import agreeing_residues
 from simtandem_adapter.evaluation.simulation import fragments
 from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
+from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from tests.helpers import ions_of
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simtandem_adapter.chemistry.masses import encode
+from simtandem_adapter.peptides.chemistry.masses import encode
 from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM, sequence_hash, tie_break
 from simtandem_adapter.runtime.compiled import kernel
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyteomics.mass import fast_mass
 
-from simtandem_adapter.chemistry.enzymes import find_enzyme
-from simtandem_adapter.chemistry.masses import decode
-from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.peptides.chemistry.enzymes import find_enzyme
+from simtandem_adapter.peptides.chemistry.masses import decode
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.peptides.table import TableBuilder, every_mass

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from benchmarks import libraries
-from simtandem_adapter.chemistry.masses import STANDARD_RESIDUES, encode
-from simtandem_adapter.chemistry.modifications import Modifications
+from simtandem_adapter.engine.prediction import intensities, retention
+from simtandem_adapter.engine.prediction.network import load_network, path_of_network
+from simtandem_adapter.engine.prediction.tokens import MARGIN
+from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES, encode
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.peptidoforms import FOLDS, PEPTIDOFORM
-from simtandem_adapter.prediction import intensities, retention
-from simtandem_adapter.prediction.network import load_network, path_of_network
-from simtandem_adapter.prediction.tokens import MARGIN
 from simtandem_adapter.runtime.arrays import offsets_of
 from tests.helpers import PEPTIDES
 

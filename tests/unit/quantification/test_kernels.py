@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from simtandem_adapter.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP
-from simtandem_adapter.quantification.alignment import align
-from simtandem_adapter.quantification.ms1 import collect_ms1
-from simtandem_adapter.quantification.normalisation import log_offsets
-from simtandem_adapter.quantification.roll_up import roll_up
-from simtandem_adapter.quantification.traces import FOOT, PEAK, Targets, Tracing, find_peaks
+from simtandem_adapter.peptides.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP
+from simtandem_adapter.quant.alignment import align
+from simtandem_adapter.quant.ms1 import collect_ms1
+from simtandem_adapter.quant.normalisation import log_offsets
+from simtandem_adapter.quant.roll_up import roll_up
+from simtandem_adapter.quant.traces import FOOT, PEAK, Targets, Tracing, find_peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 MZ, TIMES = 600.0, np.arange(0, 100, 0.5)

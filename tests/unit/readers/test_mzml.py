@@ -88,7 +88,7 @@ def in_binary(replacement):
 )
 @pytest.mark.parametrize("chunk", [1 << 21, 293])
 def test_every_spelling_gives_the_same_spectrum(tmp_path, monkeypatch, text, chunk):
-    monkeypatch.setattr("simtandem_adapter.files.reading._CHUNK", chunk)
+    monkeypatch.setattr("simtandem_adapter.runtime.reading._CHUNK", chunk)
     found = read(tmp_path, text)
     assert (found.mz.tolist(), found.intensity.tolist()) == (MZ, INTENSITY)
     assert (found.precursor_mz, found.charges, found.isolation) == (499.5, (2,), (499, 502))

@@ -15,7 +15,7 @@ def test_no_score_sees_which_hits_are_decoys(sample):
 
 
 def test_in_a_large_run_no_label_reaches_its_own_hits_score(sample, monkeypatch):
-    monkeypatch.setattr("simtandem_adapter.rescoring.reweighting._FEWEST_PEPTIDES", 10)
+    monkeypatch.setattr("simtandem_adapter.engine.rescoring.reweighting._FEWEST_PEPTIDES", 10)
     truth = rows_of(sample / "truth.tsv")
     peptides = {
         pyopenms.AASequence.fromString(row["peptide"]).toUnmodifiedString() for row in truth

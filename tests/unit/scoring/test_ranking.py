@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
-from simtandem_adapter.scoring.published.distances import KINDS
+from simtandem_adapter.engine.papers.distances import KINDS
 from tests import reference
 from tests.helpers import entries, ms2, random_proteins
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simtandem_adapter.chemistry.masses import ISOTOPE_STEP, Tolerance
-from simtandem_adapter.scoring.refined.cleaning import Cleaning
-from simtandem_adapter.scoring.refined.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.engine.scoring.refined.cleaning import Cleaning
+from simtandem_adapter.engine.scoring.refined.grading import LEVEL_RANKS, grade_peaks
+from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, Tolerance
 from simtandem_adapter.spectra.peaks import Peaks, Selection, select_peaks
 from simtandem_adapter.spectra.queries import make_queries
 from simtandem_adapter.spectra.run import collect_run

@@ -9,10 +9,10 @@ import pytest
 from benchmarks.cases import CASES
 from benchmarks.data import with_decoys, write_fasta
 from simtandem_adapter import Settings, search
-from simtandem_adapter.chemistry.notation import plain_sequence
-from simtandem_adapter.tuning import advice, screening
-from simtandem_adapter.tuning.trials import Trials
-from simtandem_adapter.tuning.tuner import tune
+from simtandem_adapter.engine.tuning import advice, screening
+from simtandem_adapter.engine.tuning.trials import Trials
+from simtandem_adapter.engine.tuning.tuner import tune
+from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from tests.helpers import (
     PROTEINS,
     accepted,

@@ -4,7 +4,6 @@ import math
 from pathlib import Path
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.files.reading import excerpt
 from simtandem_adapter.readers.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
 from simtandem_adapter.readers.spectra.mzml import terms as cv
 from simtandem_adapter.readers.spectra.mzml.arrays import LENGTH, Terms, peaks_of, ramp_of
@@ -22,6 +21,7 @@ from simtandem_adapter.readers.xml_scanner import (
     scanned_pieces,
 )
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
+from simtandem_adapter.runtime.reading import excerpt
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import (

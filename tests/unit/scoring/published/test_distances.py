@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simtandem_adapter import SimTandemError, angle, hausdorff
-from simtandem_adapter.chemistry.masses import Tolerance
-from simtandem_adapter.scoring.published.distances import KINDS, Formula, distance_between
+from simtandem_adapter.engine.papers.distances import KINDS, Formula, distance_between
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from tests import reference
 
 PEAKS = st.lists(st.integers(400, 1200).map(lambda n: n / 4), min_size=1, max_size=12).map(sorted)

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
-from simtandem_adapter.chemistry.masses import Tolerance, decode, encode
-from simtandem_adapter.chemistry.modifications import Modifications
-from simtandem_adapter.chemistry.notation import residue_masses
-from simtandem_adapter.scoring.published.spectrum_graph import TAG, read_tags
-from simtandem_adapter.scoring.published.tags import tag_share
+from simtandem_adapter.engine.papers.spectrum_graph import TAG, read_tags
+from simtandem_adapter.engine.papers.tags import tag_share
+from simtandem_adapter.peptides.chemistry.masses import Tolerance, decode, encode
+from simtandem_adapter.peptides.chemistry.modifications import Modifications
+from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import make_queries
 from tests.helpers import entries, ions_of, spectrum_of

@@ -5,9 +5,9 @@ import pytest
 from benchmarks.cases import Case
 from benchmarks.training import WORKERS, first_stage_of, matcher_for
 from simtandem_adapter import Settings
+from simtandem_adapter.engine.scoring.refined.odds import FEATURES
+from simtandem_adapter.engine.scoring.refined.weights import load_weights
 from simtandem_adapter.peptides.naming import describe
-from simtandem_adapter.scoring.refined.odds import FEATURES
-from simtandem_adapter.scoring.refined.weights import load_weights
 from tests.helpers import ions_of, random_proteins
 
 

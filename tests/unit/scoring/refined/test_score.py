@@ -3,11 +3,11 @@ import pytest
 
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings
-from simtandem_adapter.chemistry.masses import Tolerance
 from simtandem_adapter.engine.inputs import load_database, load_run
+from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.search import search
-from simtandem_adapter.engine.tables import PeptideTables
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from tests.helpers import entries, ms2, random_proteins, spectrum_of

@@ -1,1 +1,0 @@
-"""Each hit's proteins, whether it is a decoy, and its q-values."""

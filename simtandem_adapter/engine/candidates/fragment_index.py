@@ -1,0 +1,327 @@
+"""A filter for open searches: the peptides that share most fragments with a query.
+
+The index lists, for each m/z bin, the peptides with a singly charged b or y ion there. It is cut
+into blocks of the table's rows, so that a block's counters stay in the processor's cache.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.engine.candidates.precursor import MassWindows, as_candidates, with_rows
+from simtandem_adapter.engine.candidates.spans import Candidates, merged
+from simtandem_adapter.peptides.chemistry.fragments import ELECTRON, series_of
+from simtandem_adapter.peptides.chemistry.masses import PROTON, WATER, Tolerance
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.digestion import BAND_SHIFT, BANDS, CELL_SHIFT, Digest, length_of
+from simtandem_adapter.peptides.peptidoforms import terminal_shifts
+from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
+from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
+from simtandem_adapter.runtime.sorting import order_within
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.spectra.peaks import Selection, mark_strongest
+from simtandem_adapter.spectra.queries import Queries
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
+
+_BLOCK = 1 << 16
+_MOST_BINS = 1 << 18
+_STRONGEST = Selection(100.0, 10, 80)
+_FULL, _STRIDE = 255, 32
+_BANDS_IN_OPEN_SEARCH = 32
+_ELECTRON_OFFSETS = series_of(["c", "z"])["offset"] - series_of(["b", "y"])["offset"]
+
+
+class FragmentIndex(NamedTuple):
+    offsets: Ints
+    """By block and bin, from the block's start in `postings`."""
+    block_starts: Ints
+    postings: Ints
+    """Rows, from the block's first."""
+    band_starts: Ints
+    bins_per_da: float
+    tolerance: Tolerance
+
+
+class _Ions(NamedTuple):
+    offsets: Ints
+    mz: Floats
+    reach: Floats
+
+
+class Quota(NamedTuple):
+    least_shared: int
+    most_per_band: int
+    """Bands are fixed ranges of mass, so slicing the table changes nothing."""
+    is_published: bool
+    """Whether the query's peaks are counted just as they are."""
+
+
+def bins_per_da(digest: Digest, tolerance: Tolerance) -> float:
+    return min(2 / max(tolerance.at(700), 1e-3), 50.0, _MOST_BINS / (digest.max_mass + 2))
+
+
+def index_fragments(
+    table: PeptideTable,
+    chemistry: Chemistry,
+    digest: Digest,
+    tolerance: Tolerance,
+    workers: Workers,
+) -> FragmentIndex:
+    bins = bins_per_da(digest, tolerance)
+    firsts = np.arange(0, len(table.keys), _BLOCK)
+    block_starts = offsets_of(2 * np.add.reduceat(table.keys & 0xFF, firsts))
+    index = FragmentIndex(
+        np.zeros((len(firsts), int((digest.max_mass + 2) * bins) + 3), np.uint32),
+        block_starts,
+        np.empty(block_starts[-1], np.uint16),
+        np.searchsorted(table.keys >> CELL_SHIFT + BAND_SHIFT, np.arange(BANDS + 1)),
+        bins,
+        tolerance,
+    )
+    workers.map(lambda block: _index_block(index, block, table, chemistry), range(len(firsts)))
+    return index
+
+
+@kernel
+def _index_block(
+    index: FragmentIndex, block: int, table: PeptideTable, chemistry: Chemistry
+) -> None:
+    """A counting sort: the first pass sizes the bins, the second fills them."""
+    offsets, postings = index.offsets[block], index.postings[index.block_starts[block] :]
+    _visit_fragments(index, block, table, chemistry, offsets[2:], postings[:0])
+    for position in range(1, len(offsets)):
+        offsets[position] += offsets[position - 1]
+    _visit_fragments(index, block, table, chemistry, offsets[1:-1], postings)
+
+
+@routine
+def _visit_fragments(
+    index: FragmentIndex,
+    block: int,
+    table: PeptideTable,
+    chemistry: Chemistry,
+    slots: Ints,
+    out: Ints,
+) -> None:
+    for row in range(block * _BLOCK, min((block + 1) * _BLOCK, len(table.keys))):
+        start = widened(table.first_letter[row])
+        stop, context = start + length_of(table.keys[row]), table.traits[row] >> CONTEXT_SHIFT
+        prefix = terminal_shifts(table.letters, start, stop, context, chemistry)[0]
+        for position in range(start, stop):
+            prefix += chemistry.residue_mass[table.letters[np.uint64(position)]]
+            mass = table.mass[row]
+            pieces = (prefix, mass - prefix) if position < stop - 1 else (mass - WATER, mass)
+            for piece in pieces:
+                at = np.uint64(
+                    min(max(int((piece + PROTON) * index.bins_per_da), 0), len(slots) - 1)
+                )
+                if len(out):
+                    out[slots[at]] = row - block * _BLOCK
+                slots[at] += 1
+
+
+@dataclass(frozen=True)
+class FragmentFilter:
+    """In an open search, the peptides of the precursor's own windows all pass."""
+
+    table: PeptideTable
+    windows: MassWindows
+    index: FragmentIndex
+    quota: Quota
+    realigns: bool
+
+    @property
+    def queries_at_once(self) -> int:
+        room = 2000 * (1 if self.windows.shifts else _BANDS_IN_OPEN_SEARCH)
+        return max(1, room // (self.quota.most_per_band * len(self.windows.combinations.mass)))
+
+    def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
+        table, windows = self.table, self.windows
+        own = as_candidates(with_rows(windows.unshifted(queries), table, windows))
+        wide = as_candidates(with_rows(windows.shifted(queries), table, windows))
+        sifted = own if windows.shifts is None else wide
+        ions = self._ions(queries, query_peaks)
+        found = _sift(self.index, self.quota, ions, sifted, table, windows.combinations.letters)
+        return Candidates(*found) if windows.shifts is None else merged(own, Candidates(*found))
+
+    def _ions(self, queries: Queries, query_peaks: QueryPeaks) -> _Ions:
+        """The singly charged b and y ions that the peaks stand for, with their uncertainty."""
+        query, mz, charge = (
+            owners_of(query_peaks.offsets),
+            query_peaks.mz,
+            np.maximum(query_peaks.charge, 1),
+        )
+        if not self.quota.is_published:
+            kept = np.ones(len(mz), np.bool_)
+            mark_strongest(query_peaks.peaks, _STRONGEST, kept)
+            query, mz, charge = query[kept], mz[kept], charge[kept]
+        tolerance = self.index.tolerance
+        reach = charge * (tolerance.da + tolerance.fraction * mz) / (1 - tolerance.fraction) + 1e-6
+        mz = (mz - PROTON) * charge + PROTON
+        if not self.quota.is_published:
+            is_electron = queries.fragmentation[query] == ELECTRON
+            as_c, as_z = (mz - offset * is_electron for offset in _ELECTRON_OFFSETS)
+            query, reach = (np.append(each, each[is_electron]) for each in (query, reach))
+            mz = np.append(as_c, as_z[is_electron])
+            if self.realigns:
+                # The complement of an ion that holds the shift is an ion that does not.
+                mz = np.append(mz, queries.mass[query] + 2 * PROTON - mz)
+                query, reach = np.tile(query, 2), np.tile(reach, 2)
+        order = order_within(query, mz)
+        offsets = np.searchsorted(query[order], np.arange(len(queries.mass) + 1))
+        return _Ions(offsets, mz[order], reach[order])
+
+
+@kernel
+def _sift(
+    index: FragmentIndex,
+    quota: Quota,
+    ions: _Ions,
+    wide: Candidates,
+    table: PeptideTable,
+    letters: Ints,
+) -> tuple[Ints, Records]:
+    """Spans of one row each, for the rows of `wide` that meet the quota."""
+    offsets, out = np.zeros(len(wide.offsets), np.int64), np.empty(1024, wide.spans.dtype)
+    counts = np.empty(len(table.keys), np.uint8)
+    rows, histogram = np.empty(len(table.keys), np.int32), np.empty(_FULL + 2, np.int64)
+    size = 0
+    for query in range(len(offsets) - 1):
+        spans = wide.spans[wide.offsets[query] : wide.offsets[query + 1]]
+        first, last = len(counts), 0
+        for span in spans:
+            first, last = min(first, span.first), max(last, span.last)
+        mz = ions.mz[ions.offsets[query] : ions.offsets[query + 1]]
+        for block in range(first // _BLOCK, (last + _BLOCK - 1) // _BLOCK):
+            low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
+            if low < high:
+                counts[low:high] = 0
+                reach = ions.reach[ions.offsets[query] :]
+                _count_block(index, quota, block, mz, reach, counts, low, high)
+        for band in range(BANDS):
+            if index.band_starts[band] >= last or index.band_starts[band + 1] <= first:
+                continue
+            low, high = _covered(spans, index.band_starts[band], index.band_starts[band + 1])
+            found = _best_rows(quota, counts, low, high, spans, table, letters, rows, histogram)
+            if size + found * len(spans) > len(out):
+                out = np.concatenate((out, np.empty(len(out) + found * len(spans), out.dtype)))
+            for row in rows[:found]:
+                for span in range(len(spans)):
+                    if _holds(spans[span], row, table, letters):
+                        out[size] = spans[span]
+                        out[size].first, out[size].last = row, row + 1
+                        size += 1
+        offsets[query + 1] = size
+    return offsets, out[:size]
+
+
+@inline
+def _covered(spans: Records, first: int, last: int) -> tuple[int, int]:
+    """The part of these rows that the spans reach."""
+    low, high = last, first
+    for span in spans:
+        if span.first < last and span.last > first:
+            low, high = min(low, max(span.first, first)), max(high, min(span.last, last))
+    return low, high
+
+
+@routine
+def _count_block(
+    index: FragmentIndex,
+    quota: Quota,
+    block: int,
+    mz: Floats,
+    reach: Floats,
+    counts: Ints,
+    first: int,
+    end: int,
+) -> None:
+    """For the rows from `first` to `end`. An isolation window covers a tenth of a block."""
+    first, end = first - block * _BLOCK, end - block * _BLOCK
+    offsets, postings = index.offsets[block], index.postings[index.block_starts[block] :]
+    counters, done, bins = counts[block * _BLOCK :], 0, len(offsets) - 2
+    for ion in range(len(mz)):
+        low = int((mz[ion] - reach[ion]) * index.bins_per_da)
+        # No bin counts twice. A peak and its complement's complement are one piece of evidence.
+        low = min(max(low, 0 if quota.is_published else done), bins)
+        done = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, low), bins)
+        for each in range(low, done):
+            rows = postings[offsets[each] : offsets[each + 1]]
+            for row in rows[_first_from(rows, first) if first else 0 :]:
+                if row >= end:
+                    break
+                counters[row] += counters[row] < _FULL
+
+
+@inline
+def _first_from(rows: Ints, row: int) -> int:
+    """A bisection without branches, which the processor could not predict."""
+    at, size = 0, len(rows)
+    while size > 1:
+        at += (size >> 1) * (rows[np.uint64(at + (size >> 1) - 1)] < row)
+        size -= size >> 1
+    return at + (size > 0 and rows[np.uint64(at)] < row)
+
+
+@routine
+def _best_rows(
+    quota: Quota,
+    counts: Ints,
+    low: int,
+    high: int,
+    spans: Records,
+    table: PeptideTable,
+    letters: Ints,
+    rows: Ints,
+    histogram: Ints,
+) -> int:
+    """Rows of equal counts pass or fail together: their order follows the database's."""
+    if low >= high:
+        return 0
+    histogram[:] = 0
+    floor, above, found = quota.least_shared, 0, 0
+    for first in range(low, high, _STRIDE):
+        last = min(first + _STRIDE, high)
+        if _highest(counts, first, last) < floor:  # Most are, and this loop takes many at once.
+            continue
+        for row in range(first, last):
+            count = counts[np.uint64(row)]
+            if count >= floor and _any_holds(spans, row, table, letters):
+                rows[found] = row
+                found += 1
+                histogram[count] += 1
+                above += count > floor
+                while above >= quota.most_per_band:
+                    floor += 1
+                    above -= histogram[floor]
+    # A crowd at the floor is chance, unless nothing stands above it.
+    floor += above > 0 and histogram[floor] > 2 * quota.most_per_band
+    kept = 0
+    for row in rows[:found]:
+        rows[kept] = row
+        kept += counts[row] >= floor
+    return kept
+
+
+@inline
+def _highest(counts: Ints, first: int, last: int) -> int:
+    highest = np.uint8(0)
+    for row in range(np.uint64(first), np.uint64(last)):
+        highest = max(highest, counts[row])
+    return widened(highest)
+
+
+@inline
+def _any_holds(spans: Records, row: int, table: PeptideTable, letters: Ints) -> bool:
+    for span in spans:
+        if _holds(span, row, table, letters):
+            return True
+    return False
+
+
+@inline
+def _holds(span: Record, row: int, table: PeptideTable, letters: Ints) -> bool:
+    needed = letters[span.combination]
+    return span.low <= table.mass[row] <= span.high and table.traits[row] & needed == needed

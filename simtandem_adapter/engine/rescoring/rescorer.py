@@ -1,0 +1,136 @@
+"""Learning from the run itself: how its peptides fragment, and what else they share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simtandem_adapter.engine.prediction.network import load_network
+from simtandem_adapter.engine.prediction.retention import predict_hydrophobicity
+from simtandem_adapter.engine.rescoring.ion_learning import adapt_errors, adapt_weights
+from simtandem_adapter.engine.rescoring.reweighting import reweigh
+from simtandem_adapter.engine.rescoring.run_features import (
+    FEWEST_TRAINING,
+    Context,
+    fill_log_ratios,
+)
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.engine.scoring.refined.features import IonMatcher
+from simtandem_adapter.engine.scoring.refined.odds import FEATURES, Weights
+from simtandem_adapter.engine.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
+from simtandem_adapter.engine.scoring.refined.scored import ScoredMatches
+from simtandem_adapter.fdr.prevalence import rarity_shift
+from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
+from simtandem_adapter.runtime.arrays import Floats, Ints, best_of_each, sample_by
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.spectra.surveys import support_of, survey_tolerance
+
+_SAMPLED_SPECTRA = 3000
+_MOST_PEPTIDES = 1000
+
+
+class Rescorer:
+    """The ion model is learned once, so a spectrum's further peptides get that of the first."""
+
+    def __init__(self) -> None:
+        self._learned: Weights | None = None
+
+    def rescore(
+        self, matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
+    ) -> tuple[ScoredMatches, ScoredMatches]:
+        weights = self._learned = self._learned or learn_fragmentation(
+            matches, matcher, weights, workers
+        )
+        properties = workers.submit(lambda: matches.properties)  # Beside the features.
+        features = matcher.features(matches, weights.ions, workers)
+        properties.result()
+        calibrated = learn_priors(ScoredMatches(matches, features, weights), workers)
+        return calibrated, reweigh(calibrated, workers)
+
+
+def learn_fragmentation(
+    matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
+) -> Weights:
+    """`weights` with an ion model that has moved toward the confident matches of a sample."""
+    sample = sample_by(matches.run.elution_rank, np.unique(matches.spectrum), _SAMPLED_SPECTRA)
+    sampled = matches.take(np.isin(matches.spectrum, sample))
+    scored = ScoredMatches(sampled, matcher.features(sampled, weights.ions, workers), weights)
+    training = training_psms(
+        sampled.take(scored.is_confident), scored.log_odds[scored.is_confident]
+    )
+    if len(training) < FEWEST_TRAINING:
+        return weights
+    model = adapt_errors(weights.ions, matcher.ions(training, weights.ions, workers))
+    return weights._replace(ions=adapt_weights(model, matcher.ions(training, model, workers)))
+
+
+def training_psms(confident: Matches, log_odds: Floats) -> Matches:
+    """The best match of each peptide and charge, so that no abundant one sets the tone."""
+    rows = best_of_each(confident.properties.sequence ^ confident.charge, log_odds, confident.order)
+    return confident.take(sample_by(confident.order, rows, _MOST_PEPTIDES))
+
+
+def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
+    """Fill in the features that the run's confident matches give."""
+    matches, place = scored.matches, scored.ranks.sequence_rank + 1
+    query, charge = matches.peptidoforms["query"], matches.charge
+    known = Context(
+        matches.peptidoforms,
+        matches.properties,
+        charge,
+        (matches.queries.mass / matches.queries.charge + PROTON).astype(np.float32)[query],
+        _elution(matches.run.seconds).astype(np.float32)[matches.spectrum],
+        hydrophobicity_of(matches, workers),
+        matches.space.usual_tolerance,
+        matches.order,
+        _ms1_support(matches),
+        matches.residues,
+    )
+    is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
+    columns = {n: scored.features[:, i] for i, n in enumerate(FEATURES) if n.startswith("run_")}
+    fill_log_ratios(known, scored.is_confident, is_random, columns, workers)
+    return _with_unspecific_lowered(replace(scored))
+
+
+def _with_unspecific_lowered(scored: ScoredMatches) -> ScoredMatches:
+    """Most candidates of a semi-specific search are unspecific, and few of its right hits."""
+    is_specific = scored.matches.peptidoforms["context"] & FULLY_SPECIFIC > 0
+    if is_specific.all() or not is_specific.any():
+        return scored
+    is_top = scored.ranks.rank == 0
+    shift = rarity_shift(*(scored.log_odds[is_top & each] for each in (~is_specific, is_specific)))
+    scored.features[~is_specific, FEATURES.index("search_prior")] += shift
+    return replace(scored)
+
+
+def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
+    network, folds = load_network("retention"), matches.properties.fold
+
+    def predict(rows: slice) -> Floats:
+        return predict_hydrophobicity(
+            network,
+            matches.peptidoforms[rows],
+            folds[rows],
+            matches.residues,
+            matches.space.chemistry,
+        )
+
+    return np.concatenate(workers.split(predict, len(matches), 1 << 15))
+
+
+def _ms1_support(matches: Matches) -> Ints | None:
+    surveys, found, charge = matches.run.surveys, matches.peptidoforms, matches.charge
+    if surveys is None:
+        return None
+    mz = (found["mass"] + found["shift"]) / charge + PROTON
+    return support_of(
+        surveys, matches.spectrum, mz, charge, survey_tolerance(matches.space.precursor_tolerance)
+    )
+
+
+def _elution(seconds: Floats) -> Floats:
+    """Ranks make the gradient's shape, and idle time at its ends, irrelevant."""
+    timed = np.sort(seconds[np.isfinite(seconds)])
+    if not len(timed) or timed[0] == timed[-1]:
+        return np.full(len(seconds), np.nan)
+    return np.where(np.isfinite(seconds), np.searchsorted(timed, seconds) / len(timed), np.nan)

@@ -1,0 +1,86 @@
+"""What a score reports, as columns with one row for each hit."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from simtandem_adapter.engine.scoring.ambiguity import Ambiguity
+from simtandem_adapter.engine.scoring.matches import Matches
+from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.peptides.chemistry.modifications import MAX_PER_PEPTIDE
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of
+
+SMALLEST_E_VALUE = 1e-300
+
+
+@dataclass(frozen=True)
+class Hits:
+    """In the order of spectrum, chimeric_rank and rank."""
+
+    peptidoforms: Records
+    spectrum: Ints
+    chimeric_rank: Ints
+    """0 for a spectrum's first peptide, 1 for the next one in a chimeric spectrum, and so on."""
+    rank: Ints
+    """From 0."""
+    charge: Ints
+    precursor_mz: Floats
+    """NaN if the peptide was looked for in a window, without a measured precursor."""
+    mass_error: Floats
+    """Observed minus expected, in Da."""
+    score: Floats
+    """Higher is better, so a distance is negated."""
+    e_value: Floats
+    features: Floats
+    site_probabilities: Floats
+    """For each modification, and last for its shift. NaN where the score gives none."""
+    rival_share: Floats
+    alternatives: Records
+    """As in `Ambiguity`."""
+
+    def __len__(self) -> int:
+        return len(self.peptidoforms)
+
+    @property
+    def error_ppm(self) -> Floats:
+        """Of the precursor's m/z, as searched."""
+        return 1e6 * self.mass_error / (self.peptidoforms["mass"] + PROTON * self.charge)
+
+    def take(self, rows: Ints | Bools | slice) -> "Hits":
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    @classmethod
+    def of(
+        cls,
+        best: Matches,
+        score: Floats,
+        e_value: Floats,
+        features: Floats,
+        ambiguity: Ambiguity,
+        sites: Floats | None = None,
+    ) -> "Hits":
+        """`best` are in the order of spectrum and rank."""
+        if sites is None:
+            sites = np.full((len(best), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
+        return cls(
+            best.peptidoforms,
+            best.spectrum,
+            np.zeros(len(best), np.int64),
+            ranks_of(best.spectrum),
+            best.charge,
+            best.queries.mz[best.peptidoforms["query"]],
+            best.mass_error,
+            score,
+            e_value,
+            features,
+            sites,
+            *ambiguity,
+        )
+
+    @classmethod
+    def join(cls, parts: list["Hits"]) -> "Hits":
+        if len(parts) == 1:
+            return parts[0]
+        names = [field.name for field in fields(cls)]
+        joined = cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        return joined.take(np.lexsort((joined.rank, joined.chimeric_rank, joined.spectrum)))

@@ -1,0 +1,104 @@
+"""What can be said of a match without looking at its fragments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.peptides.chemistry.masses import ALPHABET, END, ISOTOPE_STEP, flags_of
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.peptidoforms import (
+    blocked_sites,
+    fetch_ahead,
+    fold_of,
+    sequence_hash,
+)
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records
+from simtandem_adapter.runtime.compiled import kernel
+from simtandem_adapter.spectra.queries import Queries
+
+_BASIC = flags_of("HKR")
+
+
+class Properties(NamedTuple):
+    """By match."""
+
+    sequence: Ints
+    """Equal for peptidoforms of one sequence, with I = L."""
+    fold: Ints
+    missed_cleavages: Ints
+    basic_residues: Ints
+    variable_modifications: Ints
+    """A bit for each that the peptidoform carries."""
+    precursor_error: Floats
+    """Observed minus expected, in units of the tolerance."""
+
+
+def properties_of(
+    peptidoforms: Records, queries: Queries, residues: Ints, space: SearchSpace
+) -> Properties:
+    tolerance = space.precursor_tolerance
+    reach = (
+        tolerance.da
+        + tolerance.fraction * peptidoforms["mass"]
+        + queries.slack[peptidoforms["query"]]
+    )
+    error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
+    counts = _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)
+    kinds = np.int64, np.int8, np.int16, np.int16, np.int64, np.float32
+    return Properties._make(c.astype(kind) for c, kind in zip([*counts, error], kinds, strict=True))
+
+
+def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:
+    return _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)[2]
+
+
+def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
+    """Observed minus expected neutral mass in Da, apart from the isotope error and the shift."""
+    expected = peptidoforms["mass"] + peptidoforms["shift"] + ISOTOPE_STEP * peptidoforms["isotope"]
+    return queries.mass[peptidoforms["query"]] - expected
+
+
+@kernel
+def _count(peptidoforms: Records, residues: Ints, cuts: Bools, chemistry: Chemistry) -> Ints:
+    counts = np.zeros((5, len(peptidoforms)), np.int64)
+    for row in range(len(peptidoforms)):
+        fetch_ahead(peptidoforms, row, residues)
+        peptidoform = peptidoforms[row]
+        counts[0, row] = sequence_hash(peptidoform, residues)
+        counts[1, row] = fold_of(counts[0, row])
+        # What lies before the peptide differs from protein to protein, so it must not count.
+        second_last, last = END, residues[peptidoform.start]
+        counts[3, row] = _BASIC[last]
+        for code in residues[peptidoform.start + 1 : peptidoform.start + peptidoform.length]:
+            counts[2, row] += cuts[second_last, last, code]
+            counts[3, row] += _BASIC[code]
+            second_last, last = last, code
+        counts[2, row] -= blocked_sites(peptidoform, residues, chemistry)
+        for index in range(peptidoform.modified):
+            counts[4, row] |= 1 << peptidoform.modifications[index]
+    return counts
+
+
+@kernel
+def compositions(peptidoforms: Records, residues: Ints) -> Floats:
+    """How often each residue code occurs in each peptidoform."""
+    counts = np.zeros((len(peptidoforms), ALPHABET), np.float32)
+    for row in range(len(peptidoforms)):
+        for code in residues[
+            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
+        ]:
+            counts[row, code] += 1
+    return counts
+
+
+@kernel
+def sum_by_residue(peptidoforms: Records, residues: Ints, values: Floats) -> Floats:
+    """For each peptidoform, the sum of its residue codes' `values`."""
+    sums = np.zeros(len(peptidoforms))
+    for row in range(len(peptidoforms)):
+        for code in residues[
+            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
+        ]:
+            sums[row] += values[code]
+    return sums

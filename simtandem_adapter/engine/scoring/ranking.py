@@ -1,0 +1,295 @@
+"""The first stage: each query's best candidates under a measure, as a full scan would find them.
+
+A measure is a NamedTuple with `series`, `tolerance` and two routines. `ceiling` bounds a
+peptidoform's score from its tally; `exact` computes the score, and runs only where the bound allows
+a place among the best. The bound never falls as the tally rises, and within a span it knows only a
+peptide's length and whether it is specific.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.engine.candidates.space import SpaceArrays
+from simtandem_adapter.engine.candidates.spans import Candidates
+from simtandem_adapter.engine.scoring.peak_table import (
+    PeakTable,
+    fill_peak_table,
+    tally_ladder,
+    tally_shifted,
+)
+from simtandem_adapter.engine.scoring.screening import (
+    ROWS_AT_ONCE,
+    UNSCREENED,
+    Screen,
+    can_screen,
+    screen_rows,
+)
+from simtandem_adapter.peptides.chemistry.masses import MAX_LENGTH
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry
+from simtandem_adapter.peptides.digestion import start_of
+from simtandem_adapter.peptides.peptidoforms import (
+    FULLY_SPECIFIC,
+    NOWHERE,
+    PEPTIDOFORM,
+    can_shed,
+    fill_ladder,
+    next_placement,
+    tie_break,
+)
+from simtandem_adapter.peptides.table import PeptideTable
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
+
+EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
+"""What a query was compared with. `capped` counts peptides with too many placements."""
+
+_MASS_MARGIN = 200.0
+"""A modification that takes mass away can leave a fragment heavier than its peptide."""
+_ceiling = method("ceiling")
+_exact = method("exact")
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory."""
+
+    peak_table: PeakTable
+    screen: Screen
+    peptidoforms: Records
+    """The peptidoform in hand, and the best peptidoform of the peptide in hand."""
+    hopeless: Ints
+    """By length and specificity: a tally that is known to be too low in the span in hand."""
+    ladder: Floats
+    tallies: Ints
+    ions: Floats
+
+    @classmethod
+    def blank(cls, measure: Any, chemistry: Chemistry, heaviest: float) -> "Scratch":
+        peak_table = PeakTable.blank(measure.tolerance, heaviest + _MASS_MARGIN)
+        return cls(
+            peak_table,
+            Screen.of(chemistry, peak_table),
+            np.zeros(2, PEPTIDOFORM),
+            np.zeros(2 * (MAX_LENGTH + 1), np.int32),
+            np.zeros(MAX_LENGTH + 1),
+            np.zeros(MAX_LENGTH, np.int64),
+            np.zeros(MAX_LENGTH * (len(measure.series) + 1)),
+        )
+
+
+def blank_ranking(queries: int, depth: int) -> tuple[Records, Records]:
+    """The best peptidoforms by query and rank, all still vacant, and the effort by query."""
+    best = np.zeros((queries, depth), PEPTIDOFORM)
+    best["score"] = -np.inf
+    return best, np.zeros(queries, EFFORT)
+
+
+@kernel
+def rank(
+    measure: Any,
+    query_peaks: QueryPeaks,
+    precursors: Floats,
+    candidates: Candidates,
+    table: PeptideTable,
+    space: SpaceArrays,
+    scratch: Scratch,
+    best: Records,
+    effort: Records,
+) -> None:
+    """Merge the candidates into `best`: of each peptide and combination, the best peptidoform.
+
+    The residues of `space` are the table's letters.
+    """
+    for query in range(len(precursors)):
+        spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
+        if len(spans):
+            scratch.peptidoforms[0].query = query
+            heaviest = precursors[query]
+            for span in spans:
+                heaviest = max(heaviest, span.high + space.combinations.mass[span.combination])
+            heaviest += _MASS_MARGIN
+            fill_peak_table(
+                scratch.peak_table, query_peaks, query, measure.series, measure.tolerance, heaviest
+            )
+            mass, ranks, spent = precursors[query], best[query], effort[query]
+            _rank_spans(measure, query_peaks, mass, spans, table, space, scratch, ranks, spent)
+
+
+@routine
+def _rank_spans(
+    measure: Any,
+    query_peaks: QueryPeaks,
+    precursor: float,
+    spans: Records,
+    table: PeptideTable,
+    space: SpaceArrays,
+    scratch: Scratch,
+    best: Records,
+    effort: Record,
+) -> None:
+    peptidoform, combinations, screen = scratch.peptidoforms[0], space.combinations, scratch.screen
+    peptidoform.channel, hopeless = space.channel, scratch.hopeless
+    for span in spans:
+        peptidoform.modified = combinations.size[span.combination]
+        for index in range(peptidoform.modified):
+            peptidoform.modifications[index] = combinations.members[span.combination, index]
+        peptidoform.isotope = span.isotope
+        added = combinations.mass[span.combination]
+        tallies = can_screen(peptidoform, space.chemistry) and not (
+            space.realigns and span.is_shifted
+        )
+        hopeless[:] = -1
+        for first in range(span.first, span.last, ROWS_AT_ONCE):
+            count = screen_rows(
+                screen,
+                scratch.peak_table,
+                table,
+                space.chemistry,
+                span,
+                first,
+                combinations,
+                peptidoform,
+                tallies,
+            )
+            _count_effort(effort, screen.found[:count], space.max_peptidoforms)
+            if tallies and best[-1].score == -np.inf:
+                _move_highest_forward(screen.found, count, len(best))
+            for found in screen.found[:count]:
+                is_screened = UNSCREENED < found.peptidoforms <= space.max_peptidoforms
+                kind = np.uint64(2 * found.length + (found.context & FULLY_SPECIFIC > 0))
+                if found.peptidoforms == 0 or is_screened & (found.highest <= hopeless[kind]):
+                    continue
+                peptidoform.start, peptidoform.length = found.start, found.length
+                peptidoform.context, peptidoform.mass = found.context, table.mass[found.row] + added
+                peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
+                rival = best[-1]
+                if (
+                    is_screened
+                    and _ceiling(measure, query_peaks, peptidoform, found.highest) < rival.score
+                ):
+                    hopeless[kind] = found.highest
+                elif _find_leader(measure, query_peaks, space, scratch, rival, effort, is_screened):
+                    scratch.peptidoforms[1].start = start_of(table.keys[found.row])
+                    _insert(scratch.peptidoforms, best)
+
+
+@inline
+def _count_effort(effort: Record, screened: Records, most: int) -> None:
+    peptidoforms, tally, bonds = 0, 0, 0
+    for each in screened:
+        counts = (each.peptidoforms > UNSCREENED) & (each.peptidoforms <= most)
+        peptidoforms += counts * each.peptidoforms
+        tally += counts * each.tally
+        bonds += counts * each.peptidoforms * (each.length - 1)
+    effort.peptidoforms += peptidoforms
+    effort.tally += tally
+    effort.bonds += bonds
+
+
+@inline
+def _move_highest_forward(found: Records, count: int, ranks: int) -> None:
+    """Once high tallies hold the ranks, few of the other peptides need a score."""
+    for place in range(ranks * (count > 4 * ranks)):
+        highest = 0
+        for other in range(place, count, ranks):
+            highest = max(highest, found[np.uint64(other)].highest * ROWS_AT_ONCE + other)
+        found[count] = found[place]
+        found[place] = found[highest % ROWS_AT_ONCE]
+        found[highest % ROWS_AT_ONCE] = found[count]
+
+
+@inline
+def _find_leader(
+    measure: Any,
+    query_peaks: QueryPeaks,
+    space: SpaceArrays,
+    scratch: Scratch,
+    rival: Record,
+    effort: Record,
+    is_counted: bool,
+) -> bool:
+    """Whether the peptide in hand has a peptidoform that beats `rival`."""
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    leader.score, leader.tie_break = rival.score, rival.tie_break
+    leader.length, peptidoform.shifted_residue = 0, NOWHERE
+    realigns = space.realigns and peptidoform.shift != 0
+    peptidoforms = 0
+    while next_placement(peptidoform, peptidoforms == 0, space.residues, space.chemistry):
+        if peptidoforms == space.max_peptidoforms:
+            effort.capped += 1
+            break
+        peptidoforms += 1
+        fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+        tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
+        effort.tally += tally * (not is_counted)
+        if realigns:
+            _try_shift(measure, query_peaks, tally, space, scratch)
+        elif _ceiling(measure, query_peaks, peptidoform, tally) >= leader.score:
+            _challenge(measure, query_peaks, tally, space, scratch)
+        if space.sheds and peptidoforms == 1 and can_shed(peptidoform, space.chemistry):
+            peptidoform.has_shed = True
+            fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
+            tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
+            _challenge(measure, query_peaks, tally, space, scratch)
+            peptidoform.has_shed = False
+    if not is_counted:
+        effort.peptidoforms += peptidoforms
+        effort.bonds += peptidoforms * (peptidoform.length - 1)
+    return leader.length > 0
+
+
+@routine
+def _try_shift(
+    measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
+) -> None:
+    """Leave the fragments where they are, then put the shift on each residue in turn."""
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    tally_shifted(
+        scratch.peak_table, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
+    )
+    for residue in range(NOWHERE, peptidoform.length):
+        peptidoform.shifted_residue = residue
+        placed = tally if residue == NOWHERE else scratch.tallies[residue]
+        if _ceiling(measure, query_peaks, peptidoform, placed) >= leader.score:
+            _challenge(measure, query_peaks, placed, space, scratch)
+    peptidoform.shifted_residue = NOWHERE
+
+
+@routine
+def _challenge(
+    measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
+) -> None:
+    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    peptidoform.score = _exact(
+        measure, query_peaks, peptidoform, tally, leader.score, space, scratch
+    )
+    if peptidoform.score >= leader.score and peptidoform.score > -np.inf:
+        peptidoform.tie_break = tie_break(peptidoform, space.residues)
+        if _beats(peptidoform, leader):
+            scratch.peptidoforms[1] = peptidoform
+
+
+@inline
+def _beats(peptidoform: Record, rival: Record) -> bool:
+    return peptidoform.score > rival.score or (
+        peptidoform.score == rival.score and peptidoform.tie_break < rival.tie_break
+    )
+
+
+@inline
+def _is_same(one: Record, other: Record) -> bool:
+    return one.tie_break == other.tie_break and one.mass == other.mass and one.score == other.score
+
+
+@routine
+def _insert(peptidoforms: Records, best: Records) -> None:
+    place = len(best) - 1
+    for earlier in range(place * (peptidoforms[1].channel > 0)):
+        # A peptide without a labelled residue is the same in every channel.
+        if _is_same(best[earlier], peptidoforms[1]):
+            return
+    while place and _beats(peptidoforms[1], best[place - 1]):
+        best[place] = best[place - 1]
+        place -= 1
+    best[place] = peptidoforms[1]

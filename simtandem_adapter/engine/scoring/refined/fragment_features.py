@@ -1,0 +1,186 @@
+"""The second stage: what a spectrum says for and against each of its best candidates."""
+
+import math
+
+import numpy as np
+
+from simtandem_adapter.engine.prediction.intensities import IMPOSSIBLE
+from simtandem_adapter.engine.scoring.refined.annotation import (
+    TRAIT_COUNT,
+    Annotator,
+    annotate,
+    index_peaks,
+    strongest_near,
+)
+from simtandem_adapter.engine.scoring.refined.grading import LEVEL_RANKS, level_of
+from simtandem_adapter.engine.scoring.refined.ion_model import (
+    LEVEL_SHARES,
+    PARENTS,
+    SERIES,
+    expected_height,
+    occupancy,
+    step_of,
+)
+from simtandem_adapter.peptides.chemistry.masses import PROTON, code_of
+from simtandem_adapter.peptides.peptidoforms import fetch_ahead, fold_of, sequence_hash
+from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, kernel, routine
+
+FEATURES = (
+    "ions_found",  # Log-likelihood ratio that the found ions gain.
+    "ions_expected",  # Log-likelihood ratio if none had been found.
+    "short_ions",  # The part of ions_found from ions of one or two residues.
+    "weaker_half",  # The part from the peptide's less supported half. A relative fits one only.
+    "matched_ions",
+    "credible_ions",  # Each counts by its chance of not being noise.
+    "complementary_ions",
+    "broken_bonds",
+    "cosine",  # Between the found and the expected intensities.
+    "predicted_cosine",  # The same with the network's intensities, as they are.
+    "explained_intensity",
+    "strong_peaks_left",
+    "internal_ions",  # Log-likelihood ratio of the fragments that lack both termini.
+)
+_FOUND, _EXPECTED, _SHORT, _WEAKER_HALF, _MATCHED, _CREDIBLE, _COMPLEMENTARY, _BROKEN = range(8)
+_COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(8, len(FEATURES))
+_STRONG_LEVELS = 2
+_LONGEST_INTERNAL = 4
+_PROLINE = code_of("P")
+_INTERNAL_ODDS, _INTERNAL_ODDS_FROM_PROLINE = 0.15, 0.6
+_INTERNAL_REACH = 0.7
+"""Of the tolerance."""
+
+
+@kernel
+def weigh(annotator: Annotator, peptidoforms: Records, features: Floats, listed: Records) -> Ints:
+    """Fill one row of `features` for each peptidoform. Those of one query should be neighbours.
+
+    Unless `listed` is empty, it gets the main ions, found or not. Returns the number of each one's.
+    """
+    counts = np.zeros(len(peptidoforms), np.int64)
+    sides = np.zeros(len(annotator.ladder), np.int64)
+    _weigh_all(annotator, peptidoforms, features, listed, counts, sides)
+    return counts
+
+
+@routine
+def _weigh_all(
+    annotator: Annotator,
+    peptidoforms: Records,
+    features: Floats,
+    listed: Records,
+    counts: Ints,
+    sides: Ints,
+) -> None:
+    query, total, filled, offsets = -1, 0.0, 0, annotator.peaks.offsets
+    for row in range(len(peptidoforms)):
+        fetch_ahead(peptidoforms, row, annotator.residues)
+        peptidoform, out = peptidoforms[row], features[row]
+        if peptidoform.query != query:
+            query, total = peptidoform.query, 1e-9
+            index_peaks(annotator, query)
+            for peak in range(offsets[query], offsets[query + 1]):
+                total += math.sqrt(annotator.peaks.intensity[peak])
+        out[:] = 0
+        if offsets[query] < offsets[query + 1]:
+            ions = annotator.ions[: annotate(annotator, peptidoform)]
+            _weigh_ions(annotator, peptidoform, ions, out)
+            out[_PREDICTED_COSINE] = _predicted_cosine(annotator, ions, out[_COSINE])
+            _weigh_coverage(annotator, peptidoform, ions, out, sides)
+            out[_EXPLAINED] /= total
+            out[_INTERNAL] = _weigh_internal_ions(annotator, peptidoform)
+            for index in range(len(ions) if len(listed) else 0):
+                if PARENTS[ions[index].series] < 0:
+                    listed[filled] = ions[index]
+                    filled, counts[row] = filled + 1, counts[row] + 1
+
+
+@inline
+def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: Floats) -> None:
+    """The main ions against what the ion model expects of them."""
+    peaks, reached = annotator.peaks, annotator.model.reached
+    weights = annotator.model.weights[fold_of(sequence_hash(peptidoform, annotator.residues))]
+    # An ion weaker than the spectrum's weakest level counts as absent.
+    deepest = level_of(peaks.offsets[peptidoform.query + 1] - peaks.offsets[peptidoform.query] - 1)
+    all_absent, first_half, product, expected_norm, found_norm = 1.0, 0.0, 0.0, 1e-9, 1e-9
+    for ion in ions:
+        if PARENTS[ion.series] >= 0:
+            continue
+        strength = 0.0
+        for trait in range(TRAIT_COUNT):
+            strength += weights[ion.traits[trait]]
+        step = step_of(strength)
+        absent, height = 1 - reached[step, deepest + 1], expected_height(reached, step)
+        all_absent *= absent
+        expected_norm += height * height
+        if all_absent < 1e-200:
+            out[_EXPECTED] += math.log(all_absent)
+            all_absent = 1.0
+        if ion.peak >= 0:
+            chance = reached[step, ion.level + 1] - reached[step, ion.level]
+            odds = chance * ion.contrast / absent
+            gain = math.log(1 + odds)
+            out[_CREDIBLE] += odds / (1 + odds)
+            size = peptidoform.length - ion.bond if SERIES[ion.series].is_suffix else ion.bond
+            out[_FOUND] += gain
+            out[_SHORT] += gain * (size <= 2)
+            first_half += gain * (np.sign(peptidoform.length - 2 * ion.bond) + 1) / 2
+            product += height * math.sqrt(peaks.intensity[ion.peak])
+            found_norm += peaks.intensity[ion.peak]
+    out[_EXPECTED] += math.log(all_absent)
+    out[_WEAKER_HALF] = min(first_half, out[_FOUND] - first_half)
+    out[_COSINE] = product / math.sqrt(expected_norm * found_norm)
+
+
+@inline
+def _predicted_cosine(annotator: Annotator, ions: Records, otherwise: float) -> float:
+    product, predicted_norm, found_norm = 0.0, 0.0, 1e-9
+    for ion in ions:
+        if PARENTS[ion.series] < 0 and ion.log_height > IMPOSSIBLE / 2:
+            height = math.exp(ion.log_height)
+            predicted_norm += height * height
+            if ion.peak >= 0:
+                product += height * math.sqrt(annotator.peaks.intensity[ion.peak])
+                found_norm += annotator.peaks.intensity[ion.peak]
+    return product / math.sqrt(predicted_norm * found_norm) if predicted_norm else otherwise
+
+
+@inline
+def _weigh_coverage(
+    annotator: Annotator, peptidoform: Record, ions: Records, out: Floats, sides: Ints
+) -> None:
+    """How much of the spectrum and of the peptide the found ions cover."""
+    peaks = annotator.peaks
+    peak_count = peaks.offsets[peptidoform.query + 1] - peaks.offsets[peptidoform.query]
+    out[_STRONG_LEFT] = min(LEVEL_RANKS[_STRONG_LEVELS - 1], peak_count)
+    sides[: peptidoform.length] = 0
+    for ion in ions:
+        if ion.peak >= 0:
+            out[_EXPLAINED] += math.sqrt(peaks.intensity[ion.peak])
+            out[_STRONG_LEFT] -= ion.level < _STRONG_LEVELS
+            if PARENTS[ion.series] < 0:
+                out[_MATCHED] += 1
+                sides[ion.bond] |= 1 + SERIES[ion.series].is_suffix
+    for bond in range(1, peptidoform.length):
+        out[_BROKEN] += sides[bond] > 0
+        out[_COMPLEMENTARY] += sides[bond] == 3
+
+
+@inline
+def _weigh_internal_ions(annotator: Annotator, peptidoform: Record) -> float:
+    peaks, ladder, tolerance = annotator.peaks, annotator.ladder, annotator.tolerance
+    lowest, total = peaks.mz[peaks.offsets[peptidoform.query]], 0.0
+    for first in range(1, peptidoform.length - 2):
+        is_proline = annotator.residues[peptidoform.start + first] == _PROLINE
+        odds, ratio = _INTERNAL_ODDS_FROM_PROLINE if is_proline else _INTERNAL_ODDS, 1.0
+        for stop in range(first + 2, min(first + _LONGEST_INTERNAL + 1, peptidoform.length)):
+            mz = ladder[stop] - ladder[first] + PROTON
+            if mz > lowest:
+                ratio *= 1 / (1 + odds)
+                peak = strongest_near(annotator, peptidoform.query, mz, _INTERNAL_REACH)
+                if peak >= 0:
+                    window = 2 * _INTERNAL_REACH * (tolerance.da + tolerance.fraction * mz)
+                    chance = peaks.density[peak] * window / occupancy(mz, 1, window)
+                    ratio *= 1 + odds * LEVEL_SHARES[peaks.level[peak]] / chance
+        total += math.log(np.float32(ratio))
+    return total

@@ -1,0 +1,190 @@
+"""The innermost loop of a search: the highest tally that each of a span's peptides can reach.
+
+It knows no measure, works on whole numbers, and covers the peptides with at most one variable
+modification on a residue. Those are nearly all; the others are passed on as they are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.engine.scoring.peak_table import PeakTable
+from simtandem_adapter.peptides.chemistry.masses import GRID_BITS, WATER
+from simtandem_adapter.peptides.chemistry.modifications import Chemistry, Combinations
+from simtandem_adapter.peptides.chemistry.sites import (
+    ANYWHERE,
+    AT_PROTEIN_START,
+    N_TERM,
+    PROTEIN_N_TERM,
+)
+from simtandem_adapter.peptides.digestion import length_of
+from simtandem_adapter.peptides.peptidoforms import EXCESS_SHIFT
+from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
+from simtandem_adapter.runtime.arrays import Ints, Record, Records
+from simtandem_adapter.runtime.compiled import inline, routine, widened
+
+_SCREENED = np.dtype(
+    [
+        ("row", "i8"),
+        ("prefix", "i8"),  # What lies before the first residue, as Screen.steps count.
+        ("total", "i8"),
+        ("start", "u4"),
+        ("length", "i4"),
+        ("context", "i4"),
+        ("highest", "i4"),
+        ("peptidoforms", "i4"),  # UNSCREENED if none was tallied.
+        ("tally", "i4"),  # The sum over the peptidoforms.
+    ]
+)
+UNSCREENED = -1
+ROWS_AT_ONCE = 1024
+_NO_SITE = -(1 << 40)
+
+
+class Screen(NamedTuple):
+    steps: Ints
+    """By residue code: its mass in bins, with GRID_BITS binary places."""
+    found: Records
+    """With one row to spare."""
+
+    @classmethod
+    def of(cls, chemistry: Chemistry, peak_table: PeakTable) -> "Screen":
+        steps = chemistry.residue_mass * peak_table.bins_per_da * (1 << GRID_BITS)
+        return cls(steps.astype(np.int64), np.zeros(ROWS_AT_ONCE + 1, _SCREENED))
+
+
+@inline
+def can_screen(peptidoform: Record, chemistry: Chemistry) -> bool:
+    """Whether the peptidoform's modifications are none, or one that goes on a residue."""
+    if peptidoform.modified != 1:
+        return peptidoform.modified == 0
+    for is_site in chemistry.variable_sites[peptidoform.modifications[0], ANYWHERE]:
+        if is_site:
+            return True
+    return False
+
+
+@routine
+def screen_rows(
+    screen: Screen,
+    peak_table: PeakTable,
+    table: PeptideTable,
+    chemistry: Chemistry,
+    span: Record,
+    first: int,
+    combinations: Combinations,
+    peptidoform: Record,
+    tallies: bool,
+) -> int:
+    """List the span's next rows that fit its masses and modifications, and count them."""
+    found = screen.found[: _find_rows(screen.found, table, span, first, combinations)]
+    scale = peak_table.bins_per_da * (1 << GRID_BITS)
+    for each in found:
+        row = np.uint64(each.row)
+        each.start, each.length = table.first_letter[row], length_of(table.keys[row])
+        each.context = table.traits[row] >> CONTEXT_SHIFT
+        n_term = PROTEIN_N_TERM if each.context & AT_PROTEIN_START else N_TERM
+        each.prefix = int(chemistry.fixed_shift[n_term, table.letters[each.start]] * scale)
+        each.total = int((table.mass[row] - WATER) * scale + 0.5)
+        each.highest, each.peptidoforms, each.tally = 0, UNSCREENED, 0
+    variable = peptidoform.modifications[0]
+    if not tallies:
+        for each in found[: len(found) * (peptidoform.modified > 0)]:
+            codes = table.letters[each.start : each.start + each.length]
+            each.peptidoforms *= not _lacks_sites(peptidoform, codes, chemistry)
+        return len(found)
+    if not peptidoform.modified or chemistry.variable_is_labile[variable]:
+        _tally(found, table.letters, screen.steps, peak_table)
+    if peptidoform.modified:
+        shift = int(chemistry.variable_shift[variable] * scale)
+        sites = chemistry.variable_sites[variable, ANYWHERE]
+        _tally_each_site(found, table.letters, shift, sites, screen.steps, peak_table)
+    return len(found)
+
+
+@inline
+def _find_rows(
+    found: Records, table: PeptideTable, span: Record, first: int, combinations: Combinations
+) -> int:
+    letters = (
+        combinations.letters[span.combination]
+        | combinations.ends[span.combination] << CONTEXT_SHIFT
+    )
+    # The excess of cleavage sites is the highest part of the traits.
+    too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
+    count, low, high = 0, span.low, span.high
+    for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
+        mass, traits = table.mass[np.uint64(row)], widened(table.traits[np.uint64(row)])
+        found[np.uint64(count)].row = row
+        fits = (traits & letters == letters) & (traits < too_many_sites)
+        count += fits & (low <= mass) & (mass <= high)
+    return count
+
+
+@inline
+def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool:
+    """Whether a modification lacks its terminal residue, or is repeated too often."""
+    for index in range(peptidoform.modified):
+        variable = peptidoform.modifications[index]
+        if (
+            chemistry.variable_is_leading[variable]
+            and not chemistry.variable_sites[variable, PROTEIN_N_TERM, codes[0]]
+        ):
+            return True
+    repeats = 1
+    for index in range(1, peptidoform.modified):
+        repeats = (
+            repeats + 1
+            if peptidoform.modifications[index] == peptidoform.modifications[index - 1]
+            else 1
+        )
+        if repeats > 1:
+            sites, count = chemistry.variable_sites[peptidoform.modifications[index], ANYWHERE], 0
+            for code in codes:
+                count += sites[code]
+            if count < repeats:
+                return True
+    return False
+
+
+@inline
+def _weight_at(peak_table: PeakTable, prefix: int, suffix: int) -> int:
+    mask = len(peak_table.prefixes) - 1
+    return (
+        peak_table.prefixes[np.uint64(prefix >> GRID_BITS & mask)]
+        + peak_table.suffixes[np.uint64(suffix >> GRID_BITS & mask)]
+    )
+
+
+@routine
+def _tally(found: Records, letters: Ints, steps: Ints, peak_table: PeakTable) -> None:
+    for each in found:
+        prefix, total, tally = each.prefix, each.total, 0
+        for at in range(widened(each.start), widened(each.start) + each.length - 1):
+            prefix += steps[letters[np.uint64(at)]]
+            tally += widened(_weight_at(peak_table, prefix, total - prefix))
+        each.highest, each.peptidoforms, each.tally = tally, 1, tally
+
+
+@routine
+def _tally_each_site(
+    found: Records, letters: Ints, shift: int, sites: Ints, steps: Ints, peak_table: PeakTable
+) -> None:
+    """Moving the modification past a bond moves its mass from the prefix to the suffix."""
+    for each in found:
+        prefix, total, last = each.prefix, each.total, widened(each.start) + each.length - 1
+        on_first, change, changes = 0, 0, 0
+        peptidoforms = widened(sites[letters[each.start]])
+        highest = _NO_SITE * (1 - peptidoforms)
+        for at in range(widened(each.start), last):
+            prefix += steps[letters[np.uint64(at)]]
+            before = widened(_weight_at(peak_table, prefix + shift, total - prefix))
+            change += widened(_weight_at(peak_table, prefix, total - prefix + shift)) - before
+            on_first += before
+            is_site = widened(sites[letters[np.uint64(at + 1)]])
+            highest = max(highest, change + _NO_SITE * (1 - is_site))
+            peptidoforms += is_site
+            changes += change * is_site
+        # A labile modification's peptide has been tallied without it.
+        each.highest, each.peptidoforms = max(on_first + highest, each.highest), peptidoforms
+        each.tally = on_first * peptidoforms + changes

@@ -1,0 +1,170 @@
+"""Searches of the sample under changed settings, and the changes that paid."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simtandem_adapter.engine.filters import choose_filter
+from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.prepared import Engine
+from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.engine.scoring.refined.score import RefinedScore
+from simtandem_adapter.engine.scoring.refined.weights import load_weights
+from simtandem_adapter.engine.search import Found, search
+from simtandem_adapter.engine.tuning.fragment_tolerance import first_guess
+from simtandem_adapter.engine.tuning.sample import Sample
+from simtandem_adapter.errors import IllegalParameter
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.naming import bare_sequences
+from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings.choices import Choice
+from simtandem_adapter.spectra.calibration import Calibration
+from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.windows import WindowKinds, classify_windows
+
+CONFIDENT_ODDS = 1.0
+"""The log odds from which a trial counts a hit."""
+WORTH_ANY_COST = 0.12
+"""The gain for which a whole run may take more comparisons than are affordable."""
+_CLEARLY = 3.0
+_AFFORDABLE = 3e8
+"""About ten seconds on two cores."""
+_PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidate_filter": "auto"}
+
+
+def confident_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
+    """The confident targets, and the number of confident decoys."""
+    confident = hits.take((hits.rank == 0) & (hits.score >= CONFIDENT_ODDS))
+    is_decoy = database.is_decoy[database.proteome.protein_at(confident.peptidoforms["start"])]
+    return confident.take(~is_decoy), int(is_decoy.sum())
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: Found
+    score: RefinedScore
+    confident: Hits
+    decoys: int
+
+    @property
+    def count(self) -> int:
+        """The confident hits, less as many as are to be expected by chance."""
+        return len(self.confident) - self.decoys
+
+    def explains_better(self, other: "Outcome") -> int:
+        """The spectra that both identify and that get a clearly better peptidoform here, less
+        those that get a clearly worse one."""
+        _, own, theirs = np.intersect1d(
+            self.confident.spectrum, other.confident.spectrum, return_indices=True
+        )
+        forms = self.confident.peptidoforms[own], other.confident.peptidoforms[theirs]
+        is_new = np.abs(forms[0]["mass"] - forms[1]["mass"]) > 1e-3
+        gain = (self.confident.score[own] - other.confident.score[theirs])[is_new]
+        return int(np.sum(gain >= _CLEARLY) - np.sum(gain <= -_CLEARLY))
+
+    @cached_property
+    def sequences(self) -> list[str]:
+        return bare_sequences(self.confident.peptidoforms, self.found.matches.residues)
+
+
+class Trials:
+    """The sample's spectra are numbered from the best one."""
+
+    def __init__(
+        self, run: Run, sample: Sample, engine: Engine, free: frozenset[str], widens: bool
+    ) -> None:
+        self.run, self.sample, self.whole_run = run.take(sample.spectra), sample, run
+        self.engine, settings = replace(engine, observer=Observer()), engine.settings
+        self.calibration: Calibration | None = None
+        """Of the whole run, once it has been measured."""
+        self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
+        self.choices: list[Choice] = []
+        self._free, self._spectra_in_run = free, len(run)
+        # Small gains add up to a space in which each later trial is slow, and are no misfit.
+        self._affordable = _AFFORDABLE if widens else 0.0
+        self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
+        self._holds_table = widens
+        self._hold_table()
+        self.best = self.search()
+
+    def may_change(self, *names: str) -> bool:
+        return self._free.issuperset(names)
+
+    def affords(self, comparisons: float) -> bool:
+        """Whether the whole run can be searched as a sample that takes so many."""
+        return comparisons * self._spectra_in_run / len(self.run) <= self._affordable
+
+    def search(
+        self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any
+    ) -> Outcome:
+        """Of the whole sample, or of some `spectra`."""
+        if changes.get("variable_modifications") == ():
+            changes["neutral_losses"] = ()
+        plan, tables = Plan(replace(self.settings, **(_PLAIN | changes))), self.engine.tables
+        calibration = plan.settings.calibrate and self.calibration
+        run = self.run.recalibrated(calibration or plan.stated_calibration)
+        queries = plan.queries(run, self._windows)
+        queries = queries if spectra is None else queries.of_spectra(spectra)
+        matcher, is_open = plan.matcher(tolerance or self.tolerance), plan.settings.is_open
+        score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
+        found = search(run, queries, tables, plan.space, score, choose_filter(plan, Observer()))
+        return Outcome(found, score, *confident_hits(found.hits, tables.database))
+
+    def propose(self, evidence: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
+        """Take the changes if they are allowed, and identify that share more, or better."""
+        changes = self._news(changes)
+        if not changes or not self.may_change(*changes):
+            return False
+        try:
+            outcome = self.search(**changes)
+        except IllegalParameter:  # They contradict a setting that stays.
+            return False
+        if outcome.found.comparisons > 1.5 * self.best.found.comparisons and not self.affords(
+            outcome.found.comparisons
+        ):
+            least_gain = max(least_gain, WORTH_ANY_COST)
+        chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
+        better = outcome.explains_better(self.best)
+        if outcome.count - self.best.count + better < max(
+            least_gain * self.best.count, fewest + chance
+        ):
+            return False
+        if better >= fewest:
+            evidence += f", and it explains {better} identified spectra better"
+        self.adopt(evidence, outcome, **changes)
+        return True
+
+    def adopt(self, evidence: str, outcome: Outcome | None = None, **changes: Any) -> None:
+        """Take those of the changes that are allowed."""
+        changes = {name: v for name, v in self._news(changes).items() if self.may_change(name)}
+        if changes:
+            self.settings, before = replace(self.settings, **changes), self.best.count
+            self._hold_table()
+            self.best = outcome or self.search()
+            self.choices.append(Choice(changes, evidence, before, self.best.count))
+
+    def take(self, evidence: str, before: int, after: int, **changes: Any) -> None:
+        """A change that was judged by a search of its own. `best` stays as it is."""
+        self.settings = replace(self.settings, **changes)
+        self.choices.append(Choice(changes, evidence, before, after))
+
+    @property
+    def unexplained(self) -> Ints:
+        """The clear spectra that the settings so far leave without a peptide."""
+        return np.setdiff1d(np.arange(self.sample.clear), self.best.confident.spectrum)
+
+    @property
+    def explained_share(self) -> float:
+        return 1 - len(self.unexplained) / self.sample.clear
+
+    def _hold_table(self) -> None:
+        if self._holds_table and self.settings.num_enzyme_termini == "fully":
+            self.engine.tables.hold(Plan(self.settings).space)
+
+    def _news(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {name: v for name, v in changes.items() if v != getattr(self.settings, name)}

@@ -1,1 +1,0 @@
-"""Bytes and text from and to disk, whatever the format."""

@@ -1,1 +1,0 @@
-"""The papers' candidate filters, which index theoretical spectra by their distances."""

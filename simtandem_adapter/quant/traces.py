@@ -1,0 +1,243 @@
+"""Tracing an ion's isotopes through the MS1 scans, and measuring its elution peak."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simtandem_adapter.peptides.chemistry.masses import FIRST_ISOTOPE_PER_DA, ISOTOPE_STEP
+from simtandem_adapter.quant.ms1 import MOBILITY_REACH, Ms1
+from simtandem_adapter.runtime.arrays import Floats, Record, Records
+from simtandem_adapter.runtime.compiled import bisect, inline, kernel, routine
+
+ISOTOPES = 5
+"""The rows of a trace: one below the monoisotopic peak, that peak, and three above it."""
+PEAK = np.dtype(
+    [
+        ("area", "f4"),  # Of all isotopes. 0 if no peak was found.
+        ("apex", "f4"),
+        ("start", "f4"),
+        ("end", "f4"),
+        ("width", "f4"),  # At half height. All in seconds.
+        ("error", "f4"),  # In ppm, from the target's m/z.
+        ("scatter", "f4"),  # Of the single scans' errors.
+        ("mobility", "f4"),
+        ("pattern_fit", "f4"),  # The cosine with the expected isotope pattern.
+        ("lighter", "f4"),  # The peak one isotope below, over the monoisotopic one.
+        ("co_elution", "f4"),  # The cosine between the traces of the two main isotopes.
+        ("scans", "i4"),  # Those that have both.
+    ]
+)
+FOOT = 0.2
+"""A peak is integrated down to this share of its height. Further down, a weak peak sinks below
+the detection limit and a strong one does not, which would inflate their ratio."""
+_INTERFERENCE, _VALLEY, _SAME_PEAK = 1.5, 1.15, 0.7
+_SIGNAL, _SMOOTH, _ERROR, _MOBILITY = range(ISOTOPES, ISOTOPES + 4)
+
+
+class Targets(NamedTuple):
+    mz: Floats
+    """Monoisotopic, as the instrument would measure it."""
+    charge: Floats
+    seconds: Floats
+    reach: Floats
+    """How far from that time the apex may lie."""
+    mobility: Floats
+    """NaN if any will do."""
+
+
+class Tracing(NamedTuple):
+    tolerance: float
+    """A fraction of the m/z."""
+    margin: float
+    """The seconds that a peak may extend from its apex."""
+    smoothing: Floats
+    """The weights of the scans at a distance of 0, 1, 2 and so on."""
+    was_fragmented: bool
+    """Whether the targets' times are known to lie on their peaks."""
+
+
+@kernel
+def find_peaks(ms1: Ms1, targets: Targets, tracing: Tracing, peaks: Records) -> None:
+    """Fills `peaks`, which start as zeros. Targets in the order of time share their scans."""
+    trace, pattern = np.empty((_MOBILITY + 1, len(ms1.seconds))), np.empty(ISOTOPES)
+    for row in range(len(peaks)):
+        seconds, reach = targets.seconds[row], targets.reach[row]
+        first = bisect(ms1.seconds, seconds - reach - tracing.margin)
+        end = bisect(ms1.seconds, seconds + reach + tracing.margin)
+        mz, charge = targets.mz[row], targets.charge[row]
+        main, second = _fill_pattern(mz * charge, pattern)
+        for scan in range(first, end):
+            _read_scan(ms1, scan, mz, charge, targets.mobility[row], tracing.tolerance, main, trace)
+            trace[_SIGNAL, scan] = _amount(trace, scan, pattern, main, second)
+        _smooth(trace, first, end, tracing.smoothing)
+        if tracing.was_fragmented:
+            apex = _climb(trace[_SMOOTH], ms1.seconds, first, end, seconds)
+        else:
+            apex = _likeliest_apex(trace, ms1.seconds, first, end, seconds, reach, second)
+        if apex >= 0:
+            low, high = (
+                _limit(trace[_SMOOTH], apex, first, -1),
+                _limit(trace[_SMOOTH], apex, end - 1, 1),
+            )
+            _integrate(trace, ms1.seconds, low, apex, high, peaks[row])
+            _describe(trace, low, high, pattern, main, second, peaks[row])
+
+
+@routine
+def _fill_pattern(mass: float, pattern: Floats) -> tuple[int, int]:
+    """Poisson's, for an average peptide. Returns the rows of its two strongest isotopes."""
+    mean, main = FIRST_ISOTOPE_PER_DA * mass, 1
+    pattern[0], pattern[1] = 0.0, math.exp(-mean)
+    for row in range(2, ISOTOPES):
+        pattern[row] = pattern[row - 1] * mean / (row - 1)
+        main = row if pattern[row] > pattern[main] else main
+    is_lighter = main == ISOTOPES - 1 or pattern[main - 1] > pattern[main + 1]
+    return main, main - 1 if is_lighter else main + 1
+
+
+@inline
+def _read_scan(
+    ms1: Ms1,
+    scan: int,
+    mz: float,
+    charge: float,
+    mobility: float,
+    tolerance: float,
+    main: int,
+    trace: Floats,
+) -> None:
+    step, reach, stop = ISOTOPE_STEP / charge, tolerance * mz, ms1.offsets[scan + 1]
+    at = ms1.offsets[scan] + bisect(ms1.mz[ms1.offsets[scan] : stop], mz - step - reach)
+    has_mobility = len(ms1.mobility) > 0 and not math.isnan(mobility)
+    trace[_ERROR, scan] = trace[_MOBILITY, scan] = 0.0
+    for row in range(ISOTOPES):
+        centre, total, strongest = mz + (row - 1) * step, 0.0, 0.0
+        while at < stop and ms1.mz[at] <= centre + reach:
+            is_near = not has_mobility or abs(ms1.mobility[at] / mobility - 1) <= MOBILITY_REACH
+            if ms1.mz[at] >= centre - reach and is_near:
+                total += ms1.intensity[at]
+                if row == main and ms1.intensity[at] > strongest:
+                    strongest = ms1.intensity[at]
+                    trace[_ERROR, scan] = 1e6 * (ms1.mz[at] / centre - 1)
+                    trace[_MOBILITY, scan] = ms1.mobility[at] if has_mobility else math.nan
+            at += 1
+        trace[row, scan] = total
+
+
+@inline
+def _amount(trace: Floats, scan: int, pattern: Floats, main: int, second: int) -> float:
+    """What the two main isotopes say of all. One that is far too high has another ion in it,
+    and a second one that is missing lies below the detection limit."""
+    one, other = trace[main, scan] / pattern[main], trace[second, scan] / pattern[second]
+    if other == 0:
+        return one
+    cap = _INTERFERENCE * min(one, other)
+    total = pattern[main] * min(one, cap) + pattern[second] * min(other, cap)
+    return total / (pattern[main] + pattern[second])
+
+
+@routine
+def _smooth(trace: Floats, first: int, end: int, weights: Floats) -> None:
+    for scan in range(first, end):
+        total, norm = 0.0, 0.0
+        for other in range(max(first, scan - len(weights) + 1), min(end, scan + len(weights))):
+            total += weights[abs(other - scan)] * trace[_SIGNAL, other]
+            norm += weights[abs(other - scan)]
+        trace[_SMOOTH, scan] = total / norm
+
+
+@routine
+def _climb(smooth: Floats, times: Floats, first: int, end: int, seconds: float) -> int:
+    """The top of the peak on which `seconds` lies, across shallow dips. -1 if there is none."""
+    if first == end:
+        return -1
+    start = apex = min(max(bisect(times, seconds) - 1, first), end - 1)
+    for step in (-1, 1):
+        scan, highest = start + step, smooth[start]
+        while first <= scan < end and smooth[scan] > _SAME_PEAK * highest:
+            highest = max(highest, smooth[scan])
+            apex = scan if smooth[scan] > smooth[apex] else apex
+            scan += step
+    return apex if smooth[apex] > 0 else -1
+
+
+@routine
+def _likeliest_apex(
+    trace: Floats, times: Floats, first: int, end: int, seconds: float, reach: float, second: int
+) -> int:
+    """Of the local maxima: near in time, high, and with a second isotope. -1 if there is none."""
+    best, best_merit, smooth = -1, -math.inf, trace[_SMOOTH]
+    for scan in range(first + 1, end - 1):
+        off = (times[scan] - seconds) / reach
+        if abs(off) <= 1 and smooth[scan - 1] < smooth[scan] >= smooth[scan + 1]:
+            merit = math.log(smooth[scan]) + (trace[second, scan] > 0) - 6 * off * off
+            if merit > best_merit:
+                best, best_merit = scan, merit
+    return best
+
+
+@routine
+def _limit(smooth: Floats, apex: int, bound: int, step: int) -> int:
+    """The first scan below the foot, or the valley before another peak."""
+    scan = lowest = apex
+    while scan != bound and smooth[lowest] > FOOT * smooth[apex]:
+        scan += step
+        if smooth[scan] > _VALLEY * smooth[lowest] and smooth[lowest] < _SAME_PEAK * smooth[apex]:
+            break
+        lowest = scan if smooth[scan] < smooth[lowest] else lowest
+    return lowest
+
+
+@routine
+def _integrate(trace: Floats, times: Floats, low: int, apex: int, high: int, peak: Record) -> None:
+    """The limits lie between scans, or a peak that is three scans wide would come out in steps."""
+    top, area, width, moment, weight = trace[_SMOOTH, apex], 0.0, 0.0, 0.0, 0.0
+    peak["start"], peak["end"] = times[low], times[high]
+    for scan in range(low, high):
+        left, right = trace[_SMOOTH, scan], trace[_SMOOTH, scan + 1]
+        lower, upper, span = min(left, right), max(left, right), times[scan + 1] - times[scan]
+        share = _share_above(FOOT * top, lower, upper)
+        area += span * share * (upper + max(lower, FOOT * top)) / 2
+        width += span * _share_above(top / 2, lower, upper)
+    for scan in range(low, high + 1):
+        excess = max(trace[_SMOOTH, scan] - top / 2, 0.0)
+        moment, weight = moment + excess * times[scan], weight + excess
+    peak["area"], peak["width"], peak["apex"] = area, width, moment / weight
+
+
+@inline
+def _share_above(level: float, lower: float, upper: float) -> float:
+    """Of a straight line between two heights."""
+    return 1.0 if lower >= level else (upper - level) / (upper - lower) if upper > level else 0.0
+
+
+@routine
+def _describe(
+    trace: Floats, low: int, high: int, pattern: Floats, main: int, second: int, peak: Record
+) -> None:
+    total, error, square, mobility, seen = 1e-30, 0.0, 0.0, 0.0, 0
+    product, main_norm, second_norm = 0.0, 1e-30, 1e-30
+    for scan in range(low, high + 1):
+        one, other = trace[main, scan], trace[second, scan]
+        total, error, seen = total + one, error + one * trace[_ERROR, scan], seen + (one > 0)
+        square += trace[_ERROR, scan] ** 2
+        mobility += one * trace[_MOBILITY, scan]
+        product, peak["scans"] = product + one * other, peak["scans"] + (one * other > 0)
+        main_norm, second_norm = main_norm + one * one, second_norm + other * other
+    peak["error"], peak["mobility"] = error / total, mobility / total
+    peak["scatter"] = math.sqrt(max(square / max(seen, 1) - (error / total) ** 2, 0.0))
+    peak["co_elution"] = product / math.sqrt(main_norm * second_norm)
+    lighter, product, found_norm, expected_norm = 0.0, 0.0, 1e-30, 0.0
+    for row in range(ISOTOPES):
+        height = 0.0
+        for scan in range(low, high + 1):
+            height += trace[row, scan] * trace[_SMOOTH, scan]
+        if row == 0:
+            lighter = height
+            continue
+        if row == 1:
+            peak["lighter"] = min(lighter / (height + 1e-30), 100.0)
+        product += height * pattern[row]
+        found_norm, expected_norm = found_norm + height**2, expected_norm + pattern[row] ** 2
+    peak["pattern_fit"] = product / math.sqrt(found_norm * expected_norm)

@@ -1,1 +1,0 @@
-"""The papers' scores: the distances, shared peaks and sequence tags."""
