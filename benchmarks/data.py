@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pyopenms
 
-from simtandem_adapter.readers.fasta import read_fasta
+from simtandem_adapter.formats.fasta import read_fasta
 from simtandem_adapter.runtime.observer import Observer
 
 REPOSITORY = Path(__file__).resolve().parents[1]

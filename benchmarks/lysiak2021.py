@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.data import targets_of, write_fasta
 from benchmarks.runs import flags_of, measure, print_table
 from simtandem_adapter import Settings
+from simtandem_adapter.formats.tsv import tsv_lines
 from simtandem_adapter.peptides.chemistry.masses import PROTON, RESIDUE_MASSES, WATER
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
-from simtandem_adapter.writers.tsv import tsv_lines
 
 _BAITS = 10_000
 _SETTINGS = Settings(

@@ -14,9 +14,9 @@ from benchmarks.data import Proteins, targets_of, write_fasta
 from benchmarks.peers import comet, xtandem
 from benchmarks.runs import Found, measure, print_table
 from simtandem_adapter import Settings
+from simtandem_adapter.formats.truth import read_truth
 from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
-from simtandem_adapter.readers.truth import read_truth
 
 _PROHORMONES = """\
 ADML ADM2 ANF ANFB ANFC APEL AUGN CALC CALCA CALCB CART CCKN CMGA COLI CORT CRF EDN1 EDN2

@@ -10,11 +10,11 @@ import pandas as pd
 from benchmarks.data import DATA, database_path, example, spectra_path
 from benchmarks.runs import print_table
 from simtandem_adapter import Settings, search_experiment
+from simtandem_adapter.formats.spectra.any_format import read_scans
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.quant.normalisation import log_offsets
 from simtandem_adapter.quant.roll_up import roll_up
-from simtandem_adapter.readers.spectra.any_format import read_scans
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import ignore_progress
 from simtandem_adapter.spectra.batch import Batch

@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.cases import Case
 from simtandem_adapter import Settings
 from simtandem_adapter.fdr.q_values import q_values
+from simtandem_adapter.formats.idxml.reader import read_idxml
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
-from simtandem_adapter.readers.idxml import read_idxml
 from simtandem_adapter.results.identifications import Psm
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.settings.parameters import as_text, to_values

@@ -19,6 +19,11 @@ from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.experiment.analysis import conclude, search_runs
 from simtandem_adapter.experiment.options import Options
+from simtandem_adapter.formats.fasta import fasta_lines
+from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
+from simtandem_adapter.formats.idxml.writer import idxml_pieces
+from simtandem_adapter.formats.mzml.reader import read_mzml
+from simtandem_adapter.formats.mzml.writer import write_mzml
 from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.database import Database
@@ -26,7 +31,6 @@ from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.pipeline import identify
 from simtandem_adapter.quant.ms1 import collect_ms1
-from simtandem_adapter.readers.spectra.mzml.reader import read_mzml
 from simtandem_adapter.results.protein_mapping import map_to_proteins
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
@@ -36,10 +40,6 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.run import collect_run
 from simtandem_adapter.spectra.spectrum import Scan
-from simtandem_adapter.writers.idxml import idxml_pieces
-from simtandem_adapter.writers.inputs import fasta_lines
-from simtandem_adapter.writers.mzml import write_mzml
-from simtandem_adapter.writers.number_rows import Texts, number_rows
 
 _OXIDATION = ("Oxidation (M)",)
 _SEARCHES: dict[str, dict[str, Any]] = {

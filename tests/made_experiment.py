@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.data import write_fasta
 from simtandem_adapter.evaluation.chromatography import eluted
-from simtandem_adapter.readers.openms import from_openms
-from simtandem_adapter.writers.mzml import write_mzml
+from simtandem_adapter.formats.mzml.writer import write_mzml
+from simtandem_adapter.formats.openms import from_openms
 from tests.helpers import PEPTIDES, PROTEINS
 from tests.made_runs import run_of
 

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from simtandem_adapter.evaluation.chromatography import eluted
-from simtandem_adapter.readers.spectra.any_format import read_spectra
+from simtandem_adapter.formats.mzml.writer import write_mzml
+from simtandem_adapter.formats.spectra.any_format import read_spectra
 from simtandem_adapter.spectra.batch import one_by_one
-from simtandem_adapter.writers.mzml import write_mzml
 
 SIMULATE = (
     "SimTandemSimulate -in sample.fasta -out spectra.mzML -out_truth truth.tsv -max_peptides 1200 "

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.writers.tsv import Columns
+from simtandem_adapter.formats.tsv import Columns
 
 LEVELS = ("psms", "peptides", "proteins")
 _PLURALS = {

@@ -6,6 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.formats.fasta import check_is_database, clean_proteome, read_fasta
+from simtandem_adapter.formats.openms import fasta_entries, from_openms, read_fasta_with_openms
+from simtandem_adapter.formats.spectra.any_format import (
+    only_ms2,
+    read_scans,
+    read_scans_with_openms,
+    spectrum_format,
+)
+from simtandem_adapter.formats.spectra.centroiding import as_centroids
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
@@ -16,15 +25,6 @@ from simtandem_adapter.peptides.database import (
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.readers.fasta import check_is_database, clean_proteome, read_fasta
-from simtandem_adapter.readers.openms import fasta_entries, from_openms, read_fasta_with_openms
-from simtandem_adapter.readers.spectra.any_format import (
-    only_ms2,
-    read_scans,
-    read_scans_with_openms,
-    spectrum_format,
-)
-from simtandem_adapter.readers.spectra.centroiding import as_centroids
 from simtandem_adapter.runtime.observer import Advance, Observer
 from simtandem_adapter.runtime.workers import usable_cores
 from simtandem_adapter.settings import Settings

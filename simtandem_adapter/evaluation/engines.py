@@ -10,9 +10,9 @@ from simtandem_adapter.errors import IllegalParameter, IncompatibleInput
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
 from simtandem_adapter.fdr.q_values import q_values
+from simtandem_adapter.formats.idxml.reader import Hit, Submission
+from simtandem_adapter.formats.truth import Truth
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
-from simtandem_adapter.readers.idxml import Hit, Submission
-from simtandem_adapter.readers.truth import Truth
 from simtandem_adapter.runtime.observer import Observer
 
 Truths = dict[int, list[str]]

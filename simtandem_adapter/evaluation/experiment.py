@@ -10,9 +10,9 @@ from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
 from simtandem_adapter.fdr.inference import Inference
+from simtandem_adapter.formats.idxml.reader import Submission
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
 from simtandem_adapter.peptides.chemistry.notation import residue_masses
-from simtandem_adapter.readers.idxml import Submission
 from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer

@@ -8,9 +8,9 @@ import numpy as np
 from simtandem_adapter.evaluation.engines import Engine
 from simtandem_adapter.fdr.inference import Evidence, Inference
 from simtandem_adapter.fdr.protein_groups import ProteinGroup
+from simtandem_adapter.formats.idxml.reader import Hit
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
-from simtandem_adapter.readers.idxml import Hit
 from simtandem_adapter.runtime.arrays import Floats
 
 

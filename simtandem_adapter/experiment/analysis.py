@@ -21,12 +21,12 @@ from simtandem_adapter.experiment.reviews import Review, review_runs
 from simtandem_adapter.experiment.runs import RunFile, find_runs
 from simtandem_adapter.experiment.searches import Facts, Searcher, outputs_of
 from simtandem_adapter.experiment.shared_settings import as_stated, tag_of, tuned
+from simtandem_adapter.formats.designs.any_format import read_design
+from simtandem_adapter.formats.designs.design import Entry
+from simtandem_adapter.formats.fasta import read_fasta
+from simtandem_adapter.formats.impurities import read_impurities
 from simtandem_adapter.peptides.headers import is_marked_as_contaminant
 from simtandem_adapter.quant.kits import KITS, Tag
-from simtandem_adapter.readers.designs.any_format import read_design
-from simtandem_adapter.readers.designs.design import Entry
-from simtandem_adapter.readers.fasta import read_fasta
-from simtandem_adapter.readers.impurities import read_impurities
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.observer import Observer, some_of
 from simtandem_adapter.settings import Settings

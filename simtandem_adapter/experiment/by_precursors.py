@@ -22,13 +22,13 @@ from simtandem_adapter.experiment.measurements import (
 from simtandem_adapter.experiment.options import Options
 from simtandem_adapter.experiment.pool import Pool
 from simtandem_adapter.experiment.searches import lanes_for
+from simtandem_adapter.formats.spectra.centroiding import centroided
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.quant.alignment import Aligned, align
 from simtandem_adapter.quant.identified import Ions, Sightings, Traced, trace_identified
 from simtandem_adapter.quant.ms1 import Ms1, Ms1ByVoltage, collect_ms1
 from simtandem_adapter.quant.transfers import MOST_DOUBT, Expected, transfer
-from simtandem_adapter.readers.spectra.centroiding import centroided
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, best_of_each, nan_median
 from simtandem_adapter.runtime.observer import Observer, ignore_progress
 from simtandem_adapter.spectra.spectrum import Scan

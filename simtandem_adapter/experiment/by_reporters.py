@@ -18,6 +18,9 @@ from simtandem_adapter.experiment.measurements import (
 )
 from simtandem_adapter.experiment.pool import Pool
 from simtandem_adapter.experiment.searches import lanes_for
+from simtandem_adapter.formats.designs.design import Entry
+from simtandem_adapter.formats.impurities import Leak
+from simtandem_adapter.formats.spectra.centroiding import centroided
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.quant.identified import Ions
 from simtandem_adapter.quant.kits import KITS, Tag
@@ -27,9 +30,6 @@ from simtandem_adapter.quant.reporters import (
     Reporters,
     channels_in_use,
 )
-from simtandem_adapter.readers.designs.design import Entry
-from simtandem_adapter.readers.impurities import Leak
-from simtandem_adapter.readers.spectra.centroiding import centroided
 from simtandem_adapter.runtime.arrays import Bools, Floats, Records
 from simtandem_adapter.runtime.observer import Observer, ignore_progress, some_of
 from simtandem_adapter.spectra.batch import Batch

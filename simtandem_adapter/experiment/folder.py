@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
+from simtandem_adapter.formats.fasta import fasta_lines
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.results.identifications import IDENTIFICATION, TUPLE_COLUMNS
 from simtandem_adapter.runtime.arrays import Bools, Ints, Records, objects
 from simtandem_adapter.runtime.fingerprints import fingerprint, is_unchanged
 from simtandem_adapter.runtime.writing import Outputs, check_writable, explained, remove_drafts
-from simtandem_adapter.writers.inputs import fasta_lines
 
 FORMAT = 1
 TABLES = ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv", "msstats.csv", "experiment.mzTab")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.experiment.runs import RunFile
-from simtandem_adapter.readers.designs.design import Design, Entry
-from simtandem_adapter.readers.detection import run_name
+from simtandem_adapter.formats.designs.design import Design, Entry
+from simtandem_adapter.formats.detection import run_name
 
 _BY_WEIGHT = {"LIGHT": 0, "L": 0, "MEDIUM": 1, "M": 1, "HEAVY": -1, "H": -1}
 

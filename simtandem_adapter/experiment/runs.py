@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simtandem_adapter.errors import IllegalParameter, InputEmpty, InputNotFound, InputNotReadable
-from simtandem_adapter.readers.detection import run_name
+from simtandem_adapter.formats.detection import run_name
 
 _SPECTRUM_FILE = re.compile(r"(?i)[^.].*\.(?:mzml|mzxml|mgf|ms2|raw|d)(?:\.gz|\.bz2)?")
 

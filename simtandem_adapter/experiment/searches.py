@@ -18,6 +18,7 @@ from simtandem_adapter.experiment.folder import Folder
 from simtandem_adapter.experiment.labelling import labelling_efficiency
 from simtandem_adapter.experiment.runs import RunFile
 from simtandem_adapter.experiment.shared_settings import search_key
+from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.pipeline import search_run
 from simtandem_adapter.results.identifications import identifications_of
 from simtandem_adapter.results.search import Results
@@ -27,7 +28,6 @@ from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progres
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.choices import Tuning
 from simtandem_adapter.spectra.windows import classify_windows
-from simtandem_adapter.writers.idxml import idxml_pieces
 
 Facts = dict[str, Any]
 """What is kept of a run's search beside its identifications."""

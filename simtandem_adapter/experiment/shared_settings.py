@@ -16,9 +16,9 @@ from simtandem_adapter.errors import MissingParameter, SimTandemError
 from simtandem_adapter.experiment.folder import Folder
 from simtandem_adapter.experiment.options import Options
 from simtandem_adapter.experiment.runs import RunFile
+from simtandem_adapter.formats.designs.design import Design
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.quant.kits import KITS, TMT_PRO, Tag, tag_among
-from simtandem_adapter.readers.designs.design import Design
 from simtandem_adapter.runtime.arrays import evenly_spaced, sample_by
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings

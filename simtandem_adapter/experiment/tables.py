@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from simtandem_adapter.experiment.analysis import Experiment
+from simtandem_adapter.formats.tsv import Columns
 from simtandem_adapter.results.identifications import Psm
 from simtandem_adapter.runtime.arrays import Floats, Ints, objects
-from simtandem_adapter.writers.tsv import Columns
 
 _ORIGINS = ["", "transferred", "identified"]
 _OF_ONE_RUN = ("rank", "group_q_value", "target_decoy")

@@ -11,11 +11,11 @@ from simtandem_adapter.experiment.tables import peptide_table, protein_table, ps
 from simtandem_adapter.experiment.words import answer
 from simtandem_adapter.exports.msstats import msstats_lines
 from simtandem_adapter.exports.mztab import mztab_lines
+from simtandem_adapter.formats.tsv import column_lines
 from simtandem_adapter.report.experiment_report import experiment_report
 from simtandem_adapter.runtime.fingerprints import fingerprint, is_unchanged
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.version import __version__
-from simtandem_adapter.writers.tsv import column_lines
 
 
 def write_experiment(experiment: Experiment, ini: str, warnings: list[str]) -> list[str]:

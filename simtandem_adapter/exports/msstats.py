@@ -8,8 +8,8 @@ import numpy as np
 from simtandem_adapter.experiment.analysis import Experiment
 from simtandem_adapter.experiment.layout import Layout
 from simtandem_adapter.experiment.quantities import Quantities
+from simtandem_adapter.formats.tsv import Columns, column_lines
 from simtandem_adapter.runtime.arrays import objects
-from simtandem_adapter.writers.tsv import Columns, column_lines
 
 
 def msstats_lines(experiment: Experiment, quantities: Quantities) -> Iterator[str]:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.experiment.analysis import Experiment
+from simtandem_adapter.formats.tsv import CONTROL, Columns, joined_rows, numbers
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.unimod import placed_modifications, unimod_number
 from simtandem_adapter.runtime.arrays import Floats, Records
 from simtandem_adapter.version import __version__
-from simtandem_adapter.writers.tsv import CONTROL, Columns, joined_rows, numbers
 
 _ENGINE = "[MS, MS:1001456, analysis software, SimTandem]"
 _SCORES = {

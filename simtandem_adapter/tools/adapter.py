@@ -63,12 +63,12 @@ def _run(values: Arguments, console: Console) -> None:
         raise InputNotReadable(f"{spectra} is a folder, not a file. {_FOR_SEVERAL}")
     announce_compiling(settings, console)
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
+    from simtandem_adapter.formats.fasta import fasta_lines
+    from simtandem_adapter.formats.identifications import check_format, write_identifications
+    from simtandem_adapter.formats.pin import pin_lines
+    from simtandem_adapter.formats.tsv import protein_lines, psm_lines
     from simtandem_adapter.pipeline import identify
     from simtandem_adapter.results.summary import summary_of, verdict_of
-    from simtandem_adapter.writers.identifications import check_format, write_identifications
-    from simtandem_adapter.writers.inputs import fasta_lines
-    from simtandem_adapter.writers.pin import pin_lines
-    from simtandem_adapter.writers.tsv import protein_lines, psm_lines
 
     check_format(Path(values["out"]))
     results = identify(

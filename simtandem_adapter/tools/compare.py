@@ -26,9 +26,9 @@ def _run(values: Values, console: Console) -> None:
 
 def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
     from simtandem_adapter.evaluation.experiment import survey
-    from simtandem_adapter.readers.identifications import read_identifications
+    from simtandem_adapter.formats.identifications import read_identifications
+    from simtandem_adapter.formats.tsv import tsv_lines
     from simtandem_adapter.report.runs_page import runs_page
-    from simtandem_adapter.writers.tsv import tsv_lines
 
     with console.step("Reading the identifications"):
         experiment = survey([read_identifications(Path(n)) for n in values["in"]], options, console)
@@ -45,9 +45,9 @@ def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
 def _compare_engines(values: Values, options: Comparing, console: Console) -> None:
     from simtandem_adapter.evaluation.comparison import compare
     from simtandem_adapter.evaluation.engines import line_up
-    from simtandem_adapter.readers.identifications import read_identifications
-    from simtandem_adapter.readers.truth import read_truth
-    from simtandem_adapter.writers.tsv import tsv_lines
+    from simtandem_adapter.formats.identifications import read_identifications
+    from simtandem_adapter.formats.truth import read_truth
+    from simtandem_adapter.formats.tsv import tsv_lines
 
     with console.step("Reading the identifications"):
         truth = read_truth(Path(values["truth"])) if values["truth"] else []

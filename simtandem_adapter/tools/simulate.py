@@ -15,9 +15,9 @@ def _run(values: Values, console: Console) -> None:
     options = from_values(Simulation, values)
 
     from simtandem_adapter.evaluation.simulation import simulate
-    from simtandem_adapter.readers.fasta import read_fasta
-    from simtandem_adapter.writers.inputs import truth_lines
-    from simtandem_adapter.writers.mzml import write_mzml
+    from simtandem_adapter.formats.fasta import read_fasta
+    from simtandem_adapter.formats.mzml.writer import write_mzml
+    from simtandem_adapter.formats.truth import truth_lines
 
     with console.step("Simulating"):
         simulated = simulate(read_fasta(Path(values["in"]), console), options, console)

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.data import write_fasta
 from simtandem_adapter.evaluation.chromatography import eluted
-from simtandem_adapter.writers.mzml import write_mzml
+from simtandem_adapter.formats.mzml.writer import write_mzml
 from tests.helpers import PEPTIDES, PROTEINS, random_proteins, rows_of, run_tool, summary_of, words
 from tests.made_experiment import OWNERS, SAMPLES, quantities, spectra_of
 

@@ -10,7 +10,7 @@ from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
 from pyteomics import mzid
 
 from benchmarks.data import write_fasta
-from simtandem_adapter.writers.mzid_terms import TERMS
+from simtandem_adapter.formats.mzid.terms import TERMS
 from tests.helpers import PROTEINS, rows_of, run_tool, write_spectra
 from tests.made_runs import peptides, run_of
 

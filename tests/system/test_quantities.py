@@ -11,9 +11,9 @@ from pyteomics.mztab import MzTab
 from benchmarks import data
 from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.evaluation.chromatography import eluted
+from simtandem_adapter.formats.mzml.writer import write_mzml
 from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
 from simtandem_adapter.spectra.spectrum import Scan
-from simtandem_adapter.writers.mzml import write_mzml
 from tests.helpers import SPIKED, rows_of, run_tool
 from tests.made_experiment import ABSENT, CHANGED, OWNERS, SAMPLES, quantities, ratio, spectra_of
 

@@ -7,8 +7,8 @@ import opentfraw
 import pytest
 
 from simtandem_adapter import Settings, SimTandemError, search
-from simtandem_adapter.readers.spectra.any_format import read_scans_with_openms, read_spectra
-from simtandem_adapter.readers.spectra.thermo import check_plausible
+from simtandem_adapter.formats.spectra.any_format import read_scans_with_openms, read_spectra
+from simtandem_adapter.formats.spectra.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.batch import one_by_one
 from tests.helpers import run_tool

@@ -6,7 +6,7 @@ import tarfile
 import pytest
 
 from simtandem_adapter import Settings, search
-from simtandem_adapter.readers.idxml import read_idxml
+from simtandem_adapter.formats.idxml.reader import read_idxml
 from tests.helpers import REPOSITORY, rows_of, run_tool, summary_of
 
 STORED = REPOSITORY / "tests/stored"

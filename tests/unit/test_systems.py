@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.readers.spectra.timstof import sqlite_address
+from simtandem_adapter.formats.spectra.timstof import sqlite_address
 from simtandem_adapter.runtime.writing import Outputs
 
 

@@ -9,10 +9,10 @@ from simtandem_adapter.experiment.layout import assigned, lay_out
 from simtandem_adapter.experiment.options import KIT_NAMES, Options
 from simtandem_adapter.experiment.runs import RunFile, find_runs
 from simtandem_adapter.experiment.shared_settings import as_stated
+from simtandem_adapter.formats.designs.any_format import read_design
+from simtandem_adapter.formats.detection import run_name
+from simtandem_adapter.formats.impurities import read_impurities
 from simtandem_adapter.quant.kits import KITS, TMT
-from simtandem_adapter.readers.designs.any_format import read_design
-from simtandem_adapter.readers.detection import run_name
-from simtandem_adapter.readers.impurities import read_impurities
 
 RUNS = [RunFile(name, Path(f"{name}.mzML")) for name in ("a", "b 1", "c")]
 

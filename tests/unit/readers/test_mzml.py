@@ -11,7 +11,7 @@ import pyopenms
 import pytest
 
 from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.readers.spectra.any_format import read_scans_with_openms, read_spectra
+from simtandem_adapter.formats.spectra.any_format import read_scans_with_openms, read_spectra
 from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import spectrum_of, write_spectra
 

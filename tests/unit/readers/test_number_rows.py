@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from simtandem_adapter.writers.number_rows import Texts, number_rows
+from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
 
 
 def written(rows, numbers, around):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from simtandem_adapter import SimTandemError
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.readers.spectra.any_format import read_spectra
-from simtandem_adapter.readers.spectra.centroiding import as_centroids
+from simtandem_adapter.formats.spectra.any_format import read_spectra
+from simtandem_adapter.formats.spectra.centroiding import as_centroids
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.spectrum import Spectrum
 from tests.helpers import spectrum_of

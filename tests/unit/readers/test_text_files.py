@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simtandem_adapter import SimTandemError
-from simtandem_adapter.readers.fasta import read_fasta
-from simtandem_adapter.readers.tables import read_table
+from simtandem_adapter.formats.fasta import read_fasta
+from simtandem_adapter.formats.tsv import tsv_lines
+from simtandem_adapter.formats.typed_tables import read_table
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.writers.tsv import tsv_lines
 
 CLEAN = ">a one\nMKPEPTIDER\nELVISK\n>b\nLIVESK\n"
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.readers.spectra.binary_arrays import decode_spans
-from simtandem_adapter.readers.spectra.mzml import reader as mzml
-from simtandem_adapter.readers.spectra.mzml import usual_spectra
+from simtandem_adapter.formats.mzml import reader as mzml
+from simtandem_adapter.formats.mzml import usual_spectra
+from simtandem_adapter.formats.spectra.binary_arrays import decode_spans
 from simtandem_adapter.runtime import reading
 from simtandem_adapter.runtime.arrays import offsets_of
 from simtandem_adapter.runtime.observer import ignore_progress

@@ -1,0 +1,1 @@
+"""One module or folder for each file format, to read it and to write it."""

@@ -1,0 +1,131 @@
+"""Identifications in any format. OpenMS converts between idXML and the rarer ones."""
+
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from simtandem_adapter.errors import CannotWrite, IncompatibleInput
+from simtandem_adapter.formats.detection import detect_format
+from simtandem_adapter.formats.idxml.reader import Submission, read_idxml
+from simtandem_adapter.formats.idxml.writer import idxml_pieces
+from simtandem_adapter.formats.openms import explained, silenced
+from simtandem_adapter.formats.xml_scanner import Interest, scan
+from simtandem_adapter.peptides.decoy_marks import usual_mark_of
+from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.observer import ignore_progress
+from simtandem_adapter.runtime.reading import excerpt, read_chunks
+from simtandem_adapter.runtime.writing import (
+    FOLDER_ENDING,
+    Outputs,
+    Piece,
+    is_folder_output,
+    plain_temporary_folder,
+)
+
+_NO_ENGINE = ("analysis software", "unknown")
+
+
+def read_identifications(path: Path) -> Submission:
+    found = "idparquet" if (path / "psms.parquet").is_file() else detect_format(path)
+    if found == "idXML":
+        return read_idxml(path)
+    if found not in ("idparquet", "mzid", "pepXML"):
+        raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
+    from simtandem_adapter.runtime.openms import pyopenms
+
+    with plain_temporary_folder() as folder:
+        # OpenMS goes by the ending.
+        named, converted = Path(folder, f"given.{found}"), Path(folder, "converted.idXML")
+        if found == "idparquet":
+            shutil.copytree(path, named)
+        else:
+            _copy_checked(path, named)
+        with explained(path, "Write it again, or convert it to idXML."):
+            pyopenms.IdXMLFile().store(str(converted), *_load(named))
+        submission = read_idxml(converted)
+    engine = "" if submission.engine.lower() in _NO_ENGINE else submission.engine
+    return _with_marks(replace(submission, path=path, engine=engine))
+
+
+def _copy_checked(path: Path, copy: Path) -> None:
+    """Unpacked, and only if it has no DOCTYPE, whose entities OpenMS would expand."""
+    for _ in scan(path, Interest.of([("", "", "")]), ignore_progress):
+        pass
+    with copy.open("wb") as file:
+        file.writelines(read_chunks(path))
+
+
+def _load(path: Path) -> tuple[list[Any], Any]:
+    from simtandem_adapter.runtime.openms import peptide_list, pyopenms, require
+
+    if path.suffix == ".idparquet":
+        require(pyopenms.FileType, "IDPARQUET", "Reading idparquet")
+        return pyopenms.FileHandler().loadIdentifications(str(path))
+    proteins: list[Any] = []
+    reader = pyopenms.PepXMLFile() if path.suffix == ".pepXML" else pyopenms.MzIdentMLFile()
+    reader.load(str(path), proteins, peptides := peptide_list())
+    return proteins, peptides
+
+
+def _with_marks(submission: Submission) -> Submission:
+    """pepXML does not say which hits are decoys, but the usual marks in their accessions do."""
+    every_hit = [each.hits for each in submission.identifications]
+    names = {name for hits in every_hit for hit in hits for name in hit.accessions}
+    if not submission.decoys and not any(hit.mark == "decoy" for hits in every_hit for hit in hits):
+        submission.decoys = {name for name in names if usual_mark_of(name)}
+        for hits in every_hit * bool(submission.decoys):
+            for place, hit in enumerate(hits):
+                is_decoy = bool(hit.accessions) and submission.decoys.issuperset(hit.accessions)
+                hits[place] = hit._replace(mark="decoy" if is_decoy else "target")
+    return submission
+
+
+def check_format(path: Path) -> None:
+    """Before the search."""
+    if is_folder_output(path):
+        from simtandem_adapter.runtime.openms import pyopenms, require
+
+        require(pyopenms.FileType, "IDPARQUET", f"Writing {path}")
+
+
+def write_identifications(
+    outputs: Outputs, path: Path, results: Results, files: Mapping[str, str], reproducible: bool
+) -> None:
+    """In the format that the ending names, and else as idXML."""
+    if path.suffix.lower() == ".mzid":
+        from simtandem_adapter.formats.mzid.writer import mzid_pieces
+
+        outputs.write(path, mzid_pieces(results, reproducible))
+    elif is_folder_output(path):
+        _write_tables(outputs, path, idxml_pieces(results, files, reproducible))
+    else:
+        outputs.write(path, idxml_pieces(results, files, reproducible))
+
+
+def _write_tables(outputs: Outputs, path: Path, idxml: Iterable[Piece]) -> None:
+    from simtandem_adapter.runtime.openms import pyopenms
+
+    with outputs.draft(path) as draft, plain_temporary_folder() as folder:
+        converted = Path(folder, f"result{FOLDER_ENDING}")
+        try:
+            with silenced():
+                pyopenms.FileHandler().storeIdentifications(str(converted), *as_openms(idxml))
+        except (RuntimeError, ValueError) as error:
+            raise CannotWrite(f"OpenMS cannot write {path}: {excerpt(str(error))}.") from None
+        for table in converted.iterdir():
+            shutil.copyfile(table, draft / table.name)
+
+
+def as_openms(idxml: Iterable[Piece]) -> tuple[list[Any], Any]:
+    """The ProteinIdentifications and the PeptideIdentificationList."""
+    from simtandem_adapter.runtime.openms import peptide_list, pyopenms
+
+    proteins: list[Any] = []
+    peptides = peptide_list()
+    with plain_temporary_folder() as folder:
+        with Outputs() as outputs:
+            outputs.write(path := Path(folder, "result.idXML"), idxml)
+        pyopenms.IdXMLFile().load(str(path), proteins, peptides)
+    return proteins, peptides

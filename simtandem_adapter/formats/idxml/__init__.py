@@ -1,0 +1,1 @@
+"""OpenMS's format for identifications."""

@@ -1,0 +1,1 @@
+"""mzIdentML, the standard format for identifications."""

@@ -1,0 +1,101 @@
+"""mzXML, streamed."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from simtandem_adapter.errors import InputCorrupt
+from simtandem_adapter.formats.spectra.binary_arrays import TOO_MANY_PEAKS, decode_array
+from simtandem_adapter.formats.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
+from simtandem_adapter.formats.xml_elements import stream_elements
+from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.reading import excerpt
+from simtandem_adapter.spectra.batch import MS2, Levels, Scans
+from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Scan, Spectrum
+
+_DURATION = re.compile(r"-?P(?:0+[YM])*(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
+_ACTIVATIONS = {
+    "CID": "CID",
+    "HCD": "HCD",
+    "ETHCD": "EThcD",
+    **dict.fromkeys(("ETD", "ECD", "ETD+SA"), "ETD"),
+}
+_IS_PROFILE = {"0": True, "false": True, "1": False, "true": False}
+
+
+def read_mzxml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
+    for scan in stream_elements(path, ("scan",), advance):
+        stated = scan.get("msLevel", "").strip().lstrip("+0")
+        if (level := int(stated) if stated in ("1", "2", "3") else 0) in levels:
+            native_id = f"scan={scan.get('num')}"
+            try:
+                spectrum = _spectrum(native_id, scan)
+                yield spectrum if level == 2 else Scan(level, spectrum, *_parent(scan))
+            except ValueError as error:
+                raise InputCorrupt(
+                    f"{path}: the spectrum {excerpt(native_id)} is damaged: "
+                    f"{str(error)[:100]}. Convert or copy the file again."
+                ) from None
+
+
+def _parent(scan: Any) -> tuple[str, float]:
+    """A scan may be nested in its parent."""
+    named = [ion.get("precursorScanNum") for ion in scan.iterfind("{*}precursorMz")]
+    number = next(filter(None, [*named, scan.getparent().get("num")]), "")
+    targets = targets_in(scan.get("filterLine", ""))
+    return number and f"scan={number}", next(iter(targets), math.nan)
+
+
+def _spectrum(native_id: str, scan: Any) -> Spectrum:
+    arrays = {
+        peaks.get("contentType", "m/z-int"): _values(peaks) for peaks in scan.iterfind("{*}peaks")
+    }
+    for unknown in arrays.keys() & {"m/z ruler"}:
+        raise ValueError(f"its peaks are an {unknown}, which OpenMS cannot read either")
+    pairs = arrays.get("m/z-int", decode_array(b"", ">f4", False))
+    mz, intensity = arrays.get("m/z", pairs[0::2]), arrays.get("intensity", pairs[1::2])
+    if len(mz) != len(intensity) or 0 < len(mz) < int(scan.get("peaksCount", 0)):
+        raise ValueError("some of its peaks are missing")
+    if len(mz) > MAX_PEAKS:
+        raise ValueError(TOO_MANY_PEAKS)
+
+    ions = [ion for ion in scan.iterfind("{*}precursorMz") if (ion.text or "").strip()]
+    about, filter_string = ions[0].attrib if ions else {}, scan.get("filterLine", "")
+    half_width = float(about.get("windowWideness", math.nan)) / 2
+    spectrum = Spectrum(
+        native_id,
+        mz,
+        intensity,
+        None,
+        seconds=_seconds(scan.get("retentionTime", "")),
+        activation=_ACTIVATIONS.get(about.get("activationMethod", "").upper(), ""),
+        isolation=(float(ions[0].text) - half_width, float(ions[0].text) + half_width)
+        if ions
+        else NO_WINDOW,
+        is_profile=_IS_PROFILE.get(scan.get("centroided")),
+        analyser=analyser_in(filter_string),
+        faims_cv=float(scan.get("compensationVoltage") or faims_cv_in(filter_string)),
+    ).with_precursors([_precursor(ion) for ion in ions])
+    return spectrum._replace(charges=(-1,)) if scan.get("polarity") == "-" else spectrum
+
+
+def _precursor(ion: Any) -> Precursor:
+    stated = ion.get("precursorCharge", "")
+    listed = stated if stated.strip(" +0") else ion.get("possibleCharges", "")
+    return Precursor(float(ion.text), tuple(map(int, re.findall(r"-?\d+", listed))))
+
+
+def _values(peaks: Any) -> Any:
+    dtype = "<" if peaks.get("byteOrder") == "little" else ">"
+    dtype += "f8" if peaks.get("precision") == "64" else "f4"
+    return decode_array((peaks.text or "").encode(), dtype, peaks.get("compressionType") == "zlib")
+
+
+def _seconds(duration: str) -> float:
+    parts = _DURATION.fullmatch(duration.strip())
+    if not parts:
+        return math.nan
+    return sum(
+        float(p or 0) * unit for p, unit in zip(parts.groups(), (86400, 3600, 60, 1), strict=True)
+    )

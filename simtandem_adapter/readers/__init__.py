@@ -1,1 +1,0 @@
-"""From files to spectra, proteins and tables. No reader knows a result."""
