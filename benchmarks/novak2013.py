@@ -12,11 +12,11 @@ from benchmarks.data import REPOSITORY
 from benchmarks.peers import comet, xtandem
 from benchmarks.runs import Outcome, is_accepted, outcome_of, print_table, simtandem
 from simtandem_adapter import Settings
+from simtandem_adapter.cli.adapter import TOOL
+from simtandem_adapter.cli.topp.configuration import resolve
 from simtandem_adapter.evaluation.tables import LEVELS
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings.parameters import from_values
-from simtandem_adapter.tools.adapter import TOOL
-from simtandem_adapter.topp.configuration import resolve
 
 _PAPER = resolve(
     TOOL, {"ini": REPOSITORY / "workflows/paper.ini", "threads": 2, "tune": "off"}, Observer()

@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks.cases import CASES, Case
 from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
 from simtandem_adapter.engine.candidates.space import SearchSpace
-from simtandem_adapter.engine.inputs import load_database, load_run
 from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.scoring.matches import Matches
@@ -26,6 +25,7 @@ from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.workflow.inputs import load_database, load_run
 
 WORKERS = Workers(0)
 _KEPT_PEAKS = 0.45

@@ -5,25 +5,26 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from simtandem_adapter.cli import adapter, compare, experiment, simulate
+from simtandem_adapter.cli.integration.descriptors import descriptor_files
+from simtandem_adapter.cli.integration.reference import reference_text
+from simtandem_adapter.cli.integration.registration import register, unregister
+from simtandem_adapter.cli.topp.console import Console
+from simtandem_adapter.cli.topp.exit_codes import exit_code
 from simtandem_adapter.errors import CannotWrite, SimTandemError
-from simtandem_adapter.integration.descriptors import descriptor_files
-from simtandem_adapter.integration.reference import reference_text
-from simtandem_adapter.integration.registration import register, unregister
 from simtandem_adapter.runtime.writing import Outputs
-from simtandem_adapter.tools import adapter, compare, experiment, simulate
-from simtandem_adapter.topp import main as topp
-from simtandem_adapter.topp.console import Console
-from simtandem_adapter.topp.exit_codes import exit_code
 
-TOOLS = (adapter.TOOL, experiment.TOOL, compare.TOOL, simulate.TOOL)
+_EXECUTABLES = (adapter, experiment, compare, simulate)
+TOOLS = tuple(executable.TOOL for executable in _EXECUTABLES)
 
 
 def main() -> None:
-    for tool in TOOLS:
-        if sys.argv[1:2] == [tool.name]:
+    for executable in _EXECUTABLES:
+        if sys.argv[1:2] == [executable.TOOL.name]:
             del sys.argv[1]
-            topp.main(tool)
-    arguments, console = _parser().parse_args(), Console("simtandem_adapter")
+            executable.main()
+    arguments = _parser().parse_args()
+    console = Console("simtandem_adapter")
     try:
         for line in arguments.lines(arguments):
             console.say(line)
@@ -45,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     command.set_defaults(lines=lambda _: _compile())
     command = add("snakefile", help="print where the Snakefile for clusters is")
     command.set_defaults(
-        lines=lambda _: [str(Path(__file__).parent / "integration/snakemake/Snakefile")]
+        lines=lambda _: [str(Path(__file__).parent / "workflow/snakemake/Snakefile")]
     )
     command = add("reference", help="print all parameters as Markdown")
     command.set_defaults(lines=lambda _: reference_text(TOOLS).splitlines())
@@ -60,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _compile() -> Iterator[str]:
-    from simtandem_adapter.warm_up import compile_all
+    from simtandem_adapter.cli.warm_up import compile_all
 
     return compile_all()
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from lxml import etree
 
+from simtandem_adapter.cli import adapter, compare
+from simtandem_adapter.settings.ini import add_items, xml_text
 from simtandem_adapter.settings.parameters import declare, input_file, output_file
-from simtandem_adapter.tools import adapter, compare
-from simtandem_adapter.topp.ini import add_items, xml_text
-from simtandem_adapter.topp.tool import Tool
+from simtandem_adapter.settings.tool import Tool
 
 _COLUMN, _ROW = 220, 200
 _TOLERANCES = {"precursor_mass_tolerance": 10.0, "precursor_error_units": "ppm"}

@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.api.records import data_frame, records
-from simtandem_adapter.engine.inputs import Source, load_run
+from simtandem_adapter.cli.experiment import repeating_ini
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.experiment.analysis import Experiment, conclude, search_runs
-from simtandem_adapter.experiment.options import SEARCH_DEFAULTS, Options
-from simtandem_adapter.experiment.tables import peptide_table, protein_table, psm_table, run_table
-from simtandem_adapter.experiment.words import answer
-from simtandem_adapter.exports.folder import write_experiment
 from simtandem_adapter.formats.tsv import Columns
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.report.experiment_report import experiment_report
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings import Settings
-from simtandem_adapter.tools.experiment import repeating_ini
+from simtandem_adapter.settings.experiment import SEARCH_DEFAULTS, Options
+from simtandem_adapter.workflow.analysis import Experiment, conclude, search_runs
+from simtandem_adapter.workflow.finishing import write_experiment
+from simtandem_adapter.workflow.inputs import Source, load_run
+from simtandem_adapter.workflow.tables import peptide_table, protein_table, psm_table, run_table
+from simtandem_adapter.workflow.words import answer
 
 PathLike = str | os.PathLike[str]
 

@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.api.records import columns_of, data_frame, records
-from simtandem_adapter.engine.inputs import Source
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.formats.identifications import as_openms
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.formats.tsv import Columns, psm_lines
-from simtandem_adapter.pipeline import identify
 from simtandem_adapter.results.identifications import Psm, identifications_of, psms_of
 from simtandem_adapter.results.proteins import ProteinRow, protein_rows
 from simtandem_adapter.results.search import Results
@@ -22,6 +20,8 @@ from simtandem_adapter.results.summary import summary_of, verdict_of
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings import Settings
+from simtandem_adapter.workflow.inputs import Source
+from simtandem_adapter.workflow.pipeline import identify
 
 _KEY = operator.attrgetter("native_id", "peptide", "chimeric_rank", "rank")
 _OF_PEPTIDES = ("peptide", "proteins", "genes", "target_decoy", "pep", "score", "start")

@@ -1,1 +1,1 @@
-"""Engine comparison, simulated spectra and the HTML reports."""
+"""Comparing engines and runs, and simulating spectra."""

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from simtandem_adapter.evaluation.colours import COLOURS, colour, lipr
-from simtandem_adapter.evaluation.engines import Engine, Field
+from simtandem_adapter.evaluation.engines import EngineResult, Field
 from simtandem_adapter.evaluation.tables import Table, length_class
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 
@@ -15,7 +15,7 @@ OUTCOMES = ("correct", "wrong", "missed")
 _SAME_POSITION = 100.0
 
 
-def outcomes(engine: Engine, field: Field, threshold: float) -> list[tuple[str, str]]:
+def outcomes(engine: EngineResult, field: Field, threshold: float) -> list[tuple[str, str]]:
     """Each true peptide and what became of it, if hits need an E-value under `threshold`."""
     found = []
     for spectrum, truths in field.truths.items():
@@ -109,7 +109,7 @@ def colours(field: Field) -> Table:
     return Table("Colours", note, ("engine", "true peptide", *COLOURS, "mean LIPR %"), rows)
 
 
-def _thresholds(engine: Engine) -> tuple[float, ...]:
+def _thresholds(engine: EngineResult) -> tuple[float, ...]:
     return E_VALUES if any(not math.isnan(m.hit.e_value) for m in engine.matches) else E_VALUES[:1]
 
 

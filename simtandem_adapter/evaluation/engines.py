@@ -32,7 +32,7 @@ class Match(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Engine:
+class EngineResult:
     label: str
     submission: Submission
     matches: list[Match]
@@ -48,7 +48,7 @@ class Engine:
 class Field:
     """All that is compared."""
 
-    engines: list[Engine]
+    engines: list[EngineResult]
     spectra: list[Sighting]
     truths: Truths
     options: Comparing
@@ -63,7 +63,7 @@ def line_up(
     sightings = [Sighting("", row.native_id, row.seconds, row.mz) for row in truth]
     for spectrum, row in zip(register.numbers(sightings), truth, strict=True):
         truths[spectrum].append(row.peptide)
-    engines: list[Engine] = []
+    engines: list[EngineResult] = []
     for label, submission in zip(labels_of(submissions, options), submissions, strict=True):
         answers = _answers(submission, register, truths if options.pass_over_truth else {})
         known = {spectrum for engine in engines for spectrum in engine.answers} | truths.keys()
@@ -73,7 +73,7 @@ def line_up(
                 "or by time and m/z. Is it from another run?"
             )
         matches = _matches(submission, answers, options, observer)
-        engines.append(Engine(label, submission, matches, answers))
+        engines.append(EngineResult(label, submission, matches, answers))
     _warn_of_differences(engines, observer)
     return Field(engines, register.spectra, dict(truths), options)
 
@@ -132,7 +132,7 @@ def _matches(
     return [Match(spectrum, hit, plain_sequence(hit.sequence), q) for spectrum, hit, q in rows]
 
 
-def _warn_of_differences(engines: list[Engine], observer: Observer) -> None:
+def _warn_of_differences(engines: list[EngineResult], observer: Observer) -> None:
     for name in dict.fromkeys(name for each in engines for name in each.submission.settings):
         stated = {e.label: value for e in engines if (value := e.submission.settings.get(name))}
         if len(set(stated.values())) > 1:

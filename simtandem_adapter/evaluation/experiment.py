@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.evaluation.engines import Engine, Field, labels_of, line_up
+from simtandem_adapter.evaluation.engines import EngineResult, Field, labels_of, line_up
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
@@ -45,7 +45,9 @@ def survey(submissions: list[Submission], options: Comparing, observer: Observer
     errors, psms = list(map(_mass_errors, fields)), [each.counts.psms for each in inferred]
     centres = np.array([np.median(e) if len(e) >= _FEWEST_ERRORS else np.nan for e in errors])
 
-    def row(label: str, some: list[Engine], found: Inference, ppm: Floats) -> tuple[object, ...]:
+    def row(
+        label: str, some: list[EngineResult], found: Inference, ppm: Floats
+    ) -> tuple[object, ...]:
         low, middle, high = np.quantile(ppm, [0.25, 0.5, 0.75]) if len(ppm) else [np.nan] * 3
         first, co_isolated, peptides, proteins = found.counts
         return (
@@ -97,7 +99,7 @@ def _mass_errors(field: Field) -> Floats:
     return np.array(errors)
 
 
-def _protein_table(runs: list[Engine], pooled: Inference) -> Table:
+def _protein_table(runs: list[EngineResult], pooled: Inference) -> Table:
     run_of_hit = np.repeat(range(len(runs)), [sum(map(len, run.answers.values())) for run in runs])
     tallies = np.zeros((len(pooled.best_of_peptides), len(runs)), np.int64)
     np.add.at(tallies, (pooled.peptide, run_of_hit.astype(int)), pooled.q_value <= pooled.level)

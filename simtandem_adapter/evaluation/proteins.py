@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simtandem_adapter.evaluation.engines import Engine
+from simtandem_adapter.evaluation.engines import EngineResult
 from simtandem_adapter.fdr.inference import Evidence, Inference
 from simtandem_adapter.fdr.protein_groups import ProteinGroup
 from simtandem_adapter.formats.idxml.reader import Hit
@@ -14,13 +14,13 @@ from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.runtime.arrays import Floats
 
 
-def under_one_rule(engine: Engine, plus_one: bool, level: float) -> Inference:
+def under_one_rule(engine: EngineResult, plus_one: bool, level: float) -> Inference:
     """Each spectrum's best hit, with nothing that only some engines state."""
     hits = [Hit(*match.hit[:6], float(plus_one)) for match in engine.matches]
     return _infer(hits, [engine], level)
 
 
-def as_searched(runs: Sequence[Engine], plus_one: bool, level: float) -> Inference:
+def as_searched(runs: Sequence[EngineResult], plus_one: bool, level: float) -> Inference:
     """Every identification of these runs, counted as the search itself counts."""
     hits = [hit for run in runs for answers in run.answers.values() for hit in answers]
     return _infer(
@@ -28,7 +28,7 @@ def as_searched(runs: Sequence[Engine], plus_one: bool, level: float) -> Inferen
     )
 
 
-def _infer(hits: list[Hit], engines: Sequence[Engine], level: float) -> Inference:
+def _infer(hits: list[Hit], engines: Sequence[EngineResult], level: float) -> Inference:
     evidence = Evidence(
         np.array([hit.score for hit in hits]),
         np.array([hit.mark == "decoy" for hit in hits], np.bool_),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from simtandem_adapter.evaluation.engines import Engine, Field, Match
+from simtandem_adapter.evaluation.engines import EngineResult, Field, Match
 from simtandem_adapter.evaluation.proteins import under_one_rule
 from simtandem_adapter.peptides.chemistry.notation import modifications_of
 
@@ -105,7 +105,7 @@ def disagreements(field: Field) -> Table:
     return Table("Disagreements", note, _header("spectrum", field), rows)
 
 
-def trapped_share(engine: Engine, field: Field, level: float) -> tuple[int, float]:
+def trapped_share(engine: EngineResult, field: Field, level: float) -> tuple[int, float]:
     """The accepted PSMs that only entrapment proteins explain, and the error that follows."""
     accepted, prefix = engine.accepted(level), field.options.entrapment_prefix
     trapped = 0

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.experiment.analysis import Experiment
-from simtandem_adapter.experiment.words import answer, methods
 from simtandem_adapter.formats.tsv import Columns
 from simtandem_adapter.report.charts import rounded
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.run_charts import across_runs, of_one_run
 from simtandem_adapter.report.sample_charts import of_samples
 from simtandem_adapter.runtime.arrays import Bools, Floats
+from simtandem_adapter.workflow.analysis import Experiment
+from simtandem_adapter.workflow.words import answer, methods
 
 _MOST_PEPTIDE_VALUES = 3_000_000
 _STEPS_PER_DOUBLING = 512

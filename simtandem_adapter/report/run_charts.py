@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simtandem_adapter.experiment.analysis import Experiment
 from simtandem_adapter.report.charts import Chart, chart, series
+from simtandem_adapter.workflow.analysis import Experiment
 
 _MOST_LINES = 24
 

@@ -189,7 +189,7 @@ def compile_later_stages_aside() -> None:
     """Numba compiles on one thread, so a second process takes what follows the first stage."""
     with suppress(OSError):
         quiet = subprocess.DEVNULL
-        command = [sys.executable, "-m", f"{PACKAGE.name}.warm_up"]
+        command = [sys.executable, "-m", f"{PACKAGE.name}.cli.warm_up"]
         helper = subprocess.Popen(
             command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=PACKAGE.parent
         )

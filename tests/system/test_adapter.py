@@ -21,7 +21,7 @@ ADAPTER = "SimTandemAdapter"
 def test_help_and_ini_load_neither_openms_nor_numba(tool, option):
     done = run_tool(tool, option, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "simtandem_adapter.topp.main" in imported and not imported & {"numba", "pyopenms"}
+    assert "simtandem_adapter.cli.topp.main" in imported and not imported & {"numba", "pyopenms"}
     assert tool in done.stdout + done.stderr
 
 

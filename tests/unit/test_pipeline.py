@@ -8,10 +8,9 @@ import pytest
 from benchmarks.data import with_decoys
 from simtandem_adapter import Settings, search
 from simtandem_adapter.api.search import SearchResult
-from simtandem_adapter.engine.inputs import load_run
-from simtandem_adapter.engine.prepared import prepare
-from simtandem_adapter.pipeline import search_run
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.workflow.inputs import load_run, prepare
+from simtandem_adapter.workflow.pipeline import search_run
 from tests.helpers import entries, outline, random_proteins, rows_of
 from tests.made_runs import DATABASE, peptides, run_of
 

@@ -5,5 +5,5 @@ from tests.helpers import outline
 def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     inputs = sample / "spectra.mzML", sample / "proteins.fasta", Settings(threads=2)
     first = search(*inputs)
-    monkeypatch.setattr("simtandem_adapter.engine.inputs._LARGE_FILE", 0)
+    monkeypatch.setattr("simtandem_adapter.workflow.inputs._LARGE_FILE", 0)
     assert outline(search(*inputs)) == outline(first)

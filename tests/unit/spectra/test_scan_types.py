@@ -2,10 +2,10 @@ import pytest
 
 from benchmarks.data import targets_of
 from simtandem_adapter import Settings, search
-from simtandem_adapter.engine.inputs import load_run
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.scan_types import scan_types_of
+from simtandem_adapter.workflow.inputs import load_run
 from tests.helpers import accepted, entries, loaded, ms2
 
 

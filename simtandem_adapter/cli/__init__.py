@@ -1,0 +1,1 @@
+"""The executables, TOPP's habits, and the descriptors for workflow systems."""

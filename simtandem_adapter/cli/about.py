@@ -1,0 +1,39 @@
+"""What the tools have in common."""
+
+from dataclasses import replace
+from functools import partial
+
+from simtandem_adapter.cli.topp.console import Console
+from simtandem_adapter.settings import Settings
+from simtandem_adapter.settings.parameters import Values, from_values
+from simtandem_adapter.settings.tool import Tool
+from simtandem_adapter.version import __version__
+
+simtandem_tool = partial(
+    Tool,
+    version=__version__,
+    category="Identification",
+    citations={"10.1515/jib-2013-228": "Novak J et al., J Integr Bioinform 2013; 10: 228."},
+)
+
+SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
+
+
+def search_settings(values: Values) -> Settings:
+    settings = from_values(Settings, values)
+    return replace(settings, unmarked_decoys=False) if values["force"] else settings
+
+
+def announce_compiling(settings: Settings, console: Console) -> None:
+    from simtandem_adapter.runtime import compile_cache
+    from simtandem_adapter.runtime.compiled import is_first_run
+    from simtandem_adapter.runtime.workers import usable_cores
+
+    notice = "SimTandem compiles code that it needs for the first time, in under a minute."
+    compile_cache.before_compiling.append(partial(console.say, notice))
+    if (
+        is_first_run()
+        and settings.score == "refined"
+        and min(settings.threads or 2, usable_cores()) > 1
+    ):
+        compile_cache.compile_later_stages_aside()

@@ -1,0 +1,62 @@
+"""The checks of a tool's files that can be made before any work is done."""
+
+import os
+from pathlib import Path
+
+from simtandem_adapter.errors import IllegalParameter, MissingParameter
+from simtandem_adapter.runtime.writing import check_writable
+from simtandem_adapter.settings.parameters import Kind, Parameter, Values
+from simtandem_adapter.settings.tool import Tool
+
+# As in TOPP, an unknown ending passes and one of another known type does not.
+_KNOWN_ENDINGS = frozenset(
+    {"consensusxml", "csv", "ctd", "fa", "fasta", "featurexml", "html", "idxml", "ini", "json"}
+    | {"idparquet", "pin"}
+    | {"mgf", "ms2", "mzid", "mzml", "mztab", "mzxml", "pepxml", "raw", "toppas", "tsv", "txt"}
+)
+
+
+def check_required(tool: Tool, values: Values) -> None:
+    for parameter in tool.own:
+        if parameter.required and not values[parameter.name]:
+            raise MissingParameter(f"-{parameter.name} is missing. It names: {parameter.help}.")
+
+
+def check_outputs(tool: Tool, values: Values, inputs: dict[str, list[Path]]) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+    taken = [(name, path) for name, paths in inputs.items() for path in paths]
+    outputs = [p for p in tool.stored.values() if p.kind is Kind.OUTPUT or p.name == "log"]
+    for parameter in outputs:
+        for path in paths_of(parameter, values):
+            for name, other in taken:
+                if _is_same_file(path, other):
+                    raise IllegalParameter(
+                        f"-{parameter.name} and -{name} are the same file, {path}. "
+                        f"Give -{parameter.name} another name."
+                    )
+            taken.append((parameter.name, path))
+            if parameter.kind is Kind.OUTPUT:
+                _check_ending(parameter, path)
+                check_writable(path)
+
+
+def paths_of(parameter: Parameter, values: Values) -> list[Path]:
+    value = values[parameter.name]
+    return [Path(name) for name in (value if parameter.is_list else [value]) if name]
+
+
+def _check_ending(parameter: Parameter, path: Path) -> None:
+    ending = path.suffix.removeprefix(".").lower()
+    if ending in _KNOWN_ENDINGS and ending not in map(str.lower, parameter.formats):
+        wanted = parameter.formats[0]
+        raise IllegalParameter(
+            f"-{parameter.name} is written as {wanted}, but {path} ends in {path.suffix}. "
+            f"Let it end in .{wanted}."
+        )
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second) and first.is_file()
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

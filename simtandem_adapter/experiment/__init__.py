@@ -1,1 +1,0 @@
-"""Many runs: their design, their searches, and one answer for all."""

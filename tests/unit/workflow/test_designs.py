@@ -1,0 +1,136 @@
+"""Designs as people write them."""
+
+from pathlib import Path
+
+import pytest
+
+from simtandem_adapter import Settings, SimTandemError
+from simtandem_adapter.formats.designs.any_format import read_design
+from simtandem_adapter.formats.detection import run_name
+from simtandem_adapter.formats.impurities import read_impurities
+from simtandem_adapter.quant.kits import KITS, TMT
+from simtandem_adapter.settings.experiment import KIT_NAMES, Options
+from simtandem_adapter.workflow.layout import assigned, lay_out
+from simtandem_adapter.workflow.runs import RunFile, find_runs
+from simtandem_adapter.workflow.shared_settings import as_stated
+
+RUNS = [RunFile(name, Path(f"{name}.mzML")) for name in ("a", "b 1", "c")]
+
+
+def layout_of(text, folder, encoding="utf-8"):
+    (folder / "design").write_bytes(text.encode(encoding))
+    return lay_out(assigned(read_design(folder / "design"), RUNS), RUNS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "file\tsample\tfraction\nc\tÜ\t1\na\tX\t1\nb 1\tX\t2\n",
+        "My study;;\r\n;;\r\nRaw File;Sample "
+        "Name;FRACTION\r\nC.RAW;Ü;1,0\r\n;;\r\nD:\\x\\a.raw;X;F01\r\nb 1.d;X;2\r\n",
+        'sep=,\n"Fraction", "File", "Sample"\r1, "/x/c.mzML.gz", Ü\r1, a, X\r2, b 1, X',
+        'file  sample fraction\nc Ü 1\na X 1\n"b 1" X 2',
+        "c.raw\tÜ\t\tDDA\na.raw\tX\t\tDDA\nb 1.raw\tX\t\tDDA\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
+def test_a_typed_table_is_read_however_it_is_saved(text, encoding, tmp_path):
+    layout = layout_of(text, tmp_path, encoding)
+    assert [sample.name for sample in layout.samples] == ["Ü", "X"]
+    assert layout.assays == [(2, 0, 0), (0, 0, 1), (1, 0, 1)] and layout.fractions == [
+        "1",
+        "2",
+        "1",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("file,sample\na,1\nc,2", "no row for b 1.mzML"),
+        ("file,sample\na,1\nb 1,1\n\nc,2\nd,3", "line 6: no run is named 'd'"),
+        ("file,sample\na,1\nb 1,1\nc,2\nA.raw,3", "line 5: the run 'a' is in line 2"),
+        ("file,sample\na,1\n,1", "line 3: the row names no file"),
+        ("file,sample,condition\na,1,x\nb 1,1,y\nc,2,y", "lines 2 and 3"),
+        ("sample,condition\na,1", "is no design"),
+        ("PK\x03\x04", "Save it as CSV"),
+    ],
+)
+def test_a_design_that_does_not_fit_is_refused_by_its_row(text, complaint, tmp_path):
+    with pytest.raises(SimTandemError, match=complaint):
+        layout_of(text, tmp_path)
+
+
+def test_a_folder_gives_its_runs_by_number_and_no_name_twice(tmp_path):
+    for name in ("run10.RAW", "run2.mzML.gz", "notes.txt", ".hidden.mzML"):
+        (tmp_path / name).touch()
+    (tmp_path / "run3.d").mkdir()
+    assert [run.name for run in find_runs([tmp_path])] == ["run2", "run3", "run10"]
+    (tmp_path / "Run10.mzML").touch()
+    with pytest.raises(SimTandemError, match="both the run"):
+        find_runs([tmp_path])
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "fractions", "conditions", "channels"),
+    [
+        ("BSA_design.tsv", 3, 2, 3, ("",)),
+        ("PXD000001.sdrf.tsv", 6, 1, 6, TMT.nominal_channels),
+        ("PXD000288.sdrf.tsv", 6, 12, 6, ("",)),
+        ("PXD001819.sdrf.tsv", 9, 1, 9, ("",)),
+        ("PXD005486.sdrf.tsv", 10, 12, 10, TMT.channels),
+        ("fragpipe.manifest", 2, 1, 2, ("",)),
+        ("fragpipe.annotation", 11, 1, 11, TMT.channels),
+    ],
+)
+def test_public_designs_are_read(real_data, name, samples, fractions, conditions, channels):
+    design = read_design(real_data / "experiment/designs" / name)
+    runs = [RunFile(each, Path()) for each in {run_name(e.file) or "a" for e in design.entries}]
+    layout = lay_out(assigned(design, runs), runs, channels)
+    found = layout.samples, set(layout.fractions), {each.condition for each in layout.samples}
+    assert list(map(len, found)) == [samples, fractions, conditions]
+    assert [each.name for each in layout.samples if each.is_reference] == ["Bridge"] * (
+        samples == 11
+    )
+
+
+def test_an_sdrf_counts_as_set_by_the_user_but_the_command_line_wins(real_data):
+    design = read_design(real_data / "experiment/designs/PXD001819.sdrf.tsv")
+    settings, free = as_stated(Settings(), frozenset(), design, Options())
+    assert settings.enzyme == "Trypsin/P"
+    assert settings.variable_modifications == ("Acetyl (Protein N-term)", "Oxidation (M)")
+    assert free.isdisjoint({"enzyme", "fixed_modifications"}) and "missed_cleavages" in free
+    assert as_stated(Settings(), frozenset({"enzyme"}), design, Options())[0].enzyme == "Trypsin"
+
+
+def test_an_sdrf_names_silac_channels(tmp_path):
+    rows = ["source name\tcomment[label]\tcomment[data file]\tcomment[modification parameters]"]
+    rows += [
+        "one\tSILAC light\ta.raw\t",
+        "two\tSILAC heavy\ta.raw\tNT=Label:13C(6);TA=K,R;MT=fixed",
+    ]
+    (tmp_path / "sdrf").write_text("\n".join(rows))
+    design = read_design(tmp_path / "sdrf")
+    assert design.settings["labels"] == "[][Lys6,Arg6]"
+    assert lay_out(assigned(design, RUNS[:1]), RUNS[:1], ["light", "Lys6,Arg6"]).assays[1] == (
+        0,
+        1,
+        1,
+    )
+
+
+def test_every_kit_can_be_named():
+    assert set(KIT_NAMES) == KITS.keys()
+
+
+def test_a_no_break_space_makes_no_second_condition(tmp_path):
+    (tmp_path / "design.csv").write_text("file,condition\na,wild type\nb,wild\xa0type", "utf-8")
+    assert {each.condition for each in read_design(tmp_path / "design.csv").entries} == {
+        "wild type"
+    }
+
+
+def test_no_column_of_impurities_is_dropped_in_silence(tmp_path):
+    (tmp_path / "sheet.csv").write_text("Tag,(2),(1),+1,+2\nTMT-126,0,0.5,7.2,0.2")
+    with pytest.raises(SimTandemError, match="line 1: a heading"):
+        read_impurities(tmp_path / "sheet.csv")
