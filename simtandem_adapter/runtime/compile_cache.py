@@ -1,7 +1,6 @@
 """Where compiled kernels are kept, so that compiling happens once per install."""
 
 import atexit
-import errno
 import hashlib
 import os
 import shutil
@@ -10,22 +9,18 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-if sys.platform == "win32":
-    import msvcrt
-else:
-    import fcntl
+from simtandem_adapter.runtime.locks import one_process_at_a_time
 
 PACKAGE = Path(__file__).parents[1]
 before_compiling: list[Callable[[], None]] = []
 """Each is called once, when the first kernel is not found in the cache."""
-_TRIES_OF_TEN_SECONDS = 30
 _COMPILES = (b"@kernel", b"@routine", b"@inline", b"intrinsic(")
 
 
@@ -52,7 +47,7 @@ def has_kernels(folder: Path) -> bool:
 
 def _copy_kernels(prepared: Path, folder: Path) -> None:
     if has_kernels(prepared):
-        with _locked(folder / "lock"):
+        with one_process_at_a_time(folder / "lock"):
             for source in [] if has_kernels(folder) else prepared.glob("*/*.nb?"):
                 (folder / source.parent.name).mkdir(exist_ok=True)
                 shutil.copyfile(source, folder / source.relative_to(prepared))
@@ -77,7 +72,7 @@ def _guard(dispatcher: Any, lock: Path) -> None:
     compile_or_load = dispatcher.compile
 
     def guarded(signature: object) -> object:
-        with global_compiler_lock, _locked(lock):
+        with global_compiler_lock, one_process_at_a_time(lock):
             # Loops over a peptide are so short that vectorising them only costs time.
             usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
             try:
@@ -161,28 +156,6 @@ def _is_usable(folder: Path) -> bool:
     except OSError:
         return False
     return True
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    with ExitStack() as stack:
-        with suppress(OSError):  # Some network file systems have no locks.
-            _lock(stack.enter_context(path.open("a")).fileno())
-        yield
-
-
-def _lock(descriptor: int) -> None:
-    """Until the file is closed."""
-    if sys.platform == "win32":
-        for _ in range(_TRIES_OF_TEN_SECONDS):
-            try:
-                msvcrt.locking(descriptor, msvcrt.LK_LOCK, 1)
-                break
-            except OSError as error:
-                if error.errno != errno.EDEADLOCK:
-                    raise
-    else:
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
 
 
 def compile_later_stages_aside() -> None:
