@@ -1,6 +1,6 @@
 """Names for the flat arrays that the stages exchange, and helpers for those cut by offsets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,19 @@ Record = Any
 def objects(items: Sequence[Any]) -> Records:
     """One element for each item, even if the items are tuples."""
     return np.fromiter(items, object, len(items))
+
+
+def table_of(columns: Mapping[str, Records]) -> Records:
+    """A structured array with these columns, of which there is at least one."""
+    rows = len(next(iter(columns.values())))
+    table = np.empty(rows, [(name, column.dtype) for name, column in columns.items()])
+    for name, column in columns.items():
+        table[name] = column
+    return table
+
+
+def column_names(table: Records) -> tuple[str, ...]:
+    return table.dtype.names or ()
 
 
 def offsets_of(sizes: Ints | list[int]) -> Ints:
