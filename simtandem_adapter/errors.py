@@ -35,3 +35,7 @@ class IllegalParameter(SimTandemError, ValueError):
 
 class MissingParameter(SimTandemError):
     pass
+
+
+class WorkerDied(SimTandemError):
+    """A worker process ended in the middle of a task."""

@@ -32,7 +32,7 @@ def _openms(name: str, inputs: dict[str, str], output: str = "idXML", **values: 
         output_file("out", "out", output, required=True),
         *(declare(key.replace("__", ":"), value, key) for key, value in values.items()),
     )
-    return Tool(name, "", "", "", "", {}, own, lambda *_: None, {"FDR": "", "extraction": ""})
+    return Tool(name, "", "", "", "", {}, own, {"FDR": "", "extraction": ""})
 
 
 def _engine(name: str, **values: Any) -> Tool:

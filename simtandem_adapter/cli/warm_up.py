@@ -111,8 +111,9 @@ def _prepare_readers(path: Path, made: list[Simulated]) -> None:
     collect_ms1([Scan(1, first._replace(seconds=0.0), mobility=np.ones(len(first.mz)))])
 
 
-def _compile_later_stages() -> None:
+def compile_later_stages() -> None:
     """Each spectrum's true peptide stands in for the first stage's result."""
+    gc.disable()
     (proteome, made), plan = _sample(), Plan(Settings())
     run = collect_run((each.spectrum for each in made), plan.thinning)
     queries, space = plan.queries(run), plan.space
@@ -132,8 +133,3 @@ def _compile_later_stages() -> None:
         map_to_proteins(found, database, space, workers)
         all_placements(found, space.arrays(proteome.residues))
         hydrophobicity_of(matches, workers)
-
-
-if __name__ == "__main__":
-    gc.disable()
-    _compile_later_stages()

@@ -16,6 +16,7 @@ from typing import Any
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
+from simtandem_adapter.runtime.children import start_python
 from simtandem_adapter.runtime.locks import one_process_at_a_time
 
 PACKAGE = Path(__file__).parents[1]
@@ -160,10 +161,6 @@ def _is_usable(folder: Path) -> bool:
 
 def compile_later_stages_aside() -> None:
     """Numba compiles on one thread, so a second process takes what follows the first stage."""
+    quiet = subprocess.DEVNULL
     with suppress(OSError):
-        quiet = subprocess.DEVNULL
-        command = [sys.executable, "-m", f"{PACKAGE.name}.cli.warm_up"]
-        helper = subprocess.Popen(
-            command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=PACKAGE.parent
-        )
-        atexit.register(helper.kill)
+        start_python(f"{PACKAGE.name}.cli.warm_up", "compile_later_stages", quiet, quiet)

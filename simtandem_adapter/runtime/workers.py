@@ -1,9 +1,10 @@
 """The threads that run the kernels."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from typing import Self, TypeVar
 
@@ -12,14 +13,16 @@ from simtandem_adapter.runtime.observer import Advance, ignore_progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _ITEMS_AHEAD = 4
+_PIECES_PER_THREAD = 4
 
 
 class Workers:
+    """A pool of threads."""
+
     def __init__(self, threads: int) -> None:
         """`threads` = 0 takes every core that the process may use."""
         self.count = threads or usable_cores()
         self._pool = ThreadPoolExecutor(self.count)
-        self.submit = self._pool.submit
 
     def __enter__(self) -> Self:
         return self
@@ -27,14 +30,24 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
 
+    def resize(self, threads: int) -> None:
+        """Use this many threads for new work. What is under way ends in the earlier pool."""
+        if threads != self.count:
+            self._pool = ThreadPoolExecutor(threads)
+            self.count = threads
+
+    def submit(self, work: Callable[[], Result]) -> Future[Result]:
+        return self._pool.submit(work)
+
     def map(
         self,
         work: Callable[[Item], Result],
         items: Sequence[Item],
         advance: Advance = ignore_progress,
     ) -> list[Result]:
+        pool = self._pool  # Its threads end when nothing refers to it any more.
         results = []
-        for result in self._pool.map(work, items):
+        for result in pool.map(work, items):
             results.append(result)
             advance(len(results) / len(items))
         return results
@@ -47,7 +60,8 @@ class Workers:
         advance: Advance = ignore_progress,
     ) -> list[Result]:
         """Run `work` on pieces of `range(count)`, at least one, of up to `size` elements."""
-        size = max(1, min(size, -(-count // (4 * self.count))))
+        even_size = math.ceil(count / (_PIECES_PER_THREAD * self.count))
+        size = max(1, min(size, even_size))
         pieces = [slice(first, min(first + size, count)) for first in range(0, count or 1, size)]
         return self.map(work, pieces, advance)
 

@@ -1,7 +1,6 @@
 """The life of a tool's process: signals, the exit, and what it cost."""
 
 import atexit
-import gc
 import os
 import signal
 import sys
@@ -11,38 +10,29 @@ from contextlib import suppress
 from typing import NoReturn
 
 from simtandem_adapter.cli.topp.exit_codes import UNKNOWN_ERROR
-from simtandem_adapter.runtime.writing import abandon_outputs
+from simtandem_adapter.runtime.process_setup import die_of, tune_interpreter
 
 
 def run_and_exit(body: Callable[[], int]) -> NoReturn:
     """Exit with the code that `body` returns, or at once on Ctrl-C and SIGTERM."""
-    # -threads decides how many cores are used, not the libraries.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    tune_interpreter()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, _stop)
-    gc.disable()  # A search makes few cycles, but enough objects to set off many collections.
-    # A thread that returns from a kernel would wait 5 ms for one that runs Python.
-    sys.setswitchinterval(0.0002)
-    codes = [UNKNOWN_ERROR]
+    exit_codes = [UNKNOWN_ERROR]
     # Python handles signals on the main thread only, so that one must stay out of compiled code.
-    threading.stack_size(16 << 20)
-    worker = threading.Thread(target=lambda: codes.append(body()), daemon=True)
+    worker = threading.Thread(target=lambda: exit_codes.append(body()), daemon=True)
     worker.start()
     while worker.is_alive():
         worker.join(0.2)
-    _exit(codes[-1])
+    _exit(exit_codes[-1])
 
 
 def _stop(number: int, _: object) -> None:
-    abandon_outputs()
     with suppress(OSError):
         os.write(2, f"\nError: stopped by {signal.Signals(number).name}.\n".encode())
-    # Dying of the signal itself lets a calling shell script stop too.
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
+    die_of(number)
 
 
 def _exit(code: int) -> NoReturn:
@@ -55,14 +45,19 @@ def _exit(code: int) -> NoReturn:
 
 
 def cost(wall: float) -> str:
+    """The time of this process and its workers, and the memory of the largest, in TOPP's words."""
     times = os.times()
+    user = times.user + times.children_user
+    system = times.system + times.children_system
     text = (
-        f"{wall:.2f} s (wall), {times.user + times.system:.2f} s (CPU), "
-        f"{times.system:.2f} s (system), {times.user:.2f} s (user)"
+        f"{wall:.2f} s (wall), {user + system:.2f} s (CPU), "
+        f"{system:.2f} s (system), {user:.2f} s (user)"
     )
     if sys.platform != "win32":
         import resource
 
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        text += f"; Peak Memory Usage: {peak >> (20 if sys.platform == 'darwin' else 10)} MB"
+        processes = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        peak = max(resource.getrusage(who).ru_maxrss for who in processes)
+        units_per_megabyte = 1 << 20 if sys.platform == "darwin" else 1 << 10
+        text += f"; Peak Memory Usage: {peak // units_per_megabyte} MB"
     return text
