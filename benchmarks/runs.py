@@ -14,8 +14,8 @@ from simtandem_adapter import Settings
 from simtandem_adapter.fdr.q_values import q_values
 from simtandem_adapter.formats.idxml.reader import read_idxml
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
-from simtandem_adapter.results.identifications import Psm
 from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.schema import Psm
 from simtandem_adapter.settings.parameters import as_text, to_values
 
 # A child's peak memory starts at its parent's, so a small process stands between them.

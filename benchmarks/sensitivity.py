@@ -13,7 +13,7 @@ from benchmarks.cases import CASES, MAIN_SETS, PAPERS_MODIFICATIONS, SPECIAL_SET
 from benchmarks.data import cached, shuffled, targets_of, write_fasta
 from benchmarks.fit_weights import write_weights
 from benchmarks.runs import Outcome, outcome_of, print_table
-from simtandem_adapter.results.identifications import Psm
+from simtandem_adapter.schema import Psm
 
 _LEVELS = (0.01, 0.05)
 _TRAP_SEEDS = (11, 12, 13)

@@ -11,6 +11,7 @@ from benchmarks.data import Proteins, cached, shuffled, targets_of, write_fasta
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.protein_mapping import DECOY, map_to_proteins
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.engine.scoring.refined.features import IonMatcher
 from simtandem_adapter.engine.scoring.refined.odds import Weights
@@ -19,7 +20,6 @@ from simtandem_adapter.engine.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.engine.scoring.refined.weights import kind_of, load_weights
 from simtandem_adapter.engine.search import search
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
-from simtandem_adapter.results.protein_mapping import DECOY, map_to_proteins
 from simtandem_adapter.runtime.arrays import Bools
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.workers import Workers

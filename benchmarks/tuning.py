@@ -12,7 +12,7 @@ from benchmarks.runs import outcome_of, print_table
 from simtandem_adapter import Settings, search
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
-from simtandem_adapter.results.identifications import Psm
+from simtandem_adapter.schema import Psm
 
 DATABASES = {
     **dict.fromkeys(("hek293", "hct116", "ups2_qtof", "hela_1ng"), "human"),

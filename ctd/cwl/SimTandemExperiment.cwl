@@ -60,6 +60,10 @@
       "type": "boolean?",
       "doc": "Scale the samples so that most proteins are equal in all"
     },
+    "fractions": {
+      "type": "boolean?",
+      "doc": "Without a design: all runs are fractions of one sample or plex"
+    },
     "tuning_runs": {
       "type": "int?",
       "doc": "How many runs give spectra for tuning"
@@ -70,7 +74,15 @@
     },
     "step": {
       "type": "string?",
-      "doc": "For a cluster: settings only tunes, search then searches the given runs, and all finishes"
+      "doc": "For a cluster: do only this task. all does whatever is missing, up to finish"
+    },
+    "step_run": {
+      "type": "string?",
+      "doc": "With -step search, trace or transfer: do it for this run only"
+    },
+    "protein_fdr": {
+      "type": "double?",
+      "doc": "With -step export: a stricter FDR than -fdr for its proteins"
     },
     "enzyme": {
       "type": "string?",

@@ -29,9 +29,12 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     -impurities '$impurities'
 #end if
 -normalise '$advanced.normalise'
+-fractions '$advanced.fractions'
 -tuning_runs '$advanced.tuning_runs'
 -run_reports '$advanced.run_reports'
 -step '$advanced.step'
+-step_run '$advanced.step_run'
+-protein_fdr '$advanced.protein_fdr'
 -enzyme '$enzyme'
 -second_enzyme '$advanced.second_enzyme'
 -cleavage_rule '$advanced.cleavage_rule'
@@ -318,18 +321,35 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     </param>
     <section name="advanced" title="Advanced" expanded="false">
       <param name="normalise" type="boolean" label="Scale the samples so that most proteins are equal in all" help="-normalise" checked="true"/>
+      <param name="fractions" type="boolean" label="Without a design: all runs are fractions of one sample or plex" help="-fractions" checked="false"/>
       <param name="tuning_runs" type="integer" label="How many runs give spectra for tuning" help="-tuning_runs" value="3" min="1"/>
       <param name="run_reports" type="boolean" label="Also write a page for each run, with its annotated spectra" help="-run_reports" checked="false"/>
-      <param name="step" type="select" multiple="false" label="For a cluster: settings only tunes, search then searches the given runs, and all finishes" help="-step" optional="false">
+      <param name="step" type="select" multiple="false" label="For a cluster: do only this task. all does whatever is missing, up to finish" help="-step" optional="false">
         <option value="all" selected="true">all</option>
         <option value="settings" selected="false">settings</option>
+        <option value="index" selected="false">index</option>
         <option value="search" selected="false">search</option>
+        <option value="infer" selected="false">infer</option>
+        <option value="trace" selected="false">trace</option>
+        <option value="align" selected="false">align</option>
+        <option value="transfer" selected="false">transfer</option>
+        <option value="roll_up" selected="false">roll_up</option>
+        <option value="finish" selected="false">finish</option>
+        <option value="export" selected="false">export</option>
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
           </valid>
         </sanitizer>
       </param>
+      <param name="step_run" type="text" label="With -step search, trace or transfer: do it for this run only" help="-step_run" value="">
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
+      <param name="protein_fdr" type="float" label="With -step export: a stricter FDR than -fdr for its proteins" help="-protein_fdr" value="1.0" min="0.0" max="1.0"/>
       <param name="second_enzyme" type="text" label="A second enzyme that was used with the first" help="-second_enzyme" value="">
         <sanitizer invalid_char="">
           <valid initial="string.printable">

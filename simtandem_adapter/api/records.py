@@ -1,16 +1,16 @@
 """Tables as records and as data frames."""
 
-from collections import namedtuple
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections import defaultdict, namedtuple
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.formats.tsv import Columns
+from simtandem_adapter.schema import Columns
 
-LEVELS = ("psms", "peptides", "proteins")
-_PLURALS = {
+_Row = TypeVar("_Row")
+_FIELD_OF_PREFIX = {
     "quantity": "quantities",
     "origin": "origins",
     "psms": "psms_by_run",
@@ -18,28 +18,30 @@ _PLURALS = {
 }
 
 
-def records(name: str, columns: Columns) -> list[Any]:
-    """The columns `quantity:A` and `quantity:B` become one field, a dictionary by sample."""
-    fields: dict[str, Any] = {}
-    grouped: dict[str, dict[str, Any]] = {}
-    for title, column in columns.items():
-        prefix, colon, key = title.partition(":")
-        values = column.tolist() if isinstance(column, np.ndarray) else column
-        if colon:
-            grouped.setdefault(_PLURALS[prefix], {})[key] = values
+def records_of_type(row_type: Callable[..., _Row], columns: Columns) -> list[_Row]:
+    return list(map(row_type, *map(_as_list, columns.values())))
+
+
+def records(type_name: str, columns: Columns) -> list[Any]:
+    """Named tuples. Columns such as `quantity:A` and `quantity:B` become one dictionary."""
+    plain: Columns = {}
+    by_prefix: defaultdict[str, Columns] = defaultdict(dict)
+    for name, column in columns.items():
+        if ":" in name:
+            prefix, key = name.split(":", 1)
+            by_prefix[prefix][key] = _as_list(column)
         else:
-            fields[title] = values
-    for field, members in grouped.items():
-        fields[field] = [
-            dict(zip(members, row, strict=True)) for row in zip(*members.values(), strict=True)
-        ]
-    make: Any = namedtuple  # The fields depend on the experiment.
-    return list(map(make(name, fields), *fields.values()))
+            plain[name] = column
+    for prefix, members in by_prefix.items():
+        rows = zip(*members.values(), strict=True)
+        plain[_FIELD_OF_PREFIX[prefix]] = [dict(zip(members, row, strict=True)) for row in rows]
+    new_type: Any = namedtuple  # The fields depend on the experiment, so mypy cannot know them.
+    return records_of_type(new_type(type_name, plain), plain)
 
 
 def data_frame(level: str, tables: Mapping[str, Callable[[], Columns]]) -> Any:
-    if level not in LEVELS:
-        raise IllegalParameter(f"The level must be one of {', '.join(LEVELS)}, not '{level}'.")
+    if level not in tables:
+        raise IllegalParameter(f"The level must be one of {', '.join(tables)}, not '{level}'.")
     try:
         import pandas  # type: ignore[import-untyped]
     except ImportError:
@@ -47,5 +49,5 @@ def data_frame(level: str, tables: Mapping[str, Callable[[], Columns]]) -> Any:
     return pandas.DataFrame(tables[level]())
 
 
-def columns_of(fields: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
-    return {name: [row[place] for row in rows] for place, name in enumerate(fields)}
+def _as_list(column: Any) -> list[Any]:
+    return column.tolist() if isinstance(column, np.ndarray) else column

@@ -2,29 +2,28 @@
 
 import operator
 import os
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from simtandem_adapter.api.records import columns_of, data_frame, records
+from simtandem_adapter.api.records import data_frame, records, records_of_type
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.formats.identifications import as_openms
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
-from simtandem_adapter.formats.tsv import Columns, psm_lines
-from simtandem_adapter.results.identifications import Psm, identifications_of, psms_of
-from simtandem_adapter.results.proteins import ProteinRow, protein_rows
+from simtandem_adapter.formats.tsv import psm_lines
+from simtandem_adapter.results.proteins import proteins_of_run
+from simtandem_adapter.results.psms import peptides_of_run, psms_of_run
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.results.summary import summary_of, verdict_of
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.schema import RUN_PSMS, Columns, ProteinRow, Psm
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.workflow.inputs import Source
 from simtandem_adapter.workflow.pipeline import identify
 
 _KEY = operator.attrgetter("native_id", "peptide", "chimeric_rank", "rank")
-_OF_PEPTIDES = ("peptide", "proteins", "genes", "target_decoy", "pep", "score", "start")
 
 
 class SearchResult:
@@ -42,24 +41,24 @@ class SearchResult:
     @cached_property
     def psms(self) -> list[Psm]:
         """One record for each hit, with the columns of -out_tsv as attributes."""
-        return psms_of(identifications_of(self._results))
+        return records_of_type(Psm, self._psm_columns())
 
     @cached_property
     def peptides(self) -> list[Any]:
         """One record for each sequence, from its best hit. The best comes first."""
-        return records("Peptide", self._peptide_columns())
+        return records("Peptide", peptides_of_run(self._results))
 
     @cached_property
     def proteins(self) -> list[ProteinRow]:
         """One record for each protein group, with the columns of -out_proteins as attributes."""
-        return list(protein_rows(self._results))
+        return records_of_type(ProteinRow, proteins_of_run(self._results))
 
     def to_pandas(self, level: str = "psms") -> Any:
         """The "psms", "peptides" or "proteins" as a data frame."""
-        tables = {
-            "psms": lambda: columns_of(Psm._fields, self.psms),
-            "peptides": self._peptide_columns,
-            "proteins": lambda: columns_of(ProteinRow._fields, self.proteins),
+        tables: dict[str, Callable[[], Columns]] = {
+            "psms": self._psm_columns,
+            "peptides": partial(peptides_of_run, self._results),
+            "proteins": partial(proteins_of_run, self._results),
         }
         return data_frame(level, tables)
 
@@ -67,13 +66,15 @@ class SearchResult:
         """One of `psms` in its annotated spectrum, as a Matplotlib figure."""
         from simtandem_adapter.report.spectrum_figure import spectrum_figure
 
-        results, keys = self._results, list(map(_KEY, self.psms))
+        keys = list(map(_KEY, self.psms))
         if _KEY(psm) not in keys:
             raise IllegalParameter("plot_spectrum takes one of this result's psms.")
-        run, spectrum = results.run, results.hits.spectrum[keys.index(_KEY(psm))]
-        tolerance = results.scan_types[results.scan_type_of_spectrum[spectrum]].fragment_tolerance
-        fragmentation = int(run.fragmentation[spectrum])
-        return spectrum_figure(psm, *run.peaks.of(spectrum), fragmentation, tolerance)
+        results = self._results
+        spectrum = results.hits.spectrum[keys.index(_KEY(psm))]
+        scan_type = results.scan_types[results.scan_type_of_spectrum[spectrum]]
+        mz, intensity = results.run.peaks.of(spectrum)
+        fragmentation = int(results.run.fragmentation[spectrum])
+        return spectrum_figure(psm, mz, intensity, fragmentation, scan_type.fragment_tolerance)
 
     def write_idxml(self, path: str | os.PathLike[str]) -> None:
         with Outputs() as outputs:
@@ -93,13 +94,8 @@ class SearchResult:
         """The ProteinIdentifications and the PeptideIdentificationList of pyOpenMS."""
         return as_openms(idxml_pieces(self._results))
 
-    def _peptide_columns(self) -> Columns:
-        best = identifications_of(self._results)[self._results.best_of_peptides]
-        order = np.argsort(-best["merit"], kind="stable")
-        inference = self._results.confidence.inference
-        psms = np.bincount(inference.peptide, inference.is_accepted).astype(int)
-        columns: Columns = {name: best[name][order] for name in _OF_PEPTIDES}
-        return columns | {"q_value": best["peptide_q_value"][order], "psms": psms[order]}
+    def _psm_columns(self) -> Columns:
+        return RUN_PSMS.select(psms_of_run(self._results))
 
 
 def search(spectra: Source, database: Source, settings: Settings | None = None) -> SearchResult:
@@ -120,5 +116,5 @@ def search(spectra: Source, database: Source, settings: Settings | None = None) 
 
 def _names_files(source: Source) -> bool:
     return isinstance(source, list | tuple | set) and any(
-        isinstance(each, str | os.PathLike) for each in source
+        isinstance(item, str | os.PathLike) for item in source
     )

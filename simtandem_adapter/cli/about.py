@@ -6,17 +6,6 @@ from functools import partial
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.parameters import Values, from_values
-from simtandem_adapter.settings.tool import Tool
-from simtandem_adapter.version import __version__
-
-simtandem_tool = partial(
-    Tool,
-    version=__version__,
-    category="Identification",
-    citations={"10.1515/jib-2013-228": "Novak J et al., J Integr Bioinform 2013; 10: 228."},
-)
-
-SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
 
 
 def search_settings(values: Values) -> Settings:

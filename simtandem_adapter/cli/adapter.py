@@ -3,12 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from simtandem_adapter.cli.about import (
-    SPECTRUM_ENDINGS,
-    announce_compiling,
-    search_settings,
-    simtandem_tool,
-)
+from simtandem_adapter.cli.about import announce_compiling, search_settings
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.errors import InputNotReadable
@@ -19,7 +14,12 @@ from simtandem_adapter.settings.parameters import (
     output_file,
     to_values,
 )
-from simtandem_adapter.settings.tool import Arguments, own_parameters
+from simtandem_adapter.settings.tool import (
+    SPECTRUM_ENDINGS,
+    Arguments,
+    own_parameters,
+    simtandem_tool,
+)
 
 _FOR_SEVERAL = (
     "For several runs, use SimTandemExperiment -in runs/ -database proteins.fasta -out_dir results."

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from simtandem_adapter.cli.about import simtandem_tool
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
-from simtandem_adapter.settings.tool import own_parameters
+from simtandem_adapter.settings.tool import own_parameters, simtandem_tool
 
 
 def _run(values: Values, console: Console) -> None:
@@ -25,13 +24,15 @@ def _run(values: Values, console: Console) -> None:
 
 
 def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
-    from simtandem_adapter.evaluation.experiment import survey
+    from simtandem_adapter.evaluation.runs import survey_runs
     from simtandem_adapter.formats.identifications import read_identifications
     from simtandem_adapter.formats.tsv import tsv_lines
     from simtandem_adapter.report.runs_page import runs_page
 
     with console.step("Reading the identifications"):
-        experiment = survey([read_identifications(Path(n)) for n in values["in"]], options, console)
+        experiment = survey_runs(
+            [read_identifications(Path(n)) for n in values["in"]], options, console
+        )
     with console.step("Writing the results"), Outputs() as outputs:
         for name, table in (("out_tsv", experiment.counts), ("out_proteins", experiment.proteins)):
             if values[name]:

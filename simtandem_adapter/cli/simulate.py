@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from simtandem_adapter.cli.about import simtandem_tool
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
-from simtandem_adapter.settings.tool import own_parameters
+from simtandem_adapter.settings.tool import own_parameters, simtandem_tool
 
 
 def _run(values: Values, console: Console) -> None:

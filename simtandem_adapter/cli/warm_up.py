@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.protein_mapping import map_to_proteins
 from simtandem_adapter.engine.rescoring.rescorer import hydrophobicity_of
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.engine.scoring.ranking import blank_ranking
@@ -28,7 +29,6 @@ from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.quant.ms1 import collect_ms1
-from simtandem_adapter.results.protein_mapping import map_to_proteins
 from simtandem_adapter.runtime.compile_cache import compile_later_stages_aside
 from simtandem_adapter.runtime.compiled import CACHE
 from simtandem_adapter.runtime.observer import Observer, ignore_progress
@@ -38,8 +38,9 @@ from simtandem_adapter.settings.experiment import Options
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.run import collect_run
 from simtandem_adapter.spectra.spectrum import Scan
-from simtandem_adapter.workflow.analysis import conclude, search_runs
+from simtandem_adapter.workflow.experiment import run_experiment
 from simtandem_adapter.workflow.pipeline import identify
+from simtandem_adapter.workflow.request import checked_request
 
 _OXIDATION = ("Oxidation (M)",)
 _SEARCHES: dict[str, dict[str, Any]] = {
@@ -83,7 +84,8 @@ def compile_all() -> Iterator[str]:
                 search_page(results)
             yield f"Compiled {name}."
         plain = Settings(decoys="generate", tune="off", calibrate=True)
-        conclude(search_runs(runs, proteins, Path(folder, "results"), plain, Options(), Observer()))
+        request = checked_request(runs, proteins, Path(folder, "results"), plain, Options())
+        run_experiment(request, proteins, Observer(), writes_tables=False)
         yield "Compiled the quantities."
     yield f"The kernels are in {CACHE}."
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from simtandem_adapter.engine.candidates.precursor import PrecursorFilter
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.candidates.spans import CandidateFilter
-from simtandem_adapter.engine.peptide_tables import PeptideTables
+from simtandem_adapter.engine.peptide_tables import Arrays, PeptideTables
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.table import PeptideTable
@@ -43,16 +43,21 @@ def window_filter(tables: PeptideTables) -> FilterChoice:
     ) -> CandidateFilter:
         from simtandem_adapter.engine.candidates import fragment_index as fragments
 
-        index = tables.derived(
-            table,
-            fragments.bins_per_da(space.digest, tolerance),
-            partial(
-                fragments.index_fragments, table, space.chemistry, space.digest, tolerance, workers
-            ),
+        def build() -> Arrays:
+            index = fragments.index_fragments(
+                table, space.chemistry, space.digest, tolerance, workers
+            )
+            return index.offsets, index.block_starts, index.postings, index.band_starts
+
+        bins_per_da = fragments.bins_per_da(space.digest, tolerance)
+        offsets, block_starts, postings, band_starts = tables.fragment_index(
+            table, bins_per_da, 4, build
+        )
+        index = fragments.FragmentIndex(
+            offsets, block_starts, postings, band_starts, bins_per_da, tolerance
         )
         quota = fragments.Quota(2, _ROWS_PER_WINDOW, is_published=False)
-        own = index._replace(tolerance=tolerance)
-        return fragments.FragmentFilter(table, space.windows, own, quota, False)
+        return fragments.FragmentFilter(table, space.windows, index, quota, False)
 
     return FilterChoice(indexer, 5, takes_any_table=True)
 

@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.fdr.protein_groups import (
-    PeptideEvidence,
-    ProteinGroup,
-    protein_groups,
-)
+from simtandem_adapter.fdr.protein_groups import PeptideEvidence, ProteinGroup, protein_groups
 from simtandem_adapter.fdr.q_values import q_values_within
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, best_of_each
 
-CO_ISOLATED, UNSPECIFIC, SHIFTED = 1, 2, 4
-"""The bits of an FDR class. Such hits face other odds, so each class is counted apart."""
+USUAL_FDR = 0.01
+# The bits of an FDR class. Such hits face other odds, so each class is counted apart.
+CO_ISOLATED = 1
+UNSPECIFIC = 2
+SHIFTED = 4
 
 
 class Evidence(NamedTuple):
@@ -35,11 +35,19 @@ class Evidence(NamedTuple):
 
     @classmethod
     def join(cls, parts: Sequence["Evidence"]) -> "Evidence":
-        *columns, proteins = zip(*parts, strict=True)
-        return cls._make([*map(np.concatenate, columns), [p for each in proteins for p in each]])
+        *arrays, proteins = zip(*parts, strict=True)
+        return cls._make([*map(np.concatenate, arrays), list(chain.from_iterable(proteins))])
+
+    def q_values(self, hits: Ints | slice) -> Floats:
+        """Of these hits, if only they competed."""
+        return q_values_within(
+            self.score[hits], self.is_decoy[hits], self.random_match[hits], self.fdr_class[hits]
+        )
 
 
 class Counts(NamedTuple):
+    """The accepted targets at each level."""
+
     psms: int
     """Of each spectrum's first peptide."""
     co_isolated_psms: int
@@ -49,71 +57,90 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class Inference:
+    """What follows from the evidence. An array is by hit, unless its description says otherwise."""
+
     evidence: Evidence
     decoys: Mapping[str, str]
     """By a decoy's accession: that of its target, or else its own."""
-    level: float = 0.01
+    fdr: float = USUAL_FDR
+    has_decoys: bool = True
+    """Whether the database has any. Without them, no q-value means anything."""
 
     @cached_property
     def q_value(self) -> Floats:
-        return q_values_within(*self.evidence[:4])
+        return self.evidence.q_values(slice(None))
+
+    @cached_property
+    def is_accepted(self) -> Bools:
+        return (self.q_value <= self.fdr) & ~self.evidence.is_decoy
 
     @cached_property
     def best_of_peptides(self) -> Ints:
-        """The best hit of each peptide, in the order of `sequence`."""
-        score, sequence = self.evidence.score, self.evidence.sequence
-        return best_of_each(sequence, score, np.arange(len(score)))
+        """By peptide, in the order of `sequence`: its best hit."""
+        scores = self.evidence.score
+        return best_of_each(self.evidence.sequence, scores, np.arange(len(scores)))
 
     @cached_property
     def peptide(self) -> Ints:
-        """By hit: its peptide's place in `best_of_peptides`."""
+        """The hit's peptide, as a place in `best_of_peptides`."""
         sequence = self.evidence.sequence
         return np.searchsorted(sequence[self.best_of_peptides], sequence)
 
     @cached_property
     def peptide_q_value(self) -> Floats:
-        """By hit."""
-        score, is_decoy, random_match, fdr_class, *_ = self.evidence
-        best = self.best_of_peptides
-        levels = q_values_within(score[best], is_decoy[best], random_match[best], fdr_class[best])
-        return levels[self.peptide]
-
-    @cached_property
-    def groups(self) -> list[ProteinGroup]:
-        """The best first. Their peptides are places in `best_of_peptides`.
-
-        No group is surer than its surest peptide, so an accepted one has an accepted peptide.
-        """
-        best, evidence = self.best_of_peptides, self.evidence
-        levels = self.peptide_q_value[best].tolist()
-        peptides = map(
-            PeptideEvidence,
-            evidence.score[best].tolist(),
-            (each <= self.level for each in levels),
-            (evidence.proteins[hit] for hit in best.tolist()),
-            evidence.random_match[best].tolist(),
-        )
-        return [
-            group._replace(q_value=max(group.q_value, min(map(levels.__getitem__, group.peptides))))
-            for group in protein_groups(list(peptides), self.decoys)
-        ]
-
-    @cached_property
-    def is_accepted(self) -> Bools:
-        return (self.q_value <= self.level) & ~self.evidence.is_decoy
+        return self.evidence.q_values(self.best_of_peptides)[self.peptide]
 
     @property
     def is_of_accepted_peptide(self) -> Bools:
-        return (self.peptide_q_value <= self.level) & ~self.evidence.is_decoy
+        return (self.peptide_q_value <= self.fdr) & ~self.evidence.is_decoy
+
+    @cached_property
+    def is_counted(self) -> Bools:
+        """Whether the hit is among the PSMs of its peptide, and so of its protein group.
+
+        Those are the hits that pass the FDR, and at least the peptide's best one.
+        """
+        is_counted = (self.q_value <= self.fdr) & self.has_decoys
+        is_counted[self.best_of_peptides] = True
+        return is_counted
+
+    @cached_property
+    def groups(self) -> list[ProteinGroup]:
+        """The protein groups, the best first. Their peptides are places in `best_of_peptides`.
+
+        No group is surer than its surest peptide, so an accepted one has an accepted peptide.
+        """
+        best = self.best_of_peptides
+        peptide_q_values = self.peptide_q_value[best].tolist()
+        peptides = map(
+            PeptideEvidence,
+            self.evidence.score[best].tolist(),
+            [q_value <= self.fdr for q_value in peptide_q_values],
+            [self.evidence.proteins[hit] for hit in best.tolist()],
+            self.evidence.random_match[best].tolist(),
+        )
+        groups = []
+        for group in protein_groups(list(peptides), self.decoys):
+            surest_peptide = min(peptide_q_values[peptide] for peptide in group.peptides)
+            groups.append(group._replace(q_value=max(group.q_value, surest_peptide)))
+        return groups
 
     @cached_property
     def accepted_groups(self) -> list[ProteinGroup]:
-        return [each for each in self.groups if each.q_value <= self.level and not each.is_decoy]
+        return [group for group in self.groups if group.q_value <= self.fdr and not group.is_decoy]
+
+    def group_of_peptides(self, groups: Sequence[ProteinGroup]) -> Ints:
+        """By peptide: the place among `groups` of the one that it counts for, or -1."""
+        places = np.full(len(self.best_of_peptides), -1)
+        for place, group in enumerate(groups):
+            places[group.peptides] = place
+        return places
 
     def count_psms(self, hits: slice = slice(None)) -> tuple[int, int]:
-        """Those of the spectra's first peptides, and the co-isolated ones."""
-        is_co_isolated = self.evidence.fdr_class[hits][self.is_accepted[hits]] & CO_ISOLATED > 0
-        return int(np.sum(~is_co_isolated)), int(is_co_isolated.sum())
+        """The accepted PSMs of the spectra's first peptides, and the co-isolated ones."""
+        classes = self.evidence.fdr_class[hits][self.is_accepted[hits]]
+        co_isolated = int(np.count_nonzero(classes & CO_ISOLATED))
+        return len(classes) - co_isolated, co_isolated
 
     @property
     def counts(self) -> Counts:

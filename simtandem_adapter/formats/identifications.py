@@ -10,7 +10,7 @@ from simtandem_adapter.errors import CannotWrite, IncompatibleInput
 from simtandem_adapter.formats.detection import detect_format
 from simtandem_adapter.formats.idxml.reader import Submission, read_idxml
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
-from simtandem_adapter.formats.openms import explained, silenced
+from simtandem_adapter.formats.openms import openms_errors_explained, silenced
 from simtandem_adapter.formats.xml_scanner import Interest, scan
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.results.search import Results
@@ -42,7 +42,7 @@ def read_identifications(path: Path) -> Submission:
             shutil.copytree(path, named)
         else:
             _copy_checked(path, named)
-        with explained(path, "Write it again, or convert it to idXML."):
+        with openms_errors_explained(path, "Write it again, or convert it to idXML."):
             pyopenms.IdXMLFile().store(str(converted), *_load(named))
         submission = read_idxml(converted)
     engine = "" if submission.engine.lower() in _NO_ENGINE else submission.engine

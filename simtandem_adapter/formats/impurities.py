@@ -2,23 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.formats.designs.design import channel_name
 from simtandem_adapter.formats.typed_tables import rows_from
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, NITROGEN_15_STEP
+from simtandem_adapter.quant.impurities import Leak
 
 _ATOMS = re.compile(r"([+-])(?:(\d)x)?(13c|15n)")
 _PERCENT = re.compile(r"(\d*[.,]?\d+)\s*%?\s*(?:\((.*)\))?")
-
-
-class Leak(NamedTuple):
-    shift: float
-    """From the reagent's own reporter, in Da."""
-    share: float
-    channel: str
-    """Where it lands, if the sheet says so."""
 
 
 def read_impurities(path: Path) -> dict[str, list[Leak]]:

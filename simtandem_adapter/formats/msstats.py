@@ -1,77 +1,85 @@
 """The input of MSstats, or of MSstatsTMT, with the ions that quantify each protein group."""
 
 from collections.abc import Iterator
-from typing import Any
+from pathlib import PurePath
 
 import numpy as np
 
-from simtandem_adapter.formats.tsv import Columns, column_lines
+from simtandem_adapter.formats.tsv import column_lines
+from simtandem_adapter.quant.quantities import Quantities
+from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.runtime.arrays import objects
-from simtandem_adapter.workflow.analysis import Experiment
-from simtandem_adapter.workflow.layout import Layout
-from simtandem_adapter.workflow.quantities import Quantities
+from simtandem_adapter.schema import Columns
 
 
-def msstats_lines(experiment: Experiment, quantities: Quantities) -> Iterator[str]:
-    return column_lines(_assays(experiment, quantities), ",")
+def msstats_lines(experiment: Experiment) -> Iterator[str]:
+    assert experiment.quantities
+    return column_lines(_rows_by_assay(experiment, experiment.quantities), ",")
 
 
-def _assays(experiment: Experiment, quantities: Quantities) -> Iterator[Columns]:
-    pool, measured, layout = experiment.pool, quantities.measurements, experiment.layout
-    by_ion, fractions = _by_ion(experiment, quantities), _numbered(layout.fractions)
-    labels = _of_plexes(layout) if measured.is_isobaric else _of_runs(experiment)
-    for assay, own, (ion, intensity, _), factor in zip(
-        layout.assays, labels, measured.assays, quantities.factors, strict=True
-    ):
-        is_used = quantities.group_of_ion[ion] >= 0
-        run, sample = pool.runs[assay.run], layout.samples[assay.sample]
-        alike = {"Condition": sample.condition, "BioReplicate": sample.replicate, "Run": run.name}
-        alike |= own | {"Fraction": fractions[assay.run], "Reference": run.path.name}
-        yield {
-            **{name: column[ion[is_used]] for name, column in by_ion.items()},
-            **{name: [value] * int(is_used.sum()) for name, value in alike.items()},
-            "Intensity": (intensity[is_used] * factor).astype(np.float32),
-        }
+def _rows_by_assay(experiment: Experiment, quantities: Quantities) -> Iterator[Columns]:
+    ion_columns = _ion_columns(experiment, quantities)
+    assays = zip(
+        _assay_cells(experiment, quantities),
+        quantities.measurements.assays,
+        quantities.factors,
+        strict=True,
+    )
+    for assay_cells, measured, factor in assays:
+        is_used = quantities.group_of_ion[measured.ion] >= 0
+        ions = measured.ion[is_used]
+        columns = {name: column[ions] for name, column in ion_columns.items()}
+        columns |= {name: [text] * len(ions) for name, text in assay_cells.items()}
+        columns["Intensity"] = (measured.intensity[is_used] * factor).astype(np.float32)
+        yield columns
 
 
-def _by_ion(experiment: Experiment, quantities: Quantities) -> dict[str, Any]:
-    pool, ions = experiment.pool, quantities.measurements.ions
-    groups = [";".join(group.proteins) for group in pool.inference.accepted_groups]
-    forms = pool.peptidoforms[["peptide", "in_channels"]].tolist()
-    peptides = objects([next(iter(channels), own) for own, channels in forms])[ions.peptidoform]
-    proteins = objects([*groups, ""])[quantities.group_of_ion]
-    columns = {"ProteinName": proteins, "PeptideSequence": peptides}
+def _ion_columns(experiment: Experiment, quantities: Quantities) -> Columns:
+    ions = quantities.measurements.ions
+    group_names = [";".join(accessions) for accessions in experiment.proteins["proteins"]]
+    peptides = experiment.peptides["peptide"][ions.peptidoform]
+    columns = {
+        "ProteinName": objects([*group_names, ""])[quantities.group_of_ion],
+        "PeptideSequence": peptides,
+    }
     if quantities.measurements.is_isobaric:
-        names = peptides + objects([f"_{charge}" for charge in ions.charge.tolist()])
-        seconds = pool.peptidoforms["rt"][ions.peptidoform]
-        return columns | {"Charge": ions.charge, "PSM": names, "RetentionTime": seconds}
-    # MSstats allows an ion one row in a run, so a FAIMS voltage stands where a fragment would.
-    voltages = objects([f"CV{each:g}" if each else "NA" for each in ions.voltage.tolist()])
-    return columns | {"PrecursorCharge": ions.charge, "FragmentIon": voltages}
+        columns["Charge"] = ions.charge
+        columns["PSM"] = peptides + objects([f"_{charge}" for charge in ions.charge.tolist()])
+        columns["RetentionTime"] = experiment.peptides["rt"][ions.peptidoform]
+    else:
+        columns["PrecursorCharge"] = ions.charge
+        # MSstats allows an ion one row in a run, so a FAIMS voltage stands where a fragment would.
+        voltages = [f"CV{voltage:g}" if voltage else "NA" for voltage in ions.voltage.tolist()]
+        columns["FragmentIon"] = objects(voltages)
+    return columns
 
 
-def _of_runs(experiment: Experiment) -> Iterator[dict[str, str]]:
-    """To MSstats, H would be a spiked standard. So each channel is a run of its own."""
-    layout, runs = experiment.layout, experiment.pool.runs
-    for run, channel, _ in layout.assays:
-        name = ":".join(filter(None, (runs[run].name, layout.channels[channel])))
-        yield {"Run": name, "ProductCharge": "0", "IsotopeLabelType": "L"}
-
-
-def _of_plexes(layout: Layout) -> Iterator[dict[str, str]]:
-    """MSstatsTMT knows the reference channel by the name Norm."""
-    measured = list(zip(layout.plexes, layout.fractions, strict=True))
-    for run, channel, sample in layout.assays:
-        renamed = ("Condition", "BioReplicate") if layout.samples[sample].is_reference else ()
-        yield dict.fromkeys(renamed, "Norm") | {
-            "Mixture": str(measured[run][0] + 1),
-            "TechRepMixture": str(measured[: run + 1].count(measured[run])),
-            "Channel": layout.channels[channel],
-        }
+def _assay_cells(experiment: Experiment, quantities: Quantities) -> Iterator[dict[str, str]]:
+    """By assay: the cells that all its rows have in common."""
+    layout = experiment.layout
+    fractions = _numbered(layout.fractions)
+    plex_and_fraction = list(zip(layout.plexes, layout.fractions, strict=True))
+    for assay in layout.assays:
+        run = experiment.runs[assay.run]
+        sample = layout.samples[assay.sample]
+        channel = layout.channels[assay.channel]
+        cells = {"Condition": sample.condition, "BioReplicate": sample.replicate, "Run": run.name}
+        if quantities.measurements.is_isobaric:
+            if sample.is_reference:  # MSstatsTMT knows the reference channel by this name.
+                cells["Condition"] = "Norm"
+                cells["BioReplicate"] = "Norm"
+            plex, _ = plex_and_fraction[assay.run]
+            repeat = plex_and_fraction[: assay.run + 1].count(plex_and_fraction[assay.run])
+            cells |= {"Mixture": str(plex + 1), "TechRepMixture": str(repeat), "Channel": channel}
+        else:
+            if channel:  # To MSstats, H would be a spiked standard. So each channel is a run.
+                cells["Run"] = f"{run.name}:{channel}"
+            cells |= {"ProductCharge": "0", "IsotopeLabelType": "L"}
+        yield cells | {"Fraction": fractions[assay.run], "Reference": PurePath(run.path).name}
 
 
 def _numbered(fractions: list[str]) -> list[str]:
-    if all(map(str.isdecimal, fractions)):
+    if all(fraction.isdecimal() for fraction in fractions):
         return fractions
     distinct = list(dict.fromkeys(fractions))
-    return [str(distinct.index(each) + 1) for each in fractions]
+    return [str(distinct.index(fraction) + 1) for fraction in fractions]

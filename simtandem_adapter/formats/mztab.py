@@ -1,18 +1,20 @@
 """mzTab 1.0, as a summary of identification or quantification."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from pathlib import PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.formats.tsv import CONTROL, Columns, joined_rows, numbers
+from simtandem_adapter.formats.tsv import CONTROL, joined_rows, numbers
 from simtandem_adapter.peptides.chemistry.masses import PROTON
+from simtandem_adapter.peptides.chemistry.sites import Modification
 from simtandem_adapter.peptides.chemistry.unimod import placed_modifications, unimod_number
+from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.schema import Columns
 from simtandem_adapter.version import __version__
-from simtandem_adapter.workflow.analysis import Experiment
 
 _ENGINE = "[MS, MS:1001456, analysis software, SimTandem]"
 _SCORES = {
@@ -20,150 +22,136 @@ _SCORES = {
     "peptide": "[MS, MS:1001868, distinct peptide-level q-value, ]",
     "psm": "[MS, MS:1002354, PSM-level q-value, ]",
 }
-_OF_PSMS = (
-    "bare",
-    "peptide",
-    "proteins",
-    "q_value",
-    "rt",
-    "charge",
-    "precursor_mz",
-    "mass",
-    "native_id",
-    "start",
-)
+_NONE_SEARCHED = {
+    "fixed": "[MS, MS:1002453, No fixed modifications searched, ]",
+    "variable": "[MS, MS:1002454, No variable modifications searched, ]",
+}
+_UNIT = "[PRIDE, PRIDE:0000393, Relative quantification unit, ]"
+
+Metadata = Iterator[tuple[str, str]]
 
 
-def mztab_lines(experiment: Experiment, proteins: Columns) -> Iterator[str]:
+def mztab_lines(experiment: Experiment) -> Iterator[str]:
     for name, value in _metadata(experiment):
         yield f"MTD\t{name}\t{CONTROL.sub(' ', value)}\n"
-    written = cache(_written_modifications)
-    yield from _section("PRH", "PRT", [_proteins(experiment, proteins)])
-    yield from _section(
-        "PEH", "PEP", [_peptides(experiment, written)] if experiment.quantities else []
+    modifications_of = cache(_written_modifications)
+    yield from _section("PRH", "PRT", [_proteins(experiment)])
+    if experiment.quantities:
+        peptides = _peptides(experiment, modifications_of)
+        peptides |= _abundances("peptide", experiment.quantities.peptides)
+        yield from _section("PEH", "PEP", [peptides])
+    psms = (_psms(experiment, run, modifications_of) for run in range(len(experiment.runs)))
+    yield from _section("PSH", "PSM", psms)
+
+
+def _metadata(experiment: Experiment) -> Metadata:
+    yield "mzTab-version", "1.0.0"
+    yield "mzTab-mode", "Summary"
+    yield "mzTab-type", "Quantification" if experiment.quantities else "Identification"
+    yield "description", f"SimTandem {__version__}, at an FDR of {experiment.options.fdr:g}"
+    yield "software[1]", _ENGINE
+    for level, term in _SCORES.items():
+        yield f"{level}_search_engine_score[1]", term
+    modifications = experiment.plan.space.modifications
+    yield from _searched_modifications("fixed", modifications.fixed)
+    yield from _searched_modifications(
+        "variable", (*modifications.variable, *modifications.of_labels)
     )
-    runs = range(len(experiment.pool.runs))
-    yield from _section("PSH", "PSM", (_psms(experiment, run, written) for run in runs))
-
-
-def _metadata(experiment: Experiment) -> Iterator[tuple[str, str]]:
-    quantities, searched = experiment.quantities, experiment.searched
-    yield from {
-        "mzTab-version": "1.0.0",
-        "mzTab-mode": "Summary",
-        "mzTab-type": "Quantification" if quantities else "Identification",
-        "description": f"SimTandem {__version__}, at an FDR of {searched.options.fdr:g}",
-        "software[1]": _ENGINE,
-        **{f"{level}_search_engine_score[1]": term for level, term in _SCORES.items()},
-    }.items()
-    modifications = searched.engine.plan.space.modifications
-    for kind, listed, none in (
-        ("fixed", modifications.fixed, "MS:1002453, No fixed"),
-        (
-            "variable",
-            (*modifications.variable, *modifications.of_labels),
-            "MS:1002454, No variable",
-        ),
-    ):
-        if not listed:
-            yield f"{kind}_mod[1]", f"[MS, {none} modifications searched, ]"
-        for number, each in enumerate(listed, 1):
-            term = (
-                f"UNIMOD, UNIMOD:{unimod_number(each.title)}, {each.title}"
-                if each.title
-                else f"CHEMMOD, CHEMMOD:{each.mass:+.6f}, unknown modification"
-            )
-            yield f"{kind}_mod[{number}]", f"[{term}, ]"
-            yield (
-                f"{kind}_mod[{number}]-site",
-                each.residue or each.name[:-1].split()[-1].lstrip("("),
-            )
-    for number, run in enumerate(searched.runs, 1):
-        yield f"ms_run[{number}]-location", run.path.absolute().as_uri()
-    if quantities:
-        for level in ("protein", "peptide"):
-            yield (
-                f"{level}-quantification_unit",
-                "[PRIDE, PRIDE:0000393, Relative quantification unit, ]",
-            )
+    for number, run in enumerate(experiment.runs, 1):
+        yield f"ms_run[{number}]-location", Path(run.path).absolute().as_uri()
+    if experiment.quantities:
+        yield "protein-quantification_unit", _UNIT
+        yield "peptide-quantification_unit", _UNIT
         for number, sample in enumerate(experiment.layout.samples, 1):
             yield f"study_variable[{number}]-description", sample.name
 
 
-def _proteins(experiment: Experiment, table: Columns) -> dict[str, Any]:
-    return {
-        "accession": [each[0] for each in table["proteins"]],
-        "description": table["description"],
-        **dict.fromkeys(("taxid", "species"), ""),
-        **_search(experiment),
-        "best_search_engine_score[1]": table["q_value"],
-        "ambiguity_members": [",".join(each[1:]) for each in table["proteins"]],
+def _searched_modifications(kind: str, modifications: Sequence[Modification]) -> Metadata:
+    if not modifications:
+        yield f"{kind}_mod[1]", _NONE_SEARCHED[kind]
+    for number, modification in enumerate(modifications, 1):
+        if modification.title:
+            term = f"UNIMOD, UNIMOD:{unimod_number(modification.title)}, {modification.title}"
+        else:
+            term = f"CHEMMOD, CHEMMOD:{modification.mass:+.6f}, unknown modification"
+        yield f"{kind}_mod[{number}]", f"[{term}, ]"
+        terminus = modification.name.split()[-1].strip("()")  # As in 'Acetyl (Protein N-term)'.
+        yield f"{kind}_mod[{number}]-site", modification.residue or terminus
+
+
+def _proteins(experiment: Experiment) -> Columns:
+    proteins = experiment.proteins
+    columns = {
+        "accession": [accessions[0] for accessions in proteins["proteins"]],
+        "description": proteins["description"],
+        "taxid": "",
+        "species": "",
+        **_search_columns(experiment),
+        "best_search_engine_score[1]": proteins["q_value"],
+        "ambiguity_members": [",".join(accessions[1:]) for accessions in proteins["proteins"]],
         "modifications": "",
-        "protein_coverage": np.array(table["coverage"]) / 100,
-        **(_abundances("protein", experiment.quantities.proteins) if experiment.quantities else {}),
+        "protein_coverage": proteins["coverage"] / 100,
     }
+    if experiment.quantities:
+        columns |= _abundances("protein", experiment.quantities.proteins)
+    return columns
 
 
-def _peptides(experiment: Experiment, written: Callable[[str], str]) -> dict[str, Any]:
-    forms = experiment.pool.peptidoforms
+def _peptides(experiment: Experiment, modifications_of: Callable[[str], str]) -> Columns:
+    peptides = experiment.peptides
     return {
-        "sequence": forms["bare"],
-        **_accessions(forms),
-        **_search(experiment),
-        "best_search_engine_score[1]": forms["q_value"],
-        "modifications": list(map(written, forms["peptide"])),
-        "retention_time": forms["rt"],
+        "sequence": peptides["sequence"],
+        **_accession_columns(peptides["proteins"]),
+        **_search_columns(experiment),
+        "best_search_engine_score[1]": peptides["q_value"],
+        "modifications": list(map(modifications_of, peptides["identified_as"])),
+        "retention_time": peptides["rt"],
         "retention_time_window": "",
-        "charge": forms["charge"].astype(float),
-        "mass_to_charge": forms["mass"] / forms["charge"] + PROTON,
-        **(_abundances("peptide", experiment.quantities.peptides) if experiment.quantities else {}),
+        "charge": peptides["charge"],
+        "mass_to_charge": peptides["mass"] / peptides["charge"] + PROTON,
     }
 
 
-def _psms(experiment: Experiment, run: int, written: Callable[[str], str]) -> dict[str, Any]:
-    pool = experiment.pool
-    psms = pool.read(run, pool.inference.is_accepted, _OF_PSMS)
-    hits = pool.offsets[run] + np.flatnonzero(pool.inference.is_accepted[pool.hits_of(run)])
+def _psms(experiment: Experiment, run: int, modifications_of: Callable[[str], str]) -> Columns:
+    psms = experiment.psms_of(run)
+    lengths = np.array([len(sequence) for sequence in psms["sequence"]], np.int64)
     return {
-        "sequence": psms["bare"],
-        "PSM_ID": hits + 1.0,
-        **_accessions(psms),
-        **_search(experiment),
+        "sequence": psms["sequence"],
+        "PSM_ID": psms["hit"] + 1,
+        **_accession_columns(psms["proteins"]),
+        **_search_columns(experiment),
         "search_engine_score[1]": psms["q_value"],
-        "modifications": list(map(written, psms["peptide"])),
+        "modifications": list(map(modifications_of, psms["peptide"])),
         "retention_time": psms["rt"],
-        "charge": psms["charge"].astype(float),
+        "charge": psms["charge"],
         "exp_mass_to_charge": psms["precursor_mz"],
         "calc_mass_to_charge": psms["mass"] / psms["charge"] + PROTON,
         "spectra_ref": f"ms_run[{run + 1}]:" + psms["native_id"],
-        **dict.fromkeys(("pre", "post"), ""),
-        "start": psms["start"].astype(float),
-        "end": psms["start"] + np.array(list(map(len, psms["bare"])), float) - 1,
+        "pre": "",
+        "post": "",
+        "start": psms["start"],
+        "end": psms["start"] + lengths - 1,
     }
 
 
-def _accessions(table: Records) -> dict[str, list[str]]:
-    proteins = table["proteins"].tolist()
+def _accession_columns(proteins_by_row: Records) -> Columns:
     return {
-        "accession": [each[0] for each in proteins],
-        "unique": ["01"[len(each) == 1] for each in proteins],
+        "accession": [accessions[0] for accessions in proteins_by_row],
+        "unique": ["1" if len(accessions) == 1 else "0" for accessions in proteins_by_row],
     }
 
 
-def _search(experiment: Experiment) -> dict[str, str]:
-    return {
-        "database": PurePath(experiment.searched.source).name,
-        "database_version": "",
-        "search_engine": _ENGINE,
-    }
+def _search_columns(experiment: Experiment) -> Columns:
+    return {"database": experiment.database.name, "database_version": "", "search_engine": _ENGINE}
 
 
-def _abundances(level: str, values: Floats) -> dict[str, Any]:
+def _abundances(level: str, quantities: Floats) -> Columns:
     """Each sample is a study variable of one assay or a few, so none has a standard deviation."""
-    columns: dict[str, Any] = {}
-    for number, column in enumerate(values.T, 1):
-        for what, own in (("", column.astype(np.float32)), ("_stdev", ""), ("_std_error", "")):
-            columns[f"{level}_abundance{what}_study_variable[{number}]"] = own
+    columns: Columns = {}
+    for number, of_sample in enumerate(quantities.T, 1):
+        columns[f"{level}_abundance_study_variable[{number}]"] = of_sample.astype(np.float32)
+        columns[f"{level}_abundance_stdev_study_variable[{number}]"] = ""
+        columns[f"{level}_abundance_std_error_study_variable[{number}]"] = ""
     return columns
 
 
@@ -174,20 +162,27 @@ def _written_modifications(peptide: str) -> str:
     )
 
 
-def _section(head: str, prefix: str, parts: Iterable[dict[str, Any]]) -> Iterator[str]:
+def _section(header_prefix: str, row_prefix: str, parts: Iterable[Columns]) -> Iterator[str]:
     """A text in place of a column holds for all rows. A section without rows is left out."""
-    has_begun = False
+    has_header = False
     for columns in parts:
-        if count := len(next(iter(columns.values()))):
-            yield "" if has_begun else "\n" + "\t".join([head, *columns]) + "\n"
-            yield joined_rows([_cells(each, count) for each in (prefix, *columns.values())], "\t")
-            has_begun = True
+        rows = len(columns["accession"])
+        if not rows:
+            continue
+        if not has_header:
+            yield "\n" + "\t".join([header_prefix, *columns]) + "\n"
+            has_header = True
+        yield joined_rows(
+            [_cells(column, rows) for column in (row_prefix, *columns.values())], "\t"
+        )
 
 
-def _cells(column: Any, count: int) -> list[str]:
+def _cells(column: Any, rows: int) -> list[str]:
     if isinstance(column, str):
-        return [CONTROL.sub(" ", column) or "null"] * count
-    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        return [CONTROL.sub(" ", column) or "null"] * rows
+    if isinstance(column, np.ndarray) and not column.dtype.hasobject:
         return numbers(column, "null")
-    texts = [each or "null" for each in column]
-    return texts if "".join(texts).isprintable() else [CONTROL.sub(" ", each) for each in texts]
+    texts = [text or "null" for text in column]
+    if "".join(texts).isprintable():
+        return texts
+    return [CONTROL.sub(" ", text) for text in texts]

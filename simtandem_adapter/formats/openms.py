@@ -59,7 +59,9 @@ def read_with_openms(path: Path, file_format: str, levels: Levels = MS2) -> Scan
     if vendor := {"d": "BrukerTimsFile", "raw": "ThermoRawFile"}.get(file_format):
         require(pyopenms, vendor, f"-reader openms for {path}")
     experiment = pyopenms.MSExperiment()
-    with explained(path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")):
+    with openms_errors_explained(
+        path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")
+    ):
         if file_format == "d":
             experiment = pyopenms.BrukerTimsFile().load(str(path))
         elif file_format == "raw":
@@ -75,7 +77,7 @@ def read_fasta_with_openms(path: Path) -> list[Any]:
     from simtandem_adapter.runtime.openms import pyopenms
 
     entries: list[Any] = []
-    with explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
+    with openms_errors_explained(path, "OpenMS takes plain FASTA only; -reader auto takes more."):
         pyopenms.FASTAFile().load(str(path), entries)
     return entries
 
@@ -154,7 +156,7 @@ def _meta(owner: Any, name: str, default: Any) -> Any:
 
 
 @contextmanager
-def explained(path: Path, cure: str) -> Iterator[None]:
+def openms_errors_explained(path: Path, cure: str) -> Iterator[None]:
     try:
         with silenced():
             yield

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.formats.detection import run_name
 from simtandem_adapter.formats.tsv import cell
 from simtandem_adapter.peptides.chemistry.masses import END, PROTON
 from simtandem_adapter.results.annotations import precursor_mzs
-from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.results.search import Results
 
 _CHARGES = (1, 2, 3, 4)
@@ -46,7 +46,7 @@ def pin_lines(results: Results) -> Iterator[str]:
 
 def _flanked(results: Results, hit: int) -> str:
     """Such as K.PEPM[Oxidation]K.A, where a terminus is written n[Acetyl]."""
-    peptide, residues = results.peptides[hit], results.database.proteome.residues
+    peptide, residues = results.peptides[hit], results.residues
     at = results.first_places[results.confidence.peptide[hit]]
     before, after = (
         "-" if code == END else chr(64 + code)

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.formats.typed_tables import FORMULA
-from simtandem_adapter.results.identifications import Psm, identifications_of
-from simtandem_adapter.results.proteins import ProteinRow, protein_rows
+from simtandem_adapter.results.proteins import proteins_of_run
+from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.schema import RUN_PSMS, Columns
 from simtandem_adapter.settings.parameters import as_text
 
-Columns = dict[str, Sequence[Any] | Records]
-_NEEDS_CARE = re.compile('[\x01-\x1f\x7f-\x9f\u2028\u2029"]|\0[\\s=+@-]')
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_NEEDS_CARE = re.compile('[\x01-\x1f\x7f-\x9f\u2028\u2029"]|\0[\\s=+@-]')
+"""In cells that each follow a NUL: a control character, a quote, or what may start a formula."""
 
 
 def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
@@ -28,38 +29,38 @@ def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterat
 def column_lines(parts: Iterable[Columns], separator: str = "\t") -> Iterator[str]:
     """A table that comes in parts, each with the same columns."""
     for number, columns in enumerate(parts):
-        if not number:
+        if number == 0:
             yield separator.join(cell(name, separator) for name in columns) + "\n"
-        yield joined_rows([cells(each, separator) for each in columns.values()], separator)
+        yield joined_rows([cells(column, separator) for column in columns.values()], separator)
 
 
 def joined_rows(columns: list[list[str]], separator: str) -> str:
-    return "\n".join([*map(separator.join, zip(*columns, strict=True)), ""])
+    rows = map(separator.join, zip(*columns, strict=True))
+    return "\n".join([*rows, ""])
 
 
 def cells(column: Sequence[Any] | Records, separator: str = "\t") -> list[str]:
-    """As `cell` gives them, in a tenth of the time."""
+    """A whole column as `cell` would write it, in a tenth of the time."""
     if isinstance(column, np.ndarray) and column.dtype.kind == "f":
         return numbers(column, "")
-    values = column.tolist() if isinstance(column, np.ndarray) else column
+    values = column.tolist() if isinstance(column, np.ndarray) else list(column)
     if values and isinstance(values[0], tuple):
         values = list(map(";".join, values))
-    is_text = values and isinstance(values[0], str)
-    if (
-        is_text
-        and not _NEEDS_CARE.search("\0".join(["", *values]))
-        and separator not in "".join(values)
-    ):
-        return list(values)
+    if values and isinstance(values[0], str):
+        all_cells = "\0".join(["", *values])
+        if not _NEEDS_CARE.search(all_cells) and separator not in all_cells:
+            return values
     written = {value: cell(value, separator) for value in set(values)}
-    return list(map(written.__getitem__, values))
+    return [written[value] for value in values]
 
 
 def numbers(column: Floats, missing: str) -> list[str]:
-    """With the digits that their type holds."""
-    texts, is_known = np.full(len(column), missing, object), ~np.isnan(column)
+    """With the digits that their type holds. One format for all is quicker than one for each."""
+    is_known = ~np.isnan(column)
     known = tuple(column[is_known].tolist())
-    texts[is_known] = ((f"%.{7 if column.itemsize == 4 else 10}g " * len(known)) % known).split()
+    number_format = "%.7g " if column.dtype == np.float32 else "%.10g "
+    texts = np.full(len(column), missing, object)
+    texts[is_known] = (number_format * len(known) % known).split()
     return list(texts.tolist())
 
 
@@ -73,13 +74,14 @@ def cell(value: object, separator: str = "\t") -> str:
     text = CONTROL.sub(" ", value)
     if FORMULA.match(text):
         text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if '"' in text or separator in text else text
+    if '"' in text or separator in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def psm_lines(results: Results) -> Iterator[str]:
-    table = identifications_of(results)
-    return column_lines([{name: table[name] for name in Psm._fields}])
+    return column_lines([RUN_PSMS.select(psms_of_run(results))])
 
 
 def protein_lines(results: Results) -> Iterator[str]:
-    return tsv_lines(ProteinRow._fields, protein_rows(results))
+    return column_lines([proteins_of_run(results)])

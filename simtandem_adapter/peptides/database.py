@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import PurePath
 
 import numpy as np
 
@@ -169,3 +170,16 @@ def check_decoys(database: Database, named: DecoyMark | None, observer: Observer
             f"{share:.0%} of the proteins are decoys, but the FDR assumes one decoy for each "
             "target. Search the targets alone, with -decoys generate."
         )
+
+
+@dataclass(frozen=True)
+class DatabaseSummary:
+    name: str
+    """The file's, without its folder."""
+    targets: int
+    decoys: int
+
+    @classmethod
+    def of(cls, database: Database, name: str) -> "DatabaseSummary":
+        decoys = int(database.is_decoy.sum())
+        return cls(PurePath(name).name, len(database.proteome) - decoys, decoys)

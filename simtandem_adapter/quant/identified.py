@@ -1,10 +1,11 @@
 """The peaks of the ions that a run has identified, and what they say of the instrument."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.quant.ions import Ions
 from simtandem_adapter.quant.ms1 import Ms1ByVoltage
 from simtandem_adapter.quant.traces import PEAK, Targets, Tracing, find_peaks
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
@@ -13,21 +14,15 @@ from simtandem_adapter.spectra.calibration import Drift, fit_drift
 
 WIDEST_TOLERANCE = 60.0
 """In ppm. Beyond it, isotopes of other ions fill every trace."""
-_WIDTH_IN_SIGMAS, _SMOOTHING = 2.355, 0.6
-_SAMPLED, _FEWEST = 2500, 5
+_WIDTH_IN_SIGMAS = 2.355
+_SMOOTHING = 0.6
+"""The width of the smoothing kernel, as a share of a usual peak's."""
+_SAMPLED_IONS = 2500
+_FEWEST_IONS = 5
+_SAME_MOBILITY = 0.01
 
 
-class Ions(NamedTuple):
-    """What is quantified: a peptidoform in one channel, at one charge and FAIMS voltage."""
-
-    peptidoform: Ints
-    """Its charges and channels elute together."""
-    mz: Floats
-    charge: Ints
-    voltage: Floats
-
-
-class Sightings(NamedTuple):
+class Observations(NamedTuple):
     """Each ion's best PSM in one run, the best first."""
 
     ion: Ints
@@ -37,115 +32,158 @@ class Sightings(NamedTuple):
     mobility: Floats
 
 
+class Sought(NamedTuple):
+    """Ions to trace, and where."""
+
+    ion: Ints
+    seconds: Floats
+    reach: Floats
+    """How far from that time the apex may lie."""
+    mobility: Floats
+
+
 @dataclass(frozen=True)
 class Instrument:
+    """How one run shows an ion."""
+
     drift: Drift
     accuracy: float
     """The spread of a peak's mass error in ppm, once calibrated."""
     tolerance: float
+    """In ppm."""
     width: float
     """Of a usual elution peak at half height, in seconds."""
     cycle: float
     """The seconds between two MS1 scans."""
 
     def tracing(self, was_fragmented: bool) -> Tracing:
-        sigma = max(_SMOOTHING * self.width / _WIDTH_IN_SIGMAS / self.cycle, 0.6)
-        weights = np.exp(-0.5 * (np.arange(round(2.5 * sigma) + 1) / sigma) ** 2)
+        sigma_in_scans = max(_SMOOTHING * self.width / _WIDTH_IN_SIGMAS / self.cycle, 0.6)
+        distances = np.arange(round(2.5 * sigma_in_scans) + 1)
+        weights = np.exp(-0.5 * (distances / sigma_in_scans) ** 2)
         margin = 2 * self.width + 2 * self.cycle
         return Tracing(1e-6 * self.tolerance, margin, weights, was_fragmented)
 
 
-class Traced(NamedTuple):
+class TracedIons(NamedTuple):
     ion: Ints
     peaks: Records
     instrument: Instrument
 
 
-def trace_identified(ms1: Ms1ByVoltage, ions: Ions, seen: Sightings) -> Traced | None:
-    """None if the precursors are too coarse to be traced."""
-    if (instrument := _first_guess(ms1, ions, seen)).tolerance > WIDEST_TOLERANCE:
+def trace_identified(
+    ms1: Ms1ByVoltage, ions: Ions, observations: Observations
+) -> TracedIons | None:
+    """Learn the instrument from a sample of the ions, and then trace them all.
+
+    Returns None if the precursors are too coarse to be traced.
+    """
+    instrument = _first_guess(ms1, ions, observations)
+    if instrument.tolerance > WIDEST_TOLERANCE:
         return None
-
-    def traced(rows: Ints) -> Records:
-        reach = np.full(len(rows), 2 * instrument.width)
-        where = seen.ion[rows], seen.seconds[rows], reach, seen.mobility[rows]
-        return trace(ms1, ions, instrument, True, *where)
-
-    every = np.arange(len(seen.ion))
-    sample = sample_by(seen.seconds, every, _SAMPLED)
+    all_rows = np.arange(len(observations.ion))
+    sample = sample_by(observations.seconds, all_rows, _SAMPLED_IONS)
     for _ in range(2):
-        where = seen.seconds[sample], ions.mz[seen.ion[sample]]
-        instrument = _refined(instrument, traced(sample), *where)
-    peaks = traced(every)
-    is_kept = (peaks["area"] > 0) & (peaks["scans"] > 0)
-    is_kept[is_kept] = first_claims(ions, seen.ion[is_kept], peaks[is_kept], instrument)
-    return Traced(seen.ion[is_kept], peaks[is_kept], instrument)
+        sought = _around(observations, sample, instrument)
+        peaks = trace(ms1, ions, sought, instrument, was_fragmented=True)
+        instrument = _refined(instrument, peaks, sought.seconds, ions.mz[sought.ion])
+
+    sought = _around(observations, all_rows, instrument)
+    peaks = trace(ms1, ions, sought, instrument, was_fragmented=True)
+    found = np.flatnonzero(was_found(peaks))
+    kept = found[first_claims(ions, sought.ion[found], peaks[found], instrument)]
+    return TracedIons(sought.ion[kept], peaks[kept], instrument)
 
 
 def trace(
-    ms1: Ms1ByVoltage,
-    ions: Ions,
-    instrument: Instrument,
-    was_fragmented: bool,
-    ion: Ints,
-    seconds: Floats,
-    reach: Floats,
-    mobility: Floats,
+    ms1: Ms1ByVoltage, ions: Ions, sought: Sought, instrument: Instrument, was_fragmented: bool
 ) -> Records:
-    peaks, in_time = np.zeros(len(ion), PEAK), np.argsort(seconds, kind="stable")
-    mz = ions.mz[ion] * (1 + 1e-6 * instrument.drift.at(seconds, ions.mz[ion]))
-    columns = mz, ions.charge[ion], seconds, reach, mobility
+    """The elution peak of each sought ion, as a row of PEAK."""
+    exact_mz = ions.mz[sought.ion]
+    measured_mz = exact_mz * (1 + 1e-6 * instrument.drift.at(sought.seconds, exact_mz))
+    columns = (measured_mz, ions.charge[sought.ion], sought.seconds, sought.reach, sought.mobility)
+    in_time = np.argsort(sought.seconds, kind="stable")
+    peaks = np.zeros(len(sought.ion), PEAK)
     for voltage, scans in ms1.items():
-        rows = in_time[ions.voltage[ion[in_time]] == voltage]
+        rows = in_time[ions.voltage[sought.ion[in_time]] == voltage]
+        targets = Targets._make(column[rows].astype(float) for column in columns)
         found = np.zeros(len(rows), PEAK)
-        targets = Targets._make(each[rows].astype(float) for each in columns)
         find_peaks(scans, targets, instrument.tracing(was_fragmented), found)
         peaks[rows] = found
     return peaks
 
 
+def was_found(peaks: Records) -> Bools:
+    """A peak counts if at least one scan shows both of its main isotopes."""
+    return (peaks["area"] > 0) & (peaks["scans"] > 0)
+
+
 def first_claims(ions: Ions, ion: Ints, peaks: Records, instrument: Instrument) -> Bools:
     """One peak belongs to one peptide: of the ions that found the same, the first keeps it."""
     order = np.lexsort((ions.mz[ion], ions.charge[ion], ions.voltage[ion]))
-    mz, apex, mobility = ions.mz[ion[order]], peaks["apex"][order], peaks["mobility"][order]
-    series = (ions.charge[ion] + 1j * ions.voltage[ion])[order]
-    is_first, left = np.ones(len(ion), np.bool_), np.arange(len(ion))
+    mz = ions.mz[ion[order]]
+    charge = ions.charge[ion[order]]
+    voltage = ions.voltage[ion[order]]
+    apex = peaks["apex"][order]
+    mobility = peaks["mobility"][order]
+    is_first = np.ones(len(ion), np.bool_)
+    # Each ion meets its next neighbour in m/z, then the one after, as long as any is that close.
+    left = np.arange(len(ion))
     for distance in range(1, len(ion)):
         left = left[left + distance < len(ion)]
         left = left[np.abs(mz[left + distance] / mz[left] - 1) <= 1e-6 * instrument.tolerance]
         if not len(left):
             break
         right = left + distance
-        is_same = series[left] == series[right]
-        is_same &= ~(np.abs(mobility[left] - mobility[right]) > 0.01)
-        is_same &= np.abs(apex[left] - apex[right]) <= instrument.width / 4
-        is_first[np.maximum(order[left], order[right])[is_same]] = False
+        is_same_peak = (charge[left] == charge[right]) & (voltage[left] == voltage[right])
+        is_same_peak &= ~(np.abs(mobility[left] - mobility[right]) > _SAME_MOBILITY)  # Or NaN.
+        is_same_peak &= np.abs(apex[left] - apex[right]) <= instrument.width / 4
+        later_claim = np.maximum(order[left], order[right])
+        is_first[later_claim[is_same_peak]] = False
     return is_first
 
 
-def _first_guess(ms1: Ms1ByVoltage, ions: Ions, seen: Sightings) -> Instrument:
-    drift, accuracy = Drift.constant(0), 5.0
-    if (has_error := np.isfinite(seen.error_ppm)).sum() >= _FEWEST:
-        columns = seen.seconds, seen.error_ppm, ions.mz[seen.ion]
-        drift, left = fit_drift(*(each[has_error] for each in columns))
-        accuracy = spread_of(left)
-    # The scans follow each other faster where nothing elutes.
-    times = max((each.seconds for each in ms1.values()), key=len)
-    gaps = np.diff(times)[np.searchsorted(times, seen.seconds).clip(1, len(times) - 1) - 1]
-    cycle = max(float(np.median(gaps)), 0.01)
-    return Instrument(drift, accuracy, max(4 * accuracy, 12.0), max(6 * cycle, 10.0), cycle)
+def _around(observations: Observations, rows: Ints, instrument: Instrument) -> Sought:
+    reach = np.full(len(rows), 2 * instrument.width)
+    return Sought(
+        observations.ion[rows], observations.seconds[rows], reach, observations.mobility[rows]
+    )
+
+
+def _first_guess(ms1: Ms1ByVoltage, ions: Ions, observations: Observations) -> Instrument:
+    """From the precursors of the PSMs, before any peak is traced."""
+    drift = Drift.constant(0)
+    accuracy = 5.0
+    has_error = np.isfinite(observations.error_ppm)
+    if has_error.sum() >= _FEWEST_IONS:
+        mz = ions.mz[observations.ion[has_error]]
+        errors = observations.error_ppm[has_error]
+        drift, residuals = fit_drift(observations.seconds[has_error], errors, mz)
+        accuracy = spread_of(residuals)
+    cycle = _cycle_seconds(ms1, observations.seconds)
+    return Instrument(
+        drift, accuracy, tolerance=max(4 * accuracy, 12.0), width=max(6 * cycle, 10.0), cycle=cycle
+    )
+
+
+def _cycle_seconds(ms1: Ms1ByVoltage, psm_seconds: Floats) -> float:
+    """Measured where the PSMs are, since MS1 scans come faster where nothing elutes."""
+    scan_seconds = max((scans.seconds for scans in ms1.values()), key=len)
+    next_scan = np.searchsorted(scan_seconds, psm_seconds).clip(1, len(scan_seconds) - 1)
+    gaps = np.diff(scan_seconds)[next_scan - 1]
+    return max(float(np.median(gaps)), 0.01)
 
 
 def _refined(instrument: Instrument, peaks: Records, seconds: Floats, mz: Floats) -> Instrument:
-    if (is_clear := (peaks["scans"] >= 2) & (peaks["pattern_fit"] > 0.9)).sum() < _FEWEST:
+    """The instrument as the clear ones among these peaks show it."""
+    is_clear = (peaks["scans"] >= 2) & (peaks["pattern_fit"] > 0.9)
+    if is_clear.sum() < _FEWEST_IONS:
         return instrument
-    peaks, seconds, mz = peaks[is_clear], seconds[is_clear], mz[is_clear]
-    drift, left = fit_drift(peaks["apex"], peaks["error"] + instrument.drift.at(seconds, mz), mz)
-    accuracy = max(spread_of(left), 0.2)
+    peaks = peaks[is_clear]
+    errors = peaks["error"] + instrument.drift.at(seconds[is_clear], mz[is_clear])
+    drift, residuals = fit_drift(peaks["apex"], errors, mz[is_clear])
+    accuracy = max(spread_of(residuals), 0.2)
     tolerance = np.clip(4 * np.hypot(accuracy, np.median(peaks["scatter"])), 6, WIDEST_TOLERANCE)
-    # Smoothing has widened the peaks.
-    width = max(np.median(peaks["width"]) ** 2 - (_SMOOTHING * instrument.width) ** 2, 0) ** 0.5
-    width = max(width, 0.7 * np.median(peaks["width"]), instrument.cycle)
-    return replace(
-        instrument, drift=drift, accuracy=accuracy, tolerance=float(tolerance), width=float(width)
-    )
+    smoothed_width = np.median(peaks["width"])
+    true_width = max(smoothed_width**2 - (_SMOOTHING * instrument.width) ** 2, 0) ** 0.5
+    width = max(true_width, 0.7 * smoothed_width, instrument.cycle)
+    return Instrument(drift, accuracy, float(tolerance), float(width), instrument.cycle)

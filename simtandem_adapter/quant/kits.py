@@ -1,6 +1,6 @@
-"""Isobaric tags and their reporter ions."""
+"""Isobaric tags, their kits and their reporter ions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,32 @@ from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, NITROGEN_1
 from simtandem_adapter.runtime.arrays import Floats
 
 _TMT_126 = 126.127726
-_TMT = {"126": _TMT_126} | {
-    f"{126 + step}{kind}": _TMT_126 + (step - 1) * ISOTOPE_STEP + last
-    for step in range(1, 10)
-    for kind, last in (("N", NITROGEN_15_STEP), ("C", ISOTOPE_STEP))
+_ITRAQ_MZ = {
+    "113": 113.1078,
+    "114": 114.1112,
+    "115": 115.1082,
+    "116": 116.1116,
+    "117": 117.1149,
+    "118": 118.1120,
+    "119": 119.1153,
+    "121": 121.1220,
 }
-_ITRAQ = {"113": 113.1078, "114": 114.1112, "115": 115.1082, "116": 116.1116, "117": 117.1149}
-_ITRAQ |= {"118": 118.1120, "119": 119.1153, "121": 121.1220}
+_SAME_TAG = 0.01
+
+
+def _tmt_mz() -> dict[str, float]:
+    """Each step is one more 13C. In an N channel, the last of them is a 15N instead."""
+    reporters = {"126": _TMT_126}
+    for step in range(1, 10):
+        one_lighter = _TMT_126 + (step - 1) * ISOTOPE_STEP
+        reporters[f"{126 + step}N"] = one_lighter + NITROGEN_15_STEP
+        reporters[f"{126 + step}C"] = one_lighter + ISOTOPE_STEP
+    return reporters
+
+
+_TMT_CHANNELS = tuple(_tmt_mz())
+_ITRAQ_CHANNELS = tuple(_ITRAQ_MZ)
+_REPORTER_MZ = _tmt_mz() | _ITRAQ_MZ
 
 
 class Tag(NamedTuple):
@@ -27,39 +46,58 @@ class Tag(NamedTuple):
 
     @property
     def mz(self) -> Floats:
-        return np.array([(_TMT | _ITRAQ)[name] for name in self.channels])
+        return np.array([_REPORTER_MZ[name] for name in self.channels])
 
     @property
     def nominal_channels(self) -> tuple[str, ...]:
-        """Where N and C are not told apart."""
+        """The channels where N and C are not told apart."""
         return tuple(dict.fromkeys(name[:3] for name in self.channels))
 
     @property
     def nominal_mz(self) -> Floats:
-        return np.array(
-            [self.mz[self.mz.astype(int) == int(n)].mean() for n in self.nominal_channels]
-        )
+        mz = self.mz
+        return np.array([mz[mz.astype(int) == int(name)].mean() for name in self.nominal_channels])
 
 
-TMT = Tag("TMT6plex", 229.162932, tuple(_TMT)[:11])
-TMT_PRO = Tag("TMTpro", 304.207146, tuple(_TMT)[:18])
-ITRAQ_4 = Tag("iTRAQ4plex", 144.102063, tuple(_ITRAQ)[1:5])
-ITRAQ_8 = Tag("iTRAQ8plex", 304.205360, tuple(_ITRAQ))
-_TAGS = (TMT, TMT_PRO, ITRAQ_4, ITRAQ_8, Tag("TMT2plex", 225.155833, tuple(_TMT)[:3]))
+class Kit(NamedTuple):
+    tag: Tag
+    channels: tuple[str, ...]
+
+
+TMT_2 = Tag("TMT2plex", 225.155833, _TMT_CHANNELS[:3])
+TMT = Tag("TMT6plex", 229.162932, _TMT_CHANNELS[:11])
+TMT_PRO = Tag("TMTpro", 304.207146, _TMT_CHANNELS[:18])
+ITRAQ_4 = Tag("iTRAQ4plex", 144.102063, _ITRAQ_CHANNELS[1:5])
+ITRAQ_8 = Tag("iTRAQ8plex", 304.205360, _ITRAQ_CHANNELS)
+_TAGS = (TMT, TMT_PRO, ITRAQ_4, ITRAQ_8, TMT_2)
 KITS = {
-    "tmt6plex": (TMT, TMT.nominal_channels),
-    "tmt10plex": (TMT, TMT.channels[:10]),
-    "tmt11plex": (TMT, TMT.channels),
-    "tmt16plex": (TMT_PRO, TMT_PRO.channels[:16]),
-    "tmt18plex": (TMT_PRO, TMT_PRO.channels),
-    "itraq4plex": (ITRAQ_4, ITRAQ_4.channels),
-    "itraq8plex": (ITRAQ_8, ITRAQ_8.channels),
+    "tmt6plex": Kit(TMT, TMT.nominal_channels),
+    "tmt10plex": Kit(TMT, TMT.channels[:10]),
+    "tmt11plex": Kit(TMT, TMT.channels),
+    "tmt16plex": Kit(TMT_PRO, TMT_PRO.channels[:16]),
+    "tmt18plex": Kit(TMT_PRO, TMT_PRO.channels),
+    "itraq4plex": Kit(ITRAQ_4, ITRAQ_4.channels),
+    "itraq8plex": Kit(ITRAQ_8, ITRAQ_8.channels),
 }
-"""By OpenMS's names: the tag and its channels."""
+"""By OpenMS's names."""
 
 
 def tag_among(masses: Iterable[float]) -> Tag | None:
     """The tag that one of these modifications is."""
     gaps = [(abs(mass - tag.mass), tag) for mass in masses for tag in _TAGS]
-    gap, tag = min(gaps, default=(1.0, None))
-    return tag if gap < 0.01 else None
+    gap, tag = min(gaps, default=(np.inf, None))
+    return tag if gap < _SAME_TAG else None
+
+
+def needs_tmt_pro(channels: Iterable[str]) -> bool:
+    """Whether one of these channels is heavier than any of the older TMT."""
+    only_pro = {name[:3] for name in _TMT_CHANNELS} - set(TMT.nominal_channels)
+    return any(name[:3] in only_pro for name in channels)
+
+
+def channel_named(name: str, channels: Sequence[str]) -> int | None:
+    """Its place among `channels`. Kits differ in whether they say 131 or 131N."""
+    for spelling in (name, f"{name}N", name[:3]):
+        if spelling in channels:
+            return channels.index(spelling)
+    return None

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,11 @@ from simtandem_adapter.spectra.spectrum import Scan
 
 MOBILITY_REACH = 0.025
 """About the half-width of an ion's peak, as a fraction of its mobility."""
-_MZ_REACH, _FEWEST_READINGS, _MOST_PEAKS = 20e-6, 3, 20_000
+_MZ_REACH = 20e-6
+_FEWEST_READINGS = 3
+_MOST_PEAKS = 20_000
+# The rows of one scan's peaks. The last is there only with ion mobility.
+_MZ, _INTENSITY, _MOBILITY = range(3)
 
 
 class Ms1(NamedTuple):
@@ -32,73 +35,131 @@ Ms1ByVoltage = dict[float, Ms1]
 """Under 0 without FAIMS."""
 
 
+class _PeakList(NamedTuple):
+    seconds: float
+    peaks: Floats
+
+
+class Ms1Collector:
+    """Takes a run's MS1 scans in the file's order: centroids, or readings with their mobility."""
+
+    def __init__(self) -> None:
+        self._by_voltage: defaultdict[float, list[_PeakList]] = defaultdict(list)
+        self._ramp: list[Scan] = []
+        """Some converters write each scan of a mobility ramp apart, all with one time."""
+
+    def add(self, scan: Scan) -> None:
+        is_negative_mode = scan.spectrum.charges == (-1,)
+        if is_negative_mode or not math.isfinite(scan.spectrum.seconds):
+            return
+        if self._ramp and _time_and_voltage(scan) != _time_and_voltage(self._ramp[0]):
+            self._end_ramp()
+        self._ramp.append(scan)
+
+    def finish(self) -> Ms1ByVoltage:
+        """Hands the scans over, and holds none of them afterwards."""
+        if self._ramp:
+            self._end_ramp()
+        voltages = list(self._by_voltage)
+        return {voltage: _packed(self._by_voltage.pop(voltage)) for voltage in voltages}
+
+    def _end_ramp(self) -> None:
+        seconds, voltage = _time_and_voltage(self._ramp[0])
+        self._by_voltage[voltage].append(_PeakList(seconds, _peaks(self._ramp)))
+        self._ramp = []
+
+
 def collect_ms1(scans: Iterable[Scan]) -> Ms1ByVoltage:
-    """The scans are centroided, or readings with their mobility."""
-    found: defaultdict[float, list[tuple[float, Floats]]] = defaultdict(list)
-    usable = (s for s in scans if math.isfinite(s.spectrum.seconds) and s.spectrum.charges != (-1,))
-    for (seconds, voltage), parts in groupby(usable, _moment):
-        found[voltage].append((seconds, _peaks(list(parts))))
-    return {voltage: _packed(each) for voltage, each in found.items()}
+    collector = Ms1Collector()
+    for scan in scans:
+        collector.add(scan)
+    return collector.finish()
 
 
-def _moment(scan: Scan) -> tuple[float, float]:
-    """Some converters write each scan of a mobility ramp apart, all with one time."""
+def _time_and_voltage(scan: Scan) -> tuple[float, float]:
     voltage = scan.spectrum.faims_cv
     return scan.spectrum.seconds, 0.0 if math.isnan(voltage) else voltage
 
 
-def _peaks(parts: list[Scan]) -> Floats:
-    """Rows of m/z and intensity, and of mobility if there is one."""
-    columns = [[each.spectrum.mz for each in parts], [each.spectrum.intensity for each in parts]]
-    if parts[0].mobility is not None:
-        columns.append([each.mobility for each in parts if each.mobility is not None])
-    elif len(parts) > 1 and math.isfinite(parts[0].spectrum.ion_mobility):
-        columns.append([np.full(len(s.mz), s.ion_mobility) for _, s, *_ in parts])
+def _peaks(ramp: list[Scan]) -> Floats:
+    """The centroids of the scans that share one time, in the order of their m/z."""
+    readings = _readings(ramp)
+    is_sound = np.isfinite(readings).all(axis=0) & (readings[_INTENSITY] > 0)
+    if not is_sound.all():
+        readings = readings[:, is_sound]
+    if np.any(readings[_MZ, 1:] < readings[_MZ, :-1]):
+        readings = readings[:, np.argsort(readings[_MZ])]
+    has_mobility = len(readings) > _MOBILITY
+    if not has_mobility:
+        return readings
+    strongest_first = np.argsort(-readings[_INTENSITY], kind="stable")
+    peaks = _clusters(np.ascontiguousarray(readings), strongest_first)
+    peaks = peaks[:, np.argsort(-peaks[_INTENSITY], kind="stable")[:_MOST_PEAKS]]
+    return peaks[:, np.argsort(peaks[_MZ], kind="stable")]
+
+
+def _readings(ramp: list[Scan]) -> Floats:
+    spectra = [scan.spectrum for scan in ramp]
+    rows = [[spectrum.mz for spectrum in spectra], [spectrum.intensity for spectrum in spectra]]
+    if ramp[0].mobility is not None:
+        rows.append([scan.mobility for scan in ramp if scan.mobility is not None])
+    elif len(ramp) > 1 and math.isfinite(spectra[0].ion_mobility):
+        rows.append([np.full(len(spectrum.mz), spectrum.ion_mobility) for spectrum in spectra])
     with np.errstate(all="ignore"):
-        peaks = np.array([np.concatenate(each) for each in columns], np.float32)
-    if not (is_sound := np.isfinite(peaks).all(axis=0) & (peaks[1] > 0)).all():
-        peaks = peaks[:, is_sound]
-    if np.any(peaks[0, 1:] < peaks[0, :-1]):
-        peaks = peaks[:, np.argsort(peaks[0])]
-    if len(peaks) == 2:
-        return peaks
-    peaks = _clusters(np.ascontiguousarray(peaks), np.argsort(-peaks[1], kind="stable"))
-    peaks = peaks[:, np.argsort(-peaks[1], kind="stable")[:_MOST_PEAKS]]
-    return peaks[:, np.argsort(peaks[0], kind="stable")]
+        return np.array([np.concatenate(parts) for parts in rows], np.float32)
 
 
-def _packed(scans: list[tuple[float, Floats]]) -> Ms1:
-    scans.sort(key=lambda scan: scan[0])
-    rows = min(len(peaks) for _, peaks in scans)
-    mz, intensity, *mobility = np.concatenate([peaks[:rows] for _, peaks in scans], axis=1)
+def _packed(scans: list[_PeakList]) -> Ms1:
+    scans.sort(key=lambda scan: scan.seconds)
+
+    def joined(row: int) -> Floats:
+        return np.concatenate([scan.peaks[row] for scan in scans])
+
+    has_mobility = all(len(scan.peaks) > _MOBILITY for scan in scans)
     return Ms1(
-        np.array([seconds for seconds, _ in scans]),
-        offsets_of([peaks.shape[1] for _, peaks in scans]),
-        *map(np.ascontiguousarray, (mz, intensity, mobility[0] if mobility else mz[:0])),
+        seconds=np.array([scan.seconds for scan in scans]),
+        offsets=offsets_of([scan.peaks.shape[1] for scan in scans]),
+        mz=joined(_MZ),
+        intensity=joined(_INTENSITY),
+        mobility=joined(_MOBILITY) if has_mobility else np.zeros(0, np.float32),
     )
 
 
 @kernel
 def _clusters(readings: Floats, strongest_first: Ints) -> Floats:
-    """Each reading that is still free takes the free ones around it in m/z and mobility."""
-    size, count = readings.shape[1], 0
-    peaks, is_taken = np.empty((3, size), np.float32), np.zeros(size, np.bool_)
+    """Each reading that is still free takes the free ones around it in m/z and mobility.
+
+    The readings are in the order of their m/z.
+    """
+    size = readings.shape[1]
+    peaks = np.empty((3, size), np.float32)
+    is_taken = np.zeros(size, np.bool_)
+    count = 0
     for apex in strongest_first:
         if is_taken[apex]:
             continue
-        mz, mobility, at = readings[0, apex], readings[2, apex], apex
-        while at and readings[0, at - 1] >= mz * (1 - _MZ_REACH):
-            at -= 1
-        total, mz_moment, mobility_moment, members = 0.0, 0.0, 0.0, 0
-        while at < size and readings[0, at] <= mz * (1 + _MZ_REACH):
-            if not is_taken[at] and abs(readings[2, at] - mobility) <= MOBILITY_REACH * mobility:
-                height = np.float64(readings[1, at])
-                total, members, is_taken[at] = total + height, members + 1, True
-                mz_moment += height * readings[0, at]
-                mobility_moment += height * readings[2, at]
-            at += 1
+        mz = readings[_MZ, apex]
+        mobility = readings[_MOBILITY, apex]
+        reading = apex
+        while reading and readings[_MZ, reading - 1] >= mz * (1 - _MZ_REACH):
+            reading -= 1
+        total = 0.0
+        mz_moment = 0.0
+        mobility_moment = 0.0
+        members = 0
+        while reading < size and readings[_MZ, reading] <= mz * (1 + _MZ_REACH):
+            is_near = abs(readings[_MOBILITY, reading] - mobility) <= MOBILITY_REACH * mobility
+            if is_near and not is_taken[reading]:
+                is_taken[reading] = True
+                intensity = np.float64(readings[_INTENSITY, reading])
+                total += intensity
+                mz_moment += intensity * readings[_MZ, reading]
+                mobility_moment += intensity * readings[_MOBILITY, reading]
+                members += 1
+            reading += 1
         if members >= _FEWEST_READINGS:
-            peaks[0, count], peaks[1, count] = mz_moment / total, total
-            peaks[2, count] = mobility_moment / total
+            peaks[_MZ, count] = mz_moment / total
+            peaks[_INTENSITY, count] = total
+            peaks[_MOBILITY, count] = mobility_moment / total
             count += 1
     return peaks[:, :count]

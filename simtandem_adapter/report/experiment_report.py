@@ -2,93 +2,91 @@
 
 import base64
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.formats.tsv import Columns
 from simtandem_adapter.report.charts import rounded
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.run_charts import across_runs, of_one_run
 from simtandem_adapter.report.sample_charts import of_samples
+from simtandem_adapter.results.experiment import Experiment
+from simtandem_adapter.results.experiment_words import answer, methods
 from simtandem_adapter.runtime.arrays import Bools, Floats
-from simtandem_adapter.workflow.analysis import Experiment
-from simtandem_adapter.workflow.words import answer, methods
 
 _MOST_PEPTIDE_VALUES = 3_000_000
 _STEPS_PER_DOUBLING = 512
 
 
-def experiment_report(experiment: Experiment, proteins: Columns, peptides: Columns) -> str:
-    searched, quantities = experiment.searched, experiment.quantities
-    observer, runs = searched.engine.observer, range(len(searched.runs))
+def experiment_report(experiment: Experiment) -> str:
+    quantities = experiment.quantities
     data = {
         "runs": list(across_runs(experiment)),
-        "by_run": [list(of_one_run(experiment, run)) for run in runs],
+        "by_run": [list(of_one_run(experiment, run)) for run in range(len(experiment.runs))],
         "samples": list(of_samples(quantities)) if quantities else [],
-        **_browser(experiment, proteins, peptides),
+        **_protein_browser(experiment),
     }
     return render(
         "experiment.html",
         answer=answer(experiment),
-        warnings=observer.warnings,
+        warnings=experiment.warnings,
         notes=[],
-        remarks=[note for note in observer.notes if not note.startswith("Tuned ")],
+        remarks=[note for note in experiment.notes if not note.startswith("Tuned ")],
         columns=_run_columns(experiment),
-        reviews=experiment.reviews,
-        choices=searched.tuning.choices if searched.tuning else [],
+        runs=experiment.runs,
+        verdicts=experiment.verdicts,
+        choices=experiment.choices,
         methods=methods(experiment),
         data=data,
     )
 
 
 def _run_columns(experiment: Experiment) -> dict[str, list[str]]:
-    """Those that have something to show."""
-    reviews = experiment.reviews
-    quality = experiment.quantities.measurements.quality if experiment.quantities else []
-    columns: dict[str, tuple[str, list[float]]] = {
-        "Spectra": (",", [each.spectra for each in reviews]),
-        "Identified": (".0%", [each.identified_share for each in reviews]),
-        "Peptides": (",", [each.counts.peptides for each in reviews]),
-        "Protein groups": (",", [each.counts.protein_groups for each in reviews]),
-        "Mass error (ppm)": ("+.1f", [each.error_ppm for each in reviews]),
-        "Missed cleavages": (".0%", [each.missed_cleavages for each in reviews]),
-        "Contaminants": (".1%", [each.contaminants for each in reviews if experiment.contaminants]),
-        "Labelled": (".1%", [each.labelled for each in reviews]),
-        "Peak width (s)": (".1f", [each.peak_width for each in quality]),
+    """The cells of the runs' table, without the columns that have nothing to show."""
+    runs = experiment.runs
+    contaminants = [run.contaminants for run in runs] if experiment.has_contaminants else []
+    columns = {
+        "Spectra": _formatted([run.spectra for run in runs], ","),
+        "Identified": _formatted([run.identified_share for run in runs], ".0%"),
+        "Peptides": _formatted([run.counts.peptides for run in runs], ","),
+        "Protein groups": _formatted([run.counts.protein_groups for run in runs], ","),
+        "Mass error (ppm)": _formatted([run.error_ppm for run in runs], "+.1f"),
+        "Missed cleavages": _formatted([run.missed_cleavages for run in runs], ".0%"),
+        "Contaminants": _formatted(contaminants, ".1%"),
+        "Labelled": _formatted([run.labelled for run in runs], ".1%"),
+        "Peak width (s)": _formatted([run.peak_width for run in experiment.quality], ".1f"),
     }
-    return {
-        title: ["" if math.isnan(value) else format(value, form) for value in values]
-        for title, (form, values) in columns.items()
-        if not all(map(math.isnan, values))
-    }
+    return {title: cells for title, cells in columns.items() if any(cells)}
 
 
-def _browser(experiment: Experiment, proteins: Columns, peptides: Columns) -> dict[str, Any]:
-    pool, quantities = experiment.pool, experiment.quantities
-    samples = experiment.layout.samples if quantities else []
-    has_peptide_values = quantities and quantities.peptides.size <= _MOST_PEPTIDE_VALUES
+def _formatted(values: Sequence[float], number_format: str) -> list[str]:
+    return ["" if math.isnan(value) else format(value, number_format) for value in values]
+
+
+def _protein_browser(experiment: Experiment) -> dict[str, Any]:
+    """What protein_browser.js shows."""
+    proteins: dict[str, Any] = {"values": ""}
+    for name in ("genes", "proteins"):
+        proteins[name] = [" ".join(words) for words in experiment.proteins[name]]
+    for name in ("description", "contaminant", "peptides", "psms", "coverage"):
+        proteins[name] = experiment.proteins[name].tolist()
+    peptides: dict[str, Any] = {"values": "", "q_value": rounded(experiment.peptides["q_value"], 2)}
+    for name in ("group", "peptide", "start", "psms"):
+        peptides[name] = experiment.peptides[name].tolist()
+
+    samples = []
+    if quantities := experiment.quantities:
+        samples = experiment.layout.samples
+        proteins["values"] = _packed(quantities.proteins)
+        if quantities.peptides.size <= _MOST_PEPTIDE_VALUES:
+            peptides["values"] = _packed(quantities.peptides, quantities.is_identified)
     return {
-        "names": [each.name for each in samples],
-        "conditions": [each.condition for each in samples],
+        "names": [sample.name for sample in samples],
+        "conditions": [sample.condition for sample in samples],
         "steps": _STEPS_PER_DOUBLING,
-        "proteins": {
-            **{name: [" ".join(each) for each in proteins[name]] for name in ("genes", "proteins")},
-            **{
-                name: np.asarray(proteins[name]).tolist()
-                for name in ("description", "contaminant", "peptides", "psms", "coverage")
-            },
-            "values": _packed(quantities.proteins) if quantities else "",
-        },
-        "peptides": {
-            "group": pool.group_of_peptide[pool.peptide_of_peptidoform].tolist(),
-            "peptide": list(peptides["peptide"]),
-            **{name: np.asarray(peptides[name]).tolist() for name in ("start", "psms")},
-            "q_value": rounded(peptides["q_value"], 2),
-            "values": _packed(quantities.peptides, quantities.is_identified)
-            if quantities and has_peptide_values
-            else "",
-        },
+        "proteins": proteins,
+        "peptides": peptides,
     }
 
 

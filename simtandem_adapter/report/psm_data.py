@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.engine.prediction.intensities import predicted_heights
+from simtandem_adapter.engine.protein_mapping import DECOY
+from simtandem_adapter.fdr.inference import USUAL_FDR
 from simtandem_adapter.peptides.chemistry.fragments import COLLISION, ELECTRON, series_of
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.notation import parse, residue_masses
 from simtandem_adapter.results.annotations import precursor_mzs
-from simtandem_adapter.results.protein_mapping import DECOY
-from simtandem_adapter.results.proteins import ProteinRow, protein_rows
+from simtandem_adapter.results.proteins import proteins_of_run
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, evenly_spaced, owners_of
+from simtandem_adapter.schema import ProteinRow
 from simtandem_adapter.spectra.peaks import Selection, select_peaks
 from simtandem_adapter.spectra.scan_types import ScanType
 
@@ -59,24 +61,34 @@ def psm_data(results: Results) -> dict[str, Any]:
 
 def _groups(results: Results, rows: Ints) -> list[list[Any]]:
     """The accepted protein groups, each with the rows of its PSMs."""
-    by_sequence: defaultdict[int, list[int]] = defaultdict(list)
-    peptides = results.confidence.inference.peptide[np.searchsorted(results.confidence.top, rows)]
+    inference = results.confidence.inference
+    rows_by_peptide: defaultdict[int, list[int]] = defaultdict(list)
+    peptides = inference.peptide[np.searchsorted(results.confidence.top, rows)]
     for row, peptide in enumerate(peptides.tolist()):
-        by_sequence[peptide].append(row)
-    return [
-        [
-            *(_some(group.proteins), _about(row, results), float(f"{row.q_value:.3g}")),
-            *(row.peptides, row.psms, row.coverage),
-            sorted(psm for peptide in group.peptides for psm in by_sequence[peptide]),
-        ]
-        for group, row in zip(results.protein_groups, protein_rows(results), strict=True)
-        if group.q_value <= 0.01 and not group.is_decoy
-    ]
+        rows_by_peptide[peptide].append(row)
+    columns = (column.tolist() for column in proteins_of_run(results).values())
+    listed = []
+    for group, protein in zip(inference.groups, map(ProteinRow, *columns), strict=True):
+        if protein.q_value <= USUAL_FDR and not group.is_decoy:
+            psm_rows = sorted(row for peptide in group.peptides for row in rows_by_peptide[peptide])
+            q_value = float(f"{protein.q_value:.3g}")
+            listed.append(
+                [
+                    _some(group.proteins),
+                    _about(protein),
+                    q_value,
+                    protein.peptides,
+                    protein.psms,
+                    protein.coverage,
+                    psm_rows,
+                ]
+            )
+    return listed
 
 
-def _about(row: ProteinRow, results: Results) -> str:
-    description = results.database.proteome.about(row.proteins[0]).description
-    return ": ".join(filter(None, (" ".join(row.genes[:_MOST_PROTEINS]), description)))
+def _about(protein: ProteinRow) -> str:
+    genes = " ".join(protein.genes[:_MOST_PROTEINS])
+    return ": ".join(filter(None, (genes, protein.description)))
 
 
 def _marks(results: Results, hit: int) -> dict[int, str]:
@@ -131,7 +143,7 @@ def _spectra(results: Results, rows: Ints) -> dict[int, list[Any]]:
     tops = np.zeros(len(spectra))
     np.maximum.at(tops, owners_of(peaks.offsets), peaks.intensity)
     hits = results.hits.take(rows[chosen])
-    residues, chemistry = results.database.proteome.residues, results.space.chemistry
+    residues, chemistry = results.residues, results.space.chemistry
     predicted = predicted_heights(hits.peptidoforms, hits.charge, residues, chemistry)
     packed = {}
     for index, row in enumerate(chosen.tolist()):

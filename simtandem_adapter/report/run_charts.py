@@ -5,14 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from simtandem_adapter.report.charts import Chart, chart, series
-from simtandem_adapter.workflow.analysis import Experiment
+from simtandem_adapter.results.experiment import Experiment
 
 _MOST_LINES = 24
 
 
 def across_runs(experiment: Experiment) -> Iterator[Chart]:
-    reviews = experiment.reviews
-    names, is_marked = [each.name for each in reviews], [each.verdict == "bad" for each in reviews]
+    reviews = experiment.runs
+    names, is_marked = (
+        [each.name for each in reviews],
+        [each.grade == "bad" for each in experiment.verdicts],
+    )
     shares = {
         "Identification rate": (
             "identified_share",
@@ -50,8 +53,8 @@ def across_runs(experiment: Experiment) -> Iterator[Chart]:
 
 
 def of_one_run(experiment: Experiment, run: int) -> Iterator[Chart]:
-    review, quantities = experiment.reviews[run], experiment.quantities
-    edges, spectra = map(np.array, experiment.searched.facts[run]["spectra_over_time"])
+    review, quantities = experiment.runs[run], experiment.quantities
+    edges, spectra = map(np.array, review.search.spectra_over_time)
     minutes = (edges[1:] + edges[:-1]) / 120
     if np.count_nonzero(spectra) > 1:
         layers = [
@@ -65,7 +68,7 @@ def of_one_run(experiment: Experiment, run: int) -> Iterator[Chart]:
                 series("line", scaled, found[0] / 60, "MS1 ion current (scaled)", colour="#1c1c1c")
             )
         yield chart("Chromatogram", note, "retention time (min)", "spectra", *layers)
-    seconds, measured, calibrated = review.errors
+    seconds, measured, calibrated = review.mass_errors
     if len(np.unique(seconds)) > 1:
         layers = [series("points", measured, seconds / 60, "as measured", colour="#d55e00")]
         if not np.allclose(measured, calibrated):

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from simtandem_adapter.evaluation.experiment import Experiment
+from simtandem_adapter.evaluation.runs import RunSurvey
 from simtandem_adapter.report.figures import colour, plot, short
 from simtandem_adapter.report.pages import render
 from simtandem_adapter.runtime.observer import Observer
 
 
-def runs_page(experiment: Experiment, level: float, observer: Observer) -> str:
+def runs_page(experiment: RunSurvey, level: float, observer: Observer) -> str:
     counts, size = experiment.counts, (5.1, 1.0 + 0.25 * len(experiment.errors))
     plots = [
         plot(f"{name} by run.", partial(_bars, experiment, name), size)
@@ -41,14 +41,14 @@ def _passes(row: Any, level: float) -> bool:
     return row[1] <= level and row[2] == "target"
 
 
-def _bars(experiment: Experiment, name: str, axes: Any) -> None:
+def _bars(experiment: RunSurvey, name: str, axes: Any) -> None:
     column, rows = experiment.counts.header.index(name.lower()), experiment.counts.rows[:-1]
     shades = [colour(run in experiment.odd_runs) for run in range(len(rows))]
     axes.barh(range(len(rows)), [row[column] for row in rows], color=shades)
     _name_runs(experiment, name, axes)
 
 
-def _errors(experiment: Experiment, axes: Any) -> None:
+def _errors(experiment: RunSurvey, axes: Any) -> None:
     axes.axvline(0, color="#bbbbbb", linewidth=1)
     for run, errors in enumerate(experiment.errors):
         if len(errors):
@@ -59,7 +59,7 @@ def _errors(experiment: Experiment, axes: Any) -> None:
     _name_runs(experiment, "precursor error as measured (ppm)", axes)
 
 
-def _name_runs(experiment: Experiment, measure: str, axes: Any) -> None:
+def _name_runs(experiment: RunSurvey, measure: str, axes: Any) -> None:
     labels = [short(str(row[0])) for row in experiment.counts.rows[:-1]]
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlabel=measure, ylim=(len(labels) - 0.5, -0.5))

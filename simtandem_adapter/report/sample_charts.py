@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simtandem_adapter.quant.layout import Sample
+from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.report.charts import Chart, chart, series
 from simtandem_adapter.runtime.arrays import Floats
-from simtandem_adapter.workflow.layout import Sample
-from simtandem_adapter.workflow.quantities import Quantities
 
 _BOX = (0.05, 0.25, 0.5, 0.75, 0.95)
 _FEWEST_PROTEINS, _SPARSE = 10, 0.3

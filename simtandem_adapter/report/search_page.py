@@ -10,6 +10,7 @@ import numpy as np
 from simtandem_adapter.engine.scoring.properties import missed_cleavages_of
 from simtandem_adapter.evaluation.shift_peaks import shift_peaks, suggested_modifications
 from simtandem_adapter.evaluation.tables import Table
+from simtandem_adapter.peptides.database import DatabaseSummary
 from simtandem_adapter.report import search_plots
 from simtandem_adapter.report.figures import Plot
 from simtandem_adapter.report.pages import render
@@ -83,8 +84,7 @@ def search_page(results: Results) -> str:
         settings=[(name, as_text(value)) for name, value in to_values(results.settings).items()],
         methods=search_methods(
             results.plan,
-            results.database,
-            PurePath(results.database.name).name,
+            DatabaseSummary.of(results.database, results.database.name),
             str(results.fragment_tolerance),
         )
         + _FILTERED * results.database.has_decoys,
@@ -111,7 +111,7 @@ def _breakdowns(results: Results, accepted: Ints) -> list[Table]:
         return Table(name.capitalize(), "Of the identified spectra.", (name, "PSMs", "%"), rows)
 
     peptidoforms = results.hits.peptidoforms[accepted]
-    missed = missed_cleavages_of(peptidoforms, results.database.proteome.residues, results.space)
+    missed = missed_cleavages_of(peptidoforms, results.residues, results.space)
     carried = ({m.name for _, m in results.peptides[hit].variable} or {"none"} for hit in accepted)
     return [
         table("charge", results.hits.charge[accepted].tolist()),

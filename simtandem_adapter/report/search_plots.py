@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.engine.candidates.spans import SomMap
+from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.evaluation.shift_peaks import ShiftPeak
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.report.figures import WIDE, Plot, colour, plot, short
-from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats, Ints, sample_by
 from simtandem_adapter.settings.choices import Tuning

@@ -26,7 +26,7 @@ def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) ->
     annotations: list[Annotations] = [{} for _ in peptides]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] = _modifications(peptides[hit], hits.site_probabilities[hit].tolist())
-    residues, others = results.database.proteome.residues, results.confidence.alternative_proteins
+    residues, others = results.residues, results.confidence.alternative_proteins
     doubted = [hit for hit, each in enumerate(hits.alternatives.tolist()) if each is not None]
     found = join_rows([hits.peptidoforms[:0], *hits.alternatives[doubted]])
     names = (each.sequence for each in describe(found, residues, results.modifications))

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
+from simtandem_adapter.engine.protein_mapping import DECOY, TARGET_AND_DECOY, map_to_proteins
 from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.fdr.inference import (
     CO_ISOLATED,
@@ -24,7 +25,6 @@ from simtandem_adapter.peptides.mapping import Occurrences
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, sequence_hashes
 from simtandem_adapter.results.error_probabilities import random_match_probabilities
-from simtandem_adapter.results.protein_mapping import DECOY, TARGET_AND_DECOY, map_to_proteins
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, join_rows, ranks_of
 from simtandem_adapter.runtime.workers import Workers
 
@@ -92,7 +92,9 @@ def estimate_confidence(
         ],
     )
     used = np.unique(occurrences.protein)
-    inference = Inference(evidence, database.targets_of(used[database.is_decoy[used]]))
+    inference = Inference(
+        evidence, database.targets_of(used[database.is_decoy[used]]), has_decoys=database.has_decoys
+    )
     random_match = evidence.random_match[np.cumsum(hits.rank == 0) - 1]
     group_q_value = np.full(len(hits), np.nan)
     if database.has_decoys:

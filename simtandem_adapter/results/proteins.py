@@ -1,46 +1,69 @@
-"""A search's protein groups as records."""
+"""The table of protein groups: of one run, of an experiment, or of another engine's runs."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from simtandem_adapter.results.protein_mapping import LABELS
+from simtandem_adapter.engine.protein_mapping import LABELS
+from simtandem_adapter.fdr.inference import Inference
+from simtandem_adapter.fdr.protein_groups import ProteinGroup
+from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.arrays import count_members, objects
+from simtandem_adapter.schema import RUN_PROTEINS, Columns
 
 
-class ProteinRow(NamedTuple):
-    proteins: tuple[str, ...]
-    q_value: float
-    target_decoy: str
-    score: float
-    peptides: int
-    psms: int
-    coverage: float
-    """Of the first protein, in percent."""
-    description: str
-    sequences: tuple[str, ...]
-    genes: tuple[str, ...]
+def protein_table(
+    inference: Inference,
+    groups: Sequence[ProteinGroup],
+    hits_by_run: Mapping[str, slice] | None = None,
+) -> Columns:
+    """The columns that follow from the hits alone, with a row for each of `groups`."""
+    group_of_hit = inference.group_of_peptides(groups)[inference.peptide]
+    group_of_psm = np.where(inference.is_counted, group_of_hit, -1)
+    columns: Columns = {
+        "proteins": objects([group.proteins for group in groups]),
+        "q_value": np.array([group.q_value for group in groups], float),
+        "target_decoy": objects([LABELS[group.is_decoy] for group in groups]),
+        "score": np.array([group.score for group in groups], float),
+        "peptides": np.array([len(group.peptides) for group in groups], np.int64),
+        "psms": count_members(group_of_psm, len(groups)),
+    }
+    for run, hits in (hits_by_run or {}).items():
+        columns[f"psms:{run}"] = count_members(group_of_psm[hits], len(groups))
+    return columns
 
 
-def protein_rows(results: Results) -> Iterator[ProteinRow]:
-    """A peptide counts its PSMs at 1% FDR, and at least its best one."""
-    proteome, confidence = results.database.proteome, results.confidence
-    is_confident = confidence.q_value[confidence.top] <= 0.01
-    psms = np.maximum(np.bincount(confidence.inference.peptide, is_confident).astype(int), 1)
-    best = results.best_of_peptides
-    for group in results.protein_groups:
-        sequences = sorted(results.peptides[hit].bare for hit in best[group.peptides].tolist())
-        first = proteome.numbers[group.proteins[0]]
-        yield ProteinRow(
-            group.proteins,
-            group.q_value,
-            LABELS[group.is_decoy],
-            group.score if results.higher_is_better else -group.score,
-            len(sequences),
-            int(psms[group.peptides].sum()),
-            proteome.coverage(first, sequences),
-            proteome.headers[first].removeprefix(group.proteins[0]).strip(),
-            tuple(sequences),
-            proteome.genes(group.proteins),
-        )
+def protein_annotations(
+    groups: Sequence[ProteinGroup], sequences: Mapping[int, str], proteome: Proteome
+) -> Columns:
+    """The columns that need the database. `sequences` are those of the groups' peptides."""
+    sequences_by_group = [
+        tuple(sorted(sequences[peptide] for peptide in group.peptides if peptide in sequences))
+        for group in groups
+    ]
+    coverage = [
+        proteome.coverage(proteome.numbers[group.proteins[0]], peptides)
+        for group, peptides in zip(groups, sequences_by_group, strict=True)
+    ]
+    return {
+        "genes": objects([proteome.genes(group.proteins) for group in groups]),
+        "description": objects([proteome.about(group.proteins[0]).description for group in groups]),
+        "coverage": np.array(coverage, float),
+        "sequences": objects(sequences_by_group),
+    }
+
+
+def proteins_of_run(results: Results) -> Columns:
+    """All groups of one search, decoys and rejected ones included."""
+    inference = results.confidence.inference
+    groups = inference.groups
+    best_hits = results.best_of_peptides.tolist()
+    sequences = {peptide: results.peptides[hit].bare for peptide, hit in enumerate(best_hits)}
+    columns = protein_table(inference, groups)
+    columns |= protein_annotations(groups, sequences, results.database.proteome)
+    if not results.database.has_decoys:
+        columns["q_value"] = np.full(len(groups), np.nan)
+    if not results.higher_is_better:
+        columns["score"] = -columns["score"]
+    return RUN_PROTEINS.select(columns)

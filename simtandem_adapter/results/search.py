@@ -9,17 +9,16 @@ import numpy as np
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.candidates.spans import SomMap
 from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.engine.scoring.hits import Hits
-from simtandem_adapter.fdr.protein_groups import ProteinGroup
 from simtandem_adapter.peptides.chemistry.enzymes import OWN_RULES, openms_cuts
-from simtandem_adapter.peptides.chemistry.masses import PROTON, Tolerance
+from simtandem_adapter.peptides.chemistry.masses import PROTON, Tolerance, error_in_ppm
 from simtandem_adapter.peptides.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.chemistry.shifts import Cause, explain
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.mapping import enzymatic_ends
 from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.results.confidence import Confidence
-from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Tuning
@@ -54,6 +53,11 @@ class Results:
     @property
     def space(self) -> SearchSpace:
         return self.plan.space
+
+    @property
+    def residues(self) -> Ints:
+        proteome = self.database.proteome
+        return proteome.residues
 
     @property
     def modifications(self) -> Modifications:
@@ -94,7 +98,9 @@ class Results:
         """As calibrated. NaN where no precursor was measured for the peptide as it is."""
         hits = self.hits
         is_measured = ~np.isnan(hits.precursor_mz) & (hits.peptidoforms["shift"] == 0)
-        return np.where(is_measured, 1e6 * hits.mass_error / hits.peptidoforms["mass"], np.nan)
+        return np.where(
+            is_measured, error_in_ppm(hits.mass_error, hits.peptidoforms["mass"]), np.nan
+        )
 
     @property
     def measured_errors_in_ppm(self) -> Floats:
@@ -105,7 +111,7 @@ class Results:
 
     @cached_property
     def peptides(self) -> list[Peptide]:
-        return describe(self.hits.peptidoforms, self.database.proteome.residues, self.modifications)
+        return describe(self.hits.peptidoforms, self.residues, self.modifications)
 
     @cached_property
     def proteins(self) -> list[list[tuple[str, int, int]]]:
@@ -168,9 +174,3 @@ class Results:
     def best_of_peptides(self) -> Ints:
         """The best top hit of each peptide."""
         return self.confidence.top[self.confidence.inference.best_of_peptides]
-
-    @property
-    def protein_groups(self) -> list[ProteinGroup]:
-        """Their peptides are rows of `best_of_peptides`."""
-        groups = self.confidence.inference.groups
-        return groups if self.database.has_decoys else [g._replace(q_value=np.nan) for g in groups]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simtandem_adapter.results.protein_mapping import DECOY
+from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.results.search import Results
 
 _POOR_YIELD = 0.05

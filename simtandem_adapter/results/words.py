@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 from simtandem_adapter.engine.plan import Plan
-from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.database import DatabaseSummary
+from simtandem_adapter.settings import Settings
 from simtandem_adapter.version import __version__
 
 _SPECIFICITIES = {"fully": "fully specific", "semi": "semi-specific", "none": "unspecific"}
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def percent(share: float) -> str:
@@ -18,39 +19,64 @@ def percent(share: float) -> str:
 
 
 def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:]))) or "none"
+    """Such as 'a, b and c'."""
+    if not words:
+        return "none"
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
-def search_methods(plan: Plan, database: Database, name: str, fragment_tolerance: str) -> str:
+def search_methods(plan: Plan, database: DatabaseSummary, fragment_tolerance: str) -> str:
     """The settings that were used, for a paper."""
-    given, space = plan.settings, plan.space
-    fixed, variable = (
-        [each.name for each in kind]
-        for kind in (space.modifications.fixed, space.modifications.variable)
-    )
-    enzymes = f"the rule {given.cleavage_rule}" if given.cleavage_rule else given.enzyme
-    decoys = int(database.is_decoy.sum())
+    settings = plan.settings
     sentences = [
         f"Spectra were searched with SimTandem {__version__} against "
-        f"{counted(len(database.proteome) - decoys, 'protein')} ({name}) and "
-        f"{counted(decoys, 'decoy')}.",
-        "Digestion with "
-        f"{listed([enzymes, given.second_enzyme][: 1 + bool(given.second_enzyme)])} was "
-        f"{_SPECIFICITIES[given.num_enzyme_termini]}, with up to "
-        f"{counted(given.missed_cleavages, 'missed cleavage')} "
-        f"and {given.min_peptide_length} to {given.max_peptide_length} residues.",
-        f"Fixed modifications were {listed(fixed)}, and variable ones {listed(variable)}"
-        + f", up to {given.max_variable_mods_in_peptide} in a peptide" * bool(variable)
-        + ".",
-        f"The isotope labels were {given.labels}." * bool(given.labels),
-        "The precursor tolerance was "
-        f"{space.precursor_tolerance}{' after calibration' * given.calibrate}, "
-        f"with the isotope errors {given.isotope_error.replace('off', '0')}, and the fragment "
-        "tolerance "
-        f"{fragment_tolerance}.",
-        f"Mass shifts of {given.open_min_shift:g} to {given.open_max_shift:g} Da were allowed."
-        * given.is_open,
-        f"Up to {given.chimeric} peptides were identified in a spectrum." * (given.chimeric > 1),
-        f"Matches were ranked by the score {given.score}." * (given.score != "refined"),
+        f"{counted(database.targets, 'protein')} ({database.name}) and "
+        f"{counted(database.decoys, 'decoy')}.",
+        _digestion(settings),
+        _modifications(plan),
     ]
-    return " ".join(filter(None, sentences))
+    if settings.labels:
+        sentences.append(f"The isotope labels were {settings.labels}.")
+    sentences.append(_tolerances(plan, fragment_tolerance))
+    if settings.is_open:
+        shifts = f"{settings.open_min_shift:g} to {settings.open_max_shift:g} Da"
+        sentences.append(f"Mass shifts of {shifts} were allowed.")
+    if settings.chimeric > 1:
+        sentences.append(f"Up to {settings.chimeric} peptides were identified in a spectrum.")
+    if settings.score != "refined":
+        sentences.append(f"Matches were ranked by the score {settings.score}.")
+    return " ".join(sentences)
+
+
+def _digestion(settings: Settings) -> str:
+    enzymes = [f"the rule {settings.cleavage_rule}" if settings.cleavage_rule else settings.enzyme]
+    if settings.second_enzyme:
+        enzymes.append(settings.second_enzyme)
+    return (
+        f"Digestion with {listed(enzymes)} was {_SPECIFICITIES[settings.num_enzyme_termini]}, "
+        f"with up to {counted(settings.missed_cleavages, 'missed cleavage')} "
+        f"and {settings.min_peptide_length} to {settings.max_peptide_length} residues."
+    )
+
+
+def _modifications(plan: Plan) -> str:
+    modifications = plan.space.modifications
+    fixed = [modification.name for modification in modifications.fixed]
+    variable = [modification.name for modification in modifications.variable]
+    text = f"Fixed modifications were {listed(fixed)}, and variable ones {listed(variable)}"
+    if variable:
+        text += f", up to {plan.settings.max_variable_mods_in_peptide} in a peptide"
+    return f"{text}."
+
+
+def _tolerances(plan: Plan, fragment_tolerance: str) -> str:
+    precursor_tolerance = str(plan.space.precursor_tolerance)
+    if plan.settings.calibrate:
+        precursor_tolerance += " after calibration"
+    isotope_errors = plan.settings.isotope_error.replace("off", "0")
+    return (
+        f"The precursor tolerance was {precursor_tolerance}, with the isotope errors "
+        f"{isotope_errors}, and the fragment tolerance {fragment_tolerance}."
+    )

@@ -56,6 +56,11 @@ def members_of(offsets: Ints, groups: Ints) -> Ints:
     return np.arange(bounds[-1]) + np.repeat(offsets[groups] - bounds[:-1], sizes)
 
 
+def count_members(group_of_member: Ints, groups: int) -> Ints:
+    """The size of each group. A member of the group -1 belongs to none."""
+    return np.bincount(group_of_member[group_of_member >= 0], minlength=groups)
+
+
 def evenly_spaced(count: int, most: int) -> Ints:
     """At most `most` indices spread over `range(count)`."""
     taken = min(count, most)
@@ -78,6 +83,11 @@ def nan_median(values: Floats, axis: int) -> Floats:
     ordered, count = np.sort(values, axis), np.sum(~np.isnan(values), axis, keepdims=True)
     low, high = (np.take_along_axis(ordered, at // 2, axis) for at in (count - 1, count))
     return np.squeeze(low + high, axis) / 2
+
+
+def median_of_known(values: Floats) -> float:
+    """NaN if no value is known."""
+    return float(nan_median(np.append(values, np.nan), 0))
 
 
 def weighted_sum(table: Floats, weights: Floats) -> Floats:

@@ -48,17 +48,27 @@ class Executor:
         self.dismiss_helpers()
         self.workers.__exit__()
 
+    @property
+    def processes(self) -> int:
+        """How many are running, this one included."""
+        return 1 + len(self._helpers)
+
     def start(self, processes: int) -> None:
         """Have this many processes, this one included. The new ones get ready in the background."""
         with suppress(OSError):  # This process can do all the work, only more slowly.
-            while 1 + len(self._helpers) < min(processes, self.threads):
+            while self.processes < min(processes, self.threads):
                 self._helpers.append(WorkerProcess(self._module))
 
     def dismiss_helpers(self) -> None:
-        stop(helper.process for helper in self._helpers)
-        for helper in self._helpers:
+        self.keep_at_most(1)
+
+    def keep_at_most(self, processes: int) -> None:
+        """End the workers beyond this many processes, this one included."""
+        spare = self._helpers[processes - 1 :]
+        del self._helpers[processes - 1 :]
+        stop(helper.process for helper in spare)
+        for helper in spare:
             helper.close()
-        self._helpers = []
 
     def run(
         self, tasks: Sequence[Task], processes: int, progress: Progress

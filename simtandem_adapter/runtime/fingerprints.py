@@ -1,23 +1,32 @@
 """Telling whether files have changed, without reading them again where nothing has touched them."""
 
+import hashlib
+import json
 import zlib
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+from simtandem_adapter.version import __version__
 
 Fingerprint = dict[str, Any]
 
 
 def fingerprint(paths: Sequence[Path], known: Fingerprint | None = None) -> Fingerprint:
-    """Its `digest` depends on the content alone, so a copy has the same. Empty if one is
-    missing."""
+    """The files' `stamps`, and a `digest` of their content alone. Empty if one is missing."""
     try:
-        stamps = [[s.st_size, s.st_mtime_ns, s.st_ctime_ns] for s in map(Path.stat, paths)]
+        stamps = [_stamp(path) for path in paths]
         if known and known["stamps"] == stamps:
             return known
         return {"stamps": stamps, "digest": " ".join(map(_digest, paths))}
     except OSError:
         return {}
+
+
+def _stamp(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 def is_unchanged(paths: Sequence[Path], known: Fingerprint) -> bool:
@@ -31,3 +40,17 @@ def _digest(path: Path) -> str:
         while chunk := file.read(1 << 20):
             crc = zlib.crc32(chunk, crc)
         return f"{file.tell()}:{crc:08x}"
+
+
+def digest_of(value: object) -> str:
+    """A short text that is equal for equal values. They may hold whatever JSON can."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:24]
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any line of this package. A file that is named after it may have any format."""
+    checksum = hashlib.sha256(__version__.encode())
+    for module in sorted(Path(__file__).parents[1].rglob("*.py")):
+        checksum.update(module.read_bytes())
+    return checksum.hexdigest()[:24]

@@ -38,5 +38,15 @@ def part_of(advance: Advance, index: int, parts: int) -> Advance:
 
 
 def some_of(names: Sequence[str]) -> str:
-    """For a message: the first few."""
-    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    """The first three, for a message."""
+    if len(names) <= 3:
+        return ", ".join(names)
+    return f"{', '.join(names[:3])} and {len(names) - 3} more"
+
+
+def printable(text: str) -> str:
+    """One line in which no character can steer a terminal."""
+    return "".join(
+        character if character.isprintable() else character.encode("unicode_escape").decode()
+        for character in text
+    )

@@ -19,14 +19,14 @@ from simtandem_adapter.runtime.arrays import Bools, Ints, Records, column_names,
 from simtandem_adapter.runtime.writing import Outputs
 
 Stored = TypeVar("Stored")
-Arrays = dict[str, Any]
+_Arrays = dict[str, Any]
 DAMAGED = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 """What reading a file raises if it is missing, cut off or overwritten."""
 
 
 def save_table(outputs: Outputs, path: Path, table: Records) -> None:
     """Write a table as one array for each column."""
-    arrays: Arrays = {}
+    arrays: _Arrays = {}
     for name in column_names(table):
         _put_column(arrays, name, table[name])
     _write(outputs, path, arrays)
@@ -42,7 +42,7 @@ def load_table(
 
 def save(path: Path, value: object) -> None:
     """Write any nesting of dataclasses, named tuples, lists, dictionaries, arrays and numbers."""
-    arrays: Arrays = {}
+    arrays: _Arrays = {}
     outline = _encoded(value, arrays)
     arrays["outline"] = _json_bytes(outline)
     with Outputs() as outputs:
@@ -56,7 +56,7 @@ def load(path: Path, kind: type[Stored]) -> Stored:
         return cast(Stored, _decoded(outline, kind, arrays))
 
 
-def _write(outputs: Outputs, path: Path, arrays: Arrays) -> None:
+def _write(outputs: Outputs, path: Path, arrays: _Arrays) -> None:
     with outputs.draft(path) as draft, draft.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -65,7 +65,7 @@ def _json_bytes(value: object) -> Ints:
     return np.frombuffer(json.dumps(value).encode(), np.uint8)
 
 
-def _put_column(arrays: Arrays, name: str, column: Records) -> None:
+def _put_column(arrays: _Arrays, name: str, column: Records) -> None:
     """A column of texts becomes the list of its distinct values, and a number for each row."""
     if not column.dtype.hasobject:
         arrays[name] = column
@@ -76,7 +76,7 @@ def _put_column(arrays: Arrays, name: str, column: Records) -> None:
     arrays[f"{name}.json"] = _json_bytes(list(numbers))
 
 
-def _get_column(arrays: Arrays, name: str, rows: Ints | Bools | slice = slice(None)) -> Records:
+def _get_column(arrays: _Arrays, name: str, rows: Ints | Bools | slice = slice(None)) -> Records:
     column = arrays[name][rows]
     if f"{name}.json" not in arrays:
         return column
@@ -86,7 +86,7 @@ def _get_column(arrays: Arrays, name: str, rows: Ints | Bools | slice = slice(No
     return objects(distinct)[column]
 
 
-def _encoded(value: Any, arrays: Arrays) -> Any:
+def _encoded(value: Any, arrays: _Arrays) -> Any:
     """The value's outline for JSON. Its arrays go into `arrays`, and are named in the outline."""
     if isinstance(value, np.ndarray) and value.dtype.names:
         return {"table": {name: _encoded(value[name], arrays) for name in column_names(value)}}
@@ -103,7 +103,7 @@ def _encoded(value: Any, arrays: Arrays) -> Any:
     return value
 
 
-def _decoded(outline: Any, kind: Any, arrays: Arrays) -> Any:
+def _decoded(outline: Any, kind: Any, arrays: _Arrays) -> Any:
     match outline:
         case {"table": columns}:
             return table_of({name: _decoded(part, Any, arrays) for name, part in columns.items()})
@@ -116,7 +116,7 @@ def _decoded(outline: Any, kind: Any, arrays: Arrays) -> Any:
     return outline
 
 
-def _decoded_collection(parts: list[Any], kind: Any, arrays: Arrays) -> Any:
+def _decoded_collection(parts: list[Any], kind: Any, arrays: _Arrays) -> Any:
     if get_origin(kind) in (UnionType, typing.Union):
         kind = next(choice for choice in get_args(kind) if choice is not NoneType)
     container = get_origin(kind)

@@ -39,11 +39,8 @@ class Outputs:
                 _remove(self._destinations)
 
     def write(self, path: Path, pieces: Iterable[Piece]) -> None:
-        with self.draft(path) as draft, draft.open("wb") as file:
-            file.writelines(
-                piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece
-                for piece in pieces
-            )
+        with self.draft(path) as draft:
+            write_pieces(draft, pieces)
 
     @contextmanager
     def draft(self, path: Path) -> Iterator[Path]:
@@ -61,6 +58,12 @@ class Outputs:
             yield draft
             if destination.exists() and destination.is_dir() == draft.is_dir():
                 shutil.copymode(destination, draft)
+
+
+def write_pieces(draft: Path, pieces: Iterable[Piece]) -> None:
+    with draft.open("wb") as file:
+        for piece in pieces:
+            file.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)
 
 
 def is_folder_output(path: Path) -> bool:

@@ -1,13 +1,42 @@
-"""The parameters that an experiment has beyond those of a search."""
+"""SimTandemExperiment's declaration, and its parameters beyond those of a search."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from simtandem_adapter.settings.parameters import Kind, convert_fields, option
+from simtandem_adapter.settings import SECTIONS, Settings
+from simtandem_adapter.settings.parameters import (
+    Kind,
+    Parameter,
+    convert_fields,
+    input_file,
+    option,
+)
+from simtandem_adapter.settings.tool import SPECTRUM_ENDINGS, own_parameters, simtandem_tool
 
 SEARCH_DEFAULTS: dict[str, Any] = {"tune": "apply", "decoys": "generate", "threads": 0}
 """Where they differ from the adapter's."""
-KIT_NAMES = (*(f"tmt{n}plex" for n in (6, 10, 11, 16, 18)), "itraq4plex", "itraq8plex")
+KIT_NAMES = (
+    "tmt6plex",
+    "tmt10plex",
+    "tmt11plex",
+    "tmt16plex",
+    "tmt18plex",
+    "itraq4plex",
+    "itraq8plex",
+)
+STEPS = (
+    "settings",
+    "index",
+    "search",
+    "infer",
+    "trace",
+    "align",
+    "transfer",
+    "roll_up",
+    "finish",
+    "export",
+)
+"""The tasks of an experiment, in their order."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,8 +48,9 @@ class Options:
         "Which sample each run holds: SDRF, OpenMS's design, FragPipe's manifest, or a table with "
         "the columns file, sample, condition, replicate, fraction and channel. Without it, each "
         "run is a sample",
-        kind=Kind.INPUT, formats=("tsv", "csv", "txt"),
-    )  # fmt: skip
+        kind=Kind.INPUT,
+        formats=("tsv", "csv", "txt"),
+    )
     quantify: str = option(
         "auto",
         "How to quantify. auto follows the label that was given or found, and is else label-free",
@@ -30,9 +60,11 @@ class Options:
         True, "Also quantify a peptide in the runs that did not identify it, at an FDR of its own"
     )
     fdr: float = option(
-        0.01, "The false discovery rate of PSMs, peptides, proteins and transfers",
-        minimum=0.0, maximum=1.0,
-    )  # fmt: skip
+        0.01,
+        "The false discovery rate of PSMs, peptides, proteins and transfers",
+        minimum=0.0,
+        maximum=1.0,
+    )
     contaminants: str = option(
         "",
         "Proteins to search too, and to mark as contaminants",
@@ -40,11 +72,16 @@ class Options:
         formats=("fasta",),
     )
     impurities: str = option(
-        "", "The isotopic impurities of a TMT or iTRAQ kit, as its data sheet prints them",
-        kind=Kind.INPUT, formats=("tsv", "csv", "txt"),
-    )  # fmt: skip
+        "",
+        "The isotopic impurities of a TMT or iTRAQ kit, as its data sheet prints them",
+        kind=Kind.INPUT,
+        formats=("tsv", "csv", "txt"),
+    )
     normalise: bool = option(
         True, "Scale the samples so that most proteins are equal in all", advanced=True
+    )
+    fractions: bool = option(
+        False, "Without a design: all runs are fractions of one sample or plex", advanced=True
     )
     tuning_runs: int = option(3, "How many runs give spectra for tuning", minimum=1, advanced=True)
     run_reports: bool = option(
@@ -52,9 +89,44 @@ class Options:
     )
     step: str = option(
         "all",
-        "For a cluster: settings only tunes, search then searches the given runs, and all finishes",
-        choices=("all", "settings", "search"), advanced=True,
-    )  # fmt: skip
+        "For a cluster: do only this task. all does whatever is missing, up to finish",
+        choices=("all", *STEPS),
+        advanced=True,
+    )
+    step_run: str = option(
+        "", "With -step search, trace or transfer: do it for this run only", advanced=True
+    )
+    protein_fdr: float = option(
+        1.0,
+        "With -step export: a stricter FDR than -fdr for its proteins",
+        minimum=0.0,
+        maximum=1.0,
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         convert_fields(self)
+
+
+EXPERIMENT_TOOL = simtandem_tool(
+    name="SimTandemExperiment",
+    description="Identifies and quantifies the proteins of many runs.",
+    manual=(
+        "Goes from a folder of runs and a protein database to a table of proteins by sample, with "
+        "one FDR over all runs. Settings, labels and channels are taken from the data. A second "
+        "call does only what is missing."
+    ),
+    example="-in runs/ -database proteins.fasta -out_dir results",
+    own=(
+        input_file("in", "The runs, or folders of them", SPECTRUM_ENDINGS, many=True),
+        input_file("database", "The proteins; they may be gzipped", ("fasta",)),
+        Parameter(
+            "out_dir", "", "The folder for the tables and the report", Kind.FOLDER, required=True
+        ),
+        *own_parameters(Options),
+        *own_parameters(Settings),
+    ),
+    sections=SECTIONS,
+    own_defaults=SEARCH_DEFAULTS,
+    relative="SimTandemAdapter",
+)

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from simtandem_adapter.settings.parameters import Kind, Parameter, Values, declare, parameters_of
+from simtandem_adapter.version import __version__
 
 OPENMS_DOI = "10.1038/nmeth.3959"
 
@@ -83,3 +85,13 @@ class Tool:
     @property
     def defaults(self) -> Values:
         return {name: parameter.default for name, parameter in self.stored.items()}
+
+
+SPECTRUM_ENDINGS = ("mzML", "mzXML", "mgf", "ms2", "raw", "d")
+simtandem_tool = partial(
+    Tool,
+    version=__version__,
+    category="Identification",
+    citations={"10.1515/jib-2013-228": "Novak J et al., J Integr Bioinform 2013; 10: 228."},
+)
+"""Declares one of our tools."""

@@ -1,127 +1,147 @@
-"""An experiment's folder: which files are ours, and what is kept there for a second call.
+"""An experiment's folder: which files are ours, where each task's are, and who may work there.
 
 `.simtandem/` is a stored format, which docs/formats.md describes. Later releases must read it.
 """
 
 import json
-import zipfile
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
-from simtandem_adapter.formats.fasta import fasta_lines
-from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.results.identifications import IDENTIFICATION, TUPLE_COLUMNS
-from simtandem_adapter.runtime.arrays import Bools, Ints, Records, objects
-from simtandem_adapter.runtime.fingerprints import fingerprint, is_unchanged
+from simtandem_adapter.runtime.locks import FileLock
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.stored import DAMAGED
 from simtandem_adapter.runtime.writing import Outputs, check_writable, explained, remove_drafts
 
-FORMAT = 1
+FORMAT = 2
 TABLES = ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv", "msstats.csv", "experiment.mzTab")
-REPORT, SETTINGS, DATABASE = "report.html", "settings.ini", "searched.fasta"
-_DAMAGED = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
+REPORT = "report.html"
+SETTINGS = "settings.ini"
+DATABASE = "searched.fasta"
 
 
+@dataclass(frozen=True)
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path, self.private = path, path / ".simtandem"
-        if (stored := self.read("format").get("format", FORMAT)) != FORMAT:
-            raise IncompatibleInput(
-                f"{path} was written by a later SimTandem (format {stored}). Update SimTandem, or "
-                "give another -out_dir."
-            )
+    path: Path
 
-    def claim(self, names: Iterable[str]) -> None:
-        """Refuses before any work if one of these files is there and is not ours."""
-        names = list(names)
+    @property
+    def private(self) -> Path:
+        return self.path / ".simtandem"
+
+    @property
+    def earlier(self) -> Path:
+        """Where outdated tables go."""
+        return self.private / "earlier"
+
+    @property
+    def format(self) -> object:
+        return self.read("format").get("format", FORMAT)
+
+    def psm_file(self, run: str) -> Path:
+        return self.private / "runs" / f"{run}.npz"
+
+    def task_file(self, name: str) -> Path:
+        """What one task hands on to the next."""
+        return self.private / "tasks" / f"{name}.npz"
+
+    def check_is_ours(self, names: Iterable[str]) -> None:
+        """Refuse a later release's folder, and one in which a file of these names is not ours."""
+        if self.format not in range(1, FORMAT + 1):
+            raise IncompatibleInput(
+                f"{self.path} was written by a later SimTandem (format {self.format}). Update "
+                "SimTandem, or give another -out_dir."
+            )
         for name in names:
-            if (path := self.path / name).exists() and not self._mark(name).exists():
+            if (self.path / name).exists() and not self._mark(name).exists():
                 raise CannotWrite(
-                    f"{path} exists, and SimTandem did not write it. Move it, or give another "
-                    "-out_dir."
+                    f"{self.path / name} exists, and SimTandem did not write it. Move it, or give "
+                    "another -out_dir."
                 )
+
+    def create(self, names: Sequence[str]) -> None:
+        """Make the folders, and refuse before any work if one of these files cannot be written."""
+        paths = [self.path / name for name in names]
+        inner = [self.private / name for name in ("runs", "tasks", "locks")]
+        inner += {self._mark(name).parent for name in names}
+        inner += {path.parent for path in paths}
         with explained(self.path):
-            for folder in (self.path / "runs", self.private / "runs", self._mark("runs")):
+            for folder in inner:
                 folder.mkdir(parents=True, exist_ok=True)
-        for name in names:
-            check_writable(self.path / name)
+        for path in paths:
+            check_writable(path)
         if not self.read("format"):
             self.write("format", {"format": FORMAT})
 
+    @contextmanager
+    def locked(self, observer: Observer, is_shared: bool, may_wait: bool) -> Iterator[None]:
+        """Keep other calls out. Only the jobs of single runs may share the folder."""
+        with explained(self.path):
+            self.private.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(self.private / "lock", is_shared)
+        with lock:
+            try:
+                is_free = lock.try_to_acquire()
+            except OSError:
+                is_free = True
+                observer.warn(
+                    f"The file system of {self.path} has no locks. Make sure that no other call "
+                    "uses this -out_dir at the same time."
+                )
+            if not is_free and not may_wait:
+                raise CannotWrite(
+                    f"{self.path} is in use by another call of SimTandem. Wait until that has "
+                    "ended, or give another -out_dir."
+                )
+            if not is_free:
+                observer.status(f"{self.path} is in use by another call. Waiting ...")
+                lock.acquire()
+            yield
+
     def output(self, name: str) -> Path:
-        """Where to write one of the claimed files. From now on it counts as ours."""
+        """Where to write one of the checked files. From now on it counts as ours."""
         with explained(self.path / name):
             self._mark(name).touch()
         return self.path / name
 
     def put_aside(self, names: Iterable[str]) -> bool:
-        """Outdated files of ours go where they cannot be taken for the answer."""
+        """Move outdated files where nobody takes them for the answer. False if there are none."""
         present = [name for name in names if (self.path / name).exists()]
-        with explained(self.private):
-            for name in present:
-                (self.private / "earlier").mkdir(exist_ok=True)
-                (self.path / name).replace(self.private / "earlier" / name)
+        for name in present:
+            # Another job that shares the folder may have moved it just now.
+            with explained(self.earlier), suppress(FileNotFoundError):
+                self.earlier.mkdir(exist_ok=True)
+                (self.path / name).replace(self.earlier / name)
                 self._mark(name).unlink()
         return bool(present)
 
-    def tidy(self) -> None:
-        """A killed call leaves its drafts."""
-        for folder in (self.path, self.path / "runs", self.private, self.private / "runs"):
+    def remove_drafts(self) -> None:
+        """A killed call leaves its drafts. Only a call that is alone in the folder may do this."""
+        public = [self.path, self.path / "runs", self.path / "topp"]
+        for folder in (*public, self.private, self.private / "runs", self.private / "tasks"):
             remove_drafts(folder)
 
     def read(self, name: str) -> dict[str, Any]:
         """A record that is missing or damaged is empty, and its work is done again."""
-        with suppress(*_DAMAGED):
-            if isinstance(found := json.loads((self.private / f"{name}.json").read_bytes()), dict):
-                return found
+        with suppress(*DAMAGED):
+            record = json.loads((self.private / f"{name}.json").read_bytes())
+            if isinstance(record, dict):
+                return record
         return {}
 
     def write(self, name: str, record: Mapping[str, Any]) -> None:
         with Outputs() as outputs:
             outputs.write(self.private / f"{name}.json", [json.dumps(record)])
 
-    def keep_database(self, database: Database) -> None:
-        record, path = self.read("database"), self.output(DATABASE)
-        if record.get("of") != database.digest or not is_unchanged([path], record["file"]):
-            with Outputs() as outputs:
-                outputs.write(path, fasta_lines(database.proteome))
-            self.write("database", {"of": database.digest, "file": fingerprint([path])})
-
-    def table_path(self, run: str) -> Path:
-        return self.private / "runs" / f"{run}.npz"
-
-    def write_table(self, outputs: Outputs, run: str, identifications: Records) -> None:
-        """Text columns are kept as their distinct values, and a number for each row."""
-        arrays: dict[str, Any] = {}
-        for name in IDENTIFICATION.names or ():
-            arrays[name] = column = identifications[name]
-            if column.dtype.hasobject:
-                values = column.tolist()
-                numbers = {value: n for n, value in enumerate(dict.fromkeys(values))}
-                arrays[name] = np.fromiter(map(numbers.__getitem__, values), np.int32, len(values))
-                arrays[f"{name}.json"] = np.frombuffer(json.dumps(list(numbers)).encode(), np.uint8)
-        with outputs.draft(self.table_path(run)) as draft, draft.open("wb") as file:
-            np.savez(file, **arrays)
-
-    def read_table(
-        self, run: str, rows: Ints | Bools | slice = slice(None), columns: Iterable[str] = ()
-    ) -> Records:
-        """Some rows of some columns, or else of all."""
-        dtype = np.dtype([(n, IDENTIFICATION[n]) for n in columns or IDENTIFICATION.names or ()])
-        with np.load(self.table_path(run)) as arrays:
-            table = np.empty(len(arrays["charge"][rows]), dtype)
-            for name in dtype.names or ():
-                column = arrays[name][rows]
-                if dtype[name].hasobject:
-                    values = json.loads(arrays[f"{name}.json"].tobytes())
-                    values = list(map(tuple, values)) if name in TUPLE_COLUMNS else values
-                    column = objects(values)[column]
-                table[name] = column
-        return table
-
     def _mark(self, name: str) -> Path:
         return self.private / "written" / name
+
+
+def idxml_name(run: str) -> str:
+    return f"runs/{run}.idXML"
+
+
+def report_name(run: str) -> str:
+    return f"runs/{run}.html"

@@ -17,7 +17,7 @@ from simtandem_adapter.formats.spectra.any_format import (
     read_scans_with_openms,
     spectrum_format,
 )
-from simtandem_adapter.formats.spectra.centroiding import as_centroids
+from simtandem_adapter.formats.spectra.centroiding import as_centroids, centroided
 from simtandem_adapter.peptides.database import (
     Database,
     check_decoys,
@@ -28,17 +28,21 @@ from simtandem_adapter.peptides.database import (
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.runtime.observer import Advance, Observer
+from simtandem_adapter.quant.ms1 import Ms1ByVoltage, Ms1Collector
+from simtandem_adapter.runtime.observer import Advance, Observer, ignore_progress
 from simtandem_adapter.runtime.workers import Workers, usable_cores
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.run import Run, collect_run
+from simtandem_adapter.spectra.spectrum import Scan
 from simtandem_adapter.spectra.surveys import with_surveys
 
 Source = str | os.PathLike[str] | Iterable[Any]
+"""A file's name, or what pyOpenMS has read from one."""
 
 _LARGE_FILE = 50 << 20
-_MANY = 0.2
+_MANY_SKIPPED = 0.2
+_FEWEST_MS1_SCANS = 3
 
 
 def path_of(source: Source) -> Path | None:
@@ -62,54 +66,71 @@ def check_inputs(spectra: Source, *databases: Source) -> None:
 
 
 def check_databases(*databases: Source) -> None:
-    for path in filter(None, map(path_of, databases)):
-        check_is_database(path)
+    for database in databases:
+        if path := path_of(database):
+            check_is_database(path)
+
+
+def check_modification_count(plan: Plan) -> None:
+    space = plan.space
+    space.modifications.check_count(space.max_modifications)
 
 
 def load_database(source: Source, settings: Settings, observer: Observer) -> Database:
-    named = DecoyMark(settings.decoy_string, settings.decoy_string_position)
-    given = named if named.text else None
+    """The proteins of `source` and of -extra_databases, with decoys as the settings ask."""
+    named_mark = None
+    if settings.decoy_string:
+        named_mark = DecoyMark(settings.decoy_string, settings.decoy_string_position)
+    parts = []
     with observer.step("Reading the database"):
-        parts = [
-            with_own_decoys(
-                name_of(each),
-                _proteome(each, settings.reader, observer),
-                given,
-                observer,
-                settings.unmarked_decoys,
+        for part in (source, *settings.extra_databases):
+            proteome = _read_proteome(part, settings.reader, observer)
+            parts.append(
+                with_own_decoys(
+                    name_of(part), proteome, named_mark, observer, settings.unmarked_decoys
+                )
             )
-            for each in (source, *settings.extra_databases)
-        ]
     parts = without_shared_entries(parts, observer)
-    lacking = [part.name for part in parts if not part.has_decoys]
-    if settings.decoys == "generate":
-        if not lacking:
-            observer.note("The database has decoys already, so no more are generated.")
-        mark = given or next((p.mark for p in parts if p.mark), DEFAULT_MARK)
-        is_cleaved = settings.enzyme != "no cleavage" or bool(settings.second_enzyme)
-        parts = [p if p.has_decoys else with_generated_decoys(p, mark, is_cleaved) for p in parts]
-    elif 0 < len(lacking) < len(parts):
+    without_decoys = [part.name for part in parts if not part.has_decoys]
+    if settings.decoys == "generate" and without_decoys:
+        parts = _with_missing_decoys(parts, named_mark, settings)
+    elif settings.decoys == "generate":
+        observer.note("The database has decoys already, so no more are generated.")
+    elif 0 < len(without_decoys) < len(parts):
         observer.warn(
-            f"{' and '.join(lacking)} has no decoys, so the FDR misses its wrong hits. "
+            f"{' and '.join(without_decoys)} has no decoys, so the FDR misses its wrong hits. "
             "Add -decoys generate."
         )
     database = joined(parts)
-    check_decoys(database, given, observer)
+    check_decoys(database, named_mark, observer)
     return database
 
 
-def _proteome(source: Source, reader: str, observer: Observer) -> Proteome:
+def _read_proteome(source: Source, reader: str, observer: Observer) -> Proteome:
     if not isinstance(source, str | os.PathLike):
         return clean_proteome(fasta_entries(source), "The database", observer)
     if reader == "openms":
-        return clean_proteome(
-            fasta_entries(read_fasta_with_openms(Path(source))), str(source), observer
-        )
+        entries = fasta_entries(read_fasta_with_openms(Path(source)))
+        return clean_proteome(entries, str(source), observer)
     return read_fasta(Path(source), observer)
 
 
+def _with_missing_decoys(
+    parts: list[Database], named_mark: DecoyMark | None, settings: Settings
+) -> list[Database]:
+    mark = named_mark or next((part.mark for part in parts if part.mark), DEFAULT_MARK)
+    is_cleaved = settings.enzyme != "no cleavage" or bool(settings.second_enzyme)
+    return [
+        part if part.has_decoys else with_generated_decoys(part, mark, is_cleaved) for part in parts
+    ]
+
+
 def scans_of(
-    source: Source, levels: Levels, reader: str, observer: Observer, advance: Advance
+    source: Source,
+    levels: Levels,
+    reader: str,
+    observer: Observer,
+    advance: Advance = ignore_progress,
 ) -> Scans:
     if not isinstance(source, str | os.PathLike):
         return from_openms(source, levels)
@@ -118,37 +139,83 @@ def scans_of(
     return read_scans(Path(source), levels, advance)
 
 
-def load_run(source: Source, plan: Plan, observer: Observer, centroid: bool = True) -> Run:
-    settings = plan.settings
+def uses_ms1(source: Source, settings: Settings) -> bool:
+    """Whether a search reads the MS1 scans too."""
     path = path_of(source)
-    # A mobility ramp does not say what was isolated, and is slow to read.
-    uses_ms1 = (settings.chimeric > 1 or settings.tune == "apply") and not (path and path.is_dir())
+    if (
+        path and path.is_dir()
+    ):  # A mobility ramp does not say what was isolated, and is slow to read.
+        return False
+    return settings.chimeric > 1 or settings.tune == "apply"
+
+
+def load_run(
+    source: Source,
+    plan: Plan,
+    observer: Observer,
+    centroid: bool = True,
+    threads: int = 0,
+    ms1: Ms1Collector | None = None,
+) -> Run:
+    """The MS2 spectra, ready to be searched. `ms1` gets any MS1 scans that are read on the way."""
+    settings = plan.settings
+    levels = (1, 2) if uses_ms1(source, settings) else MS2
     with observer.step("Reading the spectra") as advance:
-        scans = scans_of(source, (1, 2) if uses_ms1 else MS2, settings.reader, observer, advance)
+        scans = scans_of(source, levels, settings.reader, observer, advance)
+        if ms1:
+            scans = _passing_through(ms1, scans)
         spectra = only_ms2(with_surveys(scans))
-        spectra = as_centroids(spectra, observer) if centroid else spectra
-        run = collect_run(spectra, plan.thinning, settings.threads or usable_cores())
-    if not len(run):
-        observer.warn(
-            "Every spectrum was skipped, so the result is empty. The summary says why."
-            if run.skipped
-            else "The input has no MS2 spectra, so the result is empty."
-        )
-    elif (skipped := run.skipped.total()) > _MANY * (len(run) + skipped):
-        reasons = ", ".join(f"{reason}: {n:,}" for reason, n in run.skipped.most_common())
-        observer.warn(f"{skipped:,} of {len(run) + skipped:,} spectra are skipped ({reasons}).")
+        if centroid:
+            spectra = as_centroids(spectra, observer)
+        run = collect_run(spectra, plan.thinning, threads or settings.threads or usable_cores())
+    _warn_of_skipped_spectra(run, observer)
     return run
+
+
+def load_ms1(path: Path, reader: str) -> Ms1ByVoltage:
+    collector = Ms1Collector()
+    for _ in _passing_through(collector, scans_of(path, (1,), reader, Observer())):
+        pass
+    return traceable_ms1(collector)
+
+
+def traceable_ms1(collector: Ms1Collector) -> Ms1ByVoltage:
+    ms1 = collector.finish()
+    return {
+        voltage: scans for voltage, scans in ms1.items() if len(scans.seconds) >= _FEWEST_MS1_SCANS
+    }
+
+
+def _passing_through(collector: Ms1Collector, scans: Scans) -> Scans:
+    """All scans as they are. The collector gets the centroids of those of MS1."""
+    for scan in scans:
+        if isinstance(scan, Scan) and scan.level == 1:
+            centroids = centroided(scan.spectrum) if scan.mobility is None else None
+            collector.add(scan._replace(spectrum=centroids or scan.spectrum))
+        yield scan
+
+
+def _warn_of_skipped_spectra(run: Run, observer: Observer) -> None:
+    skipped = run.skipped.total()
+    total = len(run) + skipped
+    if not total:
+        observer.warn("The input has no MS2 spectra, so the result is empty.")
+    elif skipped == total:
+        observer.warn("Every spectrum was skipped, so the result is empty. The summary says why.")
+    elif skipped > _MANY_SKIPPED * total:
+        reasons = ", ".join(f"{reason}: {count:,}" for reason, count in run.skipped.most_common())
+        observer.warn(f"{skipped:,} of {total:,} spectra are skipped ({reasons}).")
 
 
 @contextmanager
 def prepare(
     proteins: Source, settings: Settings, observer: Observer, saved_as: str = ""
 ) -> Iterator[Engine]:
-    """`saved_as` is where the database will be written. The results then name its proteins as
-    that file does."""
+    """An engine for one run. If the database will be `saved_as` a file, the results name that."""
     plan = Plan(settings)
-    plan.space.modifications.check_count(plan.space.max_modifications)
+    check_modification_count(plan)
     with Workers(settings.threads) as workers:
         database = load_database(proteins, settings, observer)
-        database = database.saved_as(saved_as) if saved_as else database
+        if saved_as:
+            database = database.saved_as(saved_as)
         yield Engine(plan, PeptideTables(database, settings.max_memory, workers), observer)

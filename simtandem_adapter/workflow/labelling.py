@@ -29,8 +29,8 @@ def labelling_efficiency(results: Results, engine: Engine) -> float | None:
         variable_modifications=[tags[0].name],
     )
     engine = replace(engine.using(optional), tables=tables_of(proteins, engine))
-    run, space = results.run, engine.plan.space
+    run, space = results.run, engine.space
     queries = engine.plan.queries(run).of_spectra(results.scan_types[0].spectra)
     found = pilot_search(run, queries, _QUERIES, space, results.fragment_tolerance, engine)[0]
-    hits = confident_hits(found.hits, engine.tables.database)[0]
+    hits = confident_hits(found.hits, engine.database)[0]
     return float(np.mean(hits.peptidoforms["modified"] > 0)) if len(hits) >= _FEWEST else None

@@ -51,7 +51,7 @@ def identify(
     check_inputs(spectra, proteins, *settings.extra_databases)
     with prepare(proteins, settings, observer, saved_as) as engine:
         if is_large(spectra) and not choose_filter(engine.plan, observer).indexer:
-            engine.tables.begin(engine.plan.space)
+            engine.tables.begin(engine.space)
         run = load_run(spectra, engine.plan, observer, centroid)
         if settings.tune == "apply" or (wants_tuning and settings.tune == "advise"):
             with observer.step("Tuning") as advance:
@@ -124,7 +124,7 @@ def _calibration(run: Run, engine: Engine) -> Calibration:
 
 
 def _search_scan_type(run: Run, queries: Queries, score: Score, engine: Engine) -> Found:
-    space, candidates = engine.plan.space, choose_filter(engine.plan, engine.observer)
+    space, candidates = engine.space, choose_filter(engine.plan, engine.observer)
     with engine.observer.step("Searching") as advance:
         found = search(run, queries, engine.tables, space, score, candidates, advance=advance)
     return with_co_isolated(found, score, engine) if engine.settings.chimeric > 1 else found

@@ -16,50 +16,61 @@ class RunFile(NamedTuple):
     name: str
     path: Path
 
+    @classmethod
+    def at(cls, path: Path) -> "RunFile":
+        # Unlike `resolve`, this keeps the name of a link, which is the name that the user knows.
+        return cls(run_name(os.path.abspath(path)), path)  # noqa: PTH100
+
     @property
     def files(self) -> list[Path]:
-        """Those that hold its spectra."""
-        inside = [self.path / name for name in ("analysis.tdf", "analysis.tdf_bin")]
-        return inside if self.path.is_dir() else [self.path]
+        """The files that hold its spectra. A timsTOF run is a folder with two."""
+        if self.path.is_dir():
+            return [self.path / "analysis.tdf", self.path / "analysis.tdf_bin"]
+        return [self.path]
 
     @property
     def size(self) -> int:
-        return sum(each.stat().st_size for each in self.files if each.exists())
+        return sum(file.stat().st_size for file in self.files if file.exists())
 
 
 def find_runs(inputs: Iterable[str | os.PathLike[str]]) -> list[RunFile]:
-    """In the order given, and within a folder by name, with run2 before run10."""
+    """The runs in the order given, and within a folder by name, with run2 before run10."""
     runs: dict[str, RunFile] = {}
-    for path in (each for given in inputs for each in _files(Path(given))):
-        run = RunFile(run_name(os.path.abspath(path)), path)  # noqa: PTH100
-        # Names that differ only in case are one file on Windows and macOS.
-        if (other := runs.setdefault(run.name.lower(), run)) is not run:
-            raise IllegalParameter(
-                f"{other.path} and {path} are both the run '{run.name}'. Leave one out, or rename "
-                "it."
-            )
+    for given in inputs:
+        for run in map(RunFile.at, _paths_meant_by(Path(given))):
+            name = run.name.lower()  # Windows and macOS would give A and a one result file.
+            if name in runs:
+                raise IllegalParameter(
+                    f"{runs[name].path} and {run.path} are both the run '{run.name}'. Leave one "
+                    "out, or rename it."
+                )
+            runs[name] = run
     if not runs:
         raise IllegalParameter("An experiment needs at least one run.")
     return list(runs.values())
 
 
-def _files(path: Path) -> list[Path]:
+def _paths_meant_by(path: Path) -> list[Path]:
     if not path.exists():
-        # Windows's shells leave patterns to the program.
-        matches = sorted(path.parent.glob(path.name), key=_by_number) if "*" in path.name else []
-        if not matches:
-            raise InputNotFound(f"{path} does not exist. Check its name and folder.")
-        return matches
+        return _matches_of_pattern(path)
     if not path.is_dir() or path.suffix.lower() == ".d":
         return [path]
     try:
-        found = [each for each in path.iterdir() if _SPECTRUM_FILE.fullmatch(each.name)]
+        files = [file for file in path.iterdir() if _SPECTRUM_FILE.fullmatch(file.name)]
     except OSError as error:
         raise InputNotReadable(f"Cannot read the folder {path}: {error.strerror}.") from None
-    if not found:
+    if not files:
         raise InputEmpty(f"The folder {path} holds no mzML, mzXML, MGF, .ms2, .raw or .d run.")
-    return sorted(found, key=_by_number)
+    return sorted(files, key=_natural_order)
 
 
-def _by_number(path: Path) -> str:
+def _matches_of_pattern(path: Path) -> list[Path]:
+    """Windows's shells leave patterns such as *.raw to the program."""
+    matches = list(path.parent.glob(path.name)) if "*" in path.name else []
+    if not matches:
+        raise InputNotFound(f"{path} does not exist. Check its name and folder.")
+    return sorted(matches, key=_natural_order)
+
+
+def _natural_order(path: Path) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name)

@@ -126,7 +126,7 @@ def test_foreign_files_and_later_formats_are_left_alone(copy):
     (copy / "mine/proteins.tsv").write_text("mine")
     assert "did not write it" in run_tool(CALL, "-out_dir mine", cwd=copy, code=5).stderr
     assert [path.read_text() for path in (copy / "mine").iterdir()] == ["mine"]
-    (copy / "results/.simtandem/format.json").write_text(json.dumps({"format": 2}))
+    (copy / "results/.simtandem/format.json").write_text(json.dumps({"format": 3}))
     assert "later SimTandem" in run_tool(CALL, cwd=copy, code=11).stderr
 
 

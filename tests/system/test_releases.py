@@ -1,37 +1,61 @@
 """What earlier releases wrote still opens, and programs written for them still run."""
 
 import gzip
+import json
 import tarfile
+from pathlib import Path
 
 import pytest
 
 from simtandem_adapter import Settings, search
+from simtandem_adapter.engine.scoring.score import SCORE_VERSION
 from simtandem_adapter.formats.idxml.reader import read_idxml
 from tests.helpers import REPOSITORY, rows_of, run_tool, summary_of
 
 STORED = REPOSITORY / "tests/stored"
 RELEASES = ("1.0.0", "1.1.0")
+EXPERIMENT = "SimTandemExperiment -in runs -database db.fasta -out_dir results"
 
 
 @pytest.fixture
 def folder(tmp_path):
     """Two simulated runs, their database, and the results of 1.2.0 in the folder's format 1."""
-    with tarfile.open(STORED / "1.2.0/experiment.tar.xz") as archive:
-        for member in filter(tarfile.TarInfo.isfile, archive):
-            (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
-    return tmp_path
+    return unpack("1.2.0/experiment.tar.xz", tmp_path)
 
 
-def test_a_stored_experiment_is_finished_without_a_new_search(folder):
-    def peptides():
-        return {row["peptide"]: row["psms"] for row in rows_of(folder / "results/peptides.tsv")}
+@pytest.mark.parametrize("archive", ["1.2.0/experiment.tar.xz", "format-2/experiment.tar.xz"])
+def test_a_stored_experiment_is_finished_without_a_new_search(tmp_path, archive):
+    results = unpack(archive, tmp_path) / "results"
+    stored = {name: rows_of(results / name) for name in ("peptides.tsv", "psms.tsv")}
+    (results / "peptides.tsv").unlink()
+    output = run_tool(EXPERIMENT, cwd=tmp_path).stdout
+    assert "2 of 2 runs are searched already" in output
+    assert "Tuning ..." not in output
+    assert len(stored["peptides.tsv"]) == 26
+    assert {name: rows_of(results / name) for name in stored} == stored
 
-    before = peptides()
-    (folder / "results/peptides.tsv").unlink()
-    done = run_tool("SimTandemExperiment -in runs -database db.fasta -out_dir results", cwd=folder)
-    assert "2 of 2 runs are searched already" in done.stdout and "Tuning ..." not in done.stdout
-    assert len(before) == 26 and peptides() == before
+
+def test_a_folder_of_1_2_0_is_migrated_once_and_keeps_its_results(folder):
+    results = folder / "results"
+    before = {path.relative_to(results): path.read_bytes() for path in results.glob("[!.]*.*")}
+    searches = {path: path.read_bytes() for path in results.glob("runs/*")}
+    assert "written by SimTandem 1.2.0" in run_tool(EXPERIMENT, "-fdr 0.05", cwd=folder).stdout
+    assert "written by SimTandem 1.2.0" not in run_tool(EXPERIMENT, cwd=folder).stdout
+    del before[Path("searched.fasta")]
+    copies = results / ".simtandem/earlier/1.2.0"
+    assert before == {name: (copies / name).read_bytes() for name in before}
+    assert searches == {path: path.read_bytes() for path in results.glob("runs/*")}
+
+
+def test_the_score_is_on_the_scale_that_its_version_stands_for(tmp_path):
+    """If this fails, raise SCORE_VERSION and store a new folder."""
+    unpack("format-2/experiment.tar.xz", tmp_path)
+    record = json.loads((tmp_path / "results/.simtandem/runs/A.json").read_text())
+    assert record["score_version"] == SCORE_VERSION
+    run_tool("SimTandemExperiment -ini results/settings.ini -out_dir again", cwd=tmp_path)
+    stored_scores = [float(psm["score"]) for psm in rows_of(tmp_path / "results/psms.tsv")]
+    scores = [float(psm["score"]) for psm in rows_of(tmp_path / "again/psms.tsv")]
+    assert scores == pytest.approx(stored_scores, abs=1e-3)
 
 
 def test_an_experiments_stored_settings_repeat_it(folder):
@@ -64,3 +88,11 @@ def test_a_program_written_for_1_0_0_runs(folder):
     result.write_idxml(folder / "run.idXML")
     result.write_tsv(folder / "run.tsv")
     assert len(result.to_openms()[1]) == len(rows_of(folder / "run.tsv")) == 19
+
+
+def unpack(archive_name, folder):
+    with tarfile.open(STORED / archive_name) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return folder

@@ -135,8 +135,9 @@ def test_snakemake_gives_the_tools_numbers_and_resumes(experiment, tmp_path):
     snakemake(config, tmp_path)
     assert (results / "runs/A1.idXML").stat().st_mtime_ns == searched
 
+    for name in ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv"):
+        assert rows_of(results / "experiment" / name) == rows_of(experiment / "results" / name)
     own = rows_of(experiment / "results/proteins.tsv")
-    assert rows_of(results / "experiment/proteins.tsv") == own
     assert (
         len(rows_of(results / "quantities.tsv"))
         == int(rows_of(results / "runs.tsv")[-1]["proteins"])

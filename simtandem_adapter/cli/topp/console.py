@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from simtandem_adapter.errors import CannotWrite
-from simtandem_adapter.runtime.observer import Advance, Observer
+from simtandem_adapter.runtime.observer import Advance, Observer, printable
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -88,11 +88,6 @@ class Console(Observer):
         if self._log:
             with suppress(OSError):
                 self._log.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {self._log_prefix} {line}\n")
-
-
-def printable(text: str) -> str:
-    """One line in which no character can steer a terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 @contextmanager

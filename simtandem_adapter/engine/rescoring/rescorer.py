@@ -10,7 +10,7 @@ from simtandem_adapter.engine.rescoring.ion_learning import adapt_errors, adapt_
 from simtandem_adapter.engine.rescoring.reweighting import reweigh
 from simtandem_adapter.engine.rescoring.run_features import (
     FEWEST_TRAINING,
-    Context,
+    RunContext,
     fill_log_ratios,
 )
 from simtandem_adapter.engine.scoring.matches import Matches
@@ -74,7 +74,7 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """Fill in the features that the run's confident matches give."""
     matches, place = scored.matches, scored.ranks.sequence_rank + 1
     query, charge = matches.peptidoforms["query"], matches.charge
-    known = Context(
+    known = RunContext(
         matches.peptidoforms,
         matches.properties,
         charge,

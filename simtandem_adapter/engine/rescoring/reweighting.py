@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from simtandem_adapter.engine.protein_mapping import DECOY, map_to_proteins
 from simtandem_adapter.engine.scoring.refined.ranks import FIRST_RANDOM_RANK, LAST_RANDOM_RANK
 from simtandem_adapter.engine.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.fdr.competition import Competition, fit_competition
 from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.results.protein_mapping import DECOY, map_to_proteins
 from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.runtime.workers import Workers
 

@@ -32,7 +32,7 @@ _LABELLED = flags_of("K").astype(float)
 
 
 @dataclass(frozen=True)
-class Context:
+class RunContext:
     """By match."""
 
     peptidoforms: Records
@@ -66,7 +66,7 @@ class Context:
 
 
 def fill_log_ratios(
-    known: Context, right: Bools, wrong: Bools, columns: Mapping[str, Floats], workers: Workers
+    known: RunContext, right: Bools, wrong: Bools, columns: Mapping[str, Floats], workers: Workers
 ) -> None:
     """`columns` are the features' by name, with a 0 for each match."""
 
@@ -91,20 +91,20 @@ def fill_log_ratios(
     workers.map(fill, tasks)
 
 
-def _ms1_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _ms1_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     if (support := known.ms1_support) is None:
         return np.zeros(len(rows))
     return category_log_ratios(support[good], support[bad], len(SUPPORTS))[support[rows]]
 
 
-def _kind_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _kind_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     ratios = np.zeros(len(rows))
     for kind, count in known.kinds:
         ratios += category_log_ratios(kind[good], kind[bad], count)[kind[rows]]
     return ratios
 
 
-def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
+def _kinds(known: RunContext) -> Iterator[tuple[Ints, int]]:
     """Each way to sort matches into categories, and the number of these."""
     peptidoforms, properties = known.peptidoforms, known.properties
     yield np.minimum(properties.missed_cleavages, 3), 4
@@ -120,7 +120,7 @@ def _kinds(known: Context) -> Iterator[tuple[Ints, int]]:
         yield properties.variable_modifications >> bit & 1, 2
 
 
-def _precursor_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _precursor_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The error is recalibrated along m/z and time first."""
     error, is_exact = known.properties.precursor_error, known.is_unshifted
     good, bad = good[is_exact[good]], bad[is_exact[bad]]
@@ -134,7 +134,7 @@ def _precursor_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floa
     return residual_log_ratios(left, *residuals) * is_exact[rows]
 
 
-def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _shift_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """A shift that other peptides have too, or nearly, is likelier than one that stands alone."""
     shift, exact = known.peptidoforms["shift"], max(known.mass_tolerance / 2, 0.005)
     good, bad = good[shift[good] != 0], bad[shift[bad] != 0]
@@ -160,7 +160,7 @@ def _shift_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
     return np.log((excess(exact) + lonely * region) / total) * (shift[rows] != 0)
 
 
-def _retention_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _retention_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The predicted hydrophobicity, which each residue and modification may amend."""
     elution, residues = known.elution, known.residues
     is_timed = ~np.isnan(elution) & known.is_unshifted
@@ -200,7 +200,7 @@ def _retention_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floa
     return ratios * is_timed[rows]
 
 
-def _hydrophobicity_ratios(known: Context, good: Ints, bad: Ints, rows: Ints) -> Floats:
+def _hydrophobicity_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The other way round: what elutes at this time. That holds in a slice of a gradient too."""
     good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
     if len(good) < FEWEST_TRAINING:

@@ -11,6 +11,10 @@ from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
 from simtandem_adapter.spectra.run import Run
 
+SCORE_VERSION = 1
+"""Raise this with any change that gives the same match another score. An experiment's stored
+searches are then made again, since scores on two scales cannot be pooled."""
+
 
 class Score(Protocol):
     @property

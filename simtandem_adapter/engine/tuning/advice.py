@@ -5,7 +5,7 @@ import numpy as np
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.engine.tuning.charges import check_charges
-from simtandem_adapter.engine.tuning.sample import Sample, draw_sample
+from simtandem_adapter.engine.tuning.sample import SpectrumSample, draw_sample
 from simtandem_adapter.engine.tuning.screening import may_misfit
 from simtandem_adapter.engine.tuning.tuner import HEALTHY, tune
 from simtandem_adapter.runtime.arrays import Ints
@@ -23,7 +23,7 @@ _MAJOR = 0.1
 _FEWEST_SPECTRA = 40
 
 
-def explained_share(sample: Sample, hits: Hits, e_value: float) -> float:
+def explained_share(sample: SpectrumSample, hits: Hits, e_value: float) -> float:
     """Of the run's clearest spectra."""
     return float(
         np.isin(sample.spectra[: sample.clear], hits.spectrum[hits.e_value < e_value]).mean()

@@ -25,7 +25,7 @@ _FEWEST_IONS = 4
 
 def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
     """The calibration, and what it rests on. That is empty if the run shows none."""
-    settings, stated, space = engine.settings, engine.plan.stated_calibration, engine.plan.space
+    settings, stated, space = engine.settings, engine.plan.stated_calibration, engine.space
     if not len(run) or not space.resolves_isotopes:
         return stated, ""
     run, spectra = run.recalibrated(stated), max(scan_types_of(run).values(), key=len)
@@ -46,7 +46,7 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
             continue
         fragments = Drift.constant(0)
         if generous.fraction:
-            ions = signal_ions(found, score, engine.tables.workers)
+            ions = signal_ions(found, score, engine.workers)
             fragments = _of_fragments(*ions, run.seconds, generous)
         drift = drift.plus(settings.precursor_mass_offset)
         low, high = np.quantile(drift.at(run.seconds, run.precursor_mz), [0.02, 0.98])

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from simtandem_adapter.engine.prepared import Engine
-from simtandem_adapter.engine.tuning.sample import Sample
+from simtandem_adapter.engine.tuning.sample import SpectrumSample
 from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.runtime.arrays import Ints, evenly_spaced
 from simtandem_adapter.spectra.run import Run
@@ -19,7 +19,7 @@ def check_charges(run: Run, spectra: Ints, scatter: float | None, engine: Engine
     is_used = any(stated) and engine.settings.override_charge != "ignore known"
     if not is_used or count < _UNIFORM * len(run):
         return False
-    sample = Sample(spectra[evenly_spaced(len(spectra), _SAMPLED)], scatter)
+    sample = SpectrumSample(spectra[evenly_spaced(len(spectra), _SAMPLED)], scatter)
     trials = Trials(run, sample, engine, frozenset(), widens=False)
     before, after = trials.best.count, trials.search(override_charge="ignore known").count
     if after < max(_COSTLY * before, before + _FEWEST_LOST):

@@ -97,11 +97,11 @@ def _as_tolerance(scatter: float) -> Tolerance:
 
 def _pilot_ions(run: Run, queries: Queries, scatter: float | None, engine: Engine) -> Records:
     """The main ions of the confident matches in a closed search of some queries."""
-    space, generous = engine.plan.space, generous_tolerance(scatter)
+    space, generous = engine.space, generous_tolerance(scatter)
     if space.precursor_tolerance.at(2000) > _WIDEST_PILOT_DA:
         space = replace(space, precursor_tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0))
     found, score = pilot_search(run, queries, _PILOT_QUERIES, space, generous, engine)
-    return signal_ions(found, score, engine.tables.workers)[0]
+    return signal_ions(found, score, engine.workers)[0]
 
 
 def covering(ions: Records, searched: Tolerance) -> Tolerance:

@@ -24,7 +24,7 @@ def tune_fragment_calibration(trials: Trials) -> None:
     outcome = trials.search(np.arange(_PROBED), _GENEROUS, **changes)
     if outcome.count < FEWEST_HITS:
         return
-    ions = signal_ions(outcome.found, outcome.score, trials.engine.tables.workers)[0]
+    ions = signal_ions(outcome.found, outcome.score, trials.engine.workers)[0]
     centre = float(np.median(ions["error"]))
     ppm = centre * _GENEROUS.value
     if abs(ppm) >= _SMALLEST_OFFSET and trials.may_change("fragment_mass_offset"):

@@ -14,7 +14,7 @@ _ION_TRAP_SCATTER = 400e-6
 _CLEAR_SHARE, _FEWEST_CLEAR, _MOST_CLEAR = 0.15, 30, 150
 
 
-class Sample(NamedTuple):
+class SpectrumSample(NamedTuple):
     spectra: Ints
     """The best first."""
     scatter: float | None
@@ -29,9 +29,9 @@ class Sample(NamedTuple):
         )
 
 
-def draw_sample(run: Run, spectra: Ints, most: int = SAMPLED) -> Sample:
+def draw_sample(run: Run, spectra: Ints, most: int = SAMPLED) -> SpectrumSample:
     """`spectra` are those of one kind, in the order of their elution."""
     scatter = relative_scatter(run.peaks, spectra)
     judged = spectra[evenly_spaced(len(spectra), _JUDGED)]
     quality = count_residue_gaps(run.peaks, judged, scatter or _ION_TRAP_SCATTER)
-    return Sample(judged[np.argsort(-quality, kind="stable")[:most]], scatter)
+    return SpectrumSample(judged[np.argsort(-quality, kind="stable")[:most]], scatter)

@@ -29,7 +29,7 @@ _LEAST_GAIN = 0.35
 
 
 def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
-    proteins, peptides = richest_proteins(hits, engine.tables.database)
+    proteins, peptides = richest_proteins(hits, engine.database)
     if peptides.sum() < _FEWEST_PEPTIDES:
         return True
     # The chance that one more peptide is of a protein that has one already.
@@ -52,9 +52,9 @@ def richest_proteins(hits: Hits, database: Database) -> tuple[Ints, Ints]:
 
 def tables_of(proteins: Ints, engine: Engine) -> PeptideTables:
     """Of these proteins alone, with decoys."""
-    sequences = list(map(engine.tables.database.proteome.sequence, proteins.tolist()))
+    sequences = list(map(engine.database.proteome.sequence, proteins.tolist()))
     few = Proteome.of([str(number) for number in range(len(sequences))], sequences)
     targets = Database("", few, len(few), np.zeros(len(few), np.bool_))
     is_cleaved = engine.settings.enzyme != "no cleavage"
     with_decoys = with_generated_decoys(targets, DEFAULT_MARK, is_cleaved)
-    return PeptideTables(with_decoys, 0, engine.tables.workers)
+    return PeptideTables(with_decoys, 0, engine.workers)

@@ -15,7 +15,7 @@ from simtandem_adapter.engine.scoring.refined.score import RefinedScore
 from simtandem_adapter.engine.scoring.refined.weights import load_weights
 from simtandem_adapter.engine.search import Found, search
 from simtandem_adapter.engine.tuning.fragment_tolerance import first_guess
-from simtandem_adapter.engine.tuning.sample import Sample
+from simtandem_adapter.engine.tuning.sample import SpectrumSample
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.database import Database
@@ -76,7 +76,7 @@ class Trials:
     """The sample's spectra are numbered from the best one."""
 
     def __init__(
-        self, run: Run, sample: Sample, engine: Engine, free: frozenset[str], widens: bool
+        self, run: Run, sample: SpectrumSample, engine: Engine, free: frozenset[str], widens: bool
     ) -> None:
         self.run, self.sample, self.whole_run = run.take(sample.spectra), sample, run
         self.engine, settings = replace(engine, observer=Observer()), engine.settings

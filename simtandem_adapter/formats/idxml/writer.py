@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from simtandem_adapter.engine.protein_mapping import LABELS
 from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
 from simtandem_adapter.formats.idxml.reader import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.peptides.chemistry.masses import END
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
-from simtandem_adapter.results.protein_mapping import LABELS
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.runtime.writing import Piece
@@ -212,7 +212,7 @@ def _around_numbers(
         *(precursor_mzs(results), run.seconds[hits.spectrum], results.scores, hits.charge),
         *(confidence.peptide, confidence.label),
     )
-    residues = results.database.proteome.residues
+    residues = results.residues
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows, texts, text = slice(first, first + _HITS_PER_PIECE), [], ""
         # Piece by piece, so that the file is being written meanwhile.

@@ -11,7 +11,7 @@ from simtandem_adapter.formats.mzid.protocol import inputs, protocols
 from simtandem_adapter.formats.mzid.terms import VOCABULARIES, modification_term, tag, term
 from simtandem_adapter.peptides.chemistry.masses import END, PROTON
 from simtandem_adapter.peptides.chemistry.unimod import placed_modifications
-from simtandem_adapter.results.identifications import identifications_of
+from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Record, Records
 from simtandem_adapter.version import __version__
@@ -20,7 +20,7 @@ _SCHEMA = "http://psidev.info/psi/pi/mzIdentML/1.2"
 
 
 def mzid_pieces(results: Results, reproducible: bool) -> Iterator[str]:
-    table = identifications_of(results)
+    table = psms_of_run(results)
     date = "2000-01-01T00:00:00" if reproducible else time.strftime("%Y-%m-%dT%H:%M:%S")
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield f'<MzIdentML xmlns="{_SCHEMA}" id="SimTandem" version="1.2.0" creationDate="{date}">\n'

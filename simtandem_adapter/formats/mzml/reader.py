@@ -8,7 +8,7 @@ from simtandem_adapter.formats.mzml import terms as cv
 from simtandem_adapter.formats.mzml.arrays import LENGTH, Terms, peaks_of, ramp_of
 from simtandem_adapter.formats.mzml.usual_spectra import (
     USUAL,
-    Layout,
+    TagLayout,
     UsualSpectra,
     take_usual,
 )
@@ -63,7 +63,7 @@ _INTEREST = Interest.of(
     whole=("binaryDataArray", "referenceableParamGroup"),
 )
 
-_LAYOUT = Layout.of(_SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN)
+_LAYOUT = TagLayout.of(_SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN)
 
 _Precursors = list[tuple[Terms, list[Terms]]]
 """Each precursor's own terms, and those of its selected ions."""

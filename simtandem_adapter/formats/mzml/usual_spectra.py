@@ -52,7 +52,7 @@ _IS_PROFILE = np.array([None, True, False])
 _WIDEST_TEXT = 1000
 
 
-class Layout(NamedTuple):
+class TagLayout(NamedTuple):
     spectrum: int
     precursor: int
     ion: int
@@ -67,7 +67,7 @@ class Layout(NamedTuple):
     """By term: its column, or its bit if it stands in an array."""
 
     @classmethod
-    def of(cls, *codes: int) -> "Layout":
+    def of(cls, *codes: int) -> "TagLayout":
         terms = sorted(_SCOPES | _ARRAY_BITS)
         rows = [(term, _SCOPES.get(term, _ARRAY), (_COLUMNS | _ARRAY_BITS)[term]) for term in terms]
         return cls._make([*codes, *np.array(rows).T.copy()])
@@ -88,7 +88,7 @@ class UsualSpectra:
 
 
 def take_usual(
-    text: bytes, events: Ints, layout: Layout, analysers: Mapping[bytes, str] | None
+    text: bytes, events: Ints, layout: TagLayout, analysers: Mapping[bytes, str] | None
 ) -> tuple[Ints, UsualSpectra]:
     """The events with USUAL in place of each usual spectrum's, and those spectra.
 
@@ -191,7 +191,7 @@ def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
 
 
 @kernel
-def _tabulate(events: Ints, layout: Layout, table: Ints) -> int:
+def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
     """By usual spectrum and column. An absent term has (0, 0), and one without a value (1, 1)."""
     count, scope, seen, form, is_usual = 0, _OWN, 0, 0, False
     for index in range(len(events)):

@@ -97,10 +97,10 @@ def find_modification(name: str) -> Modification:
     # OpenMS would answer an ambiguous name with the first site that comes to mind.
     if name not in _known():
         raise IllegalParameter(f"Unknown modification '{name}'. {_advice(name)}")
-    return from_openms(pyopenms.ModificationsDB().getModification(name))
+    return modification_of(pyopenms.ModificationsDB().getModification(name))
 
 
-def from_openms(found: Any) -> Modification:
+def modification_of(found: Any) -> Modification:
     from simtandem_adapter.runtime.openms import name_of, pyopenms
 
     title, mass, losses = found.getId(), found.getDiffMonoMass(), found.getNeutralLossMonoMasses()

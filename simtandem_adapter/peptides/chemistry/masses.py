@@ -1,6 +1,6 @@
 """Monoisotopic masses in Da, and the codes under which residues are stored."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -111,3 +111,8 @@ def flags_of(letters: str) -> Ints:
     flags = np.zeros(ALPHABET, np.int64)
     flags[encode(letters)] = 1
     return flags
+
+
+def error_in_ppm(error: Any, mass: Any) -> Any:
+    """A precursor's error in Da as parts per million of its peptide's neutral mass."""
+    return 1e6 * error / mass

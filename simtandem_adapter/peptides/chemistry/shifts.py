@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.peptides.chemistry.lookup import from_openms
+from simtandem_adapter.peptides.chemistry.lookup import modification_of
 from simtandem_adapter.peptides.chemistry.masses import (
     ISOTOPE_STEP,
     RESIDUE_MASSES,
@@ -110,7 +110,7 @@ def _unimod() -> list[Cause]:
                 found.getSourceClassification(), pyopenms.ResidueModification.SourceClassification
             ),
         )
-        known = from_openms(found)
+        known = modification_of(found)
         if kind != "AA_SUBSTITUTION":
             is_rare = entry > _LAST_USUAL_ENTRY or kind in _RARE_KINDS
             is_narrow = known.place in (PROTEIN_N_TERM, PROTEIN_C_TERM)

@@ -7,8 +7,7 @@ from simtandem_adapter.__main__ import TOOLS
 from simtandem_adapter.cli.adapter import TOOL
 from simtandem_adapter.cli.topp.command_line import parse
 from simtandem_adapter.cli.topp.configuration import read_parameters, resolve
-from simtandem_adapter.cli.topp.console import printable
-from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.observer import Observer, printable
 from simtandem_adapter.settings.ini import ctd_text, ini_text
 from simtandem_adapter.settings.json_parameters import json_text
 from tests.helpers import REPOSITORY, words

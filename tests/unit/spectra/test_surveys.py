@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
+from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
-from simtandem_adapter.results.protein_mapping import DECOY
 from simtandem_adapter.spectra import surveys
 from simtandem_adapter.spectra.peaks import Peaks
 

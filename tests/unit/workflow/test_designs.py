@@ -10,16 +10,16 @@ from simtandem_adapter.formats.detection import run_name
 from simtandem_adapter.formats.impurities import read_impurities
 from simtandem_adapter.quant.kits import KITS, TMT
 from simtandem_adapter.settings.experiment import KIT_NAMES, Options
-from simtandem_adapter.workflow.layout import assigned, lay_out
+from simtandem_adapter.workflow.design import lay_out, rows_of_design
+from simtandem_adapter.workflow.request import checked_request
 from simtandem_adapter.workflow.runs import RunFile, find_runs
-from simtandem_adapter.workflow.shared_settings import as_stated
 
 RUNS = [RunFile(name, Path(f"{name}.mzML")) for name in ("a", "b 1", "c")]
 
 
 def layout_of(text, folder, encoding="utf-8"):
     (folder / "design").write_bytes(text.encode(encoding))
-    return lay_out(assigned(read_design(folder / "design"), RUNS), RUNS)
+    return lay_out(rows_of_design(read_design(folder / "design"), RUNS), RUNS)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_a_folder_gives_its_runs_by_number_and_no_name_twice(tmp_path):
 def test_public_designs_are_read(real_data, name, samples, fractions, conditions, channels):
     design = read_design(real_data / "experiment/designs" / name)
     runs = [RunFile(each, Path()) for each in {run_name(e.file) or "a" for e in design.entries}]
-    layout = lay_out(assigned(design, runs), runs, channels)
+    layout = lay_out(rows_of_design(design, runs), runs, channels)
     found = layout.samples, set(layout.fractions), {each.condition for each in layout.samples}
     assert list(map(len, found)) == [samples, fractions, conditions]
     assert [each.name for each in layout.samples if each.is_reference] == ["Bridge"] * (
@@ -94,13 +94,19 @@ def test_public_designs_are_read(real_data, name, samples, fractions, conditions
     )
 
 
-def test_an_sdrf_counts_as_set_by_the_user_but_the_command_line_wins(real_data):
-    design = read_design(real_data / "experiment/designs/PXD001819.sdrf.tsv")
-    settings, free = as_stated(Settings(), frozenset(), design, Options())
-    assert settings.enzyme == "Trypsin/P"
-    assert settings.variable_modifications == ("Acetyl (Protein N-term)", "Oxidation (M)")
-    assert free.isdisjoint({"enzyme", "fixed_modifications"}) and "missed_cleavages" in free
-    assert as_stated(Settings(), frozenset({"enzyme"}), design, Options())[0].enzyme == "Trypsin"
+def test_an_sdrf_counts_as_set_by_the_user_but_the_command_line_wins(real_data, tmp_path):
+    options = Options(
+        design=str(real_data / "experiment/designs/PXD001819.sdrf.tsv"), step="search"
+    )
+    (tmp_path / "run.mgf").touch()
+    arguments = ([tmp_path / "run.mgf"], [], tmp_path, Settings(), options)
+    request = checked_request(*arguments)
+    assert request.settings.enzyme == "Trypsin/P"
+    assert request.settings.variable_modifications == ("Acetyl (Protein N-term)", "Oxidation (M)")
+    assert request.tunable.isdisjoint({"enzyme", "fixed_modifications"})
+    assert "missed_cleavages" in request.tunable
+    with_flag = checked_request(*arguments, on_command_line=frozenset({"enzyme"}))
+    assert with_flag.settings.enzyme == "Trypsin"
 
 
 def test_an_sdrf_names_silac_channels(tmp_path):
@@ -112,7 +118,9 @@ def test_an_sdrf_names_silac_channels(tmp_path):
     (tmp_path / "sdrf").write_text("\n".join(rows))
     design = read_design(tmp_path / "sdrf")
     assert design.settings["labels"] == "[][Lys6,Arg6]"
-    assert lay_out(assigned(design, RUNS[:1]), RUNS[:1], ["light", "Lys6,Arg6"]).assays[1] == (
+    assert lay_out(rows_of_design(design, RUNS[:1]), RUNS[:1], ["light", "Lys6,Arg6"]).assays[
+        1
+    ] == (
         0,
         1,
         1,

@@ -1,0 +1,46 @@
+"""Once: each run's time curve, and the ions that the runs of a fraction offer each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from simtandem_adapter.quant.alignment import Aligned
+from simtandem_adapter.quant.precursors import Donors, align_runs
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.stored import load, save
+from simtandem_adapter.workflow.context import Context
+from simtandem_adapter.workflow.tasks.infer import stored_ions
+from simtandem_adapter.workflow.tasks.trace import stored_traces
+
+
+@dataclass(frozen=True)
+class AlignedRuns:
+    """One of `Context.matched_runs`."""
+
+    donors: Donors | None
+    """None if there is nothing to transfer."""
+    alignments: dict[int, Aligned | None]
+    """By traced run. None for one that could not be aligned."""
+
+
+def align_all_runs(context: Context, observer: Observer) -> None:
+    ions = stored_ions(context)
+    for runs in context.matched_runs():
+        traced = {}
+        for run in runs:
+            if identified := stored_traces(context, run).identified:
+                traced[run] = identified
+        aligned = AlignedRuns(None, {})
+        if len(traced) * ions.channels > 1:
+            donors, alignments = align_runs(list(traced.values()), ions)
+            aligned = AlignedRuns(donors, dict(zip(traced, alignments, strict=True)))
+        save(context.file_of_run("align", runs[0]), aligned)
+
+
+def files_of_align(context: Context) -> list[Path]:
+    return [context.file_of_run("align", runs[0]) for runs in context.matched_runs()]
+
+
+def stored_alignment(context: Context, run: int) -> AlignedRuns:
+    """Of the runs that this one is matched with."""
+    first_run = next(runs[0] for runs in context.matched_runs() if run in runs)
+    return load(context.file_of_run("align", first_run), AlignedRuns)

@@ -1,0 +1,157 @@
+"""Once: the tables and the report, all or none."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.errors import IncompatibleInput
+from simtandem_adapter.formats.msstats import msstats_lines
+from simtandem_adapter.formats.mztab import mztab_lines
+from simtandem_adapter.formats.tsv import column_lines
+from simtandem_adapter.quant.measurements import RunQuality
+from simtandem_adapter.results.experiment import (
+    Experiment,
+    run_table,
+    with_peptide_quantities,
+    with_protein_quantities,
+)
+from simtandem_adapter.results.verdicts import judge_runs
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.worker_process import Report
+from simtandem_adapter.runtime.workers import Workers
+from simtandem_adapter.runtime.writing import explained, write_pieces
+from simtandem_adapter.schema import (
+    EXPERIMENT_PEPTIDES,
+    EXPERIMENT_PROTEINS,
+    EXPERIMENT_PSMS,
+    Columns,
+    Psm,
+)
+from simtandem_adapter.workflow.context import Context
+from simtandem_adapter.workflow.folder import REPORT, SETTINGS
+from simtandem_adapter.workflow.request import Request
+from simtandem_adapter.workflow.tasks.infer import stored_hits, stored_identifications, stored_psms
+from simtandem_adapter.workflow.tasks.roll_up import stored_quantities
+
+_PSM_COLUMNS = (*Psm._fields, "sequence", "mass")
+
+
+def final_files(context: Context) -> list[str]:
+    """The slowest to write come first, so that the workers end together."""
+    names = [
+        "experiment.mzTab",
+        "psms.tsv",
+        "msstats.csv",
+        REPORT,
+        "peptides.tsv",
+        "proteins.tsv",
+        "runs.tsv",
+        SETTINGS,
+    ]
+    if not context.quantifies:
+        names.remove("msstats.csv")
+    return names
+
+
+def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> Experiment:
+    """The results of all tasks. Its warnings are those given, and then those of bad runs."""
+    identifications = stored_identifications(context)
+    proteins = identifications.proteins
+    peptides = identifications.peptides
+    quantities = None
+    quality = []
+    if context.quantifies:
+        quantities = stored_quantities(context)
+        proteins = with_protein_quantities(proteins, quantities)
+        peptides = with_peptide_quantities(peptides, quantities)
+        layout = quantities.layout
+        quality = quantities.measurements.quality
+    else:
+        layout = context.ms1_layout()
+    observer = Observer()
+    verdicts = judge_runs(identifications.runs, layout, quality, observer)
+    return Experiment(
+        proteins=proteins,
+        peptides=peptides,
+        psms_of=_PsmReader(context, quality),
+        counts=identifications.counts,
+        runs=identifications.runs,
+        verdicts=verdicts,
+        layout=layout,
+        quantities=quantities,
+        has_contaminants=identifications.has_contaminants,
+        plan=Plan(context.settings),
+        options=context.options,
+        choices=context.tuning.choices if context.tuning else [],
+        database=identifications.database,
+        notes=notes,
+        warnings=warnings + observer.warnings,
+    )
+
+
+def write_final_file(
+    context: Context,
+    name: str,
+    draft: Path,
+    notes: list[str],
+    warnings: list[str],
+    workers: Workers,
+    report: Report,
+) -> None:
+    experiment = load_experiment(context, notes, warnings)
+    with explained(context.folder.path / name):
+        write_pieces(draft, _content(name, experiment, context.request))
+
+
+def _content(name: str, experiment: Experiment, request: Request) -> Iterable[str]:
+    match name:
+        case "proteins.tsv":
+            return column_lines([EXPERIMENT_PROTEINS.select(experiment.proteins)])
+        case "peptides.tsv":
+            return column_lines([EXPERIMENT_PEPTIDES.select(experiment.peptides)])
+        case "psms.tsv":
+            return column_lines(map(EXPERIMENT_PSMS.select, experiment.psms_by_run()))
+        case "runs.tsv":
+            return column_lines([run_table(experiment)])
+        case "msstats.csv":
+            return msstats_lines(experiment)
+        case "experiment.mzTab":
+            return mztab_lines(experiment)
+        case "report.html":
+            from simtandem_adapter.report.experiment_report import experiment_report
+
+            return [experiment_report(experiment)]
+    return [request.repeating_ini()]
+
+
+class _PsmReader:
+    """Reads one run's accepted PSMs, with the q-values of the whole experiment."""
+
+    def __init__(self, context: Context, quality: list[RunQuality]) -> None:
+        self._context = context
+        self._quality = quality
+        self._key = self._current_key()
+
+    def __call__(self, run: int) -> Columns:
+        context = self._context
+        if self._current_key() != self._key:
+            raise IncompatibleInput(
+                f"A later call has changed {context.folder.path}, so the PSMs of this result are "
+                "no longer there. Call search_experiment again."
+            )
+        hits = stored_hits(context, run)
+        psms = stored_psms(context, run, _PSM_COLUMNS, hits.row[hits.is_accepted])
+        columns: Columns = {name: psms[name] for name in _PSM_COLUMNS}
+        columns["run"] = np.full(len(psms), context.runs[run].name, object)
+        columns["hit"] = hits.number[hits.is_accepted]
+        columns["q_value"] = hits.q_value[hits.is_accepted]
+        columns["peptide_q_value"] = hits.peptide_q_value[hits.is_accepted]
+        if self._quality:
+            columns |= self._quality[run].reporters
+        return columns
+
+    def _current_key(self) -> object:
+        """What the folder's accepted hits follow from."""
+        return self._context.folder.read("tasks/infer").get("key")
