@@ -2,11 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLE := build/example
 
-.PHONY: example test lint generated
+.PHONY: example quick test lint generated
 
 example: $(BIN)/SimTandemAdapter
 	mkdir -p $(EXAMPLE)
 	$(BIN)/python workflows/example.py $(EXAMPLE)
+
+quick: .venv/dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 tests/unit
 
 test: .venv/dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
