@@ -19,6 +19,12 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
 
 
+class Trapped(NamedTuple):
+    psms: int
+    """The accepted ones that only entrapment proteins explain."""
+    true_error: float
+
+
 def counts(field: Field) -> Table:
     rows = []
     for engine in field.engines:
@@ -78,7 +84,8 @@ def memberships(field: Field, of_peptides: bool) -> Counter[tuple[bool, ...]]:
 
 
 def overlaps(field: Field) -> Table:
-    psms, peptides = memberships(field, False), memberships(field, True)
+    psms = memberships(field, False)
+    peptides = memberships(field, True)
     rows = [
         (
             " + ".join(e.label for e, has in zip(field.engines, who, strict=True) if has),
@@ -105,14 +112,16 @@ def disagreements(field: Field) -> Table:
     return Table("Disagreements", note, _header("spectrum", field), rows)
 
 
-def trapped_share(engine: EngineResult, field: Field, level: float) -> tuple[int, float]:
-    """The accepted PSMs that only entrapment proteins explain, and the error that follows."""
-    accepted, prefix = engine.accepted(level), field.options.entrapment_prefix
+def trapped_share(engine: EngineResult, field: Field, level: float) -> Trapped:
+    accepted = engine.accepted(level)
+    prefix = field.options.entrapment_prefix
     trapped = 0
     for match in accepted:
         targets = [name for name in match.hit.accessions if name not in engine.submission.decoys]
-        trapped += bool(targets) and all(name.startswith(prefix) for name in targets)
-    return trapped, trapped * (1 + 1 / field.options.entrapment_ratio) / max(len(accepted), 1)
+        if targets and all(name.startswith(prefix) for name in targets):
+            trapped += 1
+    wrong = trapped * (1 + 1 / field.options.entrapment_ratio)
+    return Trapped(trapped, wrong / max(len(accepted), 1))
 
 
 def entrapment(field: Field) -> Table:

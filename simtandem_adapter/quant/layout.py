@@ -44,3 +44,10 @@ class Layout:
             samples_by_run[assay.run].add(assay.sample)
         numbers: dict[frozenset[int], int] = {}
         return [numbers.setdefault(frozenset(samples), len(numbers)) for samples in samples_by_run]
+
+
+def samples_by_condition(samples: list[Sample]) -> dict[str, list[int]]:
+    members: defaultdict[str, list[int]] = defaultdict(list)
+    for number, sample in enumerate(samples):
+        members[sample.condition].append(number)
+    return dict(members)

@@ -1,6 +1,5 @@
 """An experiment's report: the answer first, then the runs, the samples and the proteins."""
 
-import base64
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.report.charts import rounded
-from simtandem_adapter.report.pages import render
+from simtandem_adapter.report.pages import as_base64, render
 from simtandem_adapter.report.run_charts import across_runs, of_one_run
 from simtandem_adapter.report.sample_charts import of_samples
 from simtandem_adapter.results.experiment import Experiment
@@ -17,14 +16,15 @@ from simtandem_adapter.runtime.arrays import Bools, Floats
 
 _MOST_PEPTIDE_VALUES = 3_000_000
 _STEPS_PER_DOUBLING = 512
+_LOWEST_LOG2 = -16
 
 
 def experiment_report(experiment: Experiment) -> str:
     quantities = experiment.quantities
     data = {
-        "runs": list(across_runs(experiment)),
-        "by_run": [list(of_one_run(experiment, run)) for run in range(len(experiment.runs))],
-        "samples": list(of_samples(quantities)) if quantities else [],
+        "runs": across_runs(experiment),
+        "by_run": [of_one_run(experiment, run) for run in range(len(experiment.runs))],
+        "samples": of_samples(quantities) if quantities else [],
         **_protein_browser(experiment),
     }
     return render(
@@ -84,13 +84,15 @@ def _protein_browser(experiment: Experiment) -> dict[str, Any]:
     return {
         "names": [sample.name for sample in samples],
         "conditions": [sample.condition for sample in samples],
-        "steps": _STEPS_PER_DOUBLING,
+        "steps_per_doubling": _STEPS_PER_DOUBLING,
+        "lowest_log2": _LOWEST_LOG2,
         "proteins": proteins,
         "peptides": peptides,
     }
 
 
-def _packed(values: Floats, flags: Bools | bool = False) -> str:
-    """Two bytes for each: its logarithm, or 0 for none, and the flag in the lowest bit."""
-    steps = np.nan_to_num(np.clip((np.log2(values) + 16) * _STEPS_PER_DOUBLING, 1, 32767).round())
-    return base64.b64encode((steps.astype("<u2") * 2 + flags).astype("<u2").tobytes()).decode()
+def _packed(quantities: Floats, flags: Bools | bool = False) -> str:
+    """Two bytes for each: its logarithm in steps, or 0 for none, and the flag in the lowest bit."""
+    steps = (np.log2(quantities) - _LOWEST_LOG2) * _STEPS_PER_DOUBLING
+    steps = np.nan_to_num(steps.clip(1, 2**15 - 1).round())
+    return as_base64(2 * steps + flags, "<u2")

@@ -1,9 +1,11 @@
 """Filling the pages' templates."""
 
+import base64
 from typing import Any
 
 import jinja2
 
+from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.version import __version__
 
 _HEADINGS = {
@@ -26,10 +28,15 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     pages.filters["heading"] = _heading
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": vars}
     return pages.get_template(template).render(version=__version__, **values)
 
 
 def _heading(column: str) -> str:
     """A table's column in words. Other names, such as a user's for an engine, stay as they are."""
     return _HEADINGS.get(column, column)
+
+
+def as_base64(values: Floats, dtype: str) -> str:
+    """For `unpack` in page.js."""
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()

@@ -1,79 +1,114 @@
 """The charts that answer: were my runs good?"""
 
-from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from simtandem_adapter.report.charts import Chart, chart, series
+from simtandem_adapter.quant.measurements import Curve
+from simtandem_adapter.report.charts import BLACK, BLUE, GREY, ORANGE, Chart, Series
 from simtandem_adapter.results.experiment import Experiment
+from simtandem_adapter.results.run_summaries import MassErrors, RunSummary
 
-_MOST_LINES = 24
+_MOST_FULL_LINES = 24
+_TIME = "retention time (min)"
 
 
-def across_runs(experiment: Experiment) -> Iterator[Chart]:
-    reviews = experiment.runs
-    names, is_marked = (
-        [each.name for each in reviews],
-        [each.grade == "bad" for each in experiment.verdicts],
-    )
-    shares = {
-        "Identification rate": (
-            "identified_share",
+def across_runs(experiment: Experiment) -> list[Chart]:
+    runs = experiment.runs
+    shares = partial(_shares, experiment)
+    charts = [
+        shares(
+            "Identification rate",
             "Of MS2 spectra. A whole-cell digest usually gives 30% or more.",
+            [run.identified_share for run in runs],
         ),
-        "Missed cleavages": (
-            "missed_cleavages",
+        shares(
+            "Missed cleavages",
             "PSMs with at least one. Over 35% points to a poor digestion.",
+            [run.missed_cleavages for run in runs],
         ),
-        "Contaminants": ("contaminants", "PSMs of proteins that are marked as contaminants."),
-        "Labelling efficiency": (
-            "labelled",
+        shares(
+            "Contaminants",
+            "PSMs of proteins that are marked as contaminants.",
+            [run.contaminants for run in runs],
+        ),
+        shares(
+            "Labelling efficiency",
             "Peptide N-termini that carry the tag. It should be above 95%.",
+            [run.labelled for run in runs],
         ),
+        _alignment(experiment),
+    ]
+    return [chart for chart in charts if chart]
+
+
+def of_one_run(experiment: Experiment, run: int) -> list[Chart]:
+    summary = experiment.runs[run]
+    ion_current = experiment.quality[run].chromatogram if experiment.quality else None
+    charts = [_chromatogram(summary, ion_current), _mass_errors(summary)]
+    return [chart for chart in charts if chart]
+
+
+def _shares(experiment: Experiment, title: str, note: str, shares: list[float]) -> Chart | None:
+    percents = 100 * np.array(shares)
+    if len(percents) < 2 or not np.any(percents >= 1):
+        return None
+    is_bad = [verdict.grade == "bad" for verdict in experiment.verdicts]
+    bars = Series.by_name("bars", percents, marked=is_bad)
+    return Chart(title, note, [bars], y_title="%", names=[run.name for run in experiment.runs])
+
+
+def _alignment(experiment: Experiment) -> Chart | None:
+    shifts = {
+        run.name: quality.shifts
+        for run, quality in zip(experiment.runs, experiment.quality, strict=False)
+        if quality.shifts
     }
-    for title, (name, note) in shares.items():
-        values = 100 * np.array([getattr(each, name) for each in reviews])
-        if len(reviews) > 1 and np.any(values >= 1):
-            yield chart(title, note, "", "%", series("bars", values, marked=is_marked), names=names)
-    quality = experiment.quantities.measurements.quality if experiment.quantities else []
-    shifts = [
-        (name, each.shifts) for name, each in zip(names, quality, strict=False) if each.shifts
-    ]
-    step = 1 + len(shifts) // _MOST_LINES
+    if not shifts:
+        return None
+    step = 1 + len(shifts) // _MOST_FULL_LINES  # Many lines need fewer points each.
     lines = [
-        series("line", later[::step], times[::step] / 60, name) for name, (times, later) in shifts
+        Series.of("line", curve.seconds[::step] / 60, curve.values[::step], name)
+        for name, curve in shifts.items()
     ]
-    if lines:
-        spread = np.nanmedian([each.alignment_spread for each in quality])
-        note = (
-            "How much later each run elutes than the common scale. Once aligned, peaks "
-            f"scatter by {spread:.1f} s."
+    spread = np.nanmedian([quality.alignment_spread for quality in experiment.quality])
+    note = (
+        "How much later each run elutes than the common scale. Once aligned, peaks scatter by "
+        f"{spread:.1f} s."
+    )
+    return Chart("Alignment", note, lines, _TIME, "shift (s)")
+
+
+def _chromatogram(run: RunSummary, ion_current: Curve | None) -> Chart | None:
+    edges, spectra = map(np.array, run.search.spectra_over_time)
+    if np.count_nonzero(spectra) < 2:
+        return None
+    minutes = (edges[1:] + edges[:-1]) / 2 / 60
+    layers = [
+        Series.of("area", minutes, spectra, "MS2 spectra", colour=GREY),
+        Series.of("area", minutes, run.identified_over_time, "identified", colour=BLUE),
+    ]
+    if ion_current:
+        scaled = ion_current.values / max(ion_current.values.max(), 1e-30) * spectra.max()
+        layers.append(
+            Series.of(
+                "line", ion_current.seconds / 60, scaled, "MS1 ion current (scaled)", colour=BLACK
+            )
         )
-        yield chart("Alignment", note, "retention time (min)", "shift (s)", *lines)
+    note = f"Of {run.name}. Identifications should follow the spectra over the whole gradient."
+    return Chart("Chromatogram", note, layers, _TIME, "spectra")
 
 
-def of_one_run(experiment: Experiment, run: int) -> Iterator[Chart]:
-    review, quantities = experiment.runs[run], experiment.quantities
-    edges, spectra = map(np.array, review.search.spectra_over_time)
-    minutes = (edges[1:] + edges[:-1]) / 120
-    if np.count_nonzero(spectra) > 1:
-        layers = [
-            series("area", spectra, minutes, "MS2 spectra", colour="#cccccc"),
-            series("area", review.identified_over_time, minutes, "identified", colour="#0072b2"),
-        ]
-        note = "Identifications should follow the spectra over the whole gradient."
-        if quantities and (found := quantities.measurements.quality[run].chromatogram):
-            scaled = found[1] / max(found[1].max(), 1e-30) * spectra.max()
-            layers.append(
-                series("line", scaled, found[0] / 60, "MS1 ion current (scaled)", colour="#1c1c1c")
-            )
-        yield chart("Chromatogram", note, "retention time (min)", "spectra", *layers)
-    seconds, measured, calibrated = review.mass_errors
-    if len(np.unique(seconds)) > 1:
-        layers = [series("points", measured, seconds / 60, "as measured", colour="#d55e00")]
-        if not np.allclose(measured, calibrated):
-            layers.append(
-                series("points", calibrated, seconds / 60, "as calibrated", colour="#0072b2")
-            )
-        note = "Of some accepted PSMs. A slope or a jump is the instrument's drift."
-        yield chart("Precursor mass error", note, "retention time (min)", "error (ppm)", *layers)
+def _mass_errors(run: RunSummary) -> Chart | None:
+    note = f"Of some accepted PSMs of {run.name}. A slope or a jump is the instrument's drift."
+    return drift_chart("Precursor mass error", note, run.mass_errors)
+
+
+def drift_chart(title: str, note: str, errors: MassErrors) -> Chart | None:
+    if len(np.unique(errors.seconds)) < 2:
+        return None
+    minutes = errors.seconds / 60
+    layers = [Series.of("points", minutes, errors.measured, "as measured", colour=ORANGE)]
+    if not np.allclose(errors.measured, errors.calibrated):
+        layers.append(Series.of("points", minutes, errors.calibrated, "as calibrated", colour=BLUE))
+    return Chart(title, note, layers, _TIME, "precursor error (ppm)")

@@ -11,6 +11,7 @@ from simtandem_adapter.engine.candidates.spans import SomMap
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.engine.scoring.hits import Hits
+from simtandem_adapter.fdr.inference import USUAL_FDR
 from simtandem_adapter.peptides.chemistry.enzymes import OWN_RULES, openms_cuts
 from simtandem_adapter.peptides.chemistry.masses import PROTON, Tolerance, error_in_ppm
 from simtandem_adapter.peptides.chemistry.modifications import Modifications
@@ -129,7 +130,8 @@ class Results:
     @cached_property
     def shift_causes(self) -> dict[int, list[Cause]]:
         """By hit, for those with a mass shift."""
-        settings, peptidoforms = self.settings, self.hits.peptidoforms
+        settings = self.settings
+        peptidoforms = self.hits.peptidoforms
         rows = np.flatnonzero(peptidoforms["shift"])
         columns = (
             peptidoforms[name][rows].tolist() for name in ("shift", "mass", "shifted_residue")
@@ -153,7 +155,8 @@ class Results:
     @cached_property
     def indexer_termini(self) -> int:
         """The enzymatic ends that PeptideIndexer may ask for, and still find every hit again."""
-        settings, proteome = self.settings, self.database.proteome
+        settings = self.settings
+        proteome = self.database.proteome
         found = self.confidence.occurrences
         lengths = np.zeros(len(found.offsets) - 1, np.int64)
         lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
@@ -167,8 +170,12 @@ class Results:
         )
         return int(ends.min(initial=asked))
 
-    def accepted(self, level: float = 0.01) -> Bools:
-        return (self.confidence.q_value <= level) & (self.confidence.label != DECOY)
+    def accepted(self, fdr: float = USUAL_FDR) -> Bools:
+        return (self.confidence.q_value <= fdr) & (self.confidence.label != DECOY)
+
+    def identified(self) -> Bools:
+        """The accepted hits, without the co-isolated peptides: at most one for each spectrum."""
+        return self.accepted() & (self.hits.chimeric_rank == 0)
 
     @property
     def best_of_peptides(self) -> Ints:

@@ -1,8 +1,10 @@
 """The HTML pages in headless Chromium."""
 
 import shutil
+import time
 
 import pytest
+from lxml import etree
 
 from tests.helpers import inputs_of, rows_of, run_tool
 from tests.made_experiment import SAMPLES
@@ -40,18 +42,41 @@ def searched(sample, tmp_path_factory):
 
 
 def opened(browser, path):
+    """The page's text, and the number of its charts. It must load without any complaint."""
     browser.get(path.as_uri())
     assert browser.get_log("browser") == []
-    images = browser.execute_script(
-        "return [...document.images].map(i => [i.src.slice(0, 5), i.naturalWidth > 0])"
+    assert not browser.find_elements("tag name", "img")
+    charts = browser.find_elements("css selector", ".chart svg")
+    assert not any("NaN" in chart.get_attribute("innerHTML").split("base64")[0] for chart in charts)
+    return browser.find_element("tag name", "body").text, len(charts)
+
+
+def test_the_keyboard_walks_through_a_table(browser, searched):
+    from selenium.webdriver import ActionChains, Keys
+
+    opened(browser, searched / "a.html")
+    rows = browser.find_elements("css selector", "#psms tbody tr")
+    rows[0].click()
+    ActionChains(browser).send_keys(Keys.TAB, Keys.TAB, Keys.ENTER).perform()
+    assert browser.find_element("css selector", "#psms .chosen") == rows[2]
+
+
+def test_a_chart_is_saved_with_its_title_and_legend(browser, searched, tmp_path):
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
     )
-    assert all(image == ["data:", True] for image in images)
-    return browser.find_element("tag name", "body").text, len(images)
+    opened(browser, searched / "a.html")
+    browser.find_element("css selector", ".chart button").click()
+    deadline = time.monotonic() + 30
+    while not (tmp_path / "Scores.svg").exists() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    texts = set(etree.parse(tmp_path / "Scores.svg").getroot().itertext())
+    assert {"Scores", "targets", "decoys", "top hits"} <= texts
 
 
 def test_the_search_report_finds_a_psm_and_annotates_its_spectrum(browser, searched):
-    text, images = opened(browser, searched / "a.html")
-    assert "of 240 searched spectra" in text and MARKUP in text and images == 6
+    text, charts = opened(browser, searched / "a.html")
+    assert "of 240 searched spectra" in text and MARKUP in text and charts == 6
     assert (
         browser.find_element("id", "suggestion").text == "-variable_modifications 'Oxidation (M)'"
     )
@@ -82,8 +107,8 @@ def test_a_bad_run_stands_out_on_the_experiments_page(browser, searched):
     run_tool(
         "SimTandemCompare -by_run -in a.idXML a.idXML b.idXML -out e.html", labels, cwd=searched
     )
-    text, images = opened(browser, searched / "e.html")
-    assert f"{MARKUP} has 0 PSMs, and the median run 236." in text and images == 4
+    text, charts = opened(browser, searched / "e.html")
+    assert f"{MARKUP}: it has 0 PSMs, and the median run 236." in text and charts == 4
 
 
 def test_the_report_of_a_blank_run_says_so(browser, sample, tmp_path):
@@ -103,8 +128,8 @@ def test_the_comparison_shows_its_plots_and_labels_as_text(browser, searched, en
     run_tool(
         "SimTandemCompare -out c.html -in", "a.idXML " * engines, "-labels", labels, cwd=searched
     )
-    text, images = opened(browser, searched / "c.html")
-    assert f"{MARKUP}{engines - 1}" in text and images == (3 if engines > 1 else 1)
+    text, charts = opened(browser, searched / "c.html")
+    assert f"{MARKUP}{engines - 1}" in text and charts == (3 if engines > 1 else 1)
 
 
 def test_the_spectrum_zooms_and_marks_modifications(browser, searched):
@@ -138,11 +163,8 @@ def test_the_experiments_report_keeps_hostile_text_as_text(browser, experiment, 
         "Emulation.setDeviceMetricsOverride",
         {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False},
     )
-    text, images = opened(browser, tmp_path / "report.html")
-    assert (
-        browser.execute_script("return document.documentElement.scrollWidth") <= width
-        and not images
-    )
+    text, _ = opened(browser, tmp_path / "report.html")
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= width
     assert "All runs look good" in text and "Labelling efficiency" not in text
     for title in (
         "Alignment",

@@ -1,71 +1,131 @@
-const PER_PAGE = 10;
-const { proteins, peptides, names } = data;
-const search = document.getElementById("protein-filter");
-const [proteinValues, peptideValues] = [proteins, peptides].map(({ values }) => new Uint16Array(Uint8Array.from(atob(values), (letter) => letter.charCodeAt(0)).buffer));
-const searchTexts = proteins.proteins.map((accessions, n) => `${proteins.genes[n]} ${accessions} ${proteins.description[n]}`.toLowerCase());
-const hasGenes = proteins.genes.some(Boolean);
-if (!hasGenes) document.querySelector("#proteins th").remove();
-let [found, first, chosen] = [[], 0, 0];
+// The experiment's proteins, and the quantities and peptides of the chosen one.
 
-// Each value is its logarithm in steps, or 0 for none. Its lowest bit says that it was identified.
-function valuesOf(packed, row) {
-  return [...packed.subarray(row * names.length, (row + 1) * names.length)].map((code) => ({ value: code > 1 ? +(2 ** ((code >> 1) / data.steps - 16)).toPrecision(3) : null, isIdentified: code % 2 }));
+const { proteins, peptides, names: samples } = data;
+const proteinCodes = unpack(proteins.values, Uint16Array);
+const peptideCodes = unpack(peptides.values, Uint16Array);
+const hasGenes = proteins.genes.some(Boolean);
+const searchTexts = proteins.proteins.map((accessions, row) =>
+  `${proteins.genes[row]} ${accessions} ${proteins.description[row]}`.toLowerCase(),
+);
+const LONGEST_CELL = 120;
+
+// A code is a logarithm in steps, or 0 for none. Its lowest bit says that it was identified.
+function decoded(code) {
+  const log2 = (code >> 1) / data.steps_per_doubling + data.lowest_log2;
+  const quantity = code > 1 ? Number((2 ** log2).toPrecision(3)) : null;
+  return { quantity, isIdentified: code % 2 === 1 };
 }
 
-function showProtein() {
-  const title = chosen === undefined ? "" : proteins.genes[chosen] || proteins.proteins[chosen];
-  const values = title ? valuesOf(proteinValues, chosen).map(({ value }) => value) : [];
-  const conditions = [...new Set(data.conditions)];
-  const groups = conditions.length < names.length ? conditions : [""];
-  const series = groups.map((name) => {
-    const x = [...names.keys()].filter((n) => !name || data.conditions[n] === name);
-    return { kind: "bars", name, x, y: x.map((n) => values[n]) };
-  });
-  const chart = { title: shortened(title, 60), note: "Its quantity in each sample. No bar means that it was not measured.", x: "", y: "quantity", names, series };
-  showCharts("protein-chart", values.some(Boolean) ? [chart] : []);
+function valuesOf(codes, row) {
+  return [...codes.subarray(row * samples.length, (row + 1) * samples.length)].map(decoded);
+}
 
-  const [head, body] = document.getElementById("peptides").children;
-  const rows = [...peptides.group.keys()].filter((row) => peptides.group[row] === chosen).sort((a, b) => peptides.start[a] - peptides.start[b]);
+function nameOf(protein) {
+  return proteins.genes[protein] || proteins.proteins[protein];
+}
+
+function quantityCharts(protein) {
+  const quantities = valuesOf(proteinCodes, protein).map(({ quantity }) => quantity);
+  if (!quantities.some(Boolean)) {
+    return [];
+  }
+  const conditions = [...new Set(data.conditions)];
+  const hasReplicates = conditions.length < samples.length;
+  const series = (hasReplicates ? conditions : [""]).map((name) => {
+    const x = [...samples.keys()].filter((n) => !hasReplicates || data.conditions[n] === name);
+    return { kind: "bars", name, x, y: x.map((n) => quantities[n]) };
+  });
+  const note = "Its quantity in each sample. No bar means that it was not measured.";
+  const title = shortened(nameOf(protein), 60);
+  return [{ title, note, series, x_title: "", y_title: "quantity", names: samples }];
+}
+
+function peptideNote(protein, rows) {
+  const note = `The peptides of ${nameOf(protein)}.`;
+  if (samples.length && !peptideCodes.length) {
+    return `${note} Their quantities are in peptides.tsv.`;
+  }
+  const values = rows.flatMap((row) => valuesOf(peptideCodes, row));
+  if (values.some(({ quantity, isIdentified }) => quantity && !isIdentified)) {
+    return `${note} Values in italics come from match between runs.`;
+  }
+  return note;
+}
+
+function addPeptide(body, row) {
+  const line = addElement(body, "tr");
+  const qValue = peptides.q_value[row];
+  addElement(line, "td", peptides.peptide[row], "name");
+  addElement(line, "td", peptides.start[row], "number");
+  addElement(line, "td", peptides.psms[row], "number");
+  addElement(line, "td", qValue ? qValue.toExponential(0) : "0", "number");
+  for (const { quantity, isIdentified } of valuesOf(peptideCodes, row)) {
+    const className = isIdentified ? "number" : "number transferred";
+    addElement(line, "td", quantity ? inDigits(quantity) : "", className);
+  }
+}
+
+function showProtein(protein) {
+  const [head, body] = byId("peptides").children;
   head.replaceChildren();
   body.replaceChildren();
-  const hasTransfers = rows.some((row) => valuesOf(peptideValues, row).some(({ value, isIdentified }) => value && !isIdentified));
-  const more = peptideValues.length ? (hasTransfers ? " Values in italics come from match between runs." : "") : names.length ? " Their quantities are in peptides.tsv." : "";
-  document.getElementById("peptide-note").textContent = title && `The peptides of ${title}.${more}`;
-  const heading = element(head, "tr");
-  for (const name of title ? ["Peptide", "Start", "PSMs", "q-value", ...(peptideValues.length ? names : [])] : []) element(heading, "th", name, heading.children.length ? "number" : "");
-  for (const row of rows) {
-    const line = element(body, "tr");
-    element(line, "td", peptides.peptide[row], "name");
-    for (const value of [peptides.start[row], peptides.psms[row], peptides.q_value[row].toExponential(0).replace("0e+0", "0")]) element(line, "td", value, "number");
-    for (const { value, isIdentified } of valuesOf(peptideValues, row)) element(line, "td", value ? inDigits(value) : "", isIdentified ? "number" : "number transferred");
+  if (protein === undefined) {
+    showCharts("protein-chart", []);
+    byId("peptide-note").textContent = "";
+    return;
   }
+  showCharts("protein-chart", quantityCharts(protein));
+  const rows = [...peptides.group.keys()].filter((row) => peptides.group[row] === protein);
+  rows.sort((a, b) => peptides.start[a] - peptides.start[b]);
+  byId("peptide-note").textContent = peptideNote(protein, rows);
+  const heading = addElement(head, "tr");
+  addElement(heading, "th", "Peptide");
+  for (const name of ["Start", "PSMs", "q-value", ...(peptideCodes.length ? samples : [])]) {
+    addElement(heading, "th", name, "number");
+  }
+  rows.forEach((row) => addPeptide(body, row));
 }
 
-function showProteins() {
-  const body = document.querySelector("#proteins tbody");
-  body.replaceChildren();
-  for (const row of found.slice(first, first + PER_PAGE)) {
-    const line = element(body, "tr", "", row === chosen ? "chosen" : "");
-    for (const text of [...(hasGenes ? [proteins.genes[row]] : []), proteins.proteins[row], (proteins.contaminant[row] ? "Contaminant. " : "") + proteins.description[row]]) element(line, "td", text.length > 120 ? `${text.slice(0, 119)}…` : text, "name");
-    for (const name of ["peptides", "psms"]) element(line, "td", inDigits(proteins[name][row]), "number");
-    element(line, "td", proteins.coverage[row].toFixed(1), "number");
-    line.tabIndex = 0;
-    line.onclick = () => { chosen = row; showProteins(); };
-    line.onkeydown = (event) => event.key === "Enter" && line.click();
+function fillProtein(line, row) {
+  const warning = proteins.contaminant[row] ? "Contaminant. " : "";
+  const texts = [proteins.proteins[row], warning + proteins.description[row]];
+  if (hasGenes) {
+    texts.unshift(proteins.genes[row]);
   }
-  const range = `${first + 1} to ${first + body.children.length} of ${inDigits(found.length)}`;
-  document.getElementById("position").textContent = found.length ? `${range}. Click a row for its peptides.` : "No protein matches.";
-  document.getElementById("previous").disabled = first === 0;
-  document.getElementById("next").disabled = first + PER_PAGE >= found.length;
-  showProtein();
+  for (const text of texts) {
+    const shown = text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL - 1)}…` : text;
+    addElement(line, "td", shown, "name");
+  }
+  addElement(line, "td", inDigits(proteins.peptides[row]), "number");
+  addElement(line, "td", inDigits(proteins.psms[row]), "number");
+  addElement(line, "td", proteins.coverage[row].toFixed(1), "number");
 }
 
-(search.oninput = () => {
-  const wanted = search.value.trim().toLowerCase();
-  const isGene = (row) => wanted !== "" && proteins.genes[row].toLowerCase().split(" ").includes(wanted);
-  found = [...searchTexts.keys()].filter((row) => searchTexts[row].includes(wanted)).sort((a, b) => isGene(b) - isGene(a));
-  [first, chosen] = [0, found[0]];
-  showProteins();
-})();
-document.getElementById("previous").onclick = () => { first -= PER_PAGE; showProteins(); };
-document.getElementById("next").onclick = () => { first += PER_PAGE; showProteins(); };
+const proteinTable = new PagedTable({
+  id: "proteins",
+  perPage: 10,
+  fill: fillProtein,
+  describe: (range) => (range ? `${range}. Click a row for its peptides.` : "No protein matches."),
+  onChoose(row) {
+    proteinTable.mark(row);
+    showProtein(row);
+  },
+});
+
+// A gene of exactly that name comes first.
+function filterProteins() {
+  const wanted = byId("protein-filter").value.trim().toLowerCase();
+  const isGene = (row) => proteins.genes[row].toLowerCase().split(" ").includes(wanted);
+  const rows = [...searchTexts.keys()].filter((row) => searchTexts[row].includes(wanted));
+  if (wanted) {
+    rows.sort((a, b) => Number(isGene(b)) - Number(isGene(a)));
+  }
+  proteinTable.show(rows, rows[0]);
+  showProtein(rows[0]);
+}
+
+if (!hasGenes) {
+  document.querySelector("#proteins th").remove();
+}
+byId("protein-filter").addEventListener("input", filterProteins);
+filterProteins();

@@ -1,36 +1,35 @@
-const GROUPS_PER_PAGE = 10;
-const groupFilter = document.getElementById("protein-filter");
-let [groups, firstGroup] = [data.groups, 0];
+// One run's protein groups. The chosen one narrows the table of PSMs.
 
-function showGroups() {
-  const lines = groups.slice(firstGroup, firstGroup + GROUPS_PER_PAGE).map((group) => {
-    const line = document.createElement("tr");
-    for (const value of group.slice(0, 6)) {
-      Object.assign(line.insertCell(), { textContent: value, className: typeof value === "number" ? "number" : "" });
-    }
-    line.lastChild.style.background = `linear-gradient(to right, #b9dcf2 ${group[5]}%, transparent 0)`;
-    line.classList.toggle("chosen", group === chosenGroup);
-    line.tabIndex = 0;
-    line.onclick = () => {
-      [chosenGroup, filter.value] = [group === chosenGroup ? null : group, ""];
-      showGroups();
-      select();
-    };
-    line.onkeydown = (event) => event.key === "Enter" && line.click();
-    return line;
-  });
-  document.querySelector("#proteins tbody").replaceChildren(...lines);
-  const range = `${firstGroup + 1} to ${firstGroup + lines.length} of ${groups.length.toLocaleString("en")}`;
-  document.getElementById("protein-position").textContent = groups.length ? `${range}. Click a row for its PSMs, and again for all.` : "No protein matches.";
-  document.getElementById("previous-proteins").disabled = firstGroup === 0;
-  document.getElementById("next-proteins").disabled = firstGroup + GROUPS_PER_PAGE >= groups.length;
+function fillGroup(line, group) {
+  addElement(line, "td", group.proteins);
+  addElement(line, "td", group.about);
+  for (const value of [group.q_value, group.peptides, group.psms]) {
+    addElement(line, "td", value, "number");
+  }
+  const coverage = addElement(line, "td", group.coverage, "number");
+  const bar = `linear-gradient(to right, #b9dcf2 ${group.coverage}%, transparent 0)`;
+  coverage.style.background = bar;
 }
 
-groupFilter.oninput = () => {
-  const wanted = groupFilter.value.trim().toLowerCase();
-  [groups, firstGroup] = [data.groups.filter((group) => `${group[0]} ${group[1]}`.toLowerCase().includes(wanted)), 0];
-  showGroups();
-};
-document.getElementById("previous-proteins").onclick = () => { firstGroup -= GROUPS_PER_PAGE; showGroups(); };
-document.getElementById("next-proteins").onclick = () => { firstGroup += GROUPS_PER_PAGE; showGroups(); };
-showGroups();
+const groupTable = new PagedTable({
+  id: "proteins",
+  perPage: 10,
+  fill: fillGroup,
+  describe: (range) =>
+    range ? `${range}. Click a row for its PSMs, and again for all.` : "No protein matches.",
+  onChoose(group) {
+    chosenGroup = group === chosenGroup ? null : group;
+    groupTable.mark(chosenGroup);
+    byId("filter").value = "";
+    filterPsms();
+  },
+});
+
+function filterGroups() {
+  const wanted = byId("protein-filter").value.trim().toLowerCase();
+  const matches = (group) => `${group.proteins} ${group.about}`.toLowerCase().includes(wanted);
+  groupTable.show(data.groups.filter(matches), chosenGroup);
+}
+
+byId("protein-filter").addEventListener("input", filterGroups);
+filterGroups();

@@ -1,70 +1,114 @@
-const PAGE = 15;
-const columns = data.columns;
-const HEADINGS = { spectrum: "spectrum", peptide: "peptide", charge: "charge", minutes: "time (min)", mz: "m/z", error: "error (ppm)", score: "score", e_value: "E-value", q_value: "q-value", shift: "shift", cause: "explanation", proteins: "proteins" };
-const shown = Object.keys(HEADINGS).filter((name) => (["shift", "cause"].includes(name) ? columns.shift.some(Boolean) : columns[name].some((value) => value !== null)));
-const [filter, onlyAccepted] = ["filter", "accepted"].map((id) => document.getElementById(id));
-const order = [...columns.peptide.keys()];
-let [rows, first, chosen, sorting, texts, chosenGroup] = [order, 0, order[0], "", null, null];
+// One run's PSMs. The chosen one is shown in its spectrum.
 
-function cell(tag, name, text) {
-  const element = document.createElement(tag);
-  element.textContent = text;
-  if (typeof columns[name][0] !== "string") element.className = "number";
-  return element;
+const { columns } = data;
+const HEADINGS = {
+  spectrum: "spectrum",
+  peptide: "peptide",
+  charge: "charge",
+  minutes: "time (min)",
+  mz: "m/z",
+  error: "error (ppm)",
+  score: "score",
+  e_value: "E-value",
+  q_value: "q-value",
+  shift: "shift",
+  cause: "explanation",
+  proteins: "proteins",
+};
+const MODIFICATION = /\((?:[^()]|\([^()]*\))*\)/g;
+const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+const shownColumns = Object.keys(HEADINGS).filter(hasSomethingToShow);
+const rowOrder = [...columns.peptide.keys()];
+let ascendingColumn = "";
+let searchTexts = null;
+let chosenGroup = null;
+
+function hasSomethingToShow(name) {
+  if (name === "shift" || name === "cause") {
+    return columns.shift.some(Boolean);
+  }
+  return columns[name].some((value) => value !== null);
+}
+
+function isText(name) {
+  return typeof columns[name][0] === "string";
 }
 
 function written(value) {
-  return typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(1) : value ?? "";
+  const isTiny = typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3;
+  return isTiny ? value.toExponential(1) : (value ?? "");
 }
 
-function show() {
-  const lines = rows.slice(first, first + PAGE).map((row) => {
-    const line = document.createElement("tr");
-    line.append(...shown.map((name) => cell("td", name, written(columns[name][row]))));
-    line.classList.toggle("decoy", columns.decoy[row] === 1);
-    line.classList.toggle("chosen", row === chosen);
-    line.tabIndex = 0;
-    line.onclick = () => { chosen = row; show(); };
-    line.onkeydown = (event) => event.key === "Enter" && line.click();
-    return line;
-  });
-  document.querySelector("#psms tbody").replaceChildren(...lines);
-  const range = `${first + 1} to ${first + lines.length} of ${rows.length.toLocaleString("en")}${chosenGroup ? ` for ${chosenGroup[0]}` : ""}`;
-  document.getElementById("position").textContent = rows.length ? `${range}. Click a row for its spectrum.` : "No PSM matches.";
-  document.getElementById("previous").disabled = first === 0;
-  document.getElementById("next").disabled = first + PAGE >= rows.length;
-  drawSpectrum(chosen);
+function fillPsm(line, row) {
+  for (const name of shownColumns) {
+    addElement(line, "td", written(columns[name][row]), isText(name) ? "" : "number");
+  }
+  line.classList.toggle("decoy", columns.decoy[row] === 1);
 }
+
+function describePsms(range) {
+  if (!range) {
+    return "No PSM matches.";
+  }
+  const ofGroup = chosenGroup ? ` for ${chosenGroup.proteins}` : "";
+  return `${range}${ofGroup}. Click a row for its spectrum.`;
+}
+
+const psmTable = new PagedTable({
+  id: "psms",
+  perPage: 15,
+  fill: fillPsm,
+  describe: describePsms,
+  onChoose(row) {
+    psmTable.mark(row);
+    showSpectrum(row);
+  },
+});
 
 function searchText(row) {
-  const bare = columns.peptide[row].replace(/\((?:[^()]|\([^()]*\))*\)/g, "");
-  return [bare, ...["peptide", "proteins", "spectrum", "title", "cause"].map((name) => columns[name][row])].join("\n").toLowerCase();
+  const unmodified = columns.peptide[row].replace(MODIFICATION, "");
+  const searched = ["peptide", "proteins", "spectrum", "title", "cause"];
+  return [unmodified, ...searched.map((name) => columns[name][row])].join("\n").toLowerCase();
 }
 
-function select() {
-  const wanted = filter.value.trim().toLowerCase();
-  if (wanted) texts ??= columns.peptide.map((_, row) => searchText(row));
-  const passes = (row) => !columns.decoy[row] && columns.q_value[row] !== null && columns.q_value[row] <= 0.01;
-  const ofGroup = chosenGroup && new Set(chosenGroup[6]);
-  rows = order.filter((row) => (!ofGroup || ofGroup.has(row)) && (!wanted || texts[row].includes(wanted)) && (!onlyAccepted.checked || passes(row)));
-  [first, chosen] = [0, rows[0]];
-  show();
+function isAccepted(row) {
+  return !columns.decoy[row] && columns.q_value[row] !== null && columns.q_value[row] <= 0.01;
 }
 
+function filterPsms() {
+  let rows = rowOrder;
+  if (chosenGroup) {
+    const rowsOfGroup = new Set(chosenGroup.rows);
+    rows = rows.filter((row) => rowsOfGroup.has(row));
+  }
+  const wanted = byId("filter").value.trim().toLowerCase();
+  if (wanted) {
+    searchTexts ??= columns.peptide.map((_, row) => searchText(row));
+    rows = rows.filter((row) => searchTexts[row].includes(wanted));
+  }
+  if (byId("accepted").checked) {
+    rows = rows.filter(isAccepted);
+  }
+  psmTable.show(rows, rows[0]);
+  showSpectrum(rows[0]);
+}
+
+// A second click on a heading turns the order round.
 function sortBy(name) {
-  const sign = sorting === name ? -1 : 1;
+  const direction = ascendingColumn === name ? -1 : 1;
   const values = columns[name];
-  order.sort((a, b) => sign * ((values[a] > values[b]) - (values[a] < values[b])));
-  sorting = sign > 0 ? name : "";
-  select();
+  const compare = isText(name) ? inNaturalOrder : (a, b) => a - b;
+  rowOrder.sort((a, b) => direction * compare(values[a], values[b]));
+  ascendingColumn = direction > 0 ? name : "";
+  filterPsms();
 }
 
-for (const name of shown) {
-  const heading = cell("th", name, HEADINGS[name]);
-  heading.onclick = () => sortBy(name);
-  document.querySelector("#psms thead tr").append(heading);
+for (const name of shownColumns) {
+  const headings = document.querySelector("#psms thead tr");
+  const heading = addElement(headings, "th", HEADINGS[name], isText(name) ? "" : "number");
+  heading.addEventListener("click", () => sortBy(name));
 }
-filter.oninput = onlyAccepted.onchange = select;
-document.getElementById("previous").onclick = () => { first -= PAGE; show(); };
-document.getElementById("next").onclick = () => { first += PAGE; show(); };
-show();
+byId("filter").addEventListener("input", filterPsms);
+byId("accepted").addEventListener("change", filterPsms);
+filterPsms();
