@@ -45,7 +45,8 @@ class Case:
 
 
 def _case(name: str, database: str, precursor: str, fragment: str, **more: Any) -> Case:
-    (wide, wide_unit), (fine, fine_unit) = precursor.split(), fragment.split()
+    wide, wide_unit = precursor.split()
+    fine, fine_unit = fragment.split()
     settings = Settings(
         precursor_mass_tolerance=float(wide),
         precursor_error_units=wide_unit,

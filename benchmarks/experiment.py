@@ -28,7 +28,8 @@ def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> tup
 
 
 def figures(mixture: Mixture, results: Path) -> dict[str, str]:
-    truth, half = json.loads((mixture.folder() / "truth.json").read_text()), mixture.runs // 2
+    truth = json.loads((mixture.folder() / "truth.json").read_text())
+    half = mixture.runs // 2
     columns = [f"quantity:{name}" for name in mixture.samples]
     proteins, peptides = (pd.read_table(results / f"{n}.tsv") for n in ("proteins", "peptides"))
     groups = [[truth["proteins"].get(a, -1) for a in each.split(";")] for each in proteins.proteins]
@@ -37,7 +38,8 @@ def figures(mixture: Mixture, results: Path) -> dict[str, str]:
     sequences = peptides.groupby(peptides.peptide.map(plain_sequence)).ratio.first()
 
     is_whole = proteins[columns].notna().all(axis=1).to_numpy() & (ratio > 0)
-    logs, expected = np.log2(proteins[columns].to_numpy()[is_whole]), np.log2(ratio[is_whole])
+    logs = np.log2(proteins[columns].to_numpy()[is_whole])
+    expected = np.log2(ratio[is_whole])
     logs -= logs.mean(axis=1, keepdims=True)
     error = logs[:, half:].mean(axis=1) - logs[:, :half].mean(axis=1) - expected
     absent = peptides[(peptides.ratio == 0) & peptides[columns[:half]].notna().any(axis=1)]

@@ -19,7 +19,8 @@ from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.observer import Observer
 
 _PROTEINS = 300
-_ROOTS, _POWERS = (1, 2, 5, 10, 30, 50), (1, 2, 4, 8, 16)
+_ROOTS = (1, 2, 5, 10, 30, 50)
+_POWERS = (1, 2, 4, 8, 16)
 _TOLERANCE = Tolerance.of(0.5, "Da")
 
 
@@ -27,7 +28,8 @@ def small_case() -> tuple[Case, dict[str, str]]:
     """E. coli against a few hundred proteins, and the identifiable spectra's peptides."""
     whole = CASES["ecoli"].using(missed_cleavages=1, variable_modifications=())
     sure = list(filter(is_accepted, whole.search().psms))
-    present, proteins = {name for psm in sure for name in psm.proteins}, targets_of("ecoli")
+    present = {name for psm in sure for name in psm.proteins}
+    proteins = targets_of("ecoli")
     random.Random(1).shuffle(proteins)
     proteins.sort(key=lambda protein: protein[0] not in present)
     case = replace(whole, database_source=write_fasta(proteins[:_PROTEINS], cached("few.fasta")))
@@ -49,7 +51,9 @@ def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
         table, space, _TOLERANCE, WORKERS
     )
     found = chooser.select(queries, query_peaks)
-    names, survivors, compared = _names(table), 0, found.comparisons
+    names = _names(table)
+    survivors = 0
+    compared = found.comparisons
     for query, spectrum in enumerate(queries.spectrum):
         spans = found.spans[found.offsets[query] : found.offsets[query + 1]]
         rows = {row for span in spans for row in range(span["first"], span["last"])}
@@ -77,7 +81,8 @@ def side_by_side(case: Case, truth: dict[str, str], folder: Path) -> None:
         for name in ("none", "fragment_index", "mtree", "som")
     }
     filters["precursor (10 ppm)"] = case.using(search_mode="closed")
-    rows, scan = [], {}
+    rows = []
+    scan = {}
     for name, each in filters.items():
         simtandem(each, folder)  # Compiles.
         outcome = simtandem(each, folder)
@@ -95,7 +100,8 @@ def side_by_side(case: Case, truth: dict[str, str], folder: Path) -> None:
 def triangles(case: Case) -> None:
     rows = []
     for root in _ROOTS:
-        plan, table = Plan(case.using(distance_root=root).settings), _table(case)
+        plan = Plan(case.using(distance_root=root).settings)
+        table = _table(case)
         distance = plan.distance("hausdorff", _TOLERANCE)
         library = build_library(table, plan.space.arrays(table.letters), distance)
         triplets = sample_triplets(library, distance.formula)

@@ -27,7 +27,9 @@ from simtandem_adapter.runtime.arrays import Floats, evenly_spaced, offsets_of
 
 _ROUNDS = 3
 _PEPTIDES_PER_SET = 300
-_SHARED_RIDGE, _KIND_RIDGE, _SWEEPS = 8.0, 12.0, 6
+_SHARED_RIDGE = 8.0
+_KIND_RIDGE = 12.0
+_SWEEPS = 6
 _START = {  # Each feature's weight before the fit, and how far it may plausibly move.
     "ions_found": (0.6, 0.3),
     "ions_expected": (0.5, 0.3),
@@ -99,7 +101,9 @@ def _fit_ions(
     """From all sets first, then for each kind from its own."""
     seen = Observations.join(training)
     kinds = np.repeat([each.kind for each in sets], [len(each.ions) for each in training])
-    used, reached, fit_weights = seen.fold != without, model.reached, ion_learning.fit_weights
+    used = seen.fold != without
+    reached = model.reached
+    fit_weights = ion_learning.fit_weights
     shared = fit_weights(seen, used, reached, untrained_weights(), _SHARED_RIDGE, _SWEEPS)
     return {
         kind: fit_weights(seen, used & (kinds == kind), reached, shared, _KIND_RIDGE, _SWEEPS)
@@ -120,7 +124,8 @@ def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str
         np.vstack([competition.design for competition in competitions]),
         np.concatenate([competition.is_decoy for competition in competitions]),
     )
-    count, prior = len(odds.FEATURES), _PRIOR.copy()
+    count = len(odds.FEATURES)
+    prior = _PRIOR.copy()
     share = weights[KINDS[0]].null[0]
     prior[count] -= share  # The competition fits the change of chance's share.
     fitted = fit_competition(pooled, prior, _SCALE)

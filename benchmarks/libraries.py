@@ -70,7 +70,8 @@ def _folds(peptidoforms: Records, residues: Ints) -> Ints:
 
 def library_spectra() -> list[LibrarySpectrum]:
     """One for each precursor and style: the mean of its spectra."""
-    folder, found = DATA / "training/intensities", defaultdict(list)
+    folder = DATA / "training/intensities"
+    found = defaultdict(list)
     sources = [(WHOLE, _maxquant(folder / "maxquant_msms.txt.gz"))]
     sources += [(WHOLE, _plabel(path)) for path in sorted(folder.glob("*.plabel.gz"))]
     for path in sorted([*folder.glob("*.zip"), *folder.glob("*.json.gz")]):

@@ -65,7 +65,8 @@ def prepare(folder: Path) -> int:
 
 
 def main(folder: Path) -> None:
-    peptides, strategies = prepare(folder), ("raw", "shift")
+    peptides = prepare(folder)
+    strategies = ("raw", "shift")
     for strategy in strategies:
         files = ["-in", "baits.mgf", "-database", "peptides.fasta", "-out", f"{strategy}.idXML"]
         measure(

@@ -31,8 +31,14 @@ from simtandem_adapter.runtime.arrays import Floats, Ints
 _PARTS = (("human", 0.6, 1.0), ("yeast", 0.2, 2.0), ("erwinia", 0.1, 0.25), ("erwinia", 0.1, 0.0))
 _MASSES = RESIDUE_MASSES | {"C": RESIDUE_MASSES["C"] + 57.021464}
 _RETENTION = dict(zip("KHRNGSQDETCPAYVMILFW", np.linspace(-1.2, 3.2, 20) ** 2, strict=True))
-_CYCLE, _TOP, _EXCLUSION, _HALF_WINDOW = 1.5, 15, 20.0, 0.8
-_SIGMA, _DRIFT, _PPM, _LIMIT = 4.0, 30.0, 2.0, 1e4
+_CYCLE = 1.5
+_TOP = 15
+_EXCLUSION = 20.0
+_HALF_WINDOW = 0.8
+_SIGMA = 4.0
+_DRIFT = 30.0
+_PPM = 2.0
+_LIMIT = 1e4
 
 
 class Eluting(NamedTuple):
@@ -76,13 +82,15 @@ class Mixture:
         return home
 
     def _digest(self, chance: np.random.Generator) -> tuple[dict[str, float], dict[str, Floats]]:
-        ratios, amounts = dict[str, float](), Counter[str]()
+        ratios = dict[str, float]()
+        amounts = Counter[str]()
         for database, share, ratio in _PARTS:
             left = [(a, s) for a, s in targets_of(database) if a not in ratios and len(s) < 1500]
             if database == "yeast":  # Its file holds human contaminants too.
                 left = [entry for entry in left if entry[0].startswith("Y")]
             for n in chance.choice(len(left), int(share * self.proteins), replace=False):
-                ratios[left[n][0]], amount = ratio, 10 ** chance.normal(0, 0.8)
+                ratios[left[n][0]] = ratio
+                amount = 10 ** chance.normal(0, 0.8)
                 cut = re.split("(?<=[KR])(?!P)", left[n][1])
                 missed = ["".join(cut[at : at + 2]) for at in range(len(cut) - 1)]
                 for peptide in cut + [each for each in missed if chance.random() < 0.12]:
@@ -91,7 +99,8 @@ class Mixture:
         return ratios, dict(amounts)
 
     def _eluting(self, amounts: dict[str, Floats], chance: np.random.Generator) -> Eluting:
-        heights, peptides = list(amounts.values()), list(amounts)
+        heights = list(amounts.values())
+        peptides = list(amounts)
         for n in chance.choice(len(peptides), 2 * len(peptides) // 3):
             peptides.append(
                 "".join(chance.choice([*STANDARD_RESIDUES], len(peptides[n]) - 1)) + "R"
@@ -104,7 +113,8 @@ class Mixture:
         triple = 1 / (1 + np.exp((1900 - mass + chance.normal(0, 250, len(mass))) / 100))
         shares = np.column_stack([1 - triple, triple])
         of, column = np.nonzero(shares > 0.15)
-        charge, steps = column + 2, np.arange(4)
+        charge = column + 2
+        steps = np.arange(4)
         pattern = (FIRST_ISOTOPE_PER_DA * mass[of, None]) ** steps / (1, 1, 2, 6)
         return Eluting(
             [peptides[n] for n in of],
@@ -120,7 +130,8 @@ class Mixture:
         self, ions: Eluting, condition: int, chance: np.random.Generator
     ) -> Iterator[pyopenms.MSSpectrum]:
         """With the run's own loading, and its drifts of time and mass."""
-        end, count = self.minutes * 60, len(ions.charge)
+        end = self.minutes * 60
+        count = len(ions.charge)
         knots = np.linspace(0, end, 6)
         late, bias = chance.uniform(-1, 1, (2, 6)) * [[_DRIFT * self.minutes / 30], [2 * _PPM]]
         _, peptide = np.unique(ions.apex, return_inverse=True)
@@ -129,10 +140,12 @@ class Mixture:
         height *= chance.lognormal(0, 0.1, count)
         free_from = np.zeros(count)
         for now in np.arange(0, end, _CYCLE):
-            error, since = np.interp(now, knots, bias), (now - apex) / ions.sigma
+            error = np.interp(now, knots, bias)
+            since = (now - apex) / ions.sigma
             live = np.flatnonzero((since > -4) & (since < 6))
             shape = np.exp(-0.5 * np.minimum(since[live], since[live] / 1.5) ** 2)
-            mz, signal = ions.isotopes[live], (height[live] * shape)[:, None] * ions.pattern[live]
+            mz = ions.isotopes[live]
+            signal = (height[live] * shape)[:, None] * ions.pattern[live]
             yield _scan(now, _detected(mz.ravel(), signal.ravel(), _LIMIT, 300, error, chance))
             appeal = signal[:, 0] * chance.lognormal(0, 0.3, len(live)) * (free_from[live] < now)
             for turn, pick in enumerate(np.argsort(-appeal)[: min(_TOP, np.sum(appeal > _LIMIT))]):
@@ -176,7 +189,8 @@ def _detected(
     mz = np.append(mz, chance.uniform(150 if limit < _LIMIT else 350, 1500, noise))
     signal = np.append(signal, limit * chance.lognormal(0.3, 0.4, noise))
     signal = signal * chance.lognormal(0, 0.05, len(mz)) + chance.normal(0, limit / 5, len(mz))
-    mz, signal = mz[signal > limit], signal[signal > limit]
+    mz = mz[signal > limit]
+    signal = signal[signal > limit]
     mz = mz * (1 + 1e-6 * chance.normal(ppm, _PPM * (0.5 + np.sqrt(limit / signal))))
     mz, signal = np.sort(mz), signal[mz.argsort()]
     peak = np.cumsum(np.diff(mz, prepend=mz[0]) > 12e-6 * mz)
@@ -201,7 +215,8 @@ def _scan(seconds: float, peaks: Floats, mz: float = 0, charge: int = 0) -> pyop
 
 
 def _store(scans: Iterator[pyopenms.MSSpectrum], path: Path) -> None:
-    run, file = pyopenms.MSExperiment(), pyopenms.MzMLFile()
+    run = pyopenms.MSExperiment()
+    file = pyopenms.MzMLFile()
     for number, scan in enumerate(scans, 1):
         scan.setNativeID(f"scan={number}")
         run.addSpectrum(scan)

@@ -57,7 +57,8 @@ Truths = dict[str, list[str]]
 
 def neuropeptides(site: str, most_missed: int) -> Proteins:
     """The prohormones, cut at `site` and trimmed of it as carboxypeptidases do."""
-    wanted, found = {f"{name}_HUMAN" for name in _PROHORMONES.split()}, {}
+    wanted = {f"{name}_HUMAN" for name in _PROHORMONES.split()}
+    found = {}
     for accession, sequence in targets_of("human"):
         parts = re.split(f"({site})", sequence) if accession.rpartition("|")[2] in wanted else []
         for first, missed in product(range(0, len(parts), 2), range(most_missed + 1)):
@@ -100,7 +101,8 @@ def _shares(found: list[Found], truths: Truths) -> str:
 
 
 def scenarios(database: Path, folder: Path) -> None:
-    engines, rows = _engines(folder), []
+    engines = _engines(folder)
+    rows = []
     for name, (scenario, changes) in SCENARIOS.items():
         spectra, truths = simulated(database, folder, "-scenario", scenario)
         case = Case(name, spectra, database, SETTINGS).using(**changes)
@@ -111,7 +113,8 @@ def scenarios(database: Path, folder: Path) -> None:
 
 def chimeras(folder: Path) -> None:
     """Five peptides of one mass take a larger database, so single basic residues are cut too."""
-    database, rows = write_fasta(neuropeptides("[KR]+", 3), folder / "many.fasta"), []
+    database = write_fasta(neuropeptides("[KR]+", 3), folder / "many.fasta")
+    rows = []
     for size in range(2, 6):
         spectra, truths = simulated(database, folder, "-chimeric", size, "-charges", "1:1")
         found = _ours(Case("", spectra, database, SETTINGS).using(chimeric=size))
@@ -121,9 +124,11 @@ def chimeras(folder: Path) -> None:
 
 def cross_species(peptides: Proteins, database: Path, folder: Path) -> None:
     """Half the peptides differ from the database's in one residue."""
-    chance, original = random.Random(1), {}
+    chance = random.Random(1)
+    original = {}
     for _, peptide in peptides:
-        changed, at = peptide, chance.randrange(len(peptide))
+        changed = peptide
+        at = chance.randrange(len(peptide))
         if chance.random() < _SUBSTITUTED_SHARE:
             changed = peptide[:at] + chance.choice(STANDARD_RESIDUES) + peptide[at + 1 :]
         original[plain_sequence(changed)] = plain_sequence(peptide)
@@ -141,7 +146,8 @@ def cross_species(peptides: Proteins, database: Path, folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        work, entries = Path(name), neuropeptides("[KR]{2,}", 0)
+        work = Path(name)
+        entries = neuropeptides("[KR]{2,}", 0)
         fasta = write_fasta(entries, work / "neuropeptides.fasta")
         print(f"{len(entries)} peptides", file=sys.stderr)
         scenarios(fasta, work)

@@ -31,7 +31,8 @@ _NAMES = [case.name for case in SETS]
 def _summary(case: Case) -> dict[str, float]:
     began = time.perf_counter()
     result = case.search()
-    seconds, summary = time.perf_counter() - began, result.summary
+    seconds = time.perf_counter() - began
+    summary = result.summary
     return {
         "psms": len(outcome_of(result.psms, case.settings).accepted()),
         "comparisons": round(summary["comparisons"] / summary["spectra read"]),
@@ -85,7 +86,8 @@ def tolerances() -> None:
 
 
 def modifications() -> None:
-    numbers, rows = range(1, 6), []
+    numbers = range(1, 6)
+    rows = []
     for count in numbers:
         case = SETS[-1].using(variable_modifications=PAPERS_MODIFICATIONS[:count])
         found = [_summary(case.using(max_variable_mods_in_peptide=most)) for most in numbers]

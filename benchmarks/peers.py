@@ -40,7 +40,8 @@ def comet(case: Case, folder: Path, **more: object) -> Outcome:
     with (folder / "comet.txt").open() as table:
         next(table)
         for row in csv.DictReader(table, delimiter="\t"):
-            scan, score = f"scan={row['scan']}", -float(row["e-value"])
+            scan = f"scan={row['scan']}"
+            score = -float(row["e-value"])
             if row["num"] == "1" and (scan not in best or score > best[scan].score):
                 peptide = plain_sequence(row["plain_peptide"])
                 best[scan] = Found(scan, peptide, score, row["protein"].split(","))
@@ -118,7 +119,8 @@ def _tandem_notes(settings: Settings) -> dict[str, object]:
     def yes(condition: bool) -> str:
         return "yes" if condition else "no"
 
-    units, precursor = {"ppm": "ppm", "Da": "Daltons"}, "spectrum, parent monoisotopic mass"
+    units = {"ppm": "ppm", "Da": "Daltons"}
+    precursor = "spectrum, parent monoisotopic mass"
     site = "[RK]|{P}" if settings.num_enzyme_termini == "fully" else "[X]|[X]"
     return {
         "list path, taxonomy information": "taxonomy.xml",

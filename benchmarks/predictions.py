@@ -20,10 +20,12 @@ from simtandem_adapter.runtime.regression import robust_ridge
 
 def retention_error(matches: Matches, design: Floats, ridge: Floats) -> str:
     """The median, as a share of the run, with each fold predicted from the others."""
-    seconds, folds = matches.run.seconds[matches.spectrum], matches.properties.fold
+    seconds = matches.run.seconds[matches.spectrum]
+    folds = matches.properties.fold
     if not np.ptp(seconds) > 0:
         return "no times"
-    time, errors = (seconds - seconds.mean()) / np.ptp(seconds), []
+    time = (seconds - seconds.mean()) / np.ptp(seconds)
+    errors = []
     for fold in np.unique(folds):
         fitted = robust_ridge(design[folds != fold], time[folds != fold], ridge)
         errors += list(design[folds == fold] @ fitted - time[folds == fold])
@@ -32,7 +34,9 @@ def retention_error(matches: Matches, design: Floats, ridge: Floats) -> str:
 
 def row_of(name: str) -> list[object]:
     case = CASES[name]
-    results, matcher, matches = case.search()._results, matcher_for(case), first_stage_of(case)
+    results = case.search()._results
+    matcher = matcher_for(case)
+    matches = first_stage_of(case)
     best = replace(matches, peptidoforms=results.hits.peptidoforms[results.accepted()])
     best = best.take(np.sort(np.unique(best.properties.sequence, return_index=True)[1]))
 

@@ -140,7 +140,8 @@ def _reporters(path: Path, database: Path, level: int) -> list[object]:
         each.parent if level == 3 else each.native_id: each.spectrum if level == 3 else each
         for each in _scans(path, level)
     }
-    ours, plain = psms.filter(like="reporter:"), []
+    ours = psms.filter(like="reporter:")
+    plain = []
     for scan in map(scans.get, psms.native_id):
         for name in ours.columns.str.removeprefix("reporter:"):
             is_split = f"{name[:3]}N" == name or f"{name[:3]}C" == name
@@ -153,7 +154,8 @@ def _reporters(path: Path, database: Path, level: int) -> list[object]:
 def _precursors(path: Path) -> list[object]:
     """Two isotopes within 20 ppm and 3% of the mobility, over all of the run's 20 s."""
     result = search_experiment(path, database_path("human"), Settings(precursor_mass_tolerance=30))
-    frames, plain = _scans(path, 1), dict[str, float]()
+    frames = _scans(path, 1)
+    plain = dict[str, float]()
     for psm in {(each.peptide, each.charge): each for each in result.psms}.values():
         mz = (residue_masses(psm.peptide).sum() + WATER + ISOTOPE_STEP * np.arange(2)) / psm.charge
         mz = (mz + PROTON) * (1 + 1e-6 * psm.measured_error_ppm)

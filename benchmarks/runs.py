@@ -79,14 +79,16 @@ def measure(command: Sequence[object], folder: Path) -> tuple[float, float]:
 def best_hits(path: Path) -> list[Found]:
     best: dict[str, Found] = {}
     for number, each in enumerate(read_idxml(path).identifications):
-        hit, key = each.hits[0], each.native_id or str(number)
+        hit = each.hits[0]
+        key = each.native_id or str(number)
         if key not in best or hit.score > best[key].score:
             best[key] = Found(key, plain_sequence(hit.sequence), hit.score, hit.accessions)
     return list(best.values())
 
 
 def flags_of(settings: Settings) -> list[str]:
-    words, defaults = [], to_values(Settings())
+    words = []
+    defaults = to_values(Settings())
     for name, value in to_values(settings).items():
         if value != defaults[name]:
             words += [f"-{name}", *(value if isinstance(value, tuple) else [as_text(value)])]

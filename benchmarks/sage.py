@@ -46,7 +46,9 @@ def seconds_by_step(database: Path, runs: list[Path]) -> Counter[str]:
         max_fragment_charge=None,
         score_type=sage.py_scoring.PyScoreType("hyperscore"),
     )
-    processor, psms, ms1 = sage.py_spectrum.PySpectrumProcessor(150, 0, True), [], []
+    processor = sage.py_spectrum.PySpectrumProcessor(150, 0, True)
+    psms = []
+    ms1 = []
     for number, run in enumerate(runs):
         with timed("reading"):
             raw = sage.py_spectrum.read_spectra(str(run), file_id=number)

@@ -31,7 +31,8 @@ _LEVELS = (0.75, 0.95)
 def _ions(spectrum: libraries.LibrarySpectrum) -> tuple[float, Floats]:
     """The precursor's m/z, and that of each of its `heights`."""
     masses = residue_masses("".join(_WRITTEN.get(c, c) for c in spectrum.peptide[1:]))
-    total, b = masses.sum() + WATER, np.cumsum(masses)[:-1]
+    total = masses.sum() + WATER
+    b = np.cumsum(masses)[:-1]
     pieces = [
         (p - lost) / z for lost in (0, _PHOSPHORIC_ACID) for z in (1, 2) for p in (total - b, b)
     ]
@@ -39,7 +40,9 @@ def _ions(spectrum: libraries.LibrarySpectrum) -> tuple[float, Floats]:
 
 
 def _noisy(spectra: list[libraries.LibrarySpectrum], instrument: str) -> Path:
-    chance, noise, text = np.random.default_rng(1), prepared(CASES[instrument])[0], []
+    chance = np.random.default_rng(1)
+    noise = prepared(CASES[instrument])[0]
+    text = []
     for spectrum in spectra:
         precursor, mz = _ions(spectrum)
         kept = (spectrum.heights > 0) & (chance.random(mz.shape) < chance.uniform(0.3, 1))
@@ -88,7 +91,8 @@ def ambiguous_phosphopeptides() -> list[libraries.LibrarySpectrum]:
 
 
 def main() -> None:
-    spectra, shipped = ambiguous_phosphopeptides(), localisation.SHARPNESS
+    spectra = ambiguous_phosphopeptides()
+    shipped = localisation.SHARPNESS
     fitting, held_out = (
         [each for each in spectra if len(each.peptide) % 2 == half][:_SPECTRA] for half in (0, 1)
     )
@@ -98,7 +102,8 @@ def main() -> None:
         losses = (-np.log(np.where(right, p, 1 - p).clip(1e-3)).mean() for p, right in found)
         rows.append([localisation.SHARPNESS, *(f"{loss:.4f}" for loss in losses)])
     print_table("Log loss on half the peptides", ["Sharpness", *_INSTRUMENTS], rows)
-    localisation.SHARPNESS, rows = shipped, []
+    localisation.SHARPNESS = shipped
+    rows = []
     for instrument in _INSTRUMENTS:
         probability, is_right = sites_of(held_out, instrument)
         for level in _LEVELS:

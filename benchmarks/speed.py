@@ -88,7 +88,8 @@ def real_files(folder: Path) -> None:
 def _random_database(proteins: int) -> Path:
     path = cached(f"random{proteins}.fasta")
     if not path.exists():
-        letters, chance = np.frombuffer(_RESIDUES.encode(), np.uint8), np.random.default_rng(1)
+        letters = np.frombuffer(_RESIDUES.encode(), np.uint8)
+        chance = np.random.default_rng(1)
         with path.open("wb") as file:
             for number in range(proteins):
                 file.write(

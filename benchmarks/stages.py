@@ -17,13 +17,16 @@ def stage_seconds(case: Case, out: Path) -> Counter[str]:
     """A stage lasts from the line that announces it to the next."""
     files = ["-in", case.spectra, "-database", case.database, "-out", out]
     command = ["SimTandemAdapter", *files, *flags_of(case.settings)]
-    seconds, stage, began = Counter[str](), "Starting", time.perf_counter()
+    seconds = Counter[str]()
+    stage = "Starting"
+    began = time.perf_counter()
     out.unlink(missing_ok=True)
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout:
             if line.endswith("...\n"):
                 seconds[stage] += time.perf_counter() - began
-                stage, began = line.strip(" .\n"), time.perf_counter()
+                stage = line.strip(" .\n")
+                began = time.perf_counter()
     seconds[stage] += time.perf_counter() - began
     return seconds
 

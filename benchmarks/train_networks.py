@@ -31,11 +31,13 @@ from simtandem_adapter.runtime.vectors import LANES
 
 Layers = dict[str, Any]
 _EPOCHS = 14
-_BONDS, _SPECTRA = 2304, 112
+_BONDS = 2304
+_SPECTRA = 112
 """In a batch. The last spectrum may be cut short."""
 _WHOLE_REPEATS = 4
 """Only the few whole spectra show short ions and weak peaks."""
-_PEPTIDES, _MOST_TRAITS = 512, 112
+_PEPTIDES = 512
+_MOST_TRAITS = 112
 
 
 def _start(traits: int, width: int, outputs: int, fold: int) -> Layers:
@@ -99,7 +101,8 @@ def _bonds_of(spectra: list[libraries.LibrarySpectrum], offsets: Ints) -> tuple[
     counts = np.zeros((offsets[-1], traits), np.uint8)
     masks = np.zeros((offsets[-1], len(PREDICTED)), np.float32)
     for spectrum, first in zip(spectra, offsets, strict=False):
-        tokens, length = libraries.tokens_of(spectrum.peptide), len(spectrum.peptide) - 1
+        tokens = libraries.tokens_of(spectrum.peptide)
+        length = len(spectrum.peptide) - 1
         counter.tokens[: len(tokens)] = tokens
         _count_traits(counter, length, spectrum.charge)
         mask = counter.log_heights[1:length]
@@ -136,7 +139,8 @@ def train_intensities() -> None:
     offsets = offsets_of([len(each.heights) for each in spectra])
     counts, masks = _bonds_of(spectra, offsets)
     heights = np.vstack([each.heights for each in spectra]) * (masks == 0)
-    styles, owner = np.array([each.style for each in spectra]), owners_of(offsets)
+    styles = np.array([each.style for each in spectra])
+    owner = owners_of(offsets)
     folds = libraries.folds_of([each.peptide for each in spectra])
 
     def batch(chosen: Ints) -> Any:
@@ -147,7 +151,8 @@ def train_intensities() -> None:
         seen = heights[rows] * (within < _SPECTRA)[:, None]
         return (counts[rows], masks[rows], styles[owner[rows]]), seen, within
 
-    trained, cosines = [], np.zeros(len(spectra))
+    trained = []
+    cosines = np.zeros(len(spectra))
     for fold in range(FOLDS):
         repeats = np.where(styles == libraries.WHOLE, _WHOLE_REPEATS, 1) * (folds != fold)
         order = _shuffled(np.repeat(np.arange(len(spectra)), repeats), _SPECTRA, fold)
@@ -180,7 +185,8 @@ def _list_traits(tokens: Ints, length: int, traits: Ints) -> int:
 def _times(layers: Layers, traits: Any, gradients: Any) -> Any:
     """Each gradient bends the one hydrophobicity its own way."""
     sums = jnp.take(layers["embeddings"], traits, axis=0, fill_value=0).sum(axis=1)
-    value, bend = _forward(layers, sums)[:, 0], layers["gradients"][gradients].T
+    value = _forward(layers, sums)[:, 0]
+    bend = layers["gradients"][gradients].T
     return (
         bend[0]
         + value * (1 + bend[1])
@@ -197,7 +203,9 @@ def _retention_loss(layers: Layers, traits: Any, gradients: Any, times: Any) -> 
 
 def train_retention() -> None:
     found = libraries.retention_times()
-    peptides, kept, listed = [], [], np.zeros(retention.TRAIT_ROOM, np.int64)
+    peptides = []
+    kept = []
+    listed = np.zeros(retention.TRAIT_ROOM, np.int64)
     traits = np.full((sum(map(len, found.values())), _MOST_TRAITS), retention.TRAIT_COUNT, np.int32)
     for gradient, by_peptide in enumerate(found.values()):
         centre, spread = (measure(list(by_peptide.values())) for measure in (np.mean, np.std))
@@ -208,8 +216,10 @@ def train_retention() -> None:
                 peptides.append(peptide)
                 kept.append((gradient, (time - centre) / spread))
     gradients, times = (np.array(column) for column in zip(*kept, strict=True))
-    traits, folds = traits[: len(peptides)], libraries.folds_of(peptides)
-    trained, errors = [], np.zeros(len(peptides))
+    traits = traits[: len(peptides)]
+    folds = libraries.folds_of(peptides)
+    trained = []
+    errors = np.zeros(len(peptides))
     for fold in range(FOLDS):
         order = _shuffled(np.flatnonzero(folds != fold), _PEPTIDES, fold)
         layers = _start(retention.TRAIT_COUNT, LANES, 1, fold)

@@ -79,7 +79,8 @@ def _proteins(database: str, seed: int) -> tuple[Proteins, Proteins]:
 
 
 def prepared(case: Case) -> tuple[Run, Queries, PeptideTables, SearchSpace]:
-    settings, observer = case.settings, Observer()
+    settings = case.settings
+    observer = Observer()
     tables = PeptideTables(load_database(case.database, settings, observer), 0, WORKERS)
     run = load_run(case.spectra, plan := Plan(settings), observer)
     return run, plan.queries(run), tables, plan.space
@@ -92,7 +93,8 @@ def matcher_for(case: Case) -> IonMatcher:
 
 
 def first_stage_of(case: Case, kept_peaks: float = 1.0) -> Matches:
-    (run, queries, tables, space), matcher = prepared(case), matcher_for(case)
+    run, queries, tables, space = prepared(case)
+    matcher = matcher_for(case)
     is_kept = np.random.default_rng(0).random(len(run.peaks.mz)) < kept_peaks
     run = replace(run, peaks=run.peaks.where(is_kept))
     score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=False)

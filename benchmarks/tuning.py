@@ -60,7 +60,9 @@ def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
 
 
 def main(names: list[str]) -> None:
-    rows, found, trapped = [], Counter[str](), Counter[str]()
+    rows = []
+    found = Counter[str]()
+    trapped = Counter[str]()
     for name in names:
         began = time.perf_counter()
         psms = search(spectra_path(name), database_path(DATABASES[name]), _SETTINGS).psms

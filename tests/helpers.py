@@ -31,12 +31,14 @@ def entries(proteins):
     made = []
     for name, sequence in proteins:
         made.append(pyopenms.FASTAEntry())
-        made[-1].identifier, made[-1].sequence = name, sequence
+        made[-1].identifier = name
+        made[-1].sequence = sequence
     return made
 
 
 def ms2(mz, precursor_mz, charge, name="scan=1", intensity=None):
-    spectrum, precursor = pyopenms.MSSpectrum(), pyopenms.Precursor()
+    spectrum = pyopenms.MSSpectrum()
+    precursor = pyopenms.Precursor()
     precursor.setMZ(precursor_mz)
     precursor.setCharge(charge)
     spectrum.setMSLevel(2)
@@ -49,7 +51,8 @@ def ms2(mz, precursor_mz, charge, name="scan=1", intensity=None):
 
 def ions_of(peptide, series="by", full_length=False):
     """Singly charged ions, by OpenMS's own masses."""
-    sequence, kinds = pyopenms.AASequence.fromString(peptide), pyopenms.Residue.ResidueType
+    sequence = pyopenms.AASequence.fromString(peptide)
+    kinds = pyopenms.Residue.ResidueType
     kind = {"b": kinds.BIon, "y": kinds.YIon, "c": kinds.CIon, "z": kinds.Zp1Ion}
     return sorted(
         (sequence.getPrefix if name in "bc" else sequence.getSuffix)(size).getMZ(1, kind[name])

@@ -20,11 +20,10 @@ def peptides(pattern=TRYPTIC, cysteine="C(Carbamidomethyl)", count=120):
 
 def run_of(sequences, precursor_ppm=0, fragment_ppm=0, isotope=0, seconds=None, charges=None):
     """The errors may be one for each spectrum. `seconds` are co-isolated peptides."""
-    precursor_ppm, charges = (
-        np.resize(precursor_ppm, len(sequences)),
-        charges or [2] * len(sequences),
-    )
-    chance, spectra = np.random.default_rng(2), []
+    precursor_ppm = np.resize(precursor_ppm, len(sequences))
+    charges = charges or [2] * len(sequences)
+    chance = np.random.default_rng(2)
+    spectra = []
     for number, each in enumerate(sequences):
         ions = np.array(ions_of(each) + (ions_of(seconds[number]) if seconds else []))
         ions = ions[chance.random(len(ions)) < 0.85]

@@ -7,7 +7,8 @@ from itertools import combinations
 
 from pyteomics.mass import calculate_mass, std_aa_mass
 
-PROTON, WATER = 1.007276466621, calculate_mass(formula="H2O")
+PROTON = 1.007276466621
+WATER = calculate_mass(formula="H2O")
 OXIDATION = calculate_mass(formula="O")
 
 
@@ -32,7 +33,8 @@ def distance(kind, query, theoretical, root, da=0.0, ppm=0.0, subtracts=False):
 
 def strongest(peaks, window=50, per_window=5, total=50):
     """The m/z that the paper's selection keeps of (m/z, intensity) pairs."""
-    ranked, windows = sorted(peaks, key=lambda peak: (-peak[1], peak[0])), defaultdict(int)
+    ranked = sorted(peaks, key=lambda peak: (-peak[1], peak[0]))
+    windows = defaultdict(int)
     kept = []
     for mz, _ in ranked:
         windows[mz // window] += 1

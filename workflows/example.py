@@ -34,7 +34,10 @@ CHAIN = (
     "FalseDiscoveryRate -in indexed.idXML -protein false -FDR:PSM 0.01 -out psms.idXML",
 )
 SAMPLES = ("control_1", "control_2", "treated_1", "treated_2")
-CHANGED, PRESENT, UNKNOWN, ABSENT = 20, 100, 40, 1000
+CHANGED = 20
+PRESENT = 100
+UNKNOWN = 40
+ABSENT = 1000
 
 
 def run(command: str, folder: Path) -> None:

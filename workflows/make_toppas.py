@@ -15,7 +15,8 @@ from simtandem_adapter.settings.ini import add_items, xml_text
 from simtandem_adapter.settings.parameters import declare, input_file, output_file
 from simtandem_adapter.settings.tool import Tool
 
-_COLUMN, _ROW = 220, 200
+_COLUMN = 220
+_ROW = 200
 _TOLERANCES = {"precursor_mass_tolerance": 10.0, "precursor_error_units": "ppm"}
 _MODIFICATIONS = {
     "fixed_modifications": ("Carbamidomethyl (C)",),
@@ -136,7 +137,8 @@ def identify() -> str:
 
 def isobaric() -> str:
     about = "Node 1 takes TMT 6-plex spectra, node 2 a database with decoys. Protein quantities."
-    line, features = Pipeline(about, 1), "consensusXML"
+    line = Pipeline(about, 1)
+    features = "consensusXML"
     tags = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
     psms = _accepted_psms(line, fixed_modifications=tags, precursor_mass_tolerance=20.0)
     analyzer = _openms(
@@ -167,7 +169,8 @@ def isobaric() -> str:
 def comparison(*peers: Tool) -> str:
     engines = (adapter.TOOL, *peers)
     about = "Node 1 takes ion trap spectra, node 2 a database with decoys. Engines side by side."
-    line, middle = Pipeline(about, len(engines)), (len(engines) - 1) / 2
+    line = Pipeline(about, len(engines))
+    middle = (len(engines) - 1) / 2
     # CometAdapter needs an indexed mzML.
     spectra = line.join(
         line.spectra, line.tool(_openms("FileConverter", {"in": "mzML"}, "mzML"), 0, 1)

@@ -58,7 +58,8 @@ def repeating_ini(settings: Settings) -> str:
 
 
 def _run(values: Arguments, console: Console) -> None:
-    settings, spectra = search_settings(values), Path(values["in"])
+    settings = search_settings(values)
+    spectra = Path(values["in"])
     if spectra.is_dir() and spectra.suffix.lower() != ".d":
         raise InputNotReadable(f"{spectra} is a folder, not a file. {_FOR_SEVERAL}")
     announce_compiling(settings, console)

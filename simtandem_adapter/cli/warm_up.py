@@ -68,7 +68,8 @@ def compile_all() -> Iterator[str]:
         compile_later_stages_aside()
     proteome, made = _sample()
     with TemporaryDirectory() as folder:
-        spectra, proteins = Path(folder, "run.mzML"), Path(folder, "proteins.fasta")
+        spectra = Path(folder, "run.mzML")
+        proteins = Path(folder, "proteins.fasta")
         runs = [spectra, Path(folder, "other.mzML")]
         for seed, path in enumerate(runs):
             write_mzml(path, eluted([each.spectrum for each in made], np.ones(len(made)), seed))
@@ -116,15 +117,20 @@ def _prepare_readers(path: Path, made: list[Simulated]) -> None:
 def compile_later_stages() -> None:
     """Each spectrum's true peptide stands in for the first stage's result."""
     gc.disable()
-    (proteome, made), plan = _sample(), Plan(Settings())
+    proteome, made = _sample()
+    plan = Plan(Settings())
     run = collect_run((each.spectrum for each in made), plan.thinning)
-    queries, space = plan.queries(run), plan.space
+    queries = plan.queries(run)
+    space = plan.space
     best, effort = blank_ranking(len(made), 1)
-    letters, found = decode(proteome.residues), best.ravel()
+    letters = decode(proteome.residues)
+    found = best.ravel()
     peptides = [plain_sequence(each.peptides[0]) for each in made]
     found["start"] = [letters.replace("I", "L").index(peptide) for peptide in peptides]
-    found["length"], found["query"] = list(map(len, peptides)), np.arange(len(made))
-    found["mass"], found["context"] = queries.mass, FULLY_SPECIFIC
+    found["length"] = list(map(len, peptides))
+    found["query"] = np.arange(len(made))
+    found["mass"] = queries.mass
+    found["context"] = FULLY_SPECIFIC
     database = Database("", proteome, len(proteome), np.zeros(len(proteome), np.bool_))
     tolerance = Tolerance.of(20, "ppm")
     with Workers(1) as workers:

@@ -30,10 +30,13 @@ from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.windows import WIDEST_ISOLATION, count_all_ion_spectra
 
 _MANY = 0.15
-_MEAN_RESIDUE, _LENGTH_SPREAD = 110.0, 0.15
+_MEAN_RESIDUE = 110.0
+_LENGTH_SPREAD = 0.15
 """Nearly all peptides weigh within this share of the mean for their length."""
-_DEAMIDATION, _AMIDES = 0.984016, flags_of("NQ").astype(float)
-_FEWEST_DEAMIDATED, _MANY_DEAMIDATED = 10, 0.02
+_DEAMIDATION = 0.984016
+_AMIDES = flags_of("NQ").astype(float)
+_FEWEST_DEAMIDATED = 10
+_MANY_DEAMIDATED = 0.02
 _CURES = {
     "mass": "-digest_mass_range",
     "length": "-min_peptide_length and -max_peptide_length",
@@ -69,8 +72,10 @@ def check_windows(run: Run, queries: Queries, settings: Settings, observer: Obse
 
 def count_outside(run: Run, queries: Queries, plan: Plan, observer: Observer) -> dict[str, int]:
     """The spectra that each range of the search rules out. Warns where they are many."""
-    space, settings = plan.space, plan.settings
-    digest, added = space.digest, space.combinations.mass
+    space = plan.space
+    settings = plan.settings
+    digest = space.digest
+    added = space.combinations.mass
     least, most = space.shifts or (0.0, 0.0)
     lightest = queries.mass - queries.slack - added.max() - max(most, 0)
     heaviest = queries.mass + queries.slack - added.min() - min(least, 0)
@@ -107,7 +112,9 @@ def count_outside(run: Run, queries: Queries, plan: Plan, observer: Observer) ->
 def check_matches(searches: list[Found], observer: Observer) -> None:
     """One search for each kind of spectrum."""
     all_matches = [found.matches for found in searches]
-    run, database, space = all_matches[0].run, all_matches[0].database, all_matches[0].space
+    run = all_matches[0].run
+    database = all_matches[0].database
+    space = all_matches[0].space
     if capped := sum(int(matches.effort["capped"].sum()) for matches in all_matches):
         observer.warn(
             f"The cap of {space.max_peptidoforms} forms per peptide was reached "
@@ -131,7 +138,8 @@ def _random_matches(found: Found) -> Records:
 
     A true peptide's relatives are targets, and would crowd the low ranks of its spectrum.
     """
-    peptidoforms, hits = found.matches.peptidoforms, found.hits
+    peptidoforms = found.matches.peptidoforms
+    hits = found.hits
     is_poor = ~np.isin(found.matches.spectrum, hits.spectrum[hits.e_value < 0.1])
     is_low = np.diff(peptidoforms["query"], prepend=-1) == 0
     return take_rows(peptidoforms, is_poor & is_low)
@@ -147,7 +155,8 @@ def check_deamidation(
     is_searched = np.any(np.abs(space.chemistry.variable_shift - _DEAMIDATION) < 0.01)
     if is_searched or min(is_heavy.sum(), (~is_heavy).sum()) < _FEWEST_DEAMIDATED:
         return
-    exact, heavy = sure.take(~is_heavy), sure.take(is_heavy)
+    exact = sure.take(~is_heavy)
+    heavy = sure.take(is_heavy)
     drift, left = fit_drift(run.seconds[exact.spectrum], exact.error_ppm, exact.precursor_mz)
     error = heavy.error_ppm - drift.at(run.seconds[heavy.spectrum], heavy.precursor_mz)
     gap = 1e6 * (ISOTOPE_STEP - _DEAMIDATION) / heavy.peptidoforms["mass"]

@@ -29,14 +29,18 @@ _USUAL_CHARGES = (2, 3)
 _FEWEST_PEAKS = 4
 _ROOM_FOR_VARIANTS = 4
 _CONVINCING = 0.2
-_SURE, _FEWEST_SURE, _RARE = 0.001, 20, 0.3
+_SURE = 0.001
+_FEWEST_SURE = 20
+_RARE = 0.3
 _RARE_MODIFICATION = 0.03
 _INDEX_PAYS = 6.0
 
 
 def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
-    most, isolation_width = engine.settings.chimeric, engine.settings.isolation_width
-    run, queries = first.matches.run, first.matches.queries
+    most = engine.settings.chimeric
+    isolation_width = engine.settings.isolation_width
+    run = first.matches.run
+    queries = first.matches.queries
     space = _narrowed_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[queries.spectrum] = queries.fragmentation
@@ -44,7 +48,8 @@ def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
         run, queries, first.hits.spectrum, isolation_width, fragmentation, space.precursor_tolerance
     )
     candidates = _filter_for(wide, space, score, engine.tables)
-    found, comparisons = [first.hits], first.comparisons
+    found = [first.hits]
+    comparisons = first.comparisons
     for number in range(1, most):
         last = found[-1].take(found[-1].rank == 0)
         explained = last.peptidoforms, last.spectrum, last.charge, fragmentation[last.spectrum]
@@ -69,7 +74,8 @@ def _narrowed_space(first: Found) -> SearchSpace:
 
     Any isotope of a peptide in the window may have been isolated, and no shift can be told.
     """
-    space, hits = first.matches.space.closed(isotopes=(0,)), first.hits
+    space = first.matches.space.closed(isotopes=(0,))
+    hits = first.hits
     sure = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
     if len(sure) < _FEWEST_SURE:
         return space

@@ -109,7 +109,8 @@ def _mtree(
     from simtandem_adapter.engine.papers.triangles import highest_power, sample_triplets
 
     settings = plan.settings
-    distance, power = plan.distance("hausdorff", tolerance), settings.distance_power
+    distance = plan.distance("hausdorff", tolerance)
+    power = settings.distance_power
     library = build_library(table, space.arrays(table.letters), distance)
     # With n = ∞ the distance is a metric as it is, and the tree stays exact.
     if power == 1 and settings.mtree_triangle_error and distance.formula.exponent:
@@ -127,7 +128,8 @@ def _som(
     from simtandem_adapter.engine.papers.library import build_library
     from simtandem_adapter.engine.papers.som import SomFilter, SomOptions
 
-    settings, distance = plan.settings, plan.distance("hausdorff", tolerance)
+    settings = plan.settings
+    distance = plan.distance("hausdorff", tolerance)
     options = SomOptions(
         settings.som_size, settings.som_radius, settings.som_query_points, settings.som_seed
     )

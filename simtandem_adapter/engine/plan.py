@@ -141,7 +141,8 @@ class Plan:
 
     def queries(self, run: Run, windows: WindowKinds | None = None) -> Queries:
         """Each spectrum at each mass and charge that its peptide may have."""
-        settings, charges = self.settings, self.charges
+        settings = self.settings
+        charges = self.charges
         fragmentation = run.fragmentation
         if settings.fragmentation != "auto":
             fragmentation = np.full(len(run), FRAGMENTATIONS[settings.fragmentation])

@@ -34,7 +34,8 @@ class ProteinMapping(NamedTuple):
 def map_to_proteins(
     peptidoforms: Records, database: Database, space: SearchSpace, workers: Workers
 ) -> ProteinMapping:
-    residues, modifications = database.proteome.residues, space.modifications
+    residues = database.proteome.residues
+    modifications = space.modifications
     ends = _needed_protein_ends(peptidoforms, residues, modifications)
     keys = peptidoforms["start"].astype(np.int64) << 10 | peptidoforms["length"] << 2 | ends
     distinct, peptide = np.unique(keys, return_inverse=True)
@@ -52,11 +53,14 @@ def _needed_protein_ends(
 ) -> Ints:
     """A modification that only a protein's end can carry rules out the proteins that hold the
     peptide further inside."""
-    chemistry, ends = modifications.chemistry, np.zeros(len(peptidoforms), np.int64)
-    shift, sites = chemistry.variable_shift, chemistry.variable_sites
+    chemistry = modifications.chemistry
+    ends = np.zeros(len(peptidoforms), np.int64)
+    shift = chemistry.variable_shift
+    sites = chemistry.variable_sites
     is_isomer = np.abs(shift[:, None] - shift) < _SAME_MASS
     is_used = np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None]
-    first, length = peptidoforms["start"].astype(np.int64), peptidoforms["length"]
+    first = peptidoforms["start"].astype(np.int64)
+    length = peptidoforms["length"]
     for bit, end, protein_end, code, slot in (
         (AT_PROTEIN_START, N_TERM, PROTEIN_N_TERM, residues[first], np.zeros_like(length)),
         (AT_PROTEIN_END, C_TERM, PROTEIN_C_TERM, residues[first + length - 1], length + 1),

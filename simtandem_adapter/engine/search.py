@@ -65,7 +65,9 @@ def search(
     best, effort = blank_ranking(len(queries.mass), depth)
     # Neighbours in mass share their candidates, which then come from the processor's cache.
     by_mass = np.argsort(queries.mass, kind="stable")
-    comparisons, som_map, channels = 0, None, space.by_channel()
+    comparisons = 0
+    som_map = None
+    channels = space.by_channel()
     for channel in channels:
         slices = tables.slices(
             channel, run, queries, candidates.bytes_per_residue, candidates.takes_any_table
@@ -124,7 +126,8 @@ def _ranker(
         measure, peaks = score.prepare(run, some)
         found = chooser.select(some, peaks)
         scratch = Scratch.blank(measure, space.chemistry, heaviest)
-        ranks, spent = take_rows(best, rows), take_rows(effort, rows)
+        ranks = take_rows(best, rows)
+        spent = take_rows(effort, rows)
         rank(measure, peaks, some.mass, found, table, arrays, scratch, ranks, spent)
         put_rows(best, rows, ranks)
         put_rows(effort, rows, spent)

@@ -8,14 +8,19 @@ from simtandem_adapter.peptides.chemistry.masses import FIRST_ISOTOPE_PER_DA, IS
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
-_SECONDS, _SIGMA, _DRIFT, _PPM, _NOISE = 300, 2.5, 8.0, 1.5, 0.05
+_SECONDS = 300
+_SIGMA = 2.5
+_DRIFT = 8.0
+_PPM = 1.5
+_NOISE = 0.05
 _FRAGMENTED = 0.75
 
 
 def eluted(spectra: Sequence[Spectrum], amounts: Floats, seed: int) -> Iterator[Spectrum | Scan]:
     """Runs with other seeds have the same order of elution, but a drift and noise of their own,
     and fragment other precursors."""
-    chance, shared = np.random.default_rng(seed), np.random.default_rng(0)
+    chance = np.random.default_rng(seed)
+    shared = np.random.default_rng(0)
     mz = np.array([each.precursor_mz for each in spectra], float)
     charge = np.array([each.charges[0] for each in spectra])
     apex = shared.uniform(30, _SECONDS - 30, len(mz))
@@ -31,8 +36,10 @@ def eluted(spectra: Sequence[Spectrum], amounts: Floats, seed: int) -> Iterator[
         at = isotopes[live].ravel() * (1 + 1e-6 * chance.normal(0, _PPM, 4 * len(live)))
         intensity = (level[live, None] * pattern[live]).ravel()
         intensity *= chance.lognormal(0, _NOISE, len(at))
-        order, scan = np.argsort(at), 1000 * second + 1
+        order = np.argsort(at)
+        scan = 1000 * second + 1
         yield Scan(1, Spectrum(f"scan={scan}", at[order], intensity[order], None, seconds=second))
         for turn, ion in enumerate(np.flatnonzero(is_fragmented & (apex // 1 == second)), 1):
-            name, seconds = f"scan={scan + turn}", second + (turn + 1) / 1000
+            name = f"scan={scan + turn}"
+            seconds = second + (turn + 1) / 1000
             yield spectra[int(ion)]._replace(native_id=name, seconds=seconds)

@@ -13,8 +13,10 @@ _SAME_MASS = 0.02
 
 def colour(bait: str, hit: str) -> str:
     """The paper's Algorithm 1."""
-    bait_masses, hit_masses = residue_masses(bait), residue_masses(hit)
-    bait, hit = plain_sequence(bait), plain_sequence(hit)
+    bait_masses = residue_masses(bait)
+    hit_masses = residue_masses(hit)
+    bait = plain_sequence(bait)
+    hit = plain_sequence(hit)
     agreeing = _common_start(bait, hit) + _common_start(bait[::-1], hit[::-1])
     is_one_edit = abs(len(bait) - len(hit)) <= 1 and agreeing >= max(len(bait), len(hit)) - 1
     if is_one_edit or (len(bait) < len(hit) and (bait in hit or agreeing >= len(bait))):
@@ -40,7 +42,8 @@ def lipr(bait: str, hit: str) -> float:
     """The low information peak rate: the share of shared peaks whose sequences differ."""
     near = _are_near(_ions(residue_masses(bait)), _ions(residue_masses(hit)))
     ours, theirs = (np.array(_pieces(plain_sequence(each))) for each in (bait, hit))
-    shared, alike = near.any(axis=1), (near & (ours[:, None] == theirs)).any(axis=1)
+    shared = near.any(axis=1)
+    alike = (near & (ours[:, None] == theirs)).any(axis=1)
     return float((shared & ~alike).sum() / max(shared.sum(), 1))
 
 

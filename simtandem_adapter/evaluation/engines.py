@@ -59,7 +59,8 @@ def line_up(
 ) -> Field:
     if options.pass_over_truth and not truth:
         raise IllegalParameter("-pass_over_truth needs -truth.")
-    register, truths = SpectrumRegister(), defaultdict(list)
+    register = SpectrumRegister()
+    truths = defaultdict(list)
     sightings = [Sighting("", row.native_id, row.seconds, row.mz) for row in truth]
     for spectrum, row in zip(register.numbers(sightings), truth, strict=True):
         truths[spectrum].append(row.peptide)
@@ -84,7 +85,8 @@ def labels_of(submissions: list[Submission], options: Comparing) -> list[str]:
         raise IllegalParameter(
             f"-labels needs a name of its own for each input ({len(submissions)})."
         )
-    engines, stems = [s.engine for s in submissions], [s.path.stem for s in submissions]
+    engines = [s.engine for s in submissions]
+    stems = [s.path.stem for s in submissions]
     numbered = [f"{stem} ({number})" for number, stem in enumerate(stems, 1)]
     choices = (labels, engines, stems, numbered)
     return next(names for names in choices if len(set(names) - {""}) == len(submissions))
@@ -109,7 +111,8 @@ def _matches(
     submission: Submission, answers: dict[int, list[Hit]], options: Comparing, observer: Observer
 ) -> list[Match]:
     best = [hits[0] for hits in answers.values()]
-    marks, scores = Counter(hit.mark for hit in best), np.array([hit.score for hit in best])
+    marks = Counter(hit.mark for hit in best)
+    scores = np.array([hit.score for hit in best])
     if submission.has_q_values and not marks["decoy"]:
         observer.note(f"{submission.path} has q-values and no decoys left, so its own are used.")
         if options.plus_one:

@@ -24,15 +24,18 @@ class ShiftPeak(NamedTuple):
 
 def shift_peaks(results: Results) -> list[ShiftPeak]:
     """Among the accepted PSMs, the largest first."""
-    settings, peptidoforms = results.settings, results.hits.peptidoforms
+    settings = results.settings
+    peptidoforms = results.hits.peptidoforms
     rows = np.flatnonzero(results.accepted() & (peptidoforms["shift"] != 0))
-    width, peaks = min(max(results.precursor_tolerance.at(2000), 0.01), 1.0), []
+    width = min(max(results.precursor_tolerance.at(2000), 0.01), 1.0)
+    peaks = []
     for members in recurring(peptidoforms["shift"][rows], width, _FEWEST_PSMS):
         hits = rows[members]
         votes = Counter(cause for hit in hits for cause in results.shift_causes[hit][:1])
         cause, count = votes.most_common(1)[0] if votes else (None, 0)
         if 4 * count < len(hits):
-            cause, count = None, 0
+            cause = None
+            count = 0
         is_still = settings.realigns and np.mean(peptidoforms["shifted_residue"][hits] < 0) > 0.5
         peaks.append(
             ShiftPeak(

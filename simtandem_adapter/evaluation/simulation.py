@@ -83,8 +83,10 @@ def simulate(proteome: Proteome, options: Simulation, observer: Observer) -> lis
 
 def _digest(proteome: Proteome, options: Simulation) -> dict[str, tuple[bool, bool]]:
     """The targets' distinct peptides, and whether each starts and ends its protein."""
-    cuts, residues = find_enzyme(options.enzyme).cuts, proteome.residues
-    letters, is_decoy = decode(residues), with_own_decoys("", proteome, None, Observer()).is_decoy
+    cuts = find_enzyme(options.enzyme).cuts
+    residues = proteome.residues
+    letters = decode(residues)
+    is_decoy = with_own_decoys("", proteome, None, Observer()).is_decoy
     found: dict[str, tuple[bool, bool]] = {}
     for protein in np.flatnonzero(~is_decoy):
         bonds = np.arange(proteome.starts[protein], proteome.starts[protein + 1])
@@ -110,10 +112,12 @@ def _modified(
         *((ANYWHERE, letter) for letter in bare),
         (PROTEIN_C_TERM if ends[1] else C_TERM, bare[-1]),
     ]
-    labels, room = [""] * len(sites), options.max_variable_mods_in_peptide
+    labels = [""] * len(sites)
+    room = options.max_variable_mods_in_peptide
     chosen = {}
     for slot in chance.permutation(len(sites)):
-        place, code = sites[slot][0], code_of(sites[slot][1])
+        place = sites[slot][0]
+        code = code_of(sites[slot][1])
         possible = np.flatnonzero(modifications.chemistry.variable_sites[:, place, code])
         labels[slot] = modifications.written(0, place, code)
         if len(possible) and room and chance.random() < options.modified_share:
@@ -144,7 +148,8 @@ def _groups(peptides: list[str], size: int) -> Iterator[list[str]]:
 
 def fragments(peptide: str, scenario: str) -> Floats:
     """The singly charged ions that a scenario starts from."""
-    masses, letters = residue_masses(peptide), np.array(list(plain_sequence(peptide)))
+    masses = residue_masses(peptide)
+    letters = np.array(list(plain_sequence(peptide)))
     ions = []
     for step, offset, left_out_by in ((1, 0.0, "y_only"), (-1, WATER, "b_only")):
         if scenario != left_out_by:
@@ -158,8 +163,10 @@ def fragments(peptide: str, scenario: str) -> Floats:
 
 def _predicted(peptide: str, charge: int, scenario: str) -> tuple[Floats, Floats]:
     """The ions and their intensities, which are those of the peptide without modifications."""
-    bare, peptidoform = encode(plain_sequence(peptide)), np.zeros(1, PEPTIDOFORM)
-    peptidoform["length"], masses = len(bare), residue_masses(peptide)
+    bare = encode(plain_sequence(peptide))
+    peptidoform = np.zeros(1, PEPTIDOFORM)
+    peptidoform["length"] = len(bare)
+    masses = residue_masses(peptide)
     (heights,) = predicted_heights(peptidoform, np.array([charge]), bare, _plain_chemistry())
     prefixes = np.cumsum(masses)[:-1]
     pieces = np.column_stack([masses.sum() + WATER - prefixes, prefixes])
@@ -180,7 +187,8 @@ def _spectrum(
         return mz * (1 + chance.normal(0, ppm * 1e-6, len(mz)))
 
     share = _KEPT_SHARES.get(options.scenario, 1.0)
-    ions, heights = [], []
+    ions = []
+    heights = []
     for peptide in peptides:
         own, height = (
             _predicted(peptide, charge, options.scenario)

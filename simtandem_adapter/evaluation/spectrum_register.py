@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-_SECONDS, _MZ = 0.1, 0.1
+_SECONDS = 0.1
+_MZ = 0.1
 """As in ConsensusID."""
 
 
@@ -48,11 +49,13 @@ class SpectrumRegister:
     def _nearest(self, sighting: Sighting, taken: set[int]) -> int | None:
         if not math.isfinite(sighting.seconds):
             return None
-        slot, gaps = int(sighting.seconds / _SECONDS), []
+        slot = int(sighting.seconds / _SECONDS)
+        gaps = []
         for near in (slot - 1, slot, slot + 1):
             for number in self._by_time.get((sighting.run, near), ()):
                 other = self.spectra[number]
-                seconds, mz = abs(other.seconds - sighting.seconds), abs(other.mz - sighting.mz)
+                seconds = abs(other.seconds - sighting.seconds)
+                mz = abs(other.mz - sighting.mz)
                 if seconds <= _SECONDS and mz <= _MZ and number not in taken:
                     gaps.append((seconds + mz, number))
         return min(gaps)[1] if gaps else None

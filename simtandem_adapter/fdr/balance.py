@@ -18,7 +18,8 @@ def imbalance(random_matches: Records, database: Database) -> str:
     peptidoforms = take_rows(
         random_matches, np.unique(random_matches["start"], return_index=True)[1]
     )
-    proteome, starts = database.proteome, peptidoforms["start"].astype(np.int64)
+    proteome = database.proteome
+    starts = peptidoforms["start"].astype(np.int64)
     is_decoy = database.is_decoy[proteome.protein_at(starts)]
     share = float(np.mean(~is_decoy)) if len(peptidoforms) else 0.5
     if abs(share - 0.5) <= max(

@@ -36,7 +36,8 @@ def fit_competition(competition: Competition, prior: Floats, scale: Floats) -> F
     def objective(weights: Floats) -> float:
         return log_likelihood(competition, weights) - 0.5 * np.sum(((weights - prior) / scale) ** 2)
 
-    weights, value = prior, objective(prior)
+    weights = prior
+    value = objective(prior)
     for _ in range(_STEPS if len(competition.design) else 0):
         # Fisher scoring, with the information taken from the spectra's own gradients.
         surprise = _posteriors(competition, weights)[1]
@@ -60,7 +61,8 @@ def _posteriors(competition: Competition, weights: Floats) -> tuple[float, Float
     """The log likelihood, and how the labels change each candidate's chance of being right."""
     if not len(competition.design):
         return 0.0, np.zeros(0)
-    starts, owner = competition.offsets[:-1], owners_of(competition.offsets)
+    starts = competition.offsets[:-1]
+    owner = owners_of(competition.offsets)
     log_odds = competition.design @ weights
     top = np.maximum(np.maximum.reduceat(log_odds, starts), 0)
     before = np.exp(log_odds - top[owner])

@@ -8,7 +8,8 @@ from simtandem_adapter.runtime.arrays import Floats
 
 _FITTED_SHARE = 0.3
 """About the share of right top hits in the runs on which the log odds were fitted."""
-_IMAGINED, _STEPS = 5.0, 50
+_IMAGINED = 5.0
+_STEPS = 50
 
 
 def prior_shift(log_odds: Floats) -> float:

@@ -14,7 +14,8 @@ from simtandem_adapter.runtime.reading import decode, excerpt, read_blocks
 _LONGEST_LINE = 1 << 26
 _ALLOWED = f"{string.ascii_letters}*"
 _IGNORED = f"{string.whitespace}-\x1a"
-_STRAY, _GAP = 0, b"\1"
+_STRAY = 0
+_GAP = b"\1"
 _MEANINGS = bytes(
     ord(c.upper()) if c in _ALLOWED else _GAP[0] if c in _IGNORED else _STRAY
     for c in map(chr, range(256))
@@ -47,7 +48,10 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
     headers: list[str] = []
     sequences: list[bytes] = []
     first_of: dict[str, bytes] = {}
-    empty, repeated, ambiguous, residues = [], [], [], 0
+    empty = []
+    repeated = []
+    ambiguous = []
+    residues = 0
     for number, (header, text) in enumerate(entries, 1):
         sequence = text.translate(_MEANINGS).replace(_GAP, b"").strip(b"*")
         if not header.strip():

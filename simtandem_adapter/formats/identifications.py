@@ -37,7 +37,8 @@ def read_identifications(path: Path) -> Submission:
 
     with plain_temporary_folder() as folder:
         # OpenMS goes by the ending.
-        named, converted = Path(folder, f"given.{found}"), Path(folder, "converted.idXML")
+        named = Path(folder, f"given.{found}")
+        converted = Path(folder, "converted.idXML")
         if found == "idparquet":
             shutil.copytree(path, named)
         else:

@@ -21,7 +21,8 @@ def read_impurities(path: Path) -> dict[str, list[Leak]]:
             f"{path} is no table of impurities. It needs a row for each reagent, and columns in "
             "percent that are headed -2, -1, +1 and +2, or -13C, +15N and so on."
         )
-    shifts, found = [_shift(cell.lower()) for cell in rows[0].cells], {}
+    shifts = [_shift(cell.lower()) for cell in rows[0].cells]
+    found = {}
     if abs(sum(filter(None, shifts))) > 0.1:  # Else a column would be lost without a word.
         raise InputCorrupt(
             f"{path}, line {rows[0].line}: a heading is missing or not understood. Each isotope "

@@ -100,7 +100,8 @@ def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
 def _spectrum(spectrum: Any, index: int) -> Spectrum:
     from simtandem_adapter.runtime.openms import name_of, pyopenms
 
-    peaks, precursors = spectrum.get_peaks(), spectrum.getPrecursors()
+    peaks = spectrum.get_peaks()
+    precursors = spectrum.getPrecursors()
     mz, intensity = merged_peaks(*peaks) if spectrum.containsIMData() else peaks
     filter_string = str(_meta(spectrum, "filter string", ""))
     info = spectrum.getAcquisitionInfo()
@@ -124,7 +125,8 @@ def _spectrum(spectrum: Any, index: int) -> Spectrum:
             _METHODS.get(getattr(each, "value", each)) for each in first.getActivationMethods()
         }
         target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
-        below, above = first.getIsolationWindowLowerOffset(), first.getIsolationWindowUpperOffset()
+        below = first.getIsolationWindowLowerOffset()
+        above = first.getIsolationWindowUpperOffset()
         found = found._replace(
             activation=activation_of(
                 *(bool(methods & m) for m in (_ELECTRONS, _BEAMS, _COLLISIONS))

@@ -17,11 +17,14 @@ _CHARGES = (1, 2, 3, 4)
 
 def pin_lines(results: Results) -> Iterator[str]:
     """Percolator keeps one hit for each ScanNr and ExpMass, so further peptides have their own."""
-    hits, run, confidence = results.hits, results.run, results.confidence
+    hits = results.hits
+    run = results.run
+    confidence = results.confidence
     charges = np.minimum(hits.charge, _CHARGES[-1])[:, None] == _CHARGES
     features = np.column_stack([hits.features, charges, hits.chimeric_rank > 0]).tolist()
     names = [*results.feature_names, *(f"charge_{z}" for z in _CHARGES), "is_further"]
-    scans, prefix = run.scan_numbers.tolist(), re.sub(r"\s", "_", run_name(results.source))
+    scans = run.scan_numbers.tolist()
+    prefix = re.sub(r"\s", "_", run_name(results.source))
     if len(set(scans) - {0}) < len(scans):  # They must tell the spectra apart.
         scans = list(range(1, len(scans) + 1))
     leaders = np.flatnonzero(hits.rank == 0)[np.cumsum(hits.rank == 0) - 1]
@@ -46,7 +49,8 @@ def pin_lines(results: Results) -> Iterator[str]:
 
 def _flanked(results: Results, hit: int) -> str:
     """Such as K.PEPM[Oxidation]K.A, where a terminus is written n[Acetyl]."""
-    peptide, residues = results.peptides[hit], results.residues
+    peptide = results.peptides[hit]
+    residues = results.residues
     at = results.first_places[results.confidence.peptide[hit]]
     before, after = (
         "-" if code == END else chr(64 + code)

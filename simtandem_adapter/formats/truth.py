@@ -24,7 +24,8 @@ def read_truth(path: Path) -> list[Truth]:
     """`rt` and `precursor_mz` are optional. They find the spectra of inputs without native ids."""
     truths = []
     for row in read_table(path, ("native_id", "peptide")):
-        native_id, peptide = row["native_id"], row["peptide"]
+        native_id = row["native_id"]
+        peptide = row["peptide"]
         peptide = peptide.upper() if peptide.isalpha() else peptide
         if not (native_id and plain_sequence(peptide)):
             raise InputCorrupt(

@@ -11,7 +11,8 @@ from simtandem_adapter.runtime.reading import check_readable, decode, read_chunk
 
 FORMULA = re.compile(r"\s*[=+\-@]")
 """What a spreadsheet would compute. Our tables put a quote before it."""
-_SEPARATORS, _TITLE_LINES = "\t,;| ", 20
+_SEPARATORS = "\t,;| "
+_TITLE_LINES = 20
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 

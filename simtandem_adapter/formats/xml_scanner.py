@@ -27,7 +27,8 @@ is the text before the closing tag. The code of a wanted cvParam is its accessio
 
 _LONGEST_TEXT = 1 << 27
 _DEEPEST = 256
-_FIRST_TERM, _MOST_TERMS = 1_000_000, 10_000
+_FIRST_TERM = 1_000_000
+_MOST_TERMS = 10_000
 _FINE, _MALFORMED, _MISMATCHED, _HAS_DOCTYPE = range(4)
 _FAULTS = {
     _MALFORMED: "a tag is malformed. Convert or copy the file again.",
@@ -37,7 +38,8 @@ _FAULTS = {
 _LESS, _GREATER, _SLASH, _EQUALS, _BANG, _QUESTION = b"<>/=!?"
 _QUOTE, _APOSTROPHE, _SPACE, _DASH, _BRACKET, _CLOSING_BRACKET = b"\"' -[]"
 _ZERO, _M, _COLON = b"0M:"
-_INCOMPLETE, _BROKEN = -1, -2
+_INCOMPLETE = -1
+_BROKEN = -2
 _REFERENCE = re.compile(r"&(?:#(\d{1,7})|#x([0-9a-fA-F]{1,6})|(amp|lt|gt|quot|apos));")
 _ASIDE = re.compile(rb"<!\[CDATA\[(.*?)]]>|<!--.*?-->|<\?.*?\?>", re.DOTALL)
 _PREDEFINED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
@@ -51,8 +53,10 @@ def _name_code(name: str) -> int:
     return code
 
 
-_CV_PARAM, _ACCESSION = _name_code("cvParam"), _name_code("accession")
-_VALUE, _UNIT = _name_code("value"), _name_code("unitAccession")
+_CV_PARAM = _name_code("cvParam")
+_ACCESSION = _name_code("accession")
+_VALUE = _name_code("value")
+_UNIT = _name_code("unitAccession")
 
 
 class Interest(NamedTuple):
@@ -108,14 +112,16 @@ def scanned_pieces(
     path: Path, interest: Interest, advance: Advance
 ) -> Iterator[tuple[bytes, Ints]]:
     open_tags = np.zeros(_DEEPEST + 1, np.int64)  # The depth, then the names.
-    rest, passed = b"", 0
+    rest = b""
+    passed = 0
     for chunk in read_chunks(path, advance):
         text = rest + chunk
         events = np.empty((len(text) // 4 + 2, 5), np.int32)
         count, used, fault = _scan(np.frombuffer(text, np.uint8), interest, open_tags, events)
         if fault:
             raise InputCorrupt(f"{path}, near byte {passed + used}: {_FAULTS[fault]}")
-        rest, passed = text[used:], passed + used
+        rest = text[used:]
+        passed = passed + used
         if len(rest) > _LONGEST_TEXT:
             raise InputCorrupt(
                 f"{path} has an element of over {_LONGEST_TEXT >> 20} MiB, the limit."
@@ -135,7 +141,9 @@ def _scan_tags(
     text: Ints, interest: Interest, open_tags: Ints, events: Ints
 ) -> tuple[int, int, int]:
     """The number of events, the end of the last whole tag, and the fault if there is one."""
-    count, used, resume = 0, 0, 0
+    count = 0
+    used = 0
+    resume = 0
     while True:
         tag = find_byte(text, _LESS, resume)
         if tag + 3 >= len(text):
@@ -152,10 +160,14 @@ def _scan_tags(
             continue
 
         name, position = _read_name(text, tag + 1 + (kind == _SLASH))
-        element, first, second = -1, _VALUE, _UNIT
+        element = -1
+        first = _VALUE
+        second = _UNIT
         for row in range(len(interest.elements)):
             if interest.elements[row, 0] == name:
-                element, first, second = row, interest.elements[row, 1], interest.elements[row, 2]
+                element = row
+                first = interest.elements[row, 1]
+                second = interest.elements[row, 2]
         event = events[count]
         end = _read_attributes(text, position, first, second, event)
         if end == _INCOMPLETE:
@@ -163,7 +175,8 @@ def _scan_tags(
         if end == _BROKEN or name == 0 or open_tags[0] == _DEEPEST:
             return count, tag, _MALFORMED
 
-        is_empty, parent = text[end - 2] == _SLASH, open_tags[open_tags[0]]
+        is_empty = text[end - 2] == _SLASH
+        parent = open_tags[open_tags[0]]
         if kind == _SLASH:
             if open_tags[0] == 0 or open_tags[open_tags[0]] != name:
                 return count, tag, _MISMATCHED
@@ -180,7 +193,9 @@ def _scan_tags(
                 count += 1
             if kind == _SLASH or is_empty:
                 event = events[count]
-                event[0], event[1], event[2] = -2 * element - 2, tag if is_empty else used, tag
+                event[0] = -2 * element - 2
+                event[1] = tag if is_empty else used
+                event[2] = tag
                 count += 1
         used = resume = end
     return count, used, _FINE
@@ -239,9 +254,11 @@ def _read_attributes(text: Ints, position: int, first: int, second: int, event: 
             return _BROKEN
         end = find_byte(text, quote, start)
         if name == first:
-            event[1], event[2] = start, end
+            event[1] = start
+            event[2] = end
         elif name == second:
-            event[3], event[4] = start, end
+            event[3] = start
+            event[4] = end
         elif name == _ACCESSION and end - start == len("MS:1000000") and text[start] == _M:
             for digit in range(start + 3, end):
                 event[0] = event[0] * 10 + text[digit] - _ZERO

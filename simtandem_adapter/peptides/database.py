@@ -119,7 +119,8 @@ def without_shared_entries(parts: list[Database], observer: Observer) -> list[Da
     known: dict[str, bytes] = {}
     distinct = []
     for part in parts:
-        accessions, sequences = part.proteome.accessions, part.proteome.sequences()
+        accessions = part.proteome.accessions
+        sequences = part.proteome.sequences()
         kept = [n for n, name in enumerate(accessions) if known.get(name) != sequences[n]]
         if clashes := [accessions[n] for n in kept if accessions[n] in known]:
             observer.warn(

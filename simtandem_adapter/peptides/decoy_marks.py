@@ -75,7 +75,8 @@ def detect_marks(accessions: Sequence[str]) -> dict[DecoyMark, list[int]]:
                     marked[mark].append(entry)
                 break
 
-    known, least = set(accessions), _SMALLEST_SHARE * len(accessions)
+    known = set(accessions)
+    least = _SMALLEST_SHARE * len(accessions)
     found = {}
     for mark, entries in sorted(marked.items(), key=lambda item: (-len(item[1]), item[0])):
         is_common = len(entries) >= least and mark.position != "inside"

@@ -13,7 +13,9 @@ _LONGEST_PEPTIDE = 50
 _TELLING_LENGTH = 30
 """From here on, two entries do not share their composition by chance."""
 _COMPARED = 200
-_SMALLEST_SHARE, _FEWEST_PEPTIDE_PAIRS, _SAMPLED = 0.2, 10, 500
+_SMALLEST_SHARE = 0.2
+_FEWEST_PEPTIDE_PAIRS = 10
+_SAMPLED = 500
 _REVERSALS: tuple[Callable[[bytes], bytes], ...] = (
     lambda peptide: peptide[::-1],
     lambda peptide: peptide[-2::-1] + peptide[-1:],

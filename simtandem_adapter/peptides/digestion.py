@@ -17,7 +17,8 @@ from simtandem_adapter.peptides.proteome import PADDING
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 
-CELL_SHIFT, START_SHIFT = 40, 8
+CELL_SHIFT = 40
+START_SHIFT = 8
 """A key holds, from its top: the mass's cell (23 bits), the start (32) and the length (8)."""
 CELLS = 1 << 23
 BAND_SHIFT = 15
@@ -91,7 +92,8 @@ def digest(
     for protein in range(len(starts) - 1):
         room = max(room, starts[protein + 1] - starts[protein] + 1)
     sums = _Protein(np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64))
-    before, count = _filled(bands), 0
+    before = _filled(bands)
+    count = 0
     for protein in range(len(starts) - 1):
         chain = residues[starts[protein] - PADDING : starts[protein + 1]]
         count = _digest_protein(
@@ -137,13 +139,16 @@ def _digest_protein(
 ) -> int:
     """`chain` is the protein between PADDING and an END. `count` keys wait in `found`."""
     mass_before, unknown_before, sites = sums
-    size, codes = len(chain) - PADDING - 1, chain[PADDING:]
+    size = len(chain) - PADDING - 1
+    codes = chain[PADDING:]
     site_count = _measure(chain, size, rules.enzyme, chemistry.residue_mass, sums)
     clipped = rules.enzyme.clips_methionine and follows_first_methionine(chain, PADDING + 1)
-    termini, missed = rules.enzyme.termini, rules.missed_cleavages + rules.spare_cleavages
+    termini = rules.enzyme.termini
+    missed = rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
 
-    start, after = 0, 0
+    start = 0
+    after = 0
     while start + rules.min_length <= size:
         if count >= len(found) - SPARE_KEYS:
             _deal(found[:count], bands)
@@ -181,15 +186,20 @@ def _digest_protein(
 @inline
 def _measure(chain: Ints, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _Protein) -> int:
     """Fill `sums`, and return the number of cleavage sites, both ends included."""
-    mass, unknown, site_count = 0.0, 0, 1
-    second_last, last = chain[PADDING - 1], chain[PADDING]
+    mass = 0.0
+    unknown = 0
+    site_count = 1
+    second_last = chain[PADDING - 1]
+    last = chain[PADDING]
     for i in range(1, size + 1):
-        step, following = residue_mass[last], chain[np.uint64(PADDING + i)]
+        step = residue_mass[last]
+        following = chain[np.uint64(PADDING + i)]
         mass += step
         unknown += step == 0
         sums.mass_before[np.uint64(i)] = mass
         sums.unknown_before[np.uint64(i)] = unknown
         sums.sites[np.uint64(site_count)] = i
         site_count += enzyme.cuts[second_last, last, following]
-        second_last, last = last, following
+        second_last = last
+        last = following
     return site_count

@@ -71,7 +71,8 @@ def locate(
     peptide, position = pairs[np.argsort(pairs[:, 0], kind="stable")].T
     reached = _protein_ends(position, lengths[peptide], proteome.residues)
     fits = protein_ends[peptide] & ~reached == 0
-    peptide, position = peptide[fits], position[fits]
+    peptide = peptide[fits]
+    position = position[fits]
     return Occurrences(
         offsets_of(np.bincount(peptide, minlength=len(starts))),
         proteome.protein_at(position),
@@ -133,7 +134,8 @@ def _scan_piece(
     index: _Index, residues: Ints, first: int, end: int, enzyme: Enzyme, found: Ints
 ) -> int:
     """Count the (peptide, position) pairs, and write as many as `found` has room for."""
-    count, seed = 0, 0
+    count = 0
+    seed = 0
     for last in range(first, end):
         seed = _extended(index, seed, residues[np.uint64(last)])
         key = _hashed(seed)
@@ -144,7 +146,8 @@ def _scan_piece(
         while peptide >= 0 and position >= first:
             if _occurs(index, peptide, position, residues, enzyme):
                 if count < len(found):
-                    found[count, 0], found[count, 1] = peptide, position
+                    found[count, 0] = peptide
+                    found[count, 1] = position
                 count += 1
             peptide = index.following[peptide]
     return count
@@ -152,7 +155,8 @@ def _scan_piece(
 
 @inline
 def _occurs(index: _Index, peptide: int, position: int, residues: Ints, enzyme: Enzyme) -> bool:
-    start, length = index.starts[peptide], index.lengths[peptide]
+    start = index.starts[peptide]
+    length = index.lengths[peptide]
     for i in range(length):  # No peptide holds END, so this stops inside the array.
         if index.alike[residues[position + i]] != index.alike[residues[start + i]]:
             return False

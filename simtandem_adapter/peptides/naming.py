@@ -41,7 +41,8 @@ def bare_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
     positions = np.arange(bounds[-1]) + np.repeat(
         peptidoforms["start"] - bounds[:-1], peptidoforms["length"]
     )
-    letters, ends = decode(residues[positions]), bounds.tolist()
+    letters = decode(residues[positions])
+    ends = bounds.tolist()
     return [letters[a:b] for a, b in pairwise(ends)]
 
 
@@ -60,7 +61,8 @@ def describe(peptidoforms: Records, residues: Ints, modifications: Modifications
         variables,
         strict=True,
     ):
-        sequence, label = writer.sequence(bare, channel, context, variable), ""
+        sequence = writer.sequence(bare, channel, context, variable)
+        label = ""
         if modifications.channels[0].name:
             label = ";".join(
                 each.name

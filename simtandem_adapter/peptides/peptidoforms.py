@@ -21,7 +21,8 @@ from simtandem_adapter.runtime.compiled import inline, kernel, prefetch, routine
 
 FULLY_SPECIFIC = 4
 """With the protein's ends, the bits of a context. Each is set if it holds in any protein."""
-EXCESS_SHIFT, MOST_EXCESS = 3, 3
+EXCESS_SHIFT = 3
+MOST_EXCESS = 3
 """Above these bits: the cleavage sites beyond the allowed ones, which modifications must block."""
 
 NOWHERE = -1
@@ -29,7 +30,9 @@ FOLDS = 3
 """Each sequence belongs to one, and is judged by what was learned from the others."""
 _LOOK_AHEAD = 6
 _MULTIPLIER = np.uint64(0x2545F4914F6CDD1D)
-_I, _J, _L = code_of("I"), code_of("J"), code_of("L")
+_I = code_of("I")
+_J = code_of("J")
+_L = code_of("L")
 
 PEPTIDOFORM = np.dtype(
     [
@@ -132,7 +135,8 @@ def next_placement(
                 excess = peptidoform.context >> EXCESS_SHIFT
                 if excess == 0 or blocked_sites(peptidoform, residues, chemistry) >= excess:
                     return True
-                index, slot = index - 1, slot + 1
+                index = index - 1
+                slot = slot + 1
                 continue
             # Equal modifications keep their order, or each placement would come up twice.
             slot = (
@@ -161,7 +165,8 @@ def is_on_fragments(peptidoform: Record, index: int, chemistry: Chemistry) -> bo
 
 @inline
 def _add_labels(peptidoform: Record, residues: Ints, chemistry: Chemistry, masses: Floats) -> None:
-    shifts, start = chemistry.channel_shift[peptidoform.channel], widened(peptidoform.start)
+    shifts = chemistry.channel_shift[peptidoform.channel]
+    start = widened(peptidoform.start)
     for i in range(peptidoform.length):
         masses[i + 1] += shifts[ANYWHERE, residues[start + i]]
     n_term = PROTEIN_N_TERM if peptidoform.context & AT_PROTEIN_START else N_TERM
@@ -171,7 +176,8 @@ def _add_labels(peptidoform: Record, residues: Ints, chemistry: Chemistry, masse
 @routine
 def fill_ladder(peptidoform: Record, residues: Ints, chemistry: Chemistry, ladder: Floats) -> None:
     """Write the masses of the peptidoform's prefixes to `ladder[: peptidoform.length + 1]`."""
-    start, length = widened(peptidoform.start), peptidoform.length
+    start = widened(peptidoform.start)
+    length = peptidoform.length
     for i in range(length):
         ladder[i + 1] = chemistry.residue_mass[residues[start + i]]
     n_shift, c_shift = terminal_shifts(

@@ -51,7 +51,8 @@ class Proteome:
     @cached_property
     def about(self) -> Callable[[str], Header]:
         """By accession."""
-        headers, numbers = self.headers, self.numbers
+        headers = self.headers
+        numbers = self.numbers
         return cache(lambda accession: parse_header(headers[numbers[accession]]))
 
     def genes(self, accessions: Iterable[str]) -> tuple[str, ...]:

@@ -97,7 +97,8 @@ class TableBuilder:
         """Runs of bands that each fit into the budget, or are just one band."""
         lengths = np.linspace(self._rules.min_mass, self._rules.max_mass, BANDS) / _LIGHT_RESIDUE
         sizes = self._counts.sum(axis=0) * (_ROW_BYTES + lengths * (1 + extra_per_residue))
-        bounds, filled = [0], 0
+        bounds = [0]
+        filled = 0
         for band, size in enumerate(sizes.tolist()):
             if filled and filled + size > self._budget:
                 bounds.append(band)
@@ -153,7 +154,8 @@ class TableBuilder:
 
         def cut(piece: int) -> Ints | None:
             found = np.empty(max(room, _KEYS_IN_PASSING) + SPARE_KEYS, np.int64)
-            starts, bands = self._pieces[piece], Bands(next_slot[piece], keys)
+            starts = self._pieces[piece]
+            bands = Bands(next_slot[piece], keys)
             count = digest(
                 self._residues, starts, self._rules, self._chemistry, wanted, found, bands
             )
@@ -169,7 +171,8 @@ def _describe(
 ) -> int:
     """Fill in the other columns, move the distinct peptides to the front, and count them."""
     keys = band.keys
-    longest, run = 1, 0
+    longest = 1
+    run = 0
     for i in range(1, len(keys)):
         run = run + 1 if keys[i] >> CELL_SHIFT == keys[i - 1] >> CELL_SHIFT else 0
         longest = max(longest, run + 1)
@@ -191,25 +194,33 @@ def _keep_distinct(
 ) -> int:
     """`seen` is a hash table of (digest, row). Rows of earlier cells count as free slots."""
     keys, masses, traits, first_letter, letters = band
-    kept, cell, cell_start, mask = 0, -1, 0, len(seen) - 1
+    kept = 0
+    cell = -1
+    cell_start = 0
+    mask = len(seen) - 1
     for i in range(len(keys)):
         prefetch(residues, start_of(keys[min(i + _LOOK_AHEAD, len(keys) - 1)]))
         key = keys[i]
         if key >> CELL_SHIFT != cell:
-            cell, cell_start = key >> CELL_SHIFT, kept
-        start, stop = start_of(key), start_of(key) + length_of(key)
+            cell = key >> CELL_SHIFT
+            cell_start = kept
+        start = start_of(key)
+        stop = start_of(key) + length_of(key)
         context = _context(residues, start, stop, rules.enzyme)
         if rules.spare_cleavages:
             context |= _excess_cleavages(residues, start, stop, rules) << EXCESS_SHIFT
         n_shift, c_shift = terminal_shifts(residues, start, stop, context, chemistry)
-        mass, trait, digest = n_shift + c_shift, context << CONTEXT_SHIFT, 0
+        mass = n_shift + c_shift
+        trait = context << CONTEXT_SHIFT
+        digest = 0
         for position in range(start, stop):
             code = residues[np.uint64(position)]
             letters[np.uint64(letter + position - start)] = code
             mass += chemistry.residue_mass[code]
             trait |= 1 << code
             digest += _FACTORS[np.uint64(position - start)] * code
-        mass, digest = mass + WATER, mix(digest, 0)
+        mass = mass + WATER
+        digest = mix(digest, 0)
 
         slot = digest >> 20 & mask
         while seen[slot, 1] >= cell_start:
@@ -218,8 +229,11 @@ def _keep_distinct(
                 break
             slot = slot + 1 & mask
         else:
-            seen[slot, 0], seen[slot, 1] = digest, kept
-            keys[kept], masses[kept], traits[kept] = key, mass, trait
+            seen[slot, 0] = digest
+            seen[slot, 1] = kept
+            keys[kept] = key
+            masses[kept] = mass
+            traits[kept] = trait
             first_letter[kept] = letter
             letter += stop - start
             kept += 1

@@ -43,7 +43,8 @@ def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
     times = nan_median(common, axis=0)
     off = np.abs(common - times)
     sound = np.where(off <= _OUTLYING * _spread(off[:, is_shared]), common, np.nan)
-    total, count = np.nansum(sound, axis=0, dtype=float), np.isfinite(sound).sum(axis=0)
+    total = np.nansum(sound, axis=0, dtype=float)
+    count = np.isfinite(sound).sum(axis=0)
     aligned: list[Aligned | None] = []
     for own, part in zip(apexes, sound, strict=True):
         with np.errstate(all="ignore"):  # The run itself must not help to predict its peaks.
@@ -55,7 +56,8 @@ def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
 
 def _chained(apexes: Floats) -> Floats:
     """Each run is fitted to all before it, so it may share nothing with the first."""
-    common, is_seen = np.full_like(apexes, np.nan), np.isfinite(apexes)
+    common = np.full_like(apexes, np.nan)
+    is_seen = np.isfinite(apexes)
     order = np.argsort(-(is_seen @ (is_seen.sum(axis=0) - 1.0)), kind="stable").tolist()
     known = apexes[order[0]].copy()
     for _ in range(2):
@@ -71,9 +73,11 @@ def _fit(source: Floats, target: Floats) -> Warp | None:
     if (is_shared := np.isfinite(source + target)).sum() < FEWEST_SHARED:
         return None
     order = np.argsort(source[is_shared])
-    x, y = source[is_shared][order].astype(float), target[is_shared][order].astype(float)
+    x = source[is_shared][order].astype(float)
+    y = target[is_shared][order].astype(float)
     half = len(x) // 2  # Theil's median of slopes, over pairs that lie far apart.
-    rise, run = y[-half:] - y[:half], x[-half:] - x[:half]
+    rise = y[-half:] - y[:half]
+    run = x[-half:] - x[:half]
     slope = float(np.median(rise[run > 0] / run[run > 0])) if run.any() else 1.0
     return Warp(slope, fit_drift(x, y - slope * x)[0]) if slope > 0 else None
 

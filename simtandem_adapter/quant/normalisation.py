@@ -4,7 +4,8 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats
 
-_FEWEST_SHARED, _SPARSE = 10, 0.1
+_FEWEST_SHARED = 10
+_SPARSE = 0.1
 _STEPS = 30
 
 
@@ -13,7 +14,8 @@ def log_offsets(logs: Floats) -> Floats:
 
     A column that shares too little with the others, such as a blank, stays as it is.
     """
-    is_known, offsets = np.isfinite(logs), np.full(logs.shape[1], np.nan)
+    is_known = np.isfinite(logs)
+    offsets = np.full(logs.shape[1], np.nan)
     shared = (is_known.sum(axis=1) > 1) @ is_known.astype(np.float32)
     fewest = max(_FEWEST_SHARED, _SPARSE * np.median(shared))
     order = np.argsort(-shared, kind="stable")
@@ -31,10 +33,12 @@ def log_offsets(logs: Floats) -> Floats:
 def commonest(values: Floats) -> float:
     """The mode: from the middle of the densest half, by mean shift. A median would be drawn
     toward the changed side."""
-    ordered, half = np.sort(values), len(values) // 2
+    ordered = np.sort(values)
+    half = len(values) // 2
     spans = ordered[half:] - ordered[: len(values) - half]
     first = int(spans.argmin())
-    centre, width = float(ordered[first + half // 2]), 0.5 * float(spans[first]) + 1e-6
+    centre = float(ordered[first + half // 2])
+    width = 0.5 * float(spans[first]) + 1e-6
     for _ in range(_STEPS):
         weights = np.exp(-0.5 * ((ordered - centre) / width) ** 2)
         centre = float(np.average(ordered, weights=weights))

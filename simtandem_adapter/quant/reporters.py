@@ -15,11 +15,15 @@ from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _N_TO_C = 0.00632
-_RESOLVED, _UNRESOLVED = 0.02, 0.4
+_RESOLVED = 0.02
+_UNRESOLVED = 0.4
 """How far a reporter may lie from its nominal channel, by the analyser."""
 _FEWEST_PAIRS = 0.1
-_SAME_WINDOW, _PURITY_PPM, _USUAL_HALF_WINDOW = 0.02, 20.0, 1.0
-_PRESENT, _IMPURITY = 0.1, 0.1
+_SAME_WINDOW = 0.02
+_PURITY_PPM = 20.0
+_USUAL_HALF_WINDOW = 1.0
+_PRESENT = 0.1
+_IMPURITY = 0.1
 
 
 class Precursors(NamedTuple):
@@ -51,7 +55,8 @@ class ReporterCollector:
     """Takes a run's scans in any order. Where it has MS3 scans, only those count."""
 
     def __init__(self, tag: Tag, precursors: Precursors) -> None:
-        self._tag, self._precursors = tag, precursors
+        self._tag = tag
+        self._precursors = precursors
         self._range = tag.mz[0] - 0.5, tag.mz[-1] + 0.5
         self._peaks: dict[int, dict[int, Floats]] = {2: {}, 3: {}}
         self._purity = np.full(len(precursors.mz), np.nan)

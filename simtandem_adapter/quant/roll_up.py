@@ -13,8 +13,11 @@ from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.runtime.regression import spread_of
 
-_ROUNDS, _OUTLYING = 12, 2.0
-_CLASSES, _FEWEST_IN_CLASS, _USUAL_NOISE = 10, 100, 0.3
+_ROUNDS = 12
+_OUTLYING = 2.0
+_CLASSES = 10
+_FEWEST_IN_CLASS = 100
+_USUAL_NOISE = 0.3
 
 
 def roll_up(intensities: Floats, owner: Ints, owners: int, trust: Floats | None = None) -> Floats:
@@ -63,10 +66,13 @@ def _fit_owners(
 ) -> None:
     room = np.empty(max(len(logs), logs.shape[1]) + 1)
     for owner in range(len(profiles)):
-        first, end, profile = offsets[owner], offsets[owner + 1], profiles[owner]
+        first = offsets[owner]
+        end = offsets[owner + 1]
+        profile = profiles[owner]
         if first == end:
             continue
-        own, shift = logs[first:end], shifts[first:end]
+        own = logs[first:end]
+        shift = shifts[first:end]
         _chain(own, profile, shift, room)
         for sample in range(len(profile)):
             count = 0
@@ -82,13 +88,15 @@ def _fit_owners(
 def _chain(logs: Floats, profile: Floats, shifts: Floats, room: Floats) -> None:
     """From the fullest ion on, each is shifted onto those before it. A sample that no chain of
     shared ions reaches has no ratio to the others, and stays empty."""
-    fullest, most = 0, -math.inf
+    fullest = 0
+    most = -math.inf
     for ion in range(len(logs)):
         merit = 0.0
         for value in logs[ion]:
             merit += 0 if math.isnan(value) else 1000 + value
         if merit > most:
-            fullest, most = ion, merit
+            fullest = ion
+            most = merit
     for sample in range(len(profile)):
         profile[sample] = logs[fullest, sample]
     has_grown = True
@@ -100,7 +108,8 @@ def _chain(logs: Floats, profile: Floats, shifts: Floats, room: Floats) -> None:
                 room[count] = logs[ion, sample] - profile[sample]
                 count += not math.isnan(room[count])
             if count:
-                shifts[ion], has_grown = _median(room, count), True
+                shifts[ion] = _median(room, count)
+                has_grown = True
                 for sample in range(len(profile)):
                     if math.isnan(profile[sample]):
                         profile[sample] = logs[ion, sample] - shifts[ion]
@@ -110,20 +119,24 @@ def _chain(logs: Floats, profile: Floats, shifts: Floats, room: Floats) -> None:
 def _reweigh(logs: Floats, noise: Floats, trust: Floats, profile: Floats, shifts: Floats) -> None:
     """One round of least squares in which outliers lose weight: the shifts, then the profile."""
     for ion in range(len(logs)):
-        total, weight = 0.0, 1e-30
+        total = 0.0
+        weight = 1e-30
         for sample in range(len(profile)):
             off = logs[ion, sample] - shifts[ion] - profile[sample]
             if not math.isnan(off):
                 share = _weight(off, noise[ion, sample])
-                total, weight = total + share * off, weight + share
+                total = total + share * off
+                weight = weight + share
         shifts[ion] += total / weight
     for sample in range(len(profile)):
-        total, weight = 0.0, 1e-30
+        total = 0.0
+        weight = 1e-30
         for ion in range(len(logs)):
             off = logs[ion, sample] - shifts[ion] - profile[sample]
             if not math.isnan(off):
                 share = trust[ion] * _weight(off, noise[ion, sample])
-                total, weight = total + share * off, weight + share
+                total = total + share * off
+                weight = weight + share
         profile[sample] += total / weight
 
 
@@ -139,8 +152,10 @@ def _median(values: Floats, count: int) -> float:
     while gap > 1:  # Shell's sort needs no memory.
         gap = gap // 3 + 1 if gap > 2 else 1
         for end in range(gap, count):
-            value, at = values[end], end
+            value = values[end]
+            at = end
             while at >= gap and values[at - gap] > value:
-                values[at], at = values[at - gap], at - gap
+                values[at] = values[at - gap]
+                at = at - gap
             values[at] = value
     return (values[(count - 1) // 2] + values[count // 2]) / 2 if count else math.nan

@@ -31,7 +31,9 @@ PEAK = np.dtype(
 FOOT = 0.2
 """A peak is integrated down to this share of its height. Further down, a weak peak sinks below
 the detection limit and a strong one does not, which would inflate their ratio."""
-_INTERFERENCE, _VALLEY, _SAME_PEAK = 1.5, 1.15, 0.7
+_INTERFERENCE = 1.5
+_VALLEY = 1.15
+_SAME_PEAK = 0.7
 _SIGNAL, _SMOOTH, _ERROR, _MOBILITY = range(ISOTOPES, ISOTOPES + 4)
 
 
@@ -60,12 +62,15 @@ class Tracing(NamedTuple):
 @kernel
 def find_peaks(ms1: Ms1, targets: Targets, tracing: Tracing, peaks: Records) -> None:
     """Fills `peaks`, which start as zeros. Targets in the order of time share their scans."""
-    trace, pattern = np.empty((_MOBILITY + 1, len(ms1.seconds))), np.empty(ISOTOPES)
+    trace = np.empty((_MOBILITY + 1, len(ms1.seconds)))
+    pattern = np.empty(ISOTOPES)
     for row in range(len(peaks)):
-        seconds, reach = targets.seconds[row], targets.reach[row]
+        seconds = targets.seconds[row]
+        reach = targets.reach[row]
         first = bisect(ms1.seconds, seconds - reach - tracing.margin)
         end = bisect(ms1.seconds, seconds + reach + tracing.margin)
-        mz, charge = targets.mz[row], targets.charge[row]
+        mz = targets.mz[row]
+        charge = targets.charge[row]
         main, second = _fill_pattern(mz * charge, pattern)
         for scan in range(first, end):
             _read_scan(ms1, scan, mz, charge, targets.mobility[row], tracing.tolerance, main, trace)
@@ -76,10 +81,8 @@ def find_peaks(ms1: Ms1, targets: Targets, tracing: Tracing, peaks: Records) -> 
         else:
             apex = _likeliest_apex(trace, ms1.seconds, first, end, seconds, reach, second)
         if apex >= 0:
-            low, high = (
-                _limit(trace[_SMOOTH], apex, first, -1),
-                _limit(trace[_SMOOTH], apex, end - 1, 1),
-            )
+            low = _limit(trace[_SMOOTH], apex, first, -1)
+            high = _limit(trace[_SMOOTH], apex, end - 1, 1)
             _integrate(trace, ms1.seconds, low, apex, high, peaks[row])
             _describe(trace, low, high, pattern, main, second, peaks[row])
 
@@ -87,8 +90,10 @@ def find_peaks(ms1: Ms1, targets: Targets, tracing: Tracing, peaks: Records) -> 
 @routine
 def _fill_pattern(mass: float, pattern: Floats) -> tuple[int, int]:
     """Poisson's, for an average peptide. Returns the rows of its two strongest isotopes."""
-    mean, main = FIRST_ISOTOPE_PER_DA * mass, 1
-    pattern[0], pattern[1] = 0.0, math.exp(-mean)
+    mean = FIRST_ISOTOPE_PER_DA * mass
+    main = 1
+    pattern[0] = 0.0
+    pattern[1] = math.exp(-mean)
     for row in range(2, ISOTOPES):
         pattern[row] = pattern[row - 1] * mean / (row - 1)
         main = row if pattern[row] > pattern[main] else main
@@ -107,12 +112,16 @@ def _read_scan(
     main: int,
     trace: Floats,
 ) -> None:
-    step, reach, stop = ISOTOPE_STEP / charge, tolerance * mz, ms1.offsets[scan + 1]
+    step = ISOTOPE_STEP / charge
+    reach = tolerance * mz
+    stop = ms1.offsets[scan + 1]
     at = ms1.offsets[scan] + bisect(ms1.mz[ms1.offsets[scan] : stop], mz - step - reach)
     has_mobility = len(ms1.mobility) > 0 and not math.isnan(mobility)
     trace[_ERROR, scan] = trace[_MOBILITY, scan] = 0.0
     for row in range(ISOTOPES):
-        centre, total, strongest = mz + (row - 1) * step, 0.0, 0.0
+        centre = mz + (row - 1) * step
+        total = 0.0
+        strongest = 0.0
         while at < stop and ms1.mz[at] <= centre + reach:
             is_near = not has_mobility or abs(ms1.mobility[at] / mobility - 1) <= MOBILITY_REACH
             if ms1.mz[at] >= centre - reach and is_near:
@@ -129,7 +138,8 @@ def _read_scan(
 def _amount(trace: Floats, scan: int, pattern: Floats, main: int, second: int) -> float:
     """What the two main isotopes say of all. One that is far too high has another ion in it,
     and a second one that is missing lies below the detection limit."""
-    one, other = trace[main, scan] / pattern[main], trace[second, scan] / pattern[second]
+    one = trace[main, scan] / pattern[main]
+    other = trace[second, scan] / pattern[second]
     if other == 0:
         return one
     cap = _INTERFERENCE * min(one, other)
@@ -140,7 +150,8 @@ def _amount(trace: Floats, scan: int, pattern: Floats, main: int, second: int) -
 @routine
 def _smooth(trace: Floats, first: int, end: int, weights: Floats) -> None:
     for scan in range(first, end):
-        total, norm = 0.0, 0.0
+        total = 0.0
+        norm = 0.0
         for other in range(max(first, scan - len(weights) + 1), min(end, scan + len(weights))):
             total += weights[abs(other - scan)] * trace[_SIGNAL, other]
             norm += weights[abs(other - scan)]
@@ -154,7 +165,8 @@ def _climb(smooth: Floats, times: Floats, first: int, end: int, seconds: float) 
         return -1
     start = apex = min(max(bisect(times, seconds) - 1, first), end - 1)
     for step in (-1, 1):
-        scan, highest = start + step, smooth[start]
+        scan = start + step
+        highest = smooth[start]
         while first <= scan < end and smooth[scan] > _SAME_PEAK * highest:
             highest = max(highest, smooth[scan])
             apex = scan if smooth[scan] > smooth[apex] else apex
@@ -167,13 +179,16 @@ def _likeliest_apex(
     trace: Floats, times: Floats, first: int, end: int, seconds: float, reach: float, second: int
 ) -> int:
     """Of the local maxima: near in time, high, and with a second isotope. -1 if there is none."""
-    best, best_merit, smooth = -1, -math.inf, trace[_SMOOTH]
+    best = -1
+    best_merit = -math.inf
+    smooth = trace[_SMOOTH]
     for scan in range(first + 1, end - 1):
         off = (times[scan] - seconds) / reach
         if abs(off) <= 1 and smooth[scan - 1] < smooth[scan] >= smooth[scan + 1]:
             merit = math.log(smooth[scan]) + (trace[second, scan] > 0) - 6 * off * off
             if merit > best_merit:
-                best, best_merit = scan, merit
+                best = scan
+                best_merit = merit
     return best
 
 
@@ -192,18 +207,29 @@ def _limit(smooth: Floats, apex: int, bound: int, step: int) -> int:
 @routine
 def _integrate(trace: Floats, times: Floats, low: int, apex: int, high: int, peak: Record) -> None:
     """The limits lie between scans, or a peak that is three scans wide would come out in steps."""
-    top, area, width, moment, weight = trace[_SMOOTH, apex], 0.0, 0.0, 0.0, 0.0
-    peak["start"], peak["end"] = times[low], times[high]
+    top = trace[_SMOOTH, apex]
+    area = 0.0
+    width = 0.0
+    moment = 0.0
+    weight = 0.0
+    peak["start"] = times[low]
+    peak["end"] = times[high]
     for scan in range(low, high):
-        left, right = trace[_SMOOTH, scan], trace[_SMOOTH, scan + 1]
-        lower, upper, span = min(left, right), max(left, right), times[scan + 1] - times[scan]
+        left = trace[_SMOOTH, scan]
+        right = trace[_SMOOTH, scan + 1]
+        lower = min(left, right)
+        upper = max(left, right)
+        span = times[scan + 1] - times[scan]
         share = _share_above(FOOT * top, lower, upper)
         area += span * share * (upper + max(lower, FOOT * top)) / 2
         width += span * _share_above(top / 2, lower, upper)
     for scan in range(low, high + 1):
         excess = max(trace[_SMOOTH, scan] - top / 2, 0.0)
-        moment, weight = moment + excess * times[scan], weight + excess
-    peak["area"], peak["width"], peak["apex"] = area, width, moment / weight
+        moment = moment + excess * times[scan]
+        weight = weight + excess
+    peak["area"] = area
+    peak["width"] = width
+    peak["apex"] = moment / weight
 
 
 @inline
@@ -216,19 +242,34 @@ def _share_above(level: float, lower: float, upper: float) -> float:
 def _describe(
     trace: Floats, low: int, high: int, pattern: Floats, main: int, second: int, peak: Record
 ) -> None:
-    total, error, square, mobility, seen = 1e-30, 0.0, 0.0, 0.0, 0
-    product, main_norm, second_norm = 0.0, 1e-30, 1e-30
+    total = 1e-30
+    error = 0.0
+    square = 0.0
+    mobility = 0.0
+    seen = 0
+    product = 0.0
+    main_norm = 1e-30
+    second_norm = 1e-30
     for scan in range(low, high + 1):
-        one, other = trace[main, scan], trace[second, scan]
-        total, error, seen = total + one, error + one * trace[_ERROR, scan], seen + (one > 0)
+        one = trace[main, scan]
+        other = trace[second, scan]
+        total = total + one
+        error = error + one * trace[_ERROR, scan]
+        seen = seen + (one > 0)
         square += trace[_ERROR, scan] ** 2
         mobility += one * trace[_MOBILITY, scan]
-        product, peak["scans"] = product + one * other, peak["scans"] + (one * other > 0)
-        main_norm, second_norm = main_norm + one * one, second_norm + other * other
-    peak["error"], peak["mobility"] = error / total, mobility / total
+        product = product + one * other
+        peak["scans"] = peak["scans"] + (one * other > 0)
+        main_norm = main_norm + one * one
+        second_norm = second_norm + other * other
+    peak["error"] = error / total
+    peak["mobility"] = mobility / total
     peak["scatter"] = math.sqrt(max(square / max(seen, 1) - (error / total) ** 2, 0.0))
     peak["co_elution"] = product / math.sqrt(main_norm * second_norm)
-    lighter, product, found_norm, expected_norm = 0.0, 0.0, 1e-30, 0.0
+    lighter = 0.0
+    product = 0.0
+    found_norm = 1e-30
+    expected_norm = 0.0
     for row in range(ISOTOPES):
         height = 0.0
         for scan in range(low, high + 1):
@@ -239,5 +280,6 @@ def _describe(
         if row == 1:
             peak["lighter"] = min(lighter / (height + 1e-30), 100.0)
         product += height * pattern[row]
-        found_norm, expected_norm = found_norm + height**2, expected_norm + pattern[row] ** 2
+        found_norm = found_norm + height**2
+        expected_norm = expected_norm + pattern[row] ** 2
     peak["pattern_fit"] = product / math.sqrt(found_norm * expected_norm)

@@ -22,11 +22,13 @@ def precursor_mzs(results: Results) -> Floats:
 
 def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) -> list[Annotations]:
     """For the hits from `first` on, whose `peptides` these are. Empty for a plain one."""
-    hits, settings = results.hits.take(slice(first, first + len(peptides))), results.settings
+    hits = results.hits.take(slice(first, first + len(peptides)))
+    settings = results.settings
     annotations: list[Annotations] = [{} for _ in peptides]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] = _modifications(peptides[hit], hits.site_probabilities[hit].tolist())
-    residues, others = results.residues, results.confidence.alternative_proteins
+    residues = results.residues
+    others = results.confidence.alternative_proteins
     doubted = [hit for hit, each in enumerate(hits.alternatives.tolist()) if each is not None]
     found = join_rows([hits.peptidoforms[:0], *hits.alternatives[doubted]])
     names = (each.sequence for each in describe(found, residues, results.modifications))

@@ -78,8 +78,11 @@ def estimate_confidence(
         if (label[row] == DECOY) == (label[hit] == DECOY):
             known = (*accessions[peptide[hit]], *others.setdefault(hit, []))
             others[hit] += [name for name in accessions[peptide[row]] if name not in known]
-    peptide, label, best = peptide[: len(hits)], label[: len(hits)], hits.take(top)
-    is_decoy, fdr_class = label[top] == DECOY, _fdr_classes(best)
+    peptide = peptide[: len(hits)]
+    label = label[: len(hits)]
+    best = hits.take(top)
+    is_decoy = label[top] == DECOY
+    fdr_class = _fdr_classes(best)
     evidence = Evidence(
         best.score,
         is_decoy,
@@ -128,11 +131,13 @@ def _q_values_by_modification(best: Hits, inference: Inference) -> Floats:
 
 def spelled_as_targets(hits: Hits, confidence: Confidence, database: Database) -> Hits:
     """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
-    peptidoforms, found = hits.peptidoforms.copy(), confidence.occurrences
+    peptidoforms = hits.peptidoforms.copy()
+    found = confidence.occurrences
     residues = database.proteome.residues
     for hit in np.flatnonzero(confidence.label == TARGET_AND_DECOY).tolist():
         rows = slice(*found.offsets[confidence.peptide[hit] :][:2])
-        start, length = int(peptidoforms["start"][hit]), int(peptidoforms["length"][hit])
+        start = int(peptidoforms["start"][hit])
+        length = int(peptidoforms["length"][hit])
         in_targets = found.position[rows][~database.is_decoy[found.protein[rows]]].tolist()
         spellings = {residues[at : at + length].tobytes(): at for at in in_targets}
         if residues[start : start + length].tobytes() not in spellings:

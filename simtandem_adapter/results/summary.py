@@ -9,7 +9,8 @@ _POOR_YIELD = 0.05
 
 
 def summary_of(results: Results) -> dict[str, int]:
-    hits, skipped = results.hits, results.run.skipped
+    hits = results.hits
+    skipped = results.run.skipped
     is_first = hits.chimeric_rank == 0
     matched = int(np.sum(is_first & (hits.rank == 0)))
     lines = {
@@ -36,7 +37,8 @@ def summary_of(results: Results) -> dict[str, int]:
 
 
 def verdict_of(results: Results) -> str:
-    summary, searched = summary_of(results), len(results.run)
+    summary = summary_of(results)
+    searched = len(results.run)
     if not searched:
         return "No spectrum could be searched."
     if not results.database.has_decoys:

@@ -80,7 +80,8 @@ def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
 
 def nan_median(values: Floats, axis: int) -> Floats:
     """As NumPy's, which is slow and warns where all are NaN."""
-    ordered, count = np.sort(values, axis), np.sum(~np.isnan(values), axis, keepdims=True)
+    ordered = np.sort(values, axis)
+    count = np.sum(~np.isnan(values), axis, keepdims=True)
     low, high = (np.take_along_axis(ordered, at // 2, axis) for at in (count - 1, count))
     return np.squeeze(low + high, axis) / 2
 

@@ -56,7 +56,8 @@ def _copy_kernels(prepared: Path, folder: Path) -> None:
 
 def keep_on_disk(dispatcher: Any, folder: Path) -> None:
     """Cache a kernel in `folder`. If Numba's private parts have changed, it compiles each time."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         with suppress(Exception):
             dispatcher.enable_caching()
@@ -75,7 +76,8 @@ def _guard(dispatcher: Any, lock: Path) -> None:
     def guarded(signature: object) -> object:
         with global_compiler_lock, one_process_at_a_time(lock):
             # Loops over a peptide are so short that vectorising them only costs time.
-            usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+            usual = numba.config.LOOP_VECTORIZE
+            numba.config.LOOP_VECTORIZE = 0
             try:
                 return compile_or_load(signature)
             finally:
@@ -86,7 +88,8 @@ def _guard(dispatcher: Any, lock: Path) -> None:
 
 def _forgive(cache: Any) -> None:
     """A damaged entry or a full disk costs a compilation, not the search."""
-    load, save = cache.load_overload, cache.save_overload
+    load = cache.load_overload
+    save = cache.save_overload
 
     def load_quickly(signature: object, context: object) -> object:
         """Numba would first import all that compiling needs, a tenth of a small search."""
@@ -112,7 +115,8 @@ def _forgive(cache: Any) -> None:
         with suppress(Exception):
             save(*arguments)
 
-    cache.load_overload, cache.save_overload = load_or_not, save_or_not
+    cache.load_overload = load_or_not
+    cache.save_overload = save_or_not
 
 
 def _folders() -> Iterator[Path]:

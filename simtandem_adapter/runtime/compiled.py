@@ -65,7 +65,8 @@ prefetch: Callable[[Ints, int], None] = intrinsic(_prefetch)
 def _memchr(_: object, array: Any, byte: Any, start: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         text = context.make_array(array)(context, builder, arguments[0])
-        pointer, size = cgutils.voidptr_t, cgutils.intp_t
+        pointer = cgutils.voidptr_t
+        size = cgutils.intp_t
         kind = ir.FunctionType(pointer, [pointer, cgutils.int32_t, size])
         found = builder.call(
             cgutils.get_or_insert_function(builder.module, kind, "memchr"),
@@ -131,7 +132,8 @@ def is_first_run() -> bool:
 @inline
 def bisect(values: Floats | Ints, target: float) -> int:
     """The index of the first of the sorted `values` that is at least `target`."""
-    low, high = 0, len(values)
+    low = 0
+    high = len(values)
     while low < high:
         middle = (low + high) >> 1
         if values[middle] < target:

@@ -74,7 +74,8 @@ def read_blocks(
             raise InputCorrupt(f"{path} holds binary data where text should be. Copy it again.")
         # A final CR may be half of a CRLF, so it waits for the next chunk.
         end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-        block, rest = text[:end], text[end:]
+        block = text[:end]
+        rest = text[end:]
         if len(rest) > longest_line:
             raise InputCorrupt(f"{path} has a line of over {longest_line >> 20} MiB, the limit.")
         yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block

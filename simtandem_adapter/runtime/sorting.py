@@ -18,7 +18,8 @@ def order_within(groups: Ints, values: Floats, ties: Ints | None = None) -> Ints
 @kernel
 def _insertion_sort(order: Ints, groups: Ints, values: Floats, ties: Ints) -> None:
     for end in range(1, len(order)):
-        row, at = order[end], end
+        row = order[end]
+        at = end
         while at and groups[order[at - 1]] == groups[row]:
             if (values[order[at - 1]], ties[order[at - 1]]) <= (values[row], ties[row]):
                 break

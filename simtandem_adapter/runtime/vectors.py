@@ -14,7 +14,8 @@ from numba.extending import intrinsic, models, register_model
 
 from simtandem_adapter.runtime.arrays import Floats
 
-LANES, NARROW_LANES = 32, 8
+LANES = 32
+NARROW_LANES = 8
 _CACHE_LINE = 64
 Vector = Any
 
@@ -77,7 +78,8 @@ def _store(_: object, array: Any, index: Any, vector: Any) -> tuple[Any, Any] | 
 
 def _add_scaled(_: object, total: Any, vector: Any, factor: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        floats, lanes = arguments[0].type, ir.VectorType(cgutils.int32_t, total.lanes)
+        floats = arguments[0].type
+        lanes = ir.VectorType(cgutils.int32_t, total.lanes)
         first = builder.insert_element(floats(None), arguments[2], cgutils.int32_t(0))
         factors = builder.shuffle_vector(first, first, lanes(None))
         return builder.fadd(arguments[0], builder.fmul(arguments[1], factors))
@@ -100,7 +102,8 @@ def _lowest_bit(_: object, bits: Any) -> tuple[Any, Any]:
     return numba.uint64(numba.uint64), emit
 
 
-load, load_narrow = _loader(LANES), _loader(NARROW_LANES)
+load = _loader(LANES)
+load_narrow = _loader(NARROW_LANES)
 """So many values of a float32 array from this index on. Nothing checks its bounds."""
 store: Callable[[Floats, tuple[int, ...], Vector], None] = intrinsic(_store)
 add_scaled: Callable[[Vector, Vector, float], Vector] = intrinsic(_add_scaled)

@@ -19,7 +19,8 @@ class Choice(NamedTuple):
 
     @property
     def flags(self) -> str:
-        parameters, words = parameters_of(Settings), []
+        parameters = parameters_of(Settings)
+        words = []
         for name, value in self.changes.items():
             values = value if isinstance(value, tuple) else (value,)
             words += [

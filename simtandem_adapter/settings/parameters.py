@@ -138,7 +138,8 @@ def option(default: Default, help: str, section: str = "", **details: Any) -> De
 
 def parameters_of(declared: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass made of `option` fields, by field name."""
-    found, classes = {}, (declared if isinstance(declared, type) else type(declared)).__mro__
+    found = {}
+    classes = (declared if isinstance(declared, type) else type(declared)).__mro__
     topics = {name: vars(each).get("TOPIC", "") for each in classes for name in vars(each)}
     for field in dataclasses.fields(declared):
         section = field.metadata["section"]

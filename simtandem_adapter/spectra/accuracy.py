@@ -12,7 +12,8 @@ _STRONGEST = Selection(100.0, 4, 30)
 _RESIDUES = np.unique([RESIDUE_MASSES[letter] for letter in STANDARD_RESIDUES])
 _WIDTHS = 2e-6 * 2 ** np.arange(0, 8.1, 0.25)
 _SIGNIFICANT = 4.0
-_WIDEST_RESOLVED, _LEAST_CONTRAST = 50e-6, 2.5
+_WIDEST_RESOLVED = 50e-6
+_LEAST_CONTRAST = 2.5
 
 
 def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
@@ -22,7 +23,8 @@ def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
     """
     spectra = spectra[evenly_spaced(len(spectra), _SAMPLED_SPECTRA)]
     errors = np.sort(_gap_errors(peaks, spectra)[1])
-    within, within_twice = np.searchsorted(errors, _WIDTHS), np.searchsorted(errors, 2 * _WIDTHS)
+    within = np.searchsorted(errors, _WIDTHS)
+    within_twice = np.searchsorted(errors, 2 * _WIDTHS)
     excess = (2 * within - within_twice) / np.sqrt(within_twice + 1)
     # All gaps gather near whole numbers. That is a wide peak, so a narrow one goes before it.
     contrast = within / (within_twice - within + 1) * (excess >= _SIGNIFICANT)
@@ -56,6 +58,7 @@ def _gap_errors(peaks: Peaks, spectra: Ints) -> tuple[Ints, Floats]:
     mz[np.arange(_STRONGEST.total) < np.diff(strongest.offsets)[:, None]] = strongest.mz
     lower, upper = (mz[:, side] for side in np.triu_indices(_STRONGEST.total, 1))
     is_near = upper - lower < _RESIDUES[-1] + 1
-    gaps, upper = (upper - lower)[is_near], upper[is_near]
+    gaps = (upper - lower)[is_near]
+    upper = upper[is_near]
     nearest = _RESIDUES[np.searchsorted((_RESIDUES[1:] + _RESIDUES[:-1]) / 2, gaps)]
     return np.nonzero(is_near)[0], np.abs(gaps - nearest) / upper

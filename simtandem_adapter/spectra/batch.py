@@ -24,7 +24,8 @@ class Batch:
     @classmethod
     def of(cls, spectra: Sequence[Spectrum]) -> "Batch":
         columns = dict(zip(Spectrum._fields, zip(*spectra, strict=True), strict=True))
-        mz, intensity = columns.pop("mz"), columns.pop("intensity")
+        mz = columns.pop("mz")
+        intensity = columns.pop("intensity")
         peaks = Peaks(offsets_of(list(map(len, mz))), _end_to_end(mz), _end_to_end(intensity))
         return cls(peaks, dict(columns))
 
@@ -62,7 +63,8 @@ def in_batches(spectra: Iterable[Spectrum | Batch]) -> Iterator[Batch]:
     for each in spectra:
         if single and (isinstance(each, Batch) or peak_count >= _PEAKS_PER_BATCH):
             yield Batch.of(single)
-            single, peak_count = [], 0
+            single = []
+            peak_count = 0
         if isinstance(each, Batch):
             yield each
         else:

@@ -52,7 +52,8 @@ class Calibration(NamedTuple):
 def fit_drift(times: Floats, errors: Floats, mz: Floats | None = None) -> tuple[Drift, Floats]:
     """The drift, and what is left of each error when only the others are used to predict it."""
     order = np.lexsort((errors, np.nan_to_num(times)))
-    times, errors = np.nan_to_num(times)[order], errors[order].astype(float)
+    times = np.nan_to_num(times)[order]
+    errors = errors[order].astype(float)
     by_mz: Floats = np.zeros(3)
     has_times = times[0] < times[-1]
     curve, left = _running_median(errors, has_times)
@@ -74,7 +75,8 @@ def _running_median(errors: Floats, has_times: bool) -> tuple[Floats, Floats]:
             own = errors - of_others
             before, after = (np.minimum(np.abs(each), outlying).mean() for each in (left, own))
             if after < _WORTHWHILE * before:
-                curve, left = medians, own
+                curve = medians
+                left = own
     return curve, left
 
 
@@ -82,18 +84,24 @@ def _running_median(errors: Floats, has_times: bool) -> tuple[Floats, Floats]:
 def _sliding_medians(padded: Floats, side: int) -> Floats:
     """Two rows: each window's median, and that without its middle value."""
     size = 2 * side + 1
-    medians, window = np.empty((2, len(padded) - 2 * side)), np.empty(size)
+    medians = np.empty((2, len(padded) - 2 * side))
+    window = np.empty(size)
     for end, value in enumerate(padded):
         at = end if end < size else bisect(window, padded[end - size])
         while at and window[at - 1] > value:
-            window[at], at = window[at - 1], at - 1
+            window[at] = window[at - 1]
+            at = at - 1
         while at < min(end, size - 1) and window[at + 1] < value:
-            window[at], at = window[at + 1], at + 1
+            window[at] = window[at + 1]
+            at = at + 1
         window[at] = value
         if end >= size - 1:
-            own, (below, middle, above) = padded[end - side], window[side - 1 : side + 2]
-            low, high = middle if own < middle else below, middle if own > middle else above
-            medians[0, end + 1 - size], medians[1, end + 1 - size] = middle, (low + high) / 2
+            own = padded[end - side]
+            below, middle, above = window[side - 1 : side + 2]
+            low = middle if own < middle else below
+            high = middle if own > middle else above
+            medians[0, end + 1 - size] = middle
+            medians[1, end + 1 - size] = (low + high) / 2
     return medians
 
 

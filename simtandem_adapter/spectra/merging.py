@@ -12,7 +12,8 @@ _REACH = 30e-6
 def merged_peaks(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
     """One centroid for each cluster of readings, with their summed intensity."""
     order = np.argsort(mz, kind="stable")
-    mz, intensity = mz[order].astype(np.float64), intensity[order].astype(np.float64)
+    mz = mz[order].astype(np.float64)
+    intensity = intensity[order].astype(np.float64)
     with np.errstate(all="ignore"):
         total = np.append(0, np.cumsum(intensity))
         low, high = (np.searchsorted(mz, mz * (1 + side * _REACH / 3)) for side in (-1, 1))
@@ -22,7 +23,9 @@ def merged_peaks(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
 @kernel
 def _gather(mz: Floats, intensity: Floats, densest_first: Ints) -> tuple[Floats, Floats]:
     """Each reading that is still free takes the free ones around it."""
-    moments, sums, is_taken = np.zeros(len(mz)), np.zeros(len(mz)), np.zeros(len(mz), np.bool_)
+    moments = np.zeros(len(mz))
+    sums = np.zeros(len(mz))
+    is_taken = np.zeros(len(mz), np.bool_)
     for apex in densest_first:
         if is_taken[apex]:
             continue
@@ -38,6 +41,7 @@ def _gather(mz: Floats, intensity: Floats, densest_first: Ints) -> tuple[Floats,
     count = 0
     for apex in range(len(mz)):
         if sums[apex] > 0:
-            moments[count], sums[count] = moments[apex] / sums[apex], sums[apex]
+            moments[count] = moments[apex] / sums[apex]
+            sums[count] = sums[apex]
             count += 1
     return moments[:count], sums[:count]

@@ -62,7 +62,8 @@ def mark_strongest(peaks: Peaks, selection: Selection, kept: Bools) -> None:
         room = max(room, offsets[spectrum + 1] - offsets[spectrum])
     spare = np.empty(room, np.float32)
     for spectrum in range(len(offsets) - 1):
-        begin, end = offsets[spectrum], offsets[spectrum + 1]
+        begin = offsets[spectrum]
+        end = offsets[spectrum + 1]
         first = begin
         while first < end:
             limit = (np.floor(mz[first] / selection.window) + 1) * selection.window
@@ -101,10 +102,12 @@ def _keep_strongest(
 @routine
 def _nth_largest(values: Floats, count: int, n: int) -> float:
     """Quickselect. It reorders `values[:count]`."""
-    low, high = 0, count - 1
+    low = 0
+    high = count - 1
     while low < high:
         pivot = values[(low + high) >> 1]
-        left, right = low, high
+        left = low
+        right = high
         while left <= right:
             while values[left] > pivot:
                 left += 1

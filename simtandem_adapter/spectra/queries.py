@@ -75,7 +75,8 @@ def precursor_queries(
 def window_queries(spectrum: Ints, charge: Ints, windows: Floats, fragmentation: Ints) -> Queries:
     """`windows` and `fragmentation` are by spectrum."""
     low, high = windows[spectrum].T
-    mass, slack = ((low + high) / 2 - PROTON) * charge, np.maximum(high - low, 1e-9) / 2 * charge
+    mass = ((low + high) / 2 - PROTON) * charge
+    slack = np.maximum(high - low, 1e-9) / 2 * charge
     return Queries(
         spectrum, charge, mass, slack, fragmentation[spectrum], np.full(len(mass), np.nan)
     )

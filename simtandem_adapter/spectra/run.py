@@ -119,7 +119,8 @@ def collect_run(spectra: Iterable[Spectrum | Batch], thinning: Thinning, threads
     sizes: list[int] = []
     skipped: Counter[str] = Counter()
     # These grow in place. Joining arrays at the end would need twice the memory.
-    mz, intensity = bytearray(), bytearray()
+    mz = bytearray()
+    intensity = bytearray()
     for batch, reasons in map_ahead(thinning.apply, ahead(in_batches(spectra)), threads):
         for name, column in columns.items():
             column += batch.columns[name]

@@ -14,7 +14,8 @@ from simtandem_adapter.spectra.run import Run
 
 _FEWEST_FOR_ACTIVATION = 100
 """With fewer spectra, an activation learns more from the others of its analyser than alone."""
-_FEWEST_FOR_RESOLUTION, _FEWEST_NEAR = 10, 8
+_FEWEST_FOR_RESOLUTION = 10
+_FEWEST_NEAR = 8
 _CLOSEST_IN_ION_TRAP = 0.25
 """An ion trap cannot part two peaks that are nearer than this."""
 
@@ -22,7 +23,8 @@ _CLOSEST_IN_ION_TRAP = 0.25
 def scan_types_of(run: Run) -> dict[str, Ints]:
     """The spectra of each type in the order of their elution, by a name such as 'FT HCD'."""
     kinds = {}
-    in_order, analysers = np.argsort(run.elution_rank), np.array(run.analysers, object)
+    in_order = np.argsort(run.elution_rank)
+    analysers = np.array(run.analysers, object)
     for analyser in sorted(set(run.analysers)):
         for resolution, spectra in _by_resolution(
             run.peaks, in_order[analysers[in_order] == analyser]
@@ -46,7 +48,8 @@ def _by_resolution(peaks: Peaks, spectra: Ints) -> list[tuple[str, Ints]]:
     """Where the file does not tell the analysers apart, the peaks may."""
     close, near = _count_neighbours(peaks.offsets, peaks.mz, spectra)
     # A sparse spectrum has no close peaks whatever its resolution.
-    is_resolved, is_unresolved = close > 0, (close == 0) & (near >= _FEWEST_NEAR)
+    is_resolved = close > 0
+    is_unresolved = (close == 0) & (near >= _FEWEST_NEAR)
     if min(is_resolved.sum(), is_unresolved.sum()) >= _FEWEST_FOR_RESOLUTION:
         coarse, fine = (relative_scatter(peaks, spectra[s]) for s in (is_unresolved, is_resolved))
         if coarse and fine and fine < RESOLVING_SCATTER < coarse:

@@ -11,7 +11,9 @@ MAX_MZ = 100_000.0
 MAX_PEAKS = 5_000_000
 FRAGMENTATIONS = {"": COLLISION, "CID": COLLISION, "HCD": COLLISION, "ETD": ELECTRON, "EThcD": BOTH}
 """By activation. An empty name says that the file states none."""
-ION_TRAP, FOURIER, TIME_OF_FLIGHT = "ion trap", "FT", "TOF"
+ION_TRAP = "ion trap"
+FOURIER = "FT"
+TIME_OF_FLIGHT = "TOF"
 NO_WINDOW = (math.nan, math.nan)
 
 

@@ -39,9 +39,11 @@ def unexplained(
     tolerance: Tolerance,
 ) -> Bools:
     """The peaks that are neither an ion of their spectrum's hit, nor such an ion's isotope."""
-    kept, ladder = np.ones(len(peaks.mz), np.bool_), np.zeros(MAX_LENGTH + 1)
+    kept = np.ones(len(peaks.mz), np.bool_)
+    ladder = np.zeros(MAX_LENGTH + 1)
     for hit, peptidoform in enumerate(peptidoforms):
-        first, end = peaks.offsets[spectrum[hit]], peaks.offsets[spectrum[hit] + 1]
+        first = peaks.offsets[spectrum[hit]]
+        end = peaks.offsets[spectrum[hit] + 1]
         fill_ladder(peptidoform, residues, chemistry, ladder)
         for s, series in enumerate(_SERIES):
             if series.charge > charge[hit] or _FOREIGN[s] == fragmentation[hit]:
@@ -70,10 +72,13 @@ def are_variants(
     A peptide's internal and rearranged ions fit its residues in another order, above all in the
     reverse one.
     """
-    found, in_hand = np.zeros(len(peptidoforms), np.bool_), -1
-    own, theirs = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH + 1)
+    found = np.zeros(len(peptidoforms), np.bool_)
+    in_hand = -1
+    own = np.zeros(MAX_LENGTH + 1)
+    theirs = np.zeros(MAX_LENGTH + 1)
     for row in range(len(peptidoforms)):
-        peptidoform, other = peptidoforms[row], others[other_of[row]]
+        peptidoform = peptidoforms[row]
+        other = others[other_of[row]]
         fetch_ahead(peptidoforms, row, residues)
         fill_ladder(peptidoform, residues, chemistry, own)
         if other_of[row] != in_hand:
@@ -96,7 +101,11 @@ def _composition(peptidoform: Record, residues: Ints) -> int:
 @inline
 def _shared_bonds(own: Floats, theirs: Floats) -> int:
     """Both ladders ascend, so one walk along them finds all."""
-    difference, last, shared, by_prefix, by_suffix = own[-1] - theirs[-1], len(theirs) - 2, 0, 0, 0
+    difference = own[-1] - theirs[-1]
+    last = len(theirs) - 2
+    shared = 0
+    by_prefix = 0
+    by_suffix = 0
     for prefix in own[1:-1]:
         while by_prefix < last and theirs[by_prefix] < prefix - _SAME_MASS:
             by_prefix += 1

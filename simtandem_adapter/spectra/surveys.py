@@ -14,7 +14,9 @@ from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 SUPPORTS = ABSENT, LONE_PEAK, HEAVIER_ISOTOPE, WEAK_PATTERN, STRONG_PATTERN, NO_SURVEY = range(6)
-_MARGIN, _USUAL_HALF_WIDTH, _WIDEST_HALF = 3.5, 2.0, 15.0
+_MARGIN = 3.5
+_USUAL_HALF_WIDTH = 2.0
+_WIDEST_HALF = 15.0
 _MOST_PEAKS = 100
 _STRONG = 0.15
 _HIGHEST_CHARGE = 5
@@ -44,10 +46,12 @@ def _attached(spectrum: Spectrum, scan: tuple[Floats, Floats] | None) -> Spectru
     half = (spectrum.isolation[1] - spectrum.isolation[0]) / 2
     reach = _MARGIN + (min(half, _WIDEST_HALF) if half > 0 else _USUAL_HALF_WIDTH)
     first, end = scan[0].searchsorted((centre - reach, centre + reach)).tolist()
-    mz, intensity = scan[0][first:end].copy(), scan[1][first:end].copy()
+    mz = scan[0][first:end].copy()
+    intensity = scan[1][first:end].copy()
     if len(mz) > _MOST_PEAKS:
         kept = np.sort(np.argsort(-intensity, kind="stable")[:_MOST_PEAKS])
-        mz, intensity = mz[kept], intensity[kept]
+        mz = mz[kept]
+        intensity = intensity[kept]
     return spectrum._replace(survey=(mz, intensity))
 
 
@@ -71,9 +75,11 @@ def support_of(
     """One of SUPPORTS for each m/z: whether an isotope pattern of its charge starts there."""
     support = np.full(len(mz), NO_SURVEY, np.int8)
     for row in range(len(mz)):
-        first, end = surveys.offsets[spectrum[row]], surveys.offsets[spectrum[row] + 1]
+        first = surveys.offsets[spectrum[row]]
+        end = surveys.offsets[spectrum[row] + 1]
         if first < end:
-            at, heights = surveys.mz[first:end], surveys.intensity[first:end]
+            at = surveys.mz[first:end]
+            heights = surveys.intensity[first:end]
             support[row] = _support(at, heights, mz[row], charge[row], tolerance)
     return support
 
@@ -83,8 +89,10 @@ def charges_seen(surveys: Peaks, windows: Floats, tolerance: Tolerance) -> Bools
     """By spectrum and charge: whether a strong isotope pattern of it starts in the window."""
     seen = np.zeros((len(windows), _HIGHEST_CHARGE + 1), np.bool_)
     for spectrum in range(len(windows)):
-        first, end = surveys.offsets[spectrum], surveys.offsets[spectrum + 1]
-        at, heights = surveys.mz[first:end], surveys.intensity[first:end]
+        first = surveys.offsets[spectrum]
+        end = surveys.offsets[spectrum + 1]
+        at = surveys.mz[first:end]
+        heights = surveys.intensity[first:end]
         for mz in at:
             if windows[spectrum, 0] <= mz <= windows[spectrum, 1]:
                 for charge in range(2, _HIGHEST_CHARGE + 1):
@@ -96,8 +104,10 @@ def charges_seen(surveys: Peaks, windows: Floats, tolerance: Tolerance) -> Bools
 
 @inline
 def _support(at: Floats, heights: Floats, mz: float, charge: int, tolerance: Tolerance) -> int:
-    step, reach = ISOTOPE_STEP / charge, tolerance.da + tolerance.fraction * mz
-    own, ratio = _height(at, heights, mz, reach), FIRST_ISOTOPE_PER_DA * mz * charge
+    step = ISOTOPE_STEP / charge
+    reach = tolerance.da + tolerance.fraction * mz
+    own = _height(at, heights, mz, reach)
+    ratio = FIRST_ISOTOPE_PER_DA * mz * charge
     if own == 0:
         return ABSENT
     if _height(at, heights, mz - step, reach) > own / (3 * ratio):

@@ -33,7 +33,8 @@ class Thinning:
             for column in (peaks.mz, peaks.intensity, kept):
                 column[rows] = column[rows][order]
 
-        is_searched, skipped = np.ones(len(batch), np.bool_), Counter[str]()
+        is_searched = np.ones(len(batch), np.bool_)
+        skipped = Counter[str]()
         for reason, applies in self._reasons_to_skip(batch, counts).items():
             if count := int(np.count_nonzero(applies & is_searched)):
                 skipped[reason] = count
@@ -51,7 +52,8 @@ class Thinning:
 
     def _reasons_to_skip(self, batch: Batch, peak_counts: Ints) -> dict[str, Bools]:
         """The first that applies to a spectrum counts."""
-        stated, charges = batch.columns["precursor_mz"], batch.columns["charges"]
+        stated = batch.columns["precursor_mz"]
+        charges = batch.columns["charges"]
         precursor = np.array(stated, float)
 
         def has_charge(applies: Callable[[int], bool]) -> Bools:
@@ -77,26 +79,36 @@ def _inspect(peaks: Peaks) -> tuple[Bools, Ints, Bools]:
     counts = np.empty(len(peaks.offsets) - 1, np.int64)
     is_unsorted = np.empty(len(counts), np.bool_)
     for spectrum in range(len(counts)):
-        count, descents, is_finite, previous = 0, 0, True, -math.inf
+        count = 0
+        descents = 0
+        is_finite = True
+        previous = -math.inf
         for index in range(peaks.offsets[spectrum], peaks.offsets[spectrum + 1]):
             peak = np.uint64(index)
-            mz, intensity = peaks.mz[peak], peaks.intensity[peak]
+            mz = peaks.mz[peak]
+            intensity = peaks.intensity[peak]
             is_finite &= math.isfinite(mz) & math.isfinite(intensity)
             usable[peak] = is_usable = (intensity > 0) & (mz > 0) & (mz <= MAX_MZ)
-            count, descents, previous = count + is_usable, descents + (mz < previous), mz
-        counts[spectrum], is_unsorted[spectrum] = count if is_finite else -1, descents > 0
+            count = count + is_usable
+            descents = descents + (mz < previous)
+            previous = mz
+        counts[spectrum] = count if is_finite else -1
+        is_unsorted[spectrum] = descents > 0
     return usable, counts, is_unsorted
 
 
 @kernel
 def _move_to_front(peaks: Peaks, kept: Bools) -> Ints:
     """Returns how many each spectrum keeps."""
-    sizes, filled = np.empty(len(peaks.offsets) - 1, np.int64), 0
+    sizes = np.empty(len(peaks.offsets) - 1, np.int64)
+    filled = 0
     for spectrum in range(len(sizes)):
         before = filled
         for index in range(peaks.offsets[spectrum], peaks.offsets[spectrum + 1]):
-            peak, place = np.uint64(index), np.uint64(filled)
-            peaks.mz[place], peaks.intensity[place] = peaks.mz[peak], peaks.intensity[peak]
+            peak = np.uint64(index)
+            place = np.uint64(filled)
+            peaks.mz[place] = peaks.mz[peak]
+            peaks.intensity[place] = peaks.intensity[peak]
             filled += kept[peak]
         sizes[spectrum] = filled - before
     return sizes

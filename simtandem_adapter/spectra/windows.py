@@ -12,7 +12,8 @@ WIDEST_ISOLATION = 100.0
 _WIDE = 5.5
 """Instruments that aim at one precursor stay under this width."""
 _OFF_CENTRE = 0.02
-_FEWEST_TILES, _TILED_SHARE = 6, 0.85
+_FEWEST_TILES = 6
+_TILED_SHARE = 0.85
 
 
 class WindowKinds(NamedTuple):
@@ -45,8 +46,10 @@ def count_all_ion_spectra(run: Run) -> int:
 def _are_tiles(windows: Floats) -> bool:
     """DIA windows cover a range side by side, or staggered. Chosen precursors lie at random."""
     distinct = np.unique(windows.round(2) @ [1, 1j])  # Complex numbers sort faster than rows.
-    low, high = distinct.real, distinct.imag
+    low = distinct.real
+    high = distinct.imag
     if len(low) < _FEWEST_TILES:
         return False
-    step, width = np.diff(low + high) / 2, (high - low)[:-1] / 2 + (high - low)[1:] / 2
+    step = np.diff(low + high) / 2
+    width = (high - low)[:-1] / 2 + (high - low)[1:] / 2
     return bool(np.mean((0.24 * width <= step) & (step <= 1.1 * width)) >= _TILED_SHARE)

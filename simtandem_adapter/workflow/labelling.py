@@ -12,7 +12,9 @@ from simtandem_adapter.engine.tuning.trials import confident_hits
 from simtandem_adapter.peptides.chemistry.sites import N_TERM
 from simtandem_adapter.results.search import Results
 
-_QUERIES, _FEWEST, _LIGHTEST_TAG = 2000, 30, 140.0
+_QUERIES = 2000
+_FEWEST = 30
+_LIGHTEST_TAG = 140.0
 
 
 def labelling_efficiency(results: Results, engine: Engine) -> float | None:
@@ -29,7 +31,8 @@ def labelling_efficiency(results: Results, engine: Engine) -> float | None:
         variable_modifications=[tags[0].name],
     )
     engine = replace(engine.using(optional), tables=tables_of(proteins, engine))
-    run, space = results.run, engine.space
+    run = results.run
+    space = engine.space
     queries = engine.plan.queries(run).of_spectra(results.scan_types[0].spectra)
     found = pilot_search(run, queries, _QUERIES, space, results.fragment_tolerance, engine)[0]
     hits = confident_hits(found.hits, engine.database)[0]

@@ -47,7 +47,8 @@ def identify(
     saved_as: str = "",
 ) -> Results:
     """`wants_tuning` asks for the settings that the data call for, even if they are not applied."""
-    memory_before, tuning = peak_memory(), None
+    memory_before = peak_memory()
+    tuning = None
     check_inputs(spectra, proteins, *settings.extra_databases)
     with prepare(proteins, settings, observer, saved_as) as engine:
         if is_large(spectra) and not choose_filter(engine.plan, observer).indexer:
@@ -69,8 +70,12 @@ def search_run(as_read: Run, source: str, engine: Engine, is_shared: bool = Fals
 
     `is_shared` says that the settings were tuned on other runs too, and may not fit this one.
     """
-    plan, settings, tables, observer = engine.plan, engine.settings, engine.tables, engine.observer
-    space, database = plan.space, tables.database
+    plan = engine.plan
+    settings = engine.settings
+    tables = engine.tables
+    observer = engine.observer
+    space = plan.space
+    database = tables.database
     if settings.chimeric == 1:  # So that the tuned settings alone repeat this search.
         as_read = replace(as_read, surveys=None)
     run = as_read.recalibrated(_calibration(as_read, engine))
@@ -124,7 +129,8 @@ def _calibration(run: Run, engine: Engine) -> Calibration:
 
 
 def _search_scan_type(run: Run, queries: Queries, score: Score, engine: Engine) -> Found:
-    space, candidates = engine.space, choose_filter(engine.plan, engine.observer)
+    space = engine.space
+    candidates = choose_filter(engine.plan, engine.observer)
     with engine.observer.step("Searching") as advance:
         found = search(run, queries, engine.tables, space, score, candidates, advance=advance)
     return with_co_isolated(found, score, engine) if engine.settings.chimeric > 1 else found

@@ -144,7 +144,8 @@ def test_a_terminal_gets_a_progress_bar(sample, tmp_path):
 
 
 def test_users_text_stays_text(tmp_path):
-    accession, title = "=A1&<b>\"x'", "@SUM(1)\x1b[2J</a>"
+    accession = "=A1&<b>\"x'"
+    title = "@SUM(1)\x1b[2J</a>"
     folder = tmp_path / "мои данные"
     folder.mkdir()
     (folder / "d b.FASTA").write_text(f">{accession}\nGDAAVDTSSEK\n")

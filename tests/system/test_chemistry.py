@@ -23,7 +23,9 @@ from tests.helpers import (
 pytestmark = pytest.mark.needs("PeptideIndexer")
 PROTEIN = "MSDAAVDTSSEITTKCHEGLFNAWKQPDYVKGEAMLNSRGDKAVKTFKEYRLLAGWDNPESHK"
 TMT = "-fixed_modifications 'Carbamidomethyl (C)' 'TMT6plex (K)' 'TMT6plex (N-term)'"
-K8, R10, D8 = "K(Label:13C(6)15N(2))", "R(Label:13C(6)15N(4))", "(Dimethyl:2H(6)13C(2))"
+K8 = "K(Label:13C(6)15N(2))"
+R10 = "R(Label:13C(6)15N(4))"
+D8 = "(Dimethyl:2H(6)13C(2))"
 
 
 def with_nitrogen_15(peptide, **extra):

@@ -82,5 +82,6 @@ def test_the_proteins_of_both_spellings_are_listed(tmp_path):
 
 def test_a_label_on_leucine_tells_the_spellings_apart(tmp_path):
     proteins = [("X", "GDIAVDTSLEK"), ("Y", "GDLAVDTSIEK"), *BACKGROUND]
-    peptide, options = "GDIAVDTSL(Label:2H(3))EK", "-fixed_modifications 'Label:2H(3) (L)'"
+    peptide = "GDIAVDTSL(Label:2H(3))EK"
+    options = "-fixed_modifications 'Label:2H(3) (L)'"
     assert searched(tmp_path, [peptide], proteins, options)[0][peptide]["proteins"] == "X"

@@ -13,7 +13,8 @@ from tests.helpers import inputs_of, rows_of, run_tool, summary_of
 
 def written(path, hits, score_type="expect", database="db.fasta"):
     """An idXML of (spectrum, sequence, score, accession); lower scores are better."""
-    proteins, found = "", ""
+    proteins = ""
+    found = ""
     for number, (spectrum, sequence, score, accession) in enumerate(hits):
         label = "decoy" if accession.startswith("DECOY") else "target"
         mark = f'<UserParam name="target_decoy" value="{label}"/>' * bool(accession)

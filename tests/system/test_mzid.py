@@ -46,7 +46,8 @@ def test_it_is_valid_and_has_one_result_for_each_spectrum(written):
 
 
 def test_only_accepted_hits_and_groups_pass(written):
-    tree, rows = etree.parse(written / "a.mzid"), rows_of(written / "a.tsv")
+    tree = etree.parse(written / "a.mzid")
+    rows = rows_of(written / "a.tsv")
     verdicts = [
         each.get("passThreshold") == "true" for each in tree.iter("{*}SpectrumIdentificationItem")
     ]

@@ -17,7 +17,9 @@ def configured(algorithm, **values):
 
 
 def test_from_a_search_to_quantities(real_data):
-    case, entries, switcher = CASES["erwinia_tmt"], [], pyopenms.IDScoreSwitcherAlgorithm()
+    case = CASES["erwinia_tmt"]
+    entries = []
+    switcher = pyopenms.IDScoreSwitcherAlgorithm()
     result = case.search()
     runs, psms = result.to_openms()
     pyopenms.FASTAFile().load(str(case.database), entries)
@@ -35,7 +37,8 @@ def test_from_a_search_to_quantities(real_data):
     assert abs(len(psms) - result.summary["PSMs at 1% FDR"]) < 15
 
     pyopenms.MzMLFile().load(str(case.spectra), spectra := pyopenms.MSExperiment())
-    method, features = pyopenms.TMTSixPlexQuantitationMethod(), pyopenms.ConsensusMap()
+    method = pyopenms.TMTSixPlexQuantitationMethod()
+    features = pyopenms.ConsensusMap()
     extractor = pyopenms.IsobaricChannelExtractor(method)
     configured(extractor, reporter_mass_shift=0.01, select_activation="any").extractChannels(
         spectra, features

@@ -97,7 +97,8 @@ def test_mokapot_reads_the_pin(real_data, tmp_path):
     files = "-in", real_data / "spectra/hek293.mzML", "-database", database_path("human")
     outputs = "-chimeric 2 -tune off -out a.idXML -out_tsv a.tsv -pin_out a.pin"
     run_tool("SimTandemAdapter", *files, outputs, cwd=tmp_path)
-    psms, rows = mokapot.read_pin(str(tmp_path / "a.pin")), rows_of(tmp_path / "a.tsv")
+    psms = mokapot.read_pin(str(tmp_path / "a.pin"))
+    rows = rows_of(tmp_path / "a.tsv")
     assert psms.targets.tolist() == [row["target_decoy"] != "decoy" for row in rows]
     assert "log_odds" in psms.features and len(psms.spectra.drop_duplicates()) > 0.98 * len(rows)
 
@@ -131,7 +132,8 @@ def test_a_hit_leads_back_to_its_scan_and_its_place_in_the_protein(tmp_path):
         (tmp_path / f"{name}.mgf").write_text(f"{head}{peaks}END IONS\n")
         flags = "-database db.fasta -out a.idXML -out_tsv a.tsv -pin_out a.pin"
         run_tool(f"SimTandemAdapter -in '{name}.mgf'", flags, cwd=tmp_path)
-        (row,), (pin,) = rows_of(tmp_path / "a.tsv"), rows_of(tmp_path / "a.pin")
+        (row,) = rows_of(tmp_path / "a.tsv")
+        (pin,) = rows_of(tmp_path / "a.pin")
         found = [row[each] for each in ("scan", "start", "protein_sites", "genes")]
         assert found == ["4001", "6", "M8", "GENE1"]
         assert (pin["ScanNr"], pin["SpecId"]) == ("4001", f"{name.replace(' ', '_')}_4001_1_1")

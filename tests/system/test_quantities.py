@@ -60,10 +60,8 @@ def test_matching_between_runs_fills_the_gaps_and_says_so(experiment):
 
 
 def test_other_parsers_read_the_mztab_and_the_msstats_file(experiment):
-    path, proteins = (
-        experiment / "results/experiment.mzTab",
-        rows_of(experiment / "results/proteins.tsv"),
-    )
+    path = experiment / "results/experiment.mzTab"
+    proteins = rows_of(experiment / "results/proteins.tsv")
     read = MzTab(str(path))
     assert list(read.protein_table["accession"]) == [row["proteins"] for row in proteins]
     column = read.protein_table["protein_abundance_study_variable[3]"].astype(float)
@@ -78,7 +76,8 @@ def test_other_parsers_read_the_mztab_and_the_msstats_file(experiment):
 
 
 def test_fractions_add_up_and_a_run_without_ms1_is_named(experiment, tmp_path):
-    spectra, lines = spectra_of(OWNERS), ["file,sample,fraction"]
+    spectra = spectra_of(OWNERS)
+    lines = ["file,sample,fraction"]
     for seed, (sample, amounts) in enumerate((("A", np.ones(len(spectra))), ("B", AMOUNTS))):
         for part in (0, 1):
             write_mzml(
@@ -154,7 +153,8 @@ def test_a_channel_is_traced_where_only_its_partner_was_fragmented(
 def write_plex(path, tag, channels, level=2, scale=1.0):
     """`channels` has a row of intensities for each peptide. An MS3 scan follows its MS2 scan."""
     tagged = (f".({tag.title}){each}".replace("K", f"K({tag.title})") for each in OWNERS)
-    scans, chance = [], np.random.default_rng(len(path.name))
+    scans = []
+    chance = np.random.default_rng(len(path.name))
     for number, (spectrum, heights) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
         mz = tag.mz[: len(heights)][heights > 0] + 0.002
         heights = (
@@ -180,7 +180,8 @@ def write_plex(path, tag, channels, level=2, scale=1.0):
 @pytest.mark.parametrize(("tag", "count", "level"), [(TMT, 10, 2), (TMT, 11, 3), (TMT_PRO, 18, 2)])
 def test_the_kit_and_its_channels_come_from_the_spectra(experiment, tmp_path, tag, count, level):
     channels = np.ones((len(OWNERS), count))
-    channels[:, 2], channels[:, 4] = AMOUNTS, 0
+    channels[:, 2] = AMOUNTS
+    channels[:, 4] = 0
     settings = write_plex(tmp_path / "run.mzML", tag, channels, level)
     result = search_experiment(tmp_path, experiment / "db.fasta", settings)
     assert result.samples == [f"run:{name}" for name in tag.channels[:count] if name != "128C"]
@@ -203,7 +204,8 @@ def test_itraq_is_found_and_quantified_with_nothing_set(experiment, tmp_path, ta
 
 
 def test_plexes_are_joined_through_their_reference(experiment, tmp_path):
-    lines, ones = ["file\tchannel\tsample"], np.ones(len(OWNERS))
+    lines = ["file\tchannel\tsample"]
+    ones = np.ones(len(OWNERS))
     for name, amounts, scale in (("one", ones, 1), ("second", AMOUNTS, 7)):
         channels = np.column_stack([1 + AMOUNTS, amounts, amounts])
         settings = write_plex(tmp_path / f"{name}.mzML", TMT, channels, scale=scale)

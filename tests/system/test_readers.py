@@ -23,9 +23,11 @@ def assert_alike(ours, theirs, numbers, where):
         assert (one.charges, one.activation) == (other.charges, other.activation), where
         assert (one.precursor_mz or 0) == pytest.approx(other.precursor_mz or 0, rel=1e-7), where
         for name in numbers:
-            first, second = getattr(one, name), getattr(other, name)
+            first = getattr(one, name)
+            second = getattr(other, name)
             if name in ("mz", "intensity"):  # OpenMS sorts the peaks.
-                first, second = np.sort(first), np.sort(second)
+                first = np.sort(first)
+                second = np.sort(second)
             assert np.allclose(first, second, rtol=1e-6, equal_nan=True), (where, name)
 
 

@@ -10,9 +10,11 @@ from tests.helpers import entries, random_proteins, rows_of
 
 
 def test_every_odd_file_is_read_with_its_number_of_records(real_data, sample):
-    expected, found = rows_of(real_data / "odd/expected.tsv"), {}
+    expected = rows_of(real_data / "odd/expected.tsv")
+    found = {}
     for row in expected:
-        path, is_fasta = real_data / "odd" / row["file"], row["kind"] == "fasta"
+        path = real_data / "odd" / row["file"]
+        is_fasta = row["kind"] == "fasta"
         inputs = (sample / "spectra.mzML", path) if is_fasta else (path, sample / "proteins.fasta")
         found[row["file"]] = search(*inputs).summary[
             "proteins read" if is_fasta else "spectra read"
@@ -32,10 +34,13 @@ def test_a_run_without_ms2_gives_an_empty_result_and_a_warning(changes):
 
 def _spellings(source, folder):
     pyopenms.MzMLFile().load(str(source), run := pyopenms.MSExperiment())
-    mgf, ms2 = "", ""
+    mgf = ""
+    ms2 = ""
     for scan, spectrum in enumerate((s for s in run if s.getMSLevel() == 2), 1):
-        (precursor,), seconds = spectrum.getPrecursors(), spectrum.getRT()
-        mz, charge = precursor.getMZ(), precursor.getCharge()
+        (precursor,) = spectrum.getPrecursors()
+        seconds = spectrum.getRT()
+        mz = precursor.getMZ()
+        charge = precursor.getCharge()
         peaks = [
             f"{a!r}\t{b!r}\n"
             for a, b in zip(*(c.tolist() for c in spectrum.get_peaks()), strict=True)
@@ -50,7 +55,8 @@ def _spellings(source, folder):
     (folder / "a.ms2").write_text(ms2)
     (folder / "a.mzml.GZ").write_bytes(gzip.compress(source.read_bytes()))
     pyopenms.MzXMLFile().store(str(folder / "a.mzXML"), run)
-    writer, numpress = pyopenms.MzMLFile(), pyopenms.NumpressConfig()
+    writer = pyopenms.MzMLFile()
+    numpress = pyopenms.NumpressConfig()
     options = writer.getOptions()
     numpress.setCompression("linear")
     options.setNumpressConfigurationMassTime(numpress)

@@ -65,7 +65,8 @@ def test_toppas_compares_three_engines(ecoli, registered, tmp_path):
         tmp_path,
         env=registered,
     )
-    (table,), (report,) = tmp_path.rglob("*.tsv"), tmp_path.rglob("*.html")
+    (table,) = tmp_path.rglob("*.tsv")
+    (report,) = tmp_path.rglob("*.html")
     counts = {row["engine"]: int(row["psms"]) for row in rows_of(table) if row["q"] == "0.01"}
     assert counts.keys() == {"SimTandem", "XTandem", "Comet"} and min(counts.values()) > 30
     assert "Overlaps" in report.read_text()
@@ -251,7 +252,8 @@ def test_galaxys_command_runs_with_its_defaults(sample, tmp_path):
 
 def test_galaxys_experiment_names_the_runs_as_the_user_does(experiment, tmp_path):
     class Dataset(str):
-        element_identifier, ext = "my run", "mzml"
+        element_identifier = "my run"
+        ext = "mzml"
 
     files = {"input": [Dataset(experiment / "runs/A1.mzML")], "database": experiment / "db.fasta"}
     run_in_galaxy("SimTandemExperiment", files, tmp_path)

@@ -40,7 +40,8 @@ def test_a_search_gives_peptides_proteins_frames_and_plots(sample, tmp_path):
     result = search(sample / "spectra.mzML", sample / "proteins.fasta")
     assert "240 of 240" in repr(result)
     for level, name in (("peptides", "peptides"), ("proteins", "protein groups")):
-        rows, frame = getattr(result, level), result.to_pandas(level)
+        rows = getattr(result, level)
+        frame = result.to_pandas(level)
         assert sum(row.q_value <= 0.01 for row in rows) == result.summary[f"{name} at 1% FDR"]
         assert list(frame["q_value"]) == [row.q_value for row in rows]
     (axes,) = result.plot_spectrum(result.psms[3]).axes

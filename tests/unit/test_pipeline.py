@@ -65,7 +65,8 @@ def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
 
 @pytest.mark.parametrize("changes", [{}, {"chimeric": 2, "calibrate": True}])
 def test_one_prepared_database_serves_two_runs_as_two_searches_do(changes):
-    sequences, settings = peptides(count=240), Settings(**changes)
+    sequences = peptides(count=240)
+    settings = Settings(**changes)
     runs = run_of(sequences[:120]), run_of(sequences[120:], precursor_ppm=3)
     with prepare(entries(DATABASE), settings, Observer()) as engine:
         found = [search_run(load_run(each, engine.plan, Observer()), "", engine) for each in runs]

@@ -46,7 +46,8 @@ def galaxy_text(tool: Tool) -> str:
     command = _add(root, "command", detect_errors="exit_code")
     command.text = etree.CDATA("\n" + "\n".join(lines) + "\n")
 
-    inputs, outputs = _add(root, "inputs"), _add(root, "outputs")
+    inputs = _add(root, "inputs")
+    outputs = _add(root, "outputs")
     for parameter in own:
         if parameter.kind is Kind.OUTPUT:
             _add_output(inputs, outputs, parameter)
@@ -86,10 +87,8 @@ def _is_made(parameter: Parameter) -> bool:
 
 
 def _argument(parameter: Parameter) -> str:
-    flag, variable = (
-        f"-{parameter.name}",
-        f"${f'{_ADVANCED}.' * parameter.advanced}{_name(parameter)}",
-    )
+    flag = f"-{parameter.name}"
+    variable = f"${f'{_ADVANCED}.' * parameter.advanced}{_name(parameter)}"
     if parameter.kind is Kind.FOLDER:
         return f"{flag} results"
     if parameter.is_list:
@@ -123,7 +122,8 @@ def _add_output(inputs: Any, outputs: Any, parameter: Parameter) -> None:
 
 
 def _add_input(parent: Any, parameter: Parameter) -> None:
-    name, default = _name(parameter), parameter.default
+    name = _name(parameter)
+    default = parameter.default
     about = {"label": parameter.help, "help": f"-{parameter.name}"}
     if parameter.kind is Kind.INPUT:
         details = {

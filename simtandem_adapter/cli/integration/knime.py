@@ -58,7 +58,8 @@ def _payload(tools: Sequence[Tool], ending: str, launcher: str) -> bytes:
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, text in {**members, "binaries.ini": "PYTHONUNBUFFERED=1\n"}.items():
             member = zipfile.ZipInfo(name)
-            member.create_system, member.external_attr = 3, 0o100755 << 16
+            member.create_system = 3
+            member.external_attr = 0o100755 << 16
             archive.writestr(member, text)
     return packed.getvalue()
 

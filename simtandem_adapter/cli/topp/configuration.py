@@ -34,7 +34,8 @@ def read_parameters(
         found = read_json(text, path, tool)
     else:
         found = read_ini(text, path, tool, instance, observer)
-    values, stored = {}, tool.stored
+    values = {}
+    stored = tool.stored
     for name, value in found.items():
         try:
             if name not in stored:

@@ -23,7 +23,8 @@ def help_text(tool: Tool, advanced: bool) -> str:
         "",
         "Options (mandatory options marked with '*'):",
     ]
-    stored, topics = tool.stored, dict[str, list[str]]()
+    stored = tool.stored
+    topics = dict[str, list[str]]()
     for parameter in (stored[each.name] for each in tool.own if advanced or not each.advanced):
         topic = tool.sections.get(parameter.section) or parameter.topic
         topics.setdefault(topic, []).append(_parameter_row(parameter))

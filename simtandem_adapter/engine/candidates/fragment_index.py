@@ -28,7 +28,8 @@ from simtandem_adapter.spectra.query_peaks import QueryPeaks
 _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18
 _STRONGEST = Selection(100.0, 10, 80)
-_FULL, _STRIDE = 255, 32
+_FULL = 255
+_STRIDE = 32
 _BANDS_IN_OPEN_SEARCH = 32
 _ELECTRON_OFFSETS = series_of(["c", "z"])["offset"] - series_of(["b", "y"])["offset"]
 
@@ -89,7 +90,8 @@ def _index_block(
     index: FragmentIndex, block: int, table: PeptideTable, chemistry: Chemistry
 ) -> None:
     """A counting sort: the first pass sizes the bins, the second fills them."""
-    offsets, postings = index.offsets[block], index.postings[index.block_starts[block] :]
+    offsets = index.offsets[block]
+    postings = index.postings[index.block_starts[block] :]
     _visit_fragments(index, block, table, chemistry, offsets[2:], postings[:0])
     for position in range(1, len(offsets)):
         offsets[position] += offsets[position - 1]
@@ -107,7 +109,8 @@ def _visit_fragments(
 ) -> None:
     for row in range(block * _BLOCK, min((block + 1) * _BLOCK, len(table.keys))):
         start = widened(table.first_letter[row])
-        stop, context = start + length_of(table.keys[row]), table.traits[row] >> CONTEXT_SHIFT
+        stop = start + length_of(table.keys[row])
+        context = table.traits[row] >> CONTEXT_SHIFT
         prefix = terminal_shifts(table.letters, start, stop, context, chemistry)[0]
         for position in range(start, stop):
             prefix += chemistry.residue_mass[table.letters[np.uint64(position)]]
@@ -138,7 +141,8 @@ class FragmentFilter:
         return max(1, room // (self.quota.most_per_band * len(self.windows.combinations.mass)))
 
     def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
-        table, windows = self.table, self.windows
+        table = self.table
+        windows = self.windows
         own = as_candidates(with_rows(windows.unshifted(queries), table, windows))
         wide = as_candidates(with_rows(windows.shifted(queries), table, windows))
         sifted = own if windows.shifts is None else wide
@@ -148,15 +152,15 @@ class FragmentFilter:
 
     def _ions(self, queries: Queries, query_peaks: QueryPeaks) -> _Ions:
         """The singly charged b and y ions that the peaks stand for, with their uncertainty."""
-        query, mz, charge = (
-            owners_of(query_peaks.offsets),
-            query_peaks.mz,
-            np.maximum(query_peaks.charge, 1),
-        )
+        query = owners_of(query_peaks.offsets)
+        mz = query_peaks.mz
+        charge = np.maximum(query_peaks.charge, 1)
         if not self.quota.is_published:
             kept = np.ones(len(mz), np.bool_)
             mark_strongest(query_peaks.peaks, _STRONGEST, kept)
-            query, mz, charge = query[kept], mz[kept], charge[kept]
+            query = query[kept]
+            mz = mz[kept]
+            charge = charge[kept]
         tolerance = self.index.tolerance
         reach = charge * (tolerance.da + tolerance.fraction * mz) / (1 - tolerance.fraction) + 1e-6
         mz = (mz - PROTON) * charge + PROTON
@@ -168,7 +172,8 @@ class FragmentFilter:
             if self.realigns:
                 # The complement of an ion that holds the shift is an ion that does not.
                 mz = np.append(mz, queries.mass[query] + 2 * PROTON - mz)
-                query, reach = np.tile(query, 2), np.tile(reach, 2)
+                query = np.tile(query, 2)
+                reach = np.tile(reach, 2)
         order = order_within(query, mz)
         offsets = np.searchsorted(query[order], np.arange(len(queries.mass) + 1))
         return _Ions(offsets, mz[order], reach[order])
@@ -184,15 +189,19 @@ def _sift(
     letters: Ints,
 ) -> tuple[Ints, Records]:
     """Spans of one row each, for the rows of `wide` that meet the quota."""
-    offsets, out = np.zeros(len(wide.offsets), np.int64), np.empty(1024, wide.spans.dtype)
+    offsets = np.zeros(len(wide.offsets), np.int64)
+    out = np.empty(1024, wide.spans.dtype)
     counts = np.empty(len(table.keys), np.uint8)
-    rows, histogram = np.empty(len(table.keys), np.int32), np.empty(_FULL + 2, np.int64)
+    rows = np.empty(len(table.keys), np.int32)
+    histogram = np.empty(_FULL + 2, np.int64)
     size = 0
     for query in range(len(offsets) - 1):
         spans = wide.spans[wide.offsets[query] : wide.offsets[query + 1]]
-        first, last = len(counts), 0
+        first = len(counts)
+        last = 0
         for span in spans:
-            first, last = min(first, span.first), max(last, span.last)
+            first = min(first, span.first)
+            last = max(last, span.last)
         mz = ions.mz[ions.offsets[query] : ions.offsets[query + 1]]
         for block in range(first // _BLOCK, (last + _BLOCK - 1) // _BLOCK):
             low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
@@ -211,7 +220,8 @@ def _sift(
                 for span in range(len(spans)):
                     if _holds(spans[span], row, table, letters):
                         out[size] = spans[span]
-                        out[size].first, out[size].last = row, row + 1
+                        out[size].first = row
+                        out[size].last = row + 1
                         size += 1
         offsets[query + 1] = size
     return offsets, out[:size]
@@ -220,10 +230,12 @@ def _sift(
 @inline
 def _covered(spans: Records, first: int, last: int) -> tuple[int, int]:
     """The part of these rows that the spans reach."""
-    low, high = last, first
+    low = last
+    high = first
     for span in spans:
         if span.first < last and span.last > first:
-            low, high = min(low, max(span.first, first)), max(high, min(span.last, last))
+            low = min(low, max(span.first, first))
+            high = max(high, min(span.last, last))
     return low, high
 
 
@@ -239,9 +251,13 @@ def _count_block(
     end: int,
 ) -> None:
     """For the rows from `first` to `end`. An isolation window covers a tenth of a block."""
-    first, end = first - block * _BLOCK, end - block * _BLOCK
-    offsets, postings = index.offsets[block], index.postings[index.block_starts[block] :]
-    counters, done, bins = counts[block * _BLOCK :], 0, len(offsets) - 2
+    first = first - block * _BLOCK
+    end = end - block * _BLOCK
+    offsets = index.offsets[block]
+    postings = index.postings[index.block_starts[block] :]
+    counters = counts[block * _BLOCK :]
+    done = 0
+    bins = len(offsets) - 2
     for ion in range(len(mz)):
         low = int((mz[ion] - reach[ion]) * index.bins_per_da)
         # No bin counts twice. A peak and its complement's complement are one piece of evidence.
@@ -258,7 +274,8 @@ def _count_block(
 @inline
 def _first_from(rows: Ints, row: int) -> int:
     """A bisection without branches, which the processor could not predict."""
-    at, size = 0, len(rows)
+    at = 0
+    size = len(rows)
     while size > 1:
         at += (size >> 1) * (rows[np.uint64(at + (size >> 1) - 1)] < row)
         size -= size >> 1
@@ -281,7 +298,9 @@ def _best_rows(
     if low >= high:
         return 0
     histogram[:] = 0
-    floor, above, found = quota.least_shared, 0, 0
+    floor = quota.least_shared
+    above = 0
+    found = 0
     for first in range(low, high, _STRIDE):
         last = min(first + _STRIDE, high)
         if _highest(counts, first, last) < floor:  # Most are, and this loop takes many at once.

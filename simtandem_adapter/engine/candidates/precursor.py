@@ -89,7 +89,8 @@ class MassWindows:
         high[:, 1:] = np.minimum(high[:, 1:], np.nextafter(between, -np.inf))
         # Nothing was picked in a window, so no wrong isotope was: the other ranges are left empty.
         if len(rows := np.flatnonzero(queries.slack)):
-            mass, reach = queries.mass[rows, None], reach[rows]
+            mass = queries.mass[rows, None]
+            reach = reach[rows]
             lowest = (mass - reach) / (1 + self.tolerance.fraction)
             highest = (mass + reach) / max(1 - self.tolerance.fraction, 1e-9)
             isotopes = np.array(self.isotopes)

@@ -15,7 +15,8 @@ from simtandem_adapter.peptides.digestion import Digest
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.spectra.queries import Queries
 
-_USUAL_MASS, _WIDE_TOLERANCE = 1500.0, 0.2
+_USUAL_MASS = 1500.0
+_WIDE_TOLERANCE = 0.2
 
 
 class SpaceArrays(NamedTuple):

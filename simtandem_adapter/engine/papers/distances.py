@@ -51,12 +51,16 @@ def _one_way(
 ) -> tuple[float, int]:
     """h(x, y) and a(x, y). Unless `is_exact`, h is a lower bound that takes no roots."""
     da, fraction = formula.tolerance
-    total, matches, above = 0.0, 0, 0
+    total = 0.0
+    matches = 0
+    above = 0
     for mz in x:
         while above < len(y) - 1 and y[np.uint64(above)] < mz:
             above += 1
-        lower, upper = y[np.uint64(max(above - 1, 0))], y[np.uint64(above)]
-        gap_down, gap_up = abs(mz - lower), abs(upper - mz)
+        lower = y[np.uint64(max(above - 1, 0))]
+        upper = y[np.uint64(above)]
+        gap_down = abs(mz - lower)
+        gap_up = abs(upper - mz)
         excess = min(
             gap_down - (da + fraction * (lower if y_is_theoretical else mz)),
             gap_up - (da + fraction * (upper if y_is_theoretical else mz)),
@@ -79,7 +83,8 @@ def distance(
 
     A distance above `cutoff` may be replaced by a smaller value that is above it too.
     """
-    result, shared = 0.0, 0
+    result = 0.0
+    shared = 0
     for attempt in range(cutoff == np.inf and formula.kind != ANGLE, 2):
         forth, shared = _one_way(formula, query, theoretical, True, attempt == 1)
         if formula.kind == ANGLE:
@@ -122,7 +127,8 @@ class Distance(NamedTuple):
         return cls(formula, series, formula.tolerance, low, high, least_gap**formula.exponent)
 
     def query_peaks(self, peaks: Peaks) -> QueryPeaks:
-        low, high = self.low - self.tolerance.at(self.low), self.high + self.tolerance.at(self.high)
+        low = self.low - self.tolerance.at(self.low)
+        high = self.high + self.tolerance.at(self.high)
         return QueryPeaks.counting(peaks, self.series, low - 1e-6, high + 1e-6)
 
     @inline
@@ -145,7 +151,8 @@ class Distance(NamedTuple):
         scratch: Scratch,
     ) -> float:
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
-        ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
+        ladder = scratch.ladder[: peptidoform.length + 1]
+        ions = scratch.ions
         count = theoretical_spectrum(
             ladder, peptidoform.length - 1, self.series, self.low, self.high, ions
         )

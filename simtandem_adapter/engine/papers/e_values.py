@@ -34,9 +34,12 @@ def _log_poisson_tails(counts: Ints, means: Floats) -> Floats:
     """log P(X >= count)."""
     tails = np.zeros(len(counts))
     for i in range(len(counts)):
-        count, mean = counts[i], means[i]
+        count = counts[i]
+        mean = means[i]
         if count > 0 and count > mean - 6 * math.sqrt(mean):
-            total, term, k = 1.0, 1.0, count
+            total = 1.0
+            term = 1.0
+            k = count
             while term > 1e-12 * total:
                 k += 1
                 term *= mean / k

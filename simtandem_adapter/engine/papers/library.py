@@ -55,11 +55,16 @@ def _fill(
     library: Library, table: PeptideTable, space: SpaceArrays, distance: Distance, hand: Records
 ) -> tuple[int, int]:
     """Counts the peptidoforms and their peaks, and writes them too unless `library` is empty."""
-    ladder, ions = np.zeros(MAX_LENGTH + 1), np.zeros(MAX_LENGTH * (len(distance.series) + 1))
-    peptidoform, combinations, peptidoforms, peaks = hand[0], space.combinations, 0, 0
+    ladder = np.zeros(MAX_LENGTH + 1)
+    ions = np.zeros(MAX_LENGTH * (len(distance.series) + 1))
+    peptidoform = hand[0]
+    combinations = space.combinations
+    peptidoforms = 0
+    peaks = 0
     peptidoform.shifted_residue = NOWHERE
     for row in range(len(table.keys)):
-        peptidoform.start, peptidoform.length = table.first_letter[row], length_of(table.keys[row])
+        peptidoform.start = table.first_letter[row]
+        peptidoform.length = length_of(table.keys[row])
         peptidoform.context = table.traits[row] >> CONTEXT_SHIFT
         for combination in range(len(combinations.mass)):
             peptidoform.modified = combinations.size[combination]
@@ -69,13 +74,17 @@ def _fill(
                 if not next_placement(peptidoform, tried == 0, space.residues, space.chemistry):
                     break
                 fill_ladder(peptidoform, space.residues, space.chemistry, ladder)
-                rungs, low, high = ladder[: peptidoform.length + 1], distance.low, distance.high
+                rungs = ladder[: peptidoform.length + 1]
+                low = distance.low
+                high = distance.high
                 count = theoretical_spectrum(
                     rungs, peptidoform.length - 1, distance.series, low, high, ions
                 )
                 if count and len(library.entries):
                     entry = library.entries[peptidoforms]
-                    entry.row, entry.combination, entry.mass = row, combination, table.mass[row]
+                    entry.row = row
+                    entry.combination = combination
+                    entry.mass = table.mass[row]
                     entry.hash = tie_break(peptidoform, space.residues) & 0xFFFFFFFFFFFF
                     for ion in range(count):
                         library.mz[peaks + ion] = ions[ion]
@@ -103,9 +112,11 @@ def candidates_of(library: Library, windows: Records, chosen: list[Ints]) -> Can
         found = found[
             np.unique(found["row"] * len(own) + found["combination"], return_index=True)[1]
         ]
-        tried, mass = own[found["combination"]], found["mass"][:, None]
+        tried = own[found["combination"]]
+        mass = found["mass"][:, None]
         entry, column = np.nonzero((tried["low"] <= mass) & (mass <= tried["high"]))
         spans.append(tried[entry, column])
-        spans[-1]["first"], spans[-1]["last"] = found["row"][entry], found["row"][entry] + 1
+        spans[-1]["first"] = found["row"][entry]
+        spans[-1]["last"] = found["row"][entry] + 1
     joined = np.concatenate([windows.ravel()[:0], *spans], dtype=windows.dtype)
     return Candidates(offsets_of([len(each) for each in spans]), joined)

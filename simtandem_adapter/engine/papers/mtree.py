@@ -60,21 +60,26 @@ def _split(tree: MTree, first: int, last: int) -> list[tuple[int, int]]:
 
     Returns the groups that are still too large for one node.
     """
-    places, below = tree.places, min(first + tree.capacity, last)
-    nearest, sizes = np.zeros(last - below, np.int64), np.zeros(tree.capacity, np.int64)
+    places = tree.places
+    below = min(first + tree.capacity, last)
+    nearest = np.zeros(last - below, np.int64)
+    sizes = np.zeros(tree.capacity, np.int64)
     for place in range(below, last):
-        spectrum, least = spectrum_of(tree.library, places[place].entry), np.inf
+        spectrum = spectrum_of(tree.library, places[place].entry)
+        least = np.inf
         for step in range(tree.capacity):
             pivot = (place + step) % tree.capacity  # Spreads equal spectra over the pivots.
             other = spectrum_of(tree.library, places[first + pivot].entry)
             gap = distance(tree.formula, spectrum, other, least)[0]
             if gap < least:
-                least, nearest[place - below] = gap, pivot
+                least = gap
+                nearest[place - below] = pivot
         parent = places[first + nearest[place - below]]
         places[place].to_parent = least**tree.power
         parent.radius = max(parent.radius, least**tree.power)
         sizes[nearest[place - below]] += 1
-    unsorted, slots = places[below:last].copy(), below + np.cumsum(sizes) - sizes
+    unsorted = places[below:last].copy()
+    slots = below + np.cumsum(sizes) - sizes
     for pivot in range(below - first):
         places[first + pivot].first = slots[pivot]
         places[first + pivot].last = slots[pivot] + sizes[pivot]

@@ -60,7 +60,8 @@ class PublishedScore:
         if self.name == "shared_peaks":
             counter = SharedPeaks.of(self.tolerance, self.least_shared)
             return counter, counter.query_peaks(peaks)
-        options, series = self.tags, self.distance.series
+        options = self.tags
+        series = self.distance.series
         tags = read_tags(peaks, queries, options.residue_mass, self.tolerance, options.most)
         measure = TagScore(series, self.tolerance, tags, options.weight, options.mismatches)
         return measure, QueryPeaks.counting(peaks, series, 0, np.inf)
@@ -72,7 +73,8 @@ class PublishedScore:
         found = matches.peptidoforms
         best = matches.take(np.lexsort((found["tie_break"], -found["score"], matches.spectrum)))
         compared, bonds, tally = map(best.spent, ("peptidoforms", "bonds", "tally"))
-        shared, own_bonds = best.peptidoforms["matches"], best.peptidoforms["length"] - 1.0
+        shared = best.peptidoforms["matches"]
+        own_bonds = best.peptidoforms["length"] - 1.0
         coverage = self._coverage(best.run)[best.spectrum]
         e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, tally, coverage)
         score = best.peptidoforms["score"]
@@ -80,7 +82,8 @@ class PublishedScore:
             score = -((-score) ** self.power)
         features = np.column_stack([-np.log(e_value), shared, shared / own_bonds, np.log(compared)])
         rank = ranks_of(best.spectrum)
-        rows, leader = np.flatnonzero(rank < self.ranks), np.arange(len(best)) - rank
+        rows = np.flatnonzero(rank < self.ranks)
+        leader = np.arange(len(best)) - rank
         lead = np.maximum(features[leader, 0] - features[:, 0], 0)
         is_clear = e_value[rows] < _CLEAR_E_VALUE
         ambiguity = ambiguity_of(best, rank, lead, score == score[leader], rows, is_clear)

@@ -45,7 +45,8 @@ class SharedPeaks(NamedTuple):
         space: SpaceArrays,
         scratch: Scratch,
     ) -> float:
-        residue, peptidoform.shifted_residue = peptidoform.shifted_residue, NOWHERE
+        residue = peptidoform.shifted_residue
+        peptidoform.shifted_residue = NOWHERE
         peptidoform.matches = _count(self, query_peaks, peptidoform, space, scratch)
         peptidoform.shifted_residue = residue
         if peptidoform.matches < self.least:
@@ -64,7 +65,8 @@ def _count(
     scratch: Scratch,
 ) -> int:
     fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
-    ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
+    ladder = scratch.ladder[: peptidoform.length + 1]
+    ions = scratch.ions
     count = theoretical_spectrum(
         ladder, widened(peptidoform.length), measure.series, 0.0, np.inf, ions
     )
@@ -77,7 +79,8 @@ def _count(
 @routine
 def count_pairs(query: Floats, theoretical: Floats, tolerance: Tolerance) -> int:
     """The most pairs within the tolerance, if no peak is in two. Both arrays are sorted."""
-    pairs, peak = 0, 0
+    pairs = 0
+    peak = 0
     for mz in theoretical:
         reach = tolerance.da + tolerance.fraction * mz
         while peak < len(query) and query[peak] < mz - reach:

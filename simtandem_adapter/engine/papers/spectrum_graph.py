@@ -13,7 +13,8 @@ from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.queries import Queries
 
-LONGEST_TAG, SHORTEST_TAG = 6, 3
+LONGEST_TAG = 6
+SHORTEST_TAG = 3
 TAG = np.dtype([("position", "f8"), ("length", "i8"), ("codes", "u1", LONGEST_TAG)], align=True)
 """`position` is the mass of the residues before the tag. An unused tag has no length."""
 
@@ -30,9 +31,11 @@ def read_tags(
     for query, (mass, charge) in enumerate(zip(queries.mass, queries.charge, strict=True)):
         mz, intensity = peaks.of(query)
         weight = 1 + np.argsort(np.argsort(intensity, kind="stable")) / max(len(mz), 1)
-        nodes, reach = mz - PROTON, tolerance.da + tolerance.fraction * mz
+        nodes = mz - PROTON
+        reach = tolerance.da + tolerance.fraction * mz
         if charge > 1:
-            nodes, reach = np.append(nodes, 2 * nodes), np.append(reach, 2 * reach)
+            nodes = np.append(nodes, 2 * nodes)
+            reach = np.append(reach, 2 * reach)
             weight = np.append(weight, weight * (_DOUBLY_CHARGED if charge == 2 else 1))
         order = np.argsort(nodes, kind="stable")
         order = order[nodes[order] < mass]
@@ -57,18 +60,25 @@ def _best_paths(
     through = np.zeros((len(nodes), LONGEST_TAG + 1), np.int64)
     for tag in range(0, len(out), 2):
         for node in range(len(nodes)):
-            best[node, 0], best[node, 1:] = weight[node], -np.inf
-        top, end, length = 0.0, 0, 0
+            best[node, 0] = weight[node]
+            best[node, 1:] = -np.inf
+        top = 0.0
+        end = 0
+        length = 0
         for edge, (low, high, _, error) in enumerate(edges):
             for steps in range(1, LONGEST_TAG + 1):
                 value = best[low, steps - 1] + weight[high] - 0.5 - error
                 if value > best[high, steps]:
-                    best[high, steps], through[high, steps] = value, edge
+                    best[high, steps] = value
+                    through[high, steps] = edge
                     if steps >= SHORTEST_TAG and value > top:
-                        top, end, length = value, high, steps
+                        top = value
+                        end = high
+                        length = steps
         if length == 0:
             return
-        as_b, as_y = out[tag], out[tag + 1]
+        as_b = out[tag]
+        as_y = out[tag + 1]
         as_b.length = as_y.length = length
         as_y.position = mass - nodes[end]
         for step in range(length, 0, -1):

@@ -19,7 +19,8 @@ from simtandem_adapter.spectra.query_peaks import QueryPeaks
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)
 """By residue code: the one that stands for it, with I = L and K = Q."""
-ALIKE[encode("IJ")], ALIKE[code_of("K")] = code_of("L"), code_of("Q")
+ALIKE[encode("IJ")] = code_of("L")
+ALIKE[code_of("K")] = code_of("Q")
 
 
 class TagScore(NamedTuple):
@@ -47,7 +48,8 @@ class TagScore(NamedTuple):
         scratch: Scratch,
     ) -> float:
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
-        ladder, ions = scratch.ladder[: peptidoform.length + 1], scratch.ions
+        ladder = scratch.ladder[: peptidoform.length + 1]
+        ions = scratch.ions
         count = theoretical_spectrum(ladder, peptidoform.length - 1, self.series, 0.0, np.inf, ions)
         query = query_peaks.mz[
             query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
@@ -79,11 +81,15 @@ def tag_share(tags: Records, codes: Ints, ladder: Floats, mismatches: int, spare
 def _cover(tag: Record, codes: Ints, mismatches: int, covered: Floats) -> None:
     length = min(tag.length, len(codes))
     for first in range(length):
-        last, wrong, right = first, 0, 0
+        last = first
+        wrong = 0
+        right = 0
         while last < length:
             agrees = ALIKE[tag.codes[last]] == ALIKE[codes[last]]
             if not agrees and wrong == mismatches:
                 break
-            last, wrong, right = last + 1, wrong + (not agrees), right + agrees
+            last = last + 1
+            wrong = wrong + (not agrees)
+            right = right + agrees
         if right >= SHORTEST_TAG:
             covered[first:last] = 1

@@ -26,7 +26,9 @@ from simtandem_adapter.runtime.vectors import LANES, add_scaled, aligned, load, 
 
 PREDICTED = ("y", "b", "y++", "b++", "y-H3PO4", "b-H3PO4", "y-H3PO4++", "b-H3PO4++")
 _SERIES = len(PREDICTED)
-_CHARGES, _LONGEST, _BASICS = 4, 32, 4
+_CHARGES = 4
+_LONGEST = 32
+_BASICS = 4
 _TRAITS = (
     2 * MARGIN * ALPHABET,  # The residues around the bond.
     ALPHABET,  # Each residue before it,
@@ -40,7 +42,8 @@ _TRAITS = (
 _AROUND, _BEFORE, _AFTER, _SIZES, _PROTONS, _MOBILITY, _LENGTH, _ENDS, TRAIT_COUNT = offsets_of(
     list(_TRAITS)
 ).tolist()
-_IS_R, _IS_BASIC = flags_of("R"), flags_of("HKR")
+_IS_R = flags_of("R")
+_IS_BASIC = flags_of("HKR")
 IMPOSSIBLE = -1e4
 
 
@@ -105,10 +108,12 @@ def predict_intensities(
 ) -> None:
     """Fill `log_heights`, by the network that has not seen this peptide."""
     fill_tokens(peptidoform, residues, chemistry, predictor.tokens)
-    fold, length = fold_of(sequence_hash(peptidoform, residues)), widened(peptidoform.length)
+    fold = fold_of(sequence_hash(peptidoform, residues))
+    length = widened(peptidoform.length)
     sum_first_layer(predictor, fold, length, charge)
     mark_possible(predictor.tokens, length, charge, predictor.log_heights)
-    out, highest = predictor.log_heights, np.float32(IMPOSSIBLE)
+    out = predictor.log_heights
+    highest = np.float32(IMPOSSIBLE)
     for bond in range(1, length):
         forward(predictor.network, fold, predictor.sums[bond])
         for series in range(_SERIES):
@@ -122,10 +127,12 @@ def predict_intensities(
 @inline
 def mark_possible(tokens: Ints, length: int, charge: int, out: Floats) -> None:
     """0 for each ion that can exist, and IMPOSSIBLE for the others."""
-    first, last = length, -1
+    first = length
+    last = -1
     for i in range(length):
         if tokens[MARGIN + i] == PHOSPHO_S or tokens[MARGIN + i] == PHOSPHO_T:
-            first, last = min(first, i), i
+            first = min(first, i)
+            last = i
     for bond in range(1, length):
         for series in range(_SERIES):
             can_lose = first < bond if series & 1 else last >= bond
@@ -135,12 +142,13 @@ def mark_possible(tokens: Ints, length: int, charge: int, out: Floats) -> None:
 
 @inline
 def sum_first_layer(predictor: IntensityPredictor, fold: int, length: int, charge: int) -> None:
-    embeddings, tokens, traits = (
-        predictor.network.embeddings[fold],
-        predictor.tokens,
-        predictor.traits,
-    )
-    charge, basics, arginines, before = min(charge, _CHARGES) - 1, 0, 0, 0
+    embeddings = predictor.network.embeddings[fold]
+    tokens = predictor.tokens
+    traits = predictor.traits
+    charge = min(charge, _CHARGES) - 1
+    basics = 0
+    arginines = 0
+    before = 0
     for i in range(length):
         traits[i] = _AFTER + tokens[MARGIN + i]
         basics += _IS_BASIC[tokens[MARGIN + i]]

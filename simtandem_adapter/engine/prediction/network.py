@@ -68,17 +68,22 @@ def forward(network: Network, fold: int, values: Floats) -> None:
 
     The units are rectified, so only the positive ones are visited.
     """
-    hidden, output, inputs = network.hidden, network.output, network.hidden.shape[1] - 1
+    hidden = network.hidden
+    output = network.output
+    inputs = network.hidden.shape[1] - 1
     active = np.uint64(0)
     for lane in range(0, inputs, LANES):
         active |= positive_lanes(load(values, (lane,))) << np.uint64(lane)
     units = load(hidden, (fold, inputs, 0))
     while active:
-        unit, active = lowest_bit(active), active & active - np.uint64(1)
+        unit = lowest_bit(active)
+        active = active & active - np.uint64(1)
         units = add_scaled(units, load(hidden, (fold, unit, 0)), values[unit])
     store(values, (0,), units)
-    active, total = positive_lanes(units), load_narrow(output, (fold, LANES, 0))
+    active = positive_lanes(units)
+    total = load_narrow(output, (fold, LANES, 0))
     while active:
-        unit, active = lowest_bit(active), active & active - np.uint64(1)
+        unit = lowest_bit(active)
+        active = active & active - np.uint64(1)
         total = add_scaled(total, load_narrow(output, (fold, unit, 0)), values[unit])
     store(values, (0,), total)

@@ -10,7 +10,8 @@ from simtandem_adapter.peptides.peptidoforms import fetch_ahead
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel
 
-_LONGEST, _END_PLACES = 48, 5
+_LONGEST = 48
+_END_PLACES = 5
 _GAPS = (1, 3, 4)
 """Neighbours, and residues on one side of a helix."""
 _TRAITS = [ALPHABET, 2 * _END_PLACES * ALPHABET, _LONGEST, len(_GAPS) * ALPHABET * ALPHABET]
@@ -23,7 +24,8 @@ def predict_hydrophobicity(
     network: Network, peptidoforms: Records, folds: Ints, residues: Ints, chemistry: Chemistry
 ) -> Floats:
     """Its spread among tryptic peptides is about 1."""
-    tokens, traits = np.zeros(TOKEN_ROOM, np.uint8), np.zeros(TRAIT_ROOM, np.int64)
+    tokens = np.zeros(TOKEN_ROOM, np.uint8)
+    traits = np.zeros(TRAIT_ROOM, np.int64)
     sums = np.zeros(network.embeddings.shape[2], np.float32)
     predicted = np.zeros(len(peptidoforms), np.float32)
     for row in range(len(peptidoforms)):
@@ -40,9 +42,11 @@ def predict_hydrophobicity(
 @inline
 def list_traits(tokens: Ints, length: int, traits: Ints) -> int:
     """Returns their number."""
-    traits[0], count = _LENGTH + min(length, _LONGEST) - 1, 1
+    traits[0] = _LENGTH + min(length, _LONGEST) - 1
+    count = 1
     for place in range(_END_PLACES):
-        first, last = tokens[MARGIN - 1 + place], tokens[MARGIN + length - 1 - place]
+        first = tokens[MARGIN - 1 + place]
+        last = tokens[MARGIN + length - 1 - place]
         traits[count] = _ENDS + place * ALPHABET + first
         traits[count + 1] = _ENDS + (_END_PLACES + place) * ALPHABET + last
         count += 2

@@ -10,7 +10,8 @@ from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.runtime.arrays import Ints, Record
 from simtandem_adapter.runtime.compiled import routine
 
-FREE_AMINE, BLOCKED_AMINE = code_of("X"), code_of("B")
+FREE_AMINE = code_of("X")
+BLOCKED_AMINE = code_of("B")
 """No searched peptide has these letters."""
 OXIDISED_M, PHOSPHO_S, PHOSPHO_T, PHOSPHO_Y, ACYL_K = range(27, ALPHABET)
 MARGIN = 4
@@ -43,10 +44,12 @@ def fill_tokens(peptidoform: Record, residues: Ints, chemistry: Chemistry, token
     for i in range(MARGIN):
         tokens[MARGIN + peptidoform.length + i] = 0
     for index in range(peptidoform.modified):
-        variable, slot = peptidoform.modifications[index], peptidoform.slots[index]
+        variable = peptidoform.modifications[index]
+        slot = peptidoform.slots[index]
         if peptidoform.has_shed and chemistry.variable_is_labile[variable]:
             continue
-        shift, at = chemistry.variable_shift[variable], MARGIN + slot - 1
+        shift = chemistry.variable_shift[variable]
+        at = MARGIN + slot - 1
         for mass in _BLOCKING:
             if slot == 0 and abs(shift - mass) < _SAME_MASS:
                 tokens[at] = BLOCKED_AMINE

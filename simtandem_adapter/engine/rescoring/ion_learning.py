@@ -18,7 +18,8 @@ from simtandem_adapter.runtime.regression import robust_ridge
 
 _RUN_RIDGE = 8.0
 _RUN_SWEEPS = 3
-_NARROWEST, _WIDEST = 0.02, 0.6
+_NARROWEST = 0.02
+_WIDEST = 0.6
 _MEAN_LOG_OF_T3 = -0.451
 
 
@@ -35,7 +36,8 @@ def adapt_errors(model: IonModel, seen: Observations) -> IonModel:
     """Recalibrate fragment m/z, and learn how the errors widen for heavy and for weak peaks."""
     ions = seen.ions
     trust = responsibilities(seen, model.reached, model.weights[0])
-    ions, trust = ions[trust > 0.2], trust[trust > 0.2]
+    ions = ions[trust > 0.2]
+    trust = trust[trust > 0.2]
     regions = (np.arange(ERROR_REGIONS) + 0.5) * ERROR_REGION
     at, grid = (_powers(mz) for mz in (ions["mz"], regions))
     centre = robust_ridge(at, ions["error"], np.array([3.0, 20.0, 40.0]), trust)
@@ -90,16 +92,20 @@ def fit_weights(
     strength = strengths(seen.ions, weights)
     for _ in range(sweeps):
         for trait in range(TRAIT_COUNT):
-            slope, curvature = np.zeros(len(weights)), np.zeros(len(weights))
+            slope = np.zeros(len(weights))
+            curvature = np.zeros(len(weights))
             for i in range(len(strength)):
                 if not used[i]:
                     continue
-                ion, step = seen.ions[i], step_of(strength[i])
+                ion = seen.ions[i]
+                step = step_of(strength[i])
                 any_level = reached[step, seen.deepest[i] + 1]
-                gradient, bend = -any_level, any_level * (1 - any_level)
+                gradient = -any_level
+                bend = any_level * (1 - any_level)
                 if ion.peak >= 0:
                     share = _responsibility(ion, step, seen.deepest[i], reached)
-                    above, through = reached[step, ion.level], reached[step, ion.level + 1]
+                    above = reached[step, ion.level]
+                    through = reached[step, ion.level + 1]
                     gradient += share * (1 - above - through - gradient)
                     bend += share * (above * (1 - above) + through * (1 - through) - bend)
                 slope[ion.traits[trait]] += gradient

@@ -72,8 +72,10 @@ def training_psms(confident: Matches, log_odds: Floats) -> Matches:
 
 def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """Fill in the features that the run's confident matches give."""
-    matches, place = scored.matches, scored.ranks.sequence_rank + 1
-    query, charge = matches.peptidoforms["query"], matches.charge
+    matches = scored.matches
+    place = scored.ranks.sequence_rank + 1
+    query = matches.peptidoforms["query"]
+    charge = matches.charge
     known = RunContext(
         matches.peptidoforms,
         matches.properties,
@@ -104,7 +106,8 @@ def _with_unspecific_lowered(scored: ScoredMatches) -> ScoredMatches:
 
 
 def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
-    network, folds = load_network("retention"), matches.properties.fold
+    network = load_network("retention")
+    folds = matches.properties.fold
 
     def predict(rows: slice) -> Floats:
         return predict_hydrophobicity(
@@ -119,7 +122,9 @@ def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
 
 
 def _ms1_support(matches: Matches) -> Ints | None:
-    surveys, found, charge = matches.run.surveys, matches.peptidoforms, matches.charge
+    surveys = matches.run.surveys
+    found = matches.peptidoforms
+    charge = matches.charge
     if surveys is None:
         return None
     mz = (found["mass"] + found["shift"]) / charge + PROTON

@@ -13,7 +13,8 @@ from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
 from simtandem_adapter.runtime.workers import Workers
 
 _COMPETITORS = 3
-_FEWEST_PEPTIDES, _MOST_PEPTIDES = 2000, 6000
+_FEWEST_PEPTIDES = 2000
+_MOST_PEPTIDES = 6000
 """With fewer distinct top hits, the weights' noise costs more PSMs than their fit gains."""
 _FEATURE_LEEWAY = 0.25
 """How far a weight may plausibly move, in log odds for each standard deviation of its feature."""
@@ -22,7 +23,8 @@ _NULL_LEEWAY = (0.06, 0.08, 0.8, 1.2)
 
 def reweigh(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """A spectrum gets the weights that were fitted without any spectrum of its top peptide."""
-    matches, weights = scored.matches, scored.weights
+    matches = scored.matches
+    weights = scored.weights
     top = np.flatnonzero(scored.ranks.rank == 0)
     distinct = sample_by(matches.order, top, len(top))
     distinct = distinct[np.unique(matches.properties.sequence[distinct], return_index=True)[1]]
@@ -60,9 +62,11 @@ def competition_of(scored: ScoredMatches, workers: Workers) -> Competition:
     The design's columns are the features and then the null terms, but for the null level: that
     is a mean of weighted features itself, so it is folded into them.
     """
-    matches, ranks = scored.matches, scored.ranks
+    matches = scored.matches
+    ranks = scored.ranks
     order = np.lexsort((ranks.rank, ranks.sequence_rank, matches.spectrum))
-    spectrum, place = matches.spectrum[order], ranks.sequence_rank[order] + 1
+    spectrum = matches.spectrum[order]
+    place = ranks.sequence_rank[order] + 1
     is_leader = np.diff(spectrum * 1024 + place, prepend=-1) != 0
     random_matches = order[is_leader & (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)]
     rows = order[is_leader & (place <= _COMPETITORS)]

@@ -106,7 +106,8 @@ def _kind_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats
 
 def _kinds(known: RunContext) -> Iterator[tuple[Ints, int]]:
     """Each way to sort matches into categories, and the number of these."""
-    peptidoforms, properties = known.peptidoforms, known.properties
+    peptidoforms = known.peptidoforms
+    properties = known.properties
     yield np.minimum(properties.missed_cleavages, 3), 4
     yield np.minimum(peptidoforms["isotope"], 3) + 1, 5
     yield (peptidoforms["context"] & FULLY_SPECIFIC > 0).astype(np.int8), 2
@@ -122,8 +123,10 @@ def _kinds(known: RunContext) -> Iterator[tuple[Ints, int]]:
 
 def _precursor_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The error is recalibrated along m/z and time first."""
-    error, is_exact = known.properties.precursor_error, known.is_unshifted
-    good, bad = good[is_exact[good]], bad[is_exact[bad]]
+    error = known.properties.precursor_error
+    is_exact = known.is_unshifted
+    good = good[is_exact[good]]
+    bad = bad[is_exact[bad]]
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
 
@@ -136,8 +139,10 @@ def _precursor_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> F
 
 def _shift_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """A shift that other peptides have too, or nearly, is likelier than one that stands alone."""
-    shift, exact = known.peptidoforms["shift"], max(known.mass_tolerance / 2, 0.005)
-    good, bad = good[shift[good] != 0], bad[shift[bad] != 0]
+    shift = known.peptidoforms["shift"]
+    exact = max(known.mass_tolerance / 2, 0.005)
+    good = good[shift[good] != 0]
+    bad = bad[shift[bad] != 0]
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))
     kinds = np.column_stack([known.properties.sequence[good], shift[good].round().astype(np.int64)])
@@ -162,9 +167,11 @@ def _shift_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Float
 
 def _retention_ratios(known: RunContext, good: Ints, bad: Ints, rows: Ints) -> Floats:
     """The predicted hydrophobicity, which each residue and modification may amend."""
-    elution, residues = known.elution, known.residues
+    elution = known.elution
+    residues = known.residues
     is_timed = ~np.isnan(elution) & known.is_unshifted
-    good, bad = good[is_timed[good]], bad[is_timed[bad]]
+    good = good[is_timed[good]]
+    bad = bad[is_timed[bad]]
     good = good[np.unique(known.properties.sequence[good], return_index=True)[1]]
     if min(len(good), len(bad)) < FEWEST_TRAINING:
         return np.zeros(len(rows))

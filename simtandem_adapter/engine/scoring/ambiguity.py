@@ -26,16 +26,19 @@ def ambiguity_of(
 ) -> Ambiguity:
     """By match: `lead` is the log odds of its spectrum's best match against it, and `is_tied`
     says that no peak speaks against it. Only reported hits that are `is_clear` get alternatives."""
-    spectrum, sequence = matches.spectrum, matches.properties.sequence
+    spectrum = matches.spectrum
+    sequence = matches.properties.sequence
     odds = np.exp(-lead.astype(float))
     odds[_repeats(matches, rank, np.flatnonzero(odds > 1e-30))] = 0
     is_top = rank == 0
     of_others = np.bincount(spectrum, odds * ~is_top, len(matches.run))[spectrum[reported]]
     rival_share = (of_others + (1 - odds[reported])) / (1 + of_others)
 
-    hit, own = np.full(len(matches.run), -1), np.zeros(len(matches.run), np.int64)
+    hit = np.full(len(matches.run), -1)
+    own = np.zeros(len(matches.run), np.int64)
     leaders = np.flatnonzero(is_top[reported] & is_clear)
-    hit[spectrum[reported[leaders]]], own[spectrum[is_top]] = leaders, sequence[is_top]
+    hit[spectrum[reported[leaders]]] = leaders
+    own[spectrum[is_top]] = sequence[is_top]
     is_close = (odds >= _NOTABLE_ODDS) | is_tied
     rows = np.flatnonzero(is_close & (hit[spectrum] >= 0) & (sequence != own[spectrum]))
     rows = rows[np.lexsort((rank[rows], spectrum[rows]))]
@@ -51,6 +54,7 @@ def _repeats(matches: Matches, rank: Ints, rows: Ints) -> Ints:
     sites of a modification, which have probabilities of their own."""
     found = matches.peptidoforms
     mass = np.rint((found["mass"][rows] + found["shift"][rows]) / _MASS_STEP).astype(np.int64)
-    identity, spectrum = matches.properties.sequence[rows] + mass, matches.spectrum[rows]
+    identity = matches.properties.sequence[rows] + mass
+    spectrum = matches.spectrum[rows]
     order = np.lexsort((rank[rows], identity, spectrum))
     return rows[order[1:][(np.diff(spectrum[order]) == 0) & (np.diff(identity[order]) == 0)]]

@@ -44,7 +44,8 @@ def fill_peak_table(
     size = min(int(heaviest * peak_table.bins_per_da) + 1, len(peak_table.prefixes))
     peak_table.prefixes[:size] = 0
     peak_table.suffixes[:size] = 0
-    down, up = 1 / (1 + tolerance.fraction), 1 / (1 - tolerance.fraction)
+    down = 1 / (1 + tolerance.fraction)
+    up = 1 / (1 - tolerance.fraction)
     for s in range(len(series)):
         if query_peaks.series_weight[query, s] == -np.inf:
             continue
@@ -96,7 +97,8 @@ def tally_shifted(
 ) -> None:
     """`out[i]` becomes the tally with `shift` on residue i."""
     total = ladder[length]
-    change, all_after = 0, 0
+    change = 0
+    all_after = 0
     out[0] = 0
     for bond in range(1, length):
         prefix = ladder[bond]

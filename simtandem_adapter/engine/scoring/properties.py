@@ -68,12 +68,14 @@ def _count(peptidoforms: Records, residues: Ints, cuts: Bools, chemistry: Chemis
         counts[0, row] = sequence_hash(peptidoform, residues)
         counts[1, row] = fold_of(counts[0, row])
         # What lies before the peptide differs from protein to protein, so it must not count.
-        second_last, last = END, residues[peptidoform.start]
+        second_last = END
+        last = residues[peptidoform.start]
         counts[3, row] = _BASIC[last]
         for code in residues[peptidoform.start + 1 : peptidoform.start + peptidoform.length]:
             counts[2, row] += cuts[second_last, last, code]
             counts[3, row] += _BASIC[code]
-            second_last, last = last, code
+            second_last = last
+            last = code
         counts[2, row] -= blocked_sites(peptidoform, residues, chemistry)
         for index in range(peptidoform.modified):
             counts[4, row] |= 1 << peptidoform.modifications[index]

@@ -112,7 +112,9 @@ def rank(
             fill_peak_table(
                 scratch.peak_table, query_peaks, query, measure.series, measure.tolerance, heaviest
             )
-            mass, ranks, spent = precursors[query], best[query], effort[query]
+            mass = precursors[query]
+            ranks = best[query]
+            spent = effort[query]
             _rank_spans(measure, query_peaks, mass, spans, table, space, scratch, ranks, spent)
 
 
@@ -128,8 +130,11 @@ def _rank_spans(
     best: Records,
     effort: Record,
 ) -> None:
-    peptidoform, combinations, screen = scratch.peptidoforms[0], space.combinations, scratch.screen
-    peptidoform.channel, hopeless = space.channel, scratch.hopeless
+    peptidoform = scratch.peptidoforms[0]
+    combinations = space.combinations
+    screen = scratch.screen
+    peptidoform.channel = space.channel
+    hopeless = scratch.hopeless
     for span in spans:
         peptidoform.modified = combinations.size[span.combination]
         for index in range(peptidoform.modified):
@@ -160,8 +165,10 @@ def _rank_spans(
                 kind = np.uint64(2 * found.length + (found.context & FULLY_SPECIFIC > 0))
                 if found.peptidoforms == 0 or is_screened & (found.highest <= hopeless[kind]):
                     continue
-                peptidoform.start, peptidoform.length = found.start, found.length
-                peptidoform.context, peptidoform.mass = found.context, table.mass[found.row] + added
+                peptidoform.start = found.start
+                peptidoform.length = found.length
+                peptidoform.context = found.context
+                peptidoform.mass = table.mass[found.row] + added
                 peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
                 rival = best[-1]
                 if (
@@ -176,7 +183,9 @@ def _rank_spans(
 
 @inline
 def _count_effort(effort: Record, screened: Records, most: int) -> None:
-    peptidoforms, tally, bonds = 0, 0, 0
+    peptidoforms = 0
+    tally = 0
+    bonds = 0
     for each in screened:
         counts = (each.peptidoforms > UNSCREENED) & (each.peptidoforms <= most)
         peptidoforms += counts * each.peptidoforms
@@ -210,9 +219,12 @@ def _find_leader(
     is_counted: bool,
 ) -> bool:
     """Whether the peptide in hand has a peptidoform that beats `rival`."""
-    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
-    leader.score, leader.tie_break = rival.score, rival.tie_break
-    leader.length, peptidoform.shifted_residue = 0, NOWHERE
+    peptidoform = scratch.peptidoforms[0]
+    leader = scratch.peptidoforms[1]
+    leader.score = rival.score
+    leader.tie_break = rival.tie_break
+    leader.length = 0
+    peptidoform.shifted_residue = NOWHERE
     realigns = space.realigns and peptidoform.shift != 0
     peptidoforms = 0
     while next_placement(peptidoform, peptidoforms == 0, space.residues, space.chemistry):
@@ -244,7 +256,8 @@ def _try_shift(
     measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
 ) -> None:
     """Leave the fragments where they are, then put the shift on each residue in turn."""
-    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    peptidoform = scratch.peptidoforms[0]
+    leader = scratch.peptidoforms[1]
     tally_shifted(
         scratch.peak_table, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
     )
@@ -260,7 +273,8 @@ def _try_shift(
 def _challenge(
     measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
 ) -> None:
-    peptidoform, leader = scratch.peptidoforms[0], scratch.peptidoforms[1]
+    peptidoform = scratch.peptidoforms[0]
+    leader = scratch.peptidoforms[1]
     peptidoform.score = _exact(
         measure, query_peaks, peptidoform, tally, leader.score, space, scratch
     )

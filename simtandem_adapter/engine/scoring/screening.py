@@ -81,12 +81,15 @@ def screen_rows(
     scale = peak_table.bins_per_da * (1 << GRID_BITS)
     for each in found:
         row = np.uint64(each.row)
-        each.start, each.length = table.first_letter[row], length_of(table.keys[row])
+        each.start = table.first_letter[row]
+        each.length = length_of(table.keys[row])
         each.context = table.traits[row] >> CONTEXT_SHIFT
         n_term = PROTEIN_N_TERM if each.context & AT_PROTEIN_START else N_TERM
         each.prefix = int(chemistry.fixed_shift[n_term, table.letters[each.start]] * scale)
         each.total = int((table.mass[row] - WATER) * scale + 0.5)
-        each.highest, each.peptidoforms, each.tally = 0, UNSCREENED, 0
+        each.highest = 0
+        each.peptidoforms = UNSCREENED
+        each.tally = 0
     variable = peptidoform.modifications[0]
     if not tallies:
         for each in found[: len(found) * (peptidoform.modified > 0)]:
@@ -112,9 +115,12 @@ def _find_rows(
     )
     # The excess of cleavage sites is the highest part of the traits.
     too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
-    count, low, high = 0, span.low, span.high
+    count = 0
+    low = span.low
+    high = span.high
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
-        mass, traits = table.mass[np.uint64(row)], widened(table.traits[np.uint64(row)])
+        mass = table.mass[np.uint64(row)]
+        traits = widened(table.traits[np.uint64(row)])
         found[np.uint64(count)].row = row
         fits = (traits & letters == letters) & (traits < too_many_sites)
         count += fits & (low <= mass) & (mass <= high)
@@ -139,7 +145,8 @@ def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool
             else 1
         )
         if repeats > 1:
-            sites, count = chemistry.variable_sites[peptidoform.modifications[index], ANYWHERE], 0
+            sites = chemistry.variable_sites[peptidoform.modifications[index], ANYWHERE]
+            count = 0
             for code in codes:
                 count += sites[code]
             if count < repeats:
@@ -159,11 +166,15 @@ def _weight_at(peak_table: PeakTable, prefix: int, suffix: int) -> int:
 @routine
 def _tally(found: Records, letters: Ints, steps: Ints, peak_table: PeakTable) -> None:
     for each in found:
-        prefix, total, tally = each.prefix, each.total, 0
+        prefix = each.prefix
+        total = each.total
+        tally = 0
         for at in range(widened(each.start), widened(each.start) + each.length - 1):
             prefix += steps[letters[np.uint64(at)]]
             tally += widened(_weight_at(peak_table, prefix, total - prefix))
-        each.highest, each.peptidoforms, each.tally = tally, 1, tally
+        each.highest = tally
+        each.peptidoforms = 1
+        each.tally = tally
 
 
 @routine
@@ -172,8 +183,12 @@ def _tally_each_site(
 ) -> None:
     """Moving the modification past a bond moves its mass from the prefix to the suffix."""
     for each in found:
-        prefix, total, last = each.prefix, each.total, widened(each.start) + each.length - 1
-        on_first, change, changes = 0, 0, 0
+        prefix = each.prefix
+        total = each.total
+        last = widened(each.start) + each.length - 1
+        on_first = 0
+        change = 0
+        changes = 0
         peptidoforms = widened(sites[letters[each.start]])
         highest = _NO_SITE * (1 - peptidoforms)
         for at in range(widened(each.start), last):
@@ -186,5 +201,6 @@ def _tally_each_site(
             peptidoforms += is_site
             changes += change * is_site
         # A labile modification's peptide has been tallied without it.
-        each.highest, each.peptidoforms = max(on_first + highest, each.highest), peptidoforms
+        each.highest = max(on_first + highest, each.highest)
+        each.peptidoforms = peptidoforms
         each.tally = on_first * peptidoforms + changes

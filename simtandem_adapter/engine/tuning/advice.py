@@ -14,7 +14,8 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning, left_alone
 from simtandem_adapter.spectra.run import Run
 
-_LIKELY, _CONVINCING = 0.05, 0.001
+_LIKELY = 0.05
+_CONVINCING = 0.001
 """E-values."""
 _HOPELESS = 0.05
 _COSTLY = 1.5
@@ -37,7 +38,8 @@ def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine, is_shared: bo
     """
     if len(spectra) < _FEWEST_SPECTRA:
         return
-    sample, observer = draw_sample(run, spectra), engine.observer
+    sample = draw_sample(run, spectra)
+    observer = engine.observer
     identified = len(np.unique(hits.spectrum[hits.e_value < _LIKELY]))
     if identified * _COSTLY < len(run) and check_charges(run, spectra, sample.scatter, engine):
         return
@@ -69,7 +71,8 @@ def _advise(tuning: Tuning, observer: Observer, is_shared: bool) -> bool:
     choices = [choice for choice in tuning.choices if "chimeric" not in choice.changes]
     if not choices:
         return False
-    before, after = max(choices[0].before, 0), choices[-1].after
+    before = max(choices[0].before, 0)
+    after = choices[-1].after
     major = [
         each
         for each in choices

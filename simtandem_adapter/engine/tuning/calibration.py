@@ -16,7 +16,8 @@ from simtandem_adapter.spectra.calibration import Calibration, Drift, fit_drift
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.scan_types import scan_types_of
 
-_PILOT_QUERIES, _FEWEST_HITS = 2500, 10
+_PILOT_QUERIES = 2500
+_FEWEST_HITS = 10
 _REACHES = (40.0, 200.0)
 """In ppm around the stated offset. The second is for a run whose errors the first cuts off."""
 _WIDEST_SPREAD = 20.0
@@ -25,7 +26,9 @@ _FEWEST_IONS = 4
 
 def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
     """The calibration, and what it rests on. That is empty if the run shows none."""
-    settings, stated, space = engine.settings, engine.plan.stated_calibration, engine.space
+    settings = engine.settings
+    stated = engine.plan.stated_calibration
+    space = engine.space
     if not len(run) or not space.resolves_isotopes:
         return stated, ""
     run, spectra = run.recalibrated(stated), max(scan_types_of(run).values(), key=len)

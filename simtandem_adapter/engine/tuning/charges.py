@@ -8,8 +8,10 @@ from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.runtime.arrays import Ints, evenly_spaced
 from simtandem_adapter.spectra.run import Run
 
-_UNIFORM, _SAMPLED = 0.9, 600
-_COSTLY, _FEWEST_LOST = 1.3, 10
+_UNIFORM = 0.9
+_SAMPLED = 600
+_COSTLY = 1.3
+_FEWEST_LOST = 10
 """Below the 1.5 of a third lost, since a sample is rough."""
 
 
@@ -21,7 +23,8 @@ def check_charges(run: Run, spectra: Ints, scatter: float | None, engine: Engine
         return False
     sample = SpectrumSample(spectra[evenly_spaced(len(spectra), _SAMPLED)], scatter)
     trials = Trials(run, sample, engine, frozenset(), widens=False)
-    before, after = trials.best.count, trials.search(override_charge="ignore known").count
+    before = trials.best.count
+    after = trials.search(override_charge="ignore known").count
     if after < max(_COSTLY * before, before + _FEWEST_LOST):
         return False
     engine.observer.warn(

@@ -11,8 +11,11 @@ from simtandem_adapter.engine.tuning.trials import Trials, confident_hits
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.runtime.arrays import evenly_spaced
 
-_PROBED, _MOST = 250, 4
-_PAYS, _COMMON, _FEWEST = 0.02, 0.1, 3
+_PROBED = 250
+_MOST = 4
+_PAYS = 0.02
+_COMMON = 0.1
+_FEWEST = 3
 _GENEROUS_WIDTH = 4.0
 
 
@@ -25,7 +28,8 @@ def tune_co_isolation(trials: Trials) -> None:
     width = _GENEROUS_WIDTH if tunes_width else trials.settings.isolation_width
     first = trials.search(evenly_spaced(len(trials.run), _PROBED))
     engine = trials.engine.using(replace(trials.settings, chimeric=_MOST, isolation_width=width))
-    hits, tables = with_co_isolated(first.found, first.score, engine).hits, engine.tables
+    hits = with_co_isolated(first.found, first.score, engine).hits
+    tables = engine.tables
     further = [
         confident_hits(hits.take(hits.chimeric_rank == n), tables.database) for n in range(1, _MOST)
     ]

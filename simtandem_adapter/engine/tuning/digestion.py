@@ -23,12 +23,16 @@ _USUAL_ENZYMES = (
     "Chymotrypsin",
     "glutamyl endopeptidase",
 )
-_PROBED, _SEMI_PROBED, _FEWEST = 60, 250, 6
+_PROBED = 60
+_SEMI_PROBED = 250
+_FEWEST = 6
 _WIDEST_UNSPECIFIC = 0.1
-_LEAST_EXPLAINED, _NEARLY = 0.6, 0.15
+_LEAST_EXPLAINED = 0.6
+_NEARLY = 0.15
 _SEMI_SPECIFIC_COST = 17
 _MOST_MISSED = 5
-_PAYS, _UNSPECIFIC_PAYS = 0.01, 0.15
+_PAYS = 0.01
+_UNSPECIFIC_PAYS = 0.15
 
 
 def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
@@ -46,10 +50,8 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
         counts = {
             name: trials.search(spectra, None, **window, enzyme=name).count for name in others
         }
-        own, best = (
-            trials.search(spectra, None, **window).count,
-            max(counts, key=counts.__getitem__),
-        )
+        own = trials.search(spectra, None, **window).count
+        best = max(counts, key=counts.__getitem__)
         if counts[best] >= least + own:
             evidence = f"{counts[best]} of {len(spectra)} unexplained spectra are its peptides"
             if window:
@@ -106,7 +108,8 @@ def tune_termini(trials: Trials, probe: Outcome | None) -> None:
 
 def tune_lengths(trials: Trials) -> None:
     """Wider, where the hits reach a bound."""
-    settings, found = trials.settings, trials.best.confident.peptidoforms
+    settings = trials.settings
+    found = trials.best.confident.peptidoforms
     low, high = parse_range("digest_mass_range", settings.digest_mass_range)
     if np.sum(found["mass"] > 0.85 * high) > _PAYS * len(found):
         wider: dict[str, Any] = {

@@ -21,7 +21,8 @@ _USUAL_MZ = 700.0
 _PILOT_QUERIES = 1000
 _WIDEST_PILOT_DA = 5.0
 _FEWEST_IONS = 50
-_RESOLVED_SPREADS, _ION_TRAP_SPREADS = 7.0, 3.7
+_RESOLVED_SPREADS = 7.0
+_ION_TRAP_SPREADS = 3.7
 """Resolved peaks have errors with heavy tails, and a wide window costs them little noise."""
 _STEPS = {
     "ppm": (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200),
@@ -32,9 +33,12 @@ _STEPS = {
 def scan_types_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[ScanType]:
     """The commonest first. A run's only scan type has no name."""
     found = sorted(scan_types_of(run).items(), key=lambda scan_type: -len(scan_type[1]))
-    scan_types, settings, observer = [], engine.settings, engine.observer
+    scan_types = []
+    settings = engine.settings
+    observer = engine.observer
     for label, spectra in found:
-        name, scatter = (label or "other") * (len(found) > 1), relative_scatter(run.peaks, spectra)
+        name = (label or "other") * (len(found) > 1)
+        scatter = relative_scatter(run.peaks, spectra)
         if settings.fragment_mass_tolerance:
             tolerance = first_guess(settings, scatter)
             _check(tolerance, scatter, name, observer)
@@ -97,7 +101,8 @@ def _as_tolerance(scatter: float) -> Tolerance:
 
 def _pilot_ions(run: Run, queries: Queries, scatter: float | None, engine: Engine) -> Records:
     """The main ions of the confident matches in a closed search of some queries."""
-    space, generous = engine.space, generous_tolerance(scatter)
+    space = engine.space
+    generous = generous_tolerance(scatter)
     if space.precursor_tolerance.at(2000) > _WIDEST_PILOT_DA:
         space = replace(space, precursor_tolerance=Tolerance(_WIDEST_PILOT_DA, 0.0))
     found, score = pilot_search(run, queries, _PILOT_QUERIES, space, generous, engine)

@@ -16,7 +16,9 @@ _REPORTERS = {"TMT6plex": _TMT, "TMTpro": _TMT, "iTRAQ4plex": _ITRAQ, "iTRAQ8ple
 _BY_MASS_ALONE = ["TMT6plex", "TMTpro", "iTRAQ4plex"]
 """iTRAQ 8-plex is within 2 mDa of TMTpro, which is far commoner."""
 _REACH = 0.012
-_FEWEST_CHANNELS, _SMALLEST_SHARE, _FEWEST_SPECTRA = 2, 0.25, 100
+_FEWEST_CHANNELS = 2
+_SMALLEST_SHARE = 0.25
+_FEWEST_SPECTRA = 100
 
 
 def tune_isobaric_tags(trials: Trials, **window: Any) -> None:

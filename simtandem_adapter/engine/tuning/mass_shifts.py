@@ -16,7 +16,9 @@ from simtandem_adapter.peptides.chemistry.shifts import explain, recurring
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 _OPEN_SPECTRA = 600
-_FEWEST, _MOST_TRIED, _MOST_ADDED = 3, 8, 5
+_FEWEST = 3
+_MOST_TRIED = 8
+_MOST_ADDED = 5
 _PAYS = 0.01
 _FREE_OF_COST = ("Acetyl (Protein N-term)", "Gln->pyro-Glu (N-term Q)")
 """They have so few sites that two hits pay for them."""
@@ -80,7 +82,8 @@ def find_shifts(trials: Trials) -> Shifts:
 
 def tune_cysteines(trials: Trials, shifts: Shifts) -> None:
     fixed = trials.settings.fixed_modifications
-    others, has_one = without_sites(fixed, "C"), shifts.holding("C", 1)
+    others = without_sites(fixed, "C")
+    has_one = shifts.holding("C", 1)
     mass, count = shifts.commonest(has_one)
     if abs(mass) > shifts.width and count >= max(_FEWEST, 1.5 * shifts.at(has_one, 0)):
         own = (each for name in fixed for each in find_modifications(name) if each.residue == "C")
@@ -162,7 +165,8 @@ def tune_modifications(trials: Trials, shifts: Shifts) -> None:
     )
     if (count := sum(steps > 0 and "N" in each for steps, each in isotopes)) >= _FEWEST:
         propose(["Deamidated (N)"], f"{count} peptides with N are 1 Da heavy", _PAYS / 2, _FEWEST)
-    shifted, added = np.flatnonzero(shifts.mass), 0
+    shifted = np.flatnonzero(shifts.mass)
+    added = 0
     fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
     for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:
         rows = shifted[members]

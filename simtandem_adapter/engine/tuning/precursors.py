@@ -22,14 +22,17 @@ WIDE: dict[str, Any] = {
 """A window that holds any calibration error, and the isotopes that instruments mistake."""
 FEWEST_HITS = 10
 _WIDE_SPECTRA = 400
-_RESOLVED_PPM, _SMALLEST_OFFSET = 30.0, 2.0
+_RESOLVED_PPM = 30.0
+_SMALLEST_OFFSET = 2.0
 _PPM_STEPS = (10.0, 15.0, 20.0, 30.0, 40.0, 50.0, 75.0, 100.0, 150.0, 200.0)
 _DA_STEPS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5)
 _ISOTOPE_ERRORS = {2: "0/1/2", 3: "0/1/2/3", -1: "-1/0/1/2/3"}
 _NOTABLE_SHARE = 0.01
 _CLUSTERING = 2.0
 """Peptides have like mass defects, so co-isolated ones gather near the precursor."""
-_NOTABLE_DRIFT, _WIDEST_DRIFT, _FLANK = 5.0, 40.0, 50.0
+_NOTABLE_DRIFT = 5.0
+_WIDEST_DRIFT = 40.0
+_FLANK = 50.0
 """In ppm."""
 
 
@@ -71,9 +74,11 @@ def _core(ppm: Floats) -> tuple[float, float]:
     Co-isolated peptides lie anywhere in the window and may be the majority, so this starts from
     the densest third and takes in what lies near it.
     """
-    ordered, third = np.sort(ppm), max(len(ppm) // 3, 2)
+    ordered = np.sort(ppm)
+    third = max(len(ppm) // 3, 2)
     first = int(np.argmin(ordered[third:] - ordered[:-third]))
-    centre, spread = float(ordered[first + third // 2]), ordered[first + third] - ordered[first]
+    centre = float(ordered[first + third // 2])
+    spread = ordered[first + third] - ordered[first]
     for _ in range(3):
         near = ppm[np.abs(ppm - centre) <= 4 * spread + 1]
         centre = float(np.median(near))
@@ -87,7 +92,8 @@ def _tune_calibration(trials: Trials, hits: Hits, ppm: Floats) -> Floats:
     if abs(centre - trials.settings.precursor_mass_offset) >= _SMALLEST_OFFSET:
         evidence = f"{len(ppm)} precursors are off by {centre:+.1f} ± {spread:.1f} ppm"
         trials.adopt(evidence, precursor_mass_offset=round(centre, 1))
-    seconds, is_near = trials.run.seconds[hits.spectrum], np.abs(ppm - centre) < _WIDEST_DRIFT
+    seconds = trials.run.seconds[hits.spectrum]
+    is_near = np.abs(ppm - centre) < _WIDEST_DRIFT
     drift = fit_drift(seconds[is_near], ppm[is_near], hits.precursor_mz[is_near])[0]
     reach = np.ptp(np.quantile(drift.at(seconds, hits.precursor_mz), [0.03, 0.97]))
     if trials.settings.calibrate or (reach >= _NOTABLE_DRIFT and trials.may_change("calibrate")):

@@ -9,9 +9,12 @@ from simtandem_adapter.spectra.accuracy import count_residue_gaps, relative_scat
 from simtandem_adapter.spectra.run import Run
 
 FEWEST_SPECTRA = 15
-_JUDGED, SAMPLED = 2000, 800
+_JUDGED = 2000
+SAMPLED = 800
 _ION_TRAP_SCATTER = 400e-6
-_CLEAR_SHARE, _FEWEST_CLEAR, _MOST_CLEAR = 0.15, 30, 150
+_CLEAR_SHARE = 0.15
+_FEWEST_CLEAR = 30
+_MOST_CLEAR = 150
 
 
 class SpectrumSample(NamedTuple):

@@ -20,7 +20,8 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import left_alone
 from simtandem_adapter.spectra.run import Run
 
-_SURE, _FEWEST_PEPTIDES = 0.01, 20
+_SURE = 0.01
+_FEWEST_PEPTIDES = 20
 _MOST_PROTEINS = 300
 _SCREENED_SPECTRA = 150
 _LEAST_RECURRENCE = 0.1

@@ -78,13 +78,18 @@ class Trials:
     def __init__(
         self, run: Run, sample: SpectrumSample, engine: Engine, free: frozenset[str], widens: bool
     ) -> None:
-        self.run, self.sample, self.whole_run = run.take(sample.spectra), sample, run
-        self.engine, settings = replace(engine, observer=Observer()), engine.settings
+        self.run = run.take(sample.spectra)
+        self.sample = sample
+        self.whole_run = run
+        self.engine = replace(engine, observer=Observer())
+        settings = engine.settings
         self.calibration: Calibration | None = None
         """Of the whole run, once it has been measured."""
-        self.settings, self.tolerance = settings, first_guess(settings, sample.scatter)
+        self.settings = settings
+        self.tolerance = first_guess(settings, sample.scatter)
         self.choices: list[Choice] = []
-        self._free, self._spectra_in_run = free, len(run)
+        self._free = free
+        self._spectra_in_run = len(run)
         # Small gains add up to a space in which each later trial is slow, and are no misfit.
         self._affordable = _AFFORDABLE if widens else 0.0
         self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
@@ -105,12 +110,14 @@ class Trials:
         """Of the whole sample, or of some `spectra`."""
         if changes.get("variable_modifications") == ():
             changes["neutral_losses"] = ()
-        plan, tables = Plan(replace(self.settings, **(_PLAIN | changes))), self.engine.tables
+        plan = Plan(replace(self.settings, **(_PLAIN | changes)))
+        tables = self.engine.tables
         calibration = plan.settings.calibrate and self.calibration
         run = self.run.recalibrated(calibration or plan.stated_calibration)
         queries = plan.queries(run, self._windows)
         queries = queries if spectra is None else queries.of_spectra(spectra)
-        matcher, is_open = plan.matcher(tolerance or self.tolerance), plan.settings.is_open
+        matcher = plan.matcher(tolerance or self.tolerance)
+        is_open = plan.settings.is_open
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
         found = search(run, queries, tables, plan.space, score, choose_filter(plan, Observer()))
         return Outcome(found, score, *confident_hits(found.hits, tables.database))
@@ -143,7 +150,8 @@ class Trials:
         """Take those of the changes that are allowed."""
         changes = {name: v for name, v in self._news(changes).items() if self.may_change(name)}
         if changes:
-            self.settings, before = replace(self.settings, **changes), self.best.count
+            self.settings = replace(self.settings, **changes)
+            before = self.best.count
             self._hold_table()
             self.best = outcome or self.search()
             self.choices.append(Choice(changes, evidence, before, self.best.count))

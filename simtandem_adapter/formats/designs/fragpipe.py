@@ -29,7 +29,8 @@ def is_annotation(cells: list[str]) -> bool:
 def read_manifest(path: Path, rows: list[Row]) -> Design:
     """The runs of one experiment and replicate are fractions. An annotation beside the manifest,
     named as FragPipe does, gives that experiment's channels."""
-    entries, fractions = [], Counter[str]()
+    entries = []
+    fractions = Counter[str]()
     for line, cells in rows:
         file, experiment, replicate = (*cells, "", "")[:3]
         sample = "_".join(filter(None, (experiment, stated(replicate)))) or run_name(file)

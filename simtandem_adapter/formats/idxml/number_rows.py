@@ -9,7 +9,8 @@ import numpy as np
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import copy_bytes, inline, kernel, widened
 
-_DIGITS, _LONGEST_NUMBER = 6, 13
+_DIGITS = 6
+_LONGEST_NUMBER = 13
 _ZERO, _MINUS, _POINT, _E = b"0-.e"
 _POWERS = 10.0 ** np.arange(-308, 309)
 
@@ -49,7 +50,8 @@ def _write_rows(around_rows: Texts, numbers: Floats, around_numbers: Texts, out:
 
 @inline
 def _copy(texts: Texts, index: int, out: Ints, at: int) -> int:
-    first, size = texts.offsets[index], texts.offsets[index + 1] - texts.offsets[index]
+    first = texts.offsets[index]
+    size = texts.offsets[index + 1] - texts.offsets[index]
     copy_bytes(out, at, texts.letters, first, size)
     return at + size
 
@@ -64,19 +66,23 @@ def _write_number(value: float, out: Ints, at: int) -> int:
     exponent = math.floor(math.log10(size))
     digits = int(size * _POWERS[308 + _DIGITS - 1 - exponent] + 0.5)
     if digits >= 10**_DIGITS:
-        digits, exponent = digits // 10, exponent + 1
+        digits = digits // 10
+        exponent = exponent + 1
     is_plain = -4 <= exponent < _DIGITS
     places = _DIGITS - 1 - exponent * is_plain
     while places and digits % 10 == 0:
-        digits, places = digits // 10, places - 1
-    first, at = at, _write_digits(digits, places + 1, out, at)
+        digits = digits // 10
+        places = places - 1
+    first = at
+    at = _write_digits(digits, places + 1, out, at)
     if places:
         for place in range(at, max(at - places, first), -1):
             out[place] = out[place - 1]
         out[at - places] = _POINT
         at += 1
     if not is_plain:
-        out[at], out[at + 1] = _E, _MINUS
+        out[at] = _E
+        out[at + 1] = _MINUS
         at = _write_digits(abs(exponent), 2, out, at + 1 + (exponent < 0))
     return at
 

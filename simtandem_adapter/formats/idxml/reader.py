@@ -12,7 +12,8 @@ from simtandem_adapter.runtime.reading import excerpt
 _E_VALUES = ("e-value", "expect", "omssa", "ms:1002257", "ms:1002053", "ms:1001330", "ms:1001328")
 """As X!Tandem, Comet, OMSSA and MS-GF+ name them; FalseDiscoveryRate appends _score."""
 _Q_VALUES = ("q-value", "qvalue", "q_value", "ms:1001491", "ms:1002354", "fdr")
-RANDOM_MATCH, FDR_CLASS = "SimTandem:random_match_probability", "SimTandem:fdr_class"
+RANDOM_MATCH = "SimTandem:random_match_probability"
+FDR_CLASS = "SimTandem:fdr_class"
 
 
 class Hit(NamedTuple):
@@ -58,7 +59,9 @@ class Submission:
 
 
 def read_idxml(path: Path) -> Submission:
-    found, accessions, runs = Submission(path), {}, [""]
+    found = Submission(path)
+    accessions = {}
+    runs = [""]
     names = ("SearchParameters", "ProteinIdentification", "PeptideIdentification")
     try:
         for element in stream_elements(path, names):
@@ -117,7 +120,8 @@ def _settings(element: Any) -> dict[str, str]:
 
 def _identification(element: Any, runs: list[str], accessions: dict[str, str]) -> Identification:
     sign = 1 if element.get("higher_score_better") in ("true", "1") else -1
-    is_ours, hits = element.get("score_type", "").startswith("SimTandem:"), []
+    is_ours = element.get("score_type", "").startswith("SimTandem:")
+    hits = []
     for hit in element.iterfind("PeptideHit"):
         score = float(hit.get("score"))
         metas = _metas(hit) | {element.get("score_type", "").lower(): str(score)}

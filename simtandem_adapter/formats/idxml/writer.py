@@ -84,7 +84,8 @@ def _meta(name: str, value: Any, depth: int) -> str:
 
 
 def _search_parameters(results: Results, database: str, files: dict[str, Any]) -> Iterator[str]:
-    settings, fragment = results.settings, results.fragment_tolerance
+    settings = results.settings
+    fragment = results.fragment_tolerance
     # Not the charges found: OpenMS refuses to merge runs whose parameters differ.
     charges = results.plan.charges
     yield (
@@ -118,7 +119,8 @@ def _protein_numbers(results: Results) -> dict[str, tuple[int, int]]:
     """By accession: its number in the file, and whether it is a decoy."""
     if not results.settings.reindex:
         return {}
-    accessions, is_decoy = results.database.proteome.accessions, results.database.is_decoy
+    accessions = results.database.proteome.accessions
+    is_decoy = results.database.is_decoy
     used = np.unique(results.confidence.occurrences.protein).tolist()
     labels = {accessions[protein]: int(is_decoy[protein]) for protein in used}
     return {name: (number, labels[name]) for number, name in enumerate(sorted(labels))}
@@ -150,7 +152,8 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
     if not results.settings.reindex:
         return [("", "")] * len(results.proteins)
     proteome = results.database.proteome
-    residues, positions = proteome.residues.data, results.confidence.occurrences.position
+    residues = proteome.residues.data
+    positions = results.confidence.occurrences.position
     inside = dict(
         zip(positions.tolist(), proteome.offset_in_protein(positions).tolist(), strict=True)
     )
@@ -177,7 +180,8 @@ def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tu
 
 
 def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[memoryview]:
-    hits, confidence = results.hits, results.confidence
+    hits = results.hits
+    confidence = results.confidence
     columns = {
         "isotope_error": hits.peptidoforms["isotope"],
         **dict.fromkeys(("E-Value", _PSM_E_VALUE), hits.e_value),
@@ -199,13 +203,16 @@ def _around_numbers(
     results: Results, numbers: dict[str, tuple[int, int]]
 ) -> Iterator[tuple[slice, Texts]]:
     """Some hits, and the texts that come before, between and after their numeric meta values."""
-    hits, run, confidence = results.hits, results.run, results.confidence
+    hits = results.hits
+    run = results.run
+    confidence = results.confidence
     opening = (
         f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
         f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
     )
     labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
-    evidences, endings = _evidences(results, numbers), _endings(run)
+    evidences = _evidences(results, numbers)
+    endings = _endings(run)
     names = _all_escaped(run.native_ids)
     columns = (
         *(hits.spectrum, hits.rank == 0, np.append(hits.rank[1:], 0)[: len(hits)] == 0),
@@ -214,7 +221,9 @@ def _around_numbers(
     )
     residues = results.residues
     for first in range(0, len(hits), _HITS_PER_PIECE):
-        rows, texts, text = slice(first, first + _HITS_PER_PIECE), [], ""
+        rows = slice(first, first + _HITS_PER_PIECE)
+        texts = []
+        text = ""
         # Piece by piece, so that the file is being written meanwhile.
         peptides = describe(hits.peptidoforms[rows], residues, results.modifications)
         for spectrum, opens, closes, mz, seconds, score, charge, peptide, label, name, said in zip(

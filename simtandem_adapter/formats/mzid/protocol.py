@@ -36,7 +36,8 @@ _LEVEL = 0.01
 
 
 def protocols(results: Results) -> str:
-    settings, searched = results.settings, results.modifications
+    settings = results.settings
+    searched = results.modifications
     modifications = [_modification(each, True) for each in searched.fixed]
     modifications += [
         _modification(each, False) for each in (*searched.variable, *searched.of_labels)

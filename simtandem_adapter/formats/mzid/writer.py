@@ -72,7 +72,8 @@ class _Links:
     """The peptides, the proteins and the places between them, each under one id."""
 
     def __init__(self, results: Results, table: Records) -> None:
-        self._results, self._bare = results, dict(table[["peptide", "bare"]].tolist())
+        self._results = results
+        self._bare = dict(table[["peptide", "bare"]].tolist())
         numbers = {peptide: number for number, peptide in enumerate(self._bare)}
         self.peptide = [numbers[each] for each in table["peptide"]]
         self.places = [results.proteins[row] for row in results.confidence.peptide.tolist()]
@@ -83,17 +84,16 @@ class _Links:
 
     def sequences(self) -> Iterator[str]:
         database = self._results.database
-        proteome, bare = database.proteome, list(self._bare.values())
+        proteome = database.proteome
+        bare = list(self._bare.values())
         places = {
             (self.peptide[hit], at): (hit, protein)
             for hit, own in enumerate(self.places)
             for _, protein, at in own
         }
         for protein in sorted({p for _, p in places.values()}):
-            accession, sequence = (
-                proteome.accessions[protein],
-                proteome.sequence(protein).replace(b"*", b""),
-            )
+            accession = proteome.accessions[protein]
+            sequence = proteome.sequence(protein).replace(b"*", b"")
             description = proteome.headers[protein].removeprefix(accession).strip()
             yield tag(
                 "DBSequence",
@@ -137,7 +137,8 @@ class _Links:
 
 def _spectra(results: Results, table: Records, links: _Links) -> Iterator[str]:
     """A spectrum's co-isolated peptides are items of its one result, each with the rank 1."""
-    is_accepted, spectrum = results.accepted().tolist(), results.hits.spectrum.tolist()
+    is_accepted = results.accepted().tolist()
+    spectrum = results.hits.spectrum.tolist()
     for number, hits in groupby(range(len(table)), spectrum.__getitem__):
         items = [_item(hit, psm := table[hit], is_accepted[hit], links) for hit in hits]
         yield tag(
@@ -189,7 +190,8 @@ def _item(hit: int, psm: Record, is_accepted: bool, links: _Links) -> str:
 
 def _groups(results: Results, links: _Links) -> Iterator[str]:
     """Those at 1% FDR. The schema has no place for a protein that only an alternative is in."""
-    inference, top = results.confidence.inference, results.confidence.top
+    inference = results.confidence.inference
+    top = results.confidence.top
     hits_of: dict[int, list[int]] = {}
     for hit, peptide in zip(top.tolist(), inference.peptide.tolist(), strict=True):
         hits_of.setdefault(peptide, []).append(hit)

@@ -16,12 +16,14 @@ Terms = dict[int, bytes]
 LENGTH = -1
 """Where `Terms` keeps an element's declared number of values."""
 
-MZ_ARRAY, INTENSITY_ARRAY = 1000514, 1000515
+MZ_ARRAY = 1000514
+INTENSITY_ARRAY = 1000515
 PREDICTIONS = {1003089: "delta prediction", 1003090: "linear prediction"}
 TRUNCATION = 1003088
 ZSTANDARD = range(1003780, 1003786)
 """Up to these, the vocabulary has no encoding that is not named here."""
-_LINEAR_PREDICTION, _NO_COMPRESSION = 1003090, 1000576
+_LINEAR_PREDICTION = 1003090
+_NO_COMPRESSION = 1000576
 _DTYPES = {1000520: "<f2", 1000521: "<f4", 1000523: "<f8", 1000519: "<i4", 1000522: "<i8"}
 _ZIPPED = {1000574, 1002746, 1002747, 1002748, TRUNCATION, *PREDICTIONS}
 _NUMPRESS = dict(
@@ -72,7 +74,9 @@ def ramp_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> list[Floats]:
 
 
 def _decoded(terms: Terms, text: bytes, length: bytes) -> Floats:
-    dtype, numpress, is_zipped = "", "", False
+    dtype = ""
+    numpress = ""
+    is_zipped = False
     declared = int(terms.get(LENGTH) or length or 0)
     for term in terms:
         dtype = _DTYPES.get(term, dtype)

@@ -46,9 +46,13 @@ _ELEMENTS = [
 _SPECTRUM, _PRECURSOR, _ION, _ARRAY, _BINARY, _SCAN, _GROUP, _REFERENCE, _CONFIGURATION, _RUN = (
     range(-1, -2 * len(_ELEMENTS), -2)
 )
-_SPECTRUM_END, _ION_END, _BINARY_END = _SPECTRUM - 1, _ION - 1, _BINARY - 1
+_SPECTRUM_END = _SPECTRUM - 1
+_ION_END = _ION - 1
+_BINARY_END = _BINARY - 1
 _BACK_TO_SPECTRUM = {_PRECURSOR - 1, _ARRAY - 1, _GROUP - 1, _CONFIGURATION - 1}
-_TIME_UNIT, _CONFIGURATION_NAME, _PARENT = LENGTH - 1, LENGTH - 2, LENGTH - 3
+_TIME_UNIT = LENGTH - 1
+_CONFIGURATION_NAME = LENGTH - 2
+_PARENT = LENGTH - 3
 _INTEREST = Interest.of(
     _ELEMENTS,
     [
@@ -103,7 +107,8 @@ def read_mzml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
             elif code == _SPECTRUM:
                 native_id = text[start:end]
                 terms = own = {LENGTH: text[second_start:second_end]}
-                precursors, arrays = [], []
+                precursors = []
+                arrays = []
             elif code == _SCAN:
                 own.setdefault(_CONFIGURATION_NAME, text[start:end])
             elif code == _PRECURSOR:
@@ -131,7 +136,8 @@ def read_mzml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
             elif code == _CONFIGURATION:
                 terms = configurations[text[start:end]] = {}
             elif code == _RUN:
-                usual, has_begun = text[start:end], True
+                usual = text[start:end]
+                has_begun = True
                 analysers = {name: _analyser(each) for name, each in configurations.items()}
         yield from ready.due()
 
@@ -176,7 +182,8 @@ def _spectrum(
 ) -> Spectrum:
     ions = [window | ion for window, selected in precursors for ion in selected or [{}]]
     first = ions[0] if ions else {}
-    stated, filter_string = first | own, attribute_text(own.get(cv.FILTER, b""))
+    stated = first | own
+    filter_string = attribute_text(own.get(cv.FILTER, b""))
     seconds = float(own.get(cv.TIME) or own.get(cv.ELUTION_TIME) or math.nan)
     found = [_precursor(ion) for ion in ions if _selected_mz(ion) is not None]
     found = [each for each in found if each.mz > 0] or found

@@ -79,7 +79,8 @@ class UsualSpectra:
     def __init__(self, batch: Batch | None = None) -> None:
         self.passed = 0
         """How many USUAL events the reader has met."""
-        self._batch, self._given = batch, 0
+        self._batch = batch
+        self._given = 0
 
     def due(self) -> Iterator[Batch]:
         if self._batch and self._given < self.passed:
@@ -105,13 +106,16 @@ def take_usual(
         return events, UsualSpectra()
     first, end = table[:, _EVENTS].T
     depth = np.zeros(len(events) + 1, np.int8)
-    depth[first + 1], depth[end], events[first, 0] = 1, -1, USUAL
+    depth[first + 1] = 1
+    depth[end] = -1
+    events[first, 0] = USUAL
     return events[np.cumsum(depth[:-1]) == 0], UsualSpectra(batch)
 
 
 def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
     """Cut out by NumPy, at one width. It takes the zeros behind a text for padding."""
-    starts, sizes = table[:, column, 0], table[:, column, 1] - table[:, column, 0]
+    starts = table[:, column, 0]
+    sizes = table[:, column, 1] - table[:, column, 0]
     width = int(sizes.max(initial=0))
     if not width:
         return [b""] * len(table)
@@ -150,13 +154,16 @@ def _batch(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> Batch:
 
     offsets = offsets_of(list(map(int, _texts(text, table, _LENGTH))))
     peaks = Peaks(offsets, *(_array(text, table, each, offsets) for each in (_MZ, _INTENSITY)))
-    selected, target = numbers(cv.SELECTED_MZ), numbers(cv.TARGET)
+    selected = numbers(cv.SELECTED_MZ)
+    target = numbers(cv.TARGET)
     if not np.all(selected > 0) or np.diff(offsets).max() > MAX_PEAKS:
         raise ValueError
     target = np.where(np.nan_to_num(target) != 0, target, selected)
-    low, high = target - np.abs(numbers(cv.BELOW_TARGET)), target + numbers(cv.ABOVE_TARGET)
+    low = target - np.abs(numbers(cv.BELOW_TARGET))
+    high = target + numbers(cv.ABOVE_TARGET)
     units = looked_up(_UNIT, lambda unit: cv.SECONDS_IN.get(unit, 1.0))
-    filters, configured = words(_COLUMNS[cv.FILTER]), looked_up(_CONFIGURATION, analysers.get)
+    filters = words(_COLUMNS[cv.FILTER])
+    configured = looked_up(_CONFIGURATION, analysers.get)
     voltages = list(map(faims_cv_in, filters)) if "cv=" in "".join(filters) else math.nan
     columns = {
         "native_id": words(_NAME),
@@ -184,7 +191,8 @@ def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
     data, bounds = decode_spans(text, table[:, column])
     if form & _IS_ZLIB:
         parts = [inflate(data[start:end]) for start, end in pairwise(bounds)]
-        data, bounds = memoryview(b"".join(parts)), offsets_of(list(map(len, parts))).tolist()
+        data = memoryview(b"".join(parts))
+        bounds = offsets_of(list(map(len, parts))).tolist()
     if not np.array_equal(bounds, offsets * dtype.itemsize):
         raise ValueError
     return np.frombuffer(data, dtype, offsets[-1])
@@ -193,16 +201,26 @@ def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
 @kernel
 def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
     """By usual spectrum and column. An absent term has (0, 0), and one without a value (1, 1)."""
-    count, scope, seen, form, is_usual = 0, _OWN, 0, 0, False
+    count = 0
+    scope = _OWN
+    seen = 0
+    form = 0
+    is_usual = False
     for index in range(len(events)):
-        code, start, end = events[index, 0], events[index, 1], events[index, 2]
+        code = events[index, 0]
+        start = events[index, 1]
+        end = events[index, 2]
         column = -1
         if code == layout.spectrum:
             for each in range(table.shape[1]):
                 table[count, each, 0] = table[count, each, 1] = 0
-            scope, seen, is_usual, column = _OWN, 0, True, _NAME
+            scope = _OWN
+            seen = 0
+            is_usual = True
+            column = _NAME
             table[count, _EVENTS, 0] = index
-            table[count, _LENGTH, 0], table[count, _LENGTH, 1] = events[index, 3], events[index, 4]
+            table[count, _LENGTH, 0] = events[index, 3]
+            table[count, _LENGTH, 1] = events[index, 4]
         elif code == layout.spectrum - 1:
             table[count, _EVENTS, 1] = index + 1
             has_arrays = table[count, _MZ, 1] > 0 and table[count, _INTENSITY, 1] > 0
@@ -217,16 +235,15 @@ def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
             else:
                 column = layout.columns[term]
                 if code == _TIME:
-                    table[count, _UNIT, 0], table[count, _UNIT, 1] = (
-                        events[index, 3],
-                        events[index, 4],
-                    )
+                    table[count, _UNIT, 0] = events[index, 3]
+                    table[count, _UNIT, 1] = events[index, 4]
         elif code == layout.precursor or code == layout.ion:
             scope = _PRECURSOR if code == layout.precursor else _ION
             is_usual &= not seen & scope
             seen |= scope
         elif code == layout.array:
-            scope, form = _ARRAY, 0
+            scope = _ARRAY
+            form = 0
             is_usual &= start == end  # It has no length of its own.
         elif code == layout.binary - 1:
             is_usual &= form & (_IS_MZ | _IS_INTENSITY) in (_IS_MZ, _IS_INTENSITY)
@@ -242,5 +259,6 @@ def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
             is_usual = False
         if column >= 0:
             is_usual &= table[count, column, 1] == 0
-            table[count, column, 0], table[count, column, 1] = max(start, 1), max(end, 1)
+            table[count, column, 0] = max(start, 1)
+            table[count, column, 1] = max(end, 1)
     return count

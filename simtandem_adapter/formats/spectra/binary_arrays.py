@@ -47,9 +47,11 @@ def decode_spans(text: bytes, spans: Ints) -> tuple[memoryview, list[int]]:
 
 @kernel
 def _decode_spans(text: Ints, spans: Ints, data: Ints, offsets: Ints) -> bool:
-    at, every = 0, 0
+    at = 0
+    every = 0
     for row in range(len(spans)):
-        start, end = widened(spans[row, 0]), widened(spans[row, 1])
+        start = widened(spans[row, 0])
+        end = widened(spans[row, 1])
         if (end - start) % 4 or start == end:
             return False
         padding = (text[end - 1] == _PADDING) * (1 + (text[end - 2] == _PADDING))
@@ -67,7 +69,8 @@ def _decode_four(text: Ints, first: int, padding: int, data: Ints, at: int) -> i
     bits = _SEXTETS[text[np.uint64(first)]] << 18 | _SEXTETS[text[np.uint64(first + 1)]] << 12
     bits |= (_SEXTETS[text[np.uint64(first + 2)]] << 6) * (padding < 2)
     bits |= _SEXTETS[text[np.uint64(first + 3)]] * (padding < 1)
-    data[np.uint64(at)], data[np.uint64(at + 1)] = bits >> 16, bits >> 8
+    data[np.uint64(at)] = bits >> 16
+    data[np.uint64(at + 1)] = bits >> 8
     data[np.uint64(at + 2)] = bits
     return bits
 

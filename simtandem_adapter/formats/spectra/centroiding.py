@@ -28,7 +28,8 @@ def as_centroids(spectra: Iterable[Spectrum | Batch], observer: Observer) -> Spe
 
 
 def _may_hold_profiles(batch: Batch) -> bool:
-    labels, most = set(batch.columns["is_profile"]), np.diff(batch.peaks.offsets).max()
+    labels = set(batch.columns["is_profile"])
+    most = np.diff(batch.peaks.offsets).max()
     return True in labels or (None in labels and most >= _FEWEST_POINTS_IF_UNLABELLED)
 
 
@@ -42,12 +43,14 @@ def centroided(spectrum: Spectrum) -> Spectrum | None:
         return None
     order = np.argsort(spectrum.mz, kind="stable")
     with np.errstate(all="ignore"):
-        mz, intensity = spectrum.mz[order].astype(float), spectrum.intensity[order].astype("f4")
+        mz = spectrum.mz[order].astype(float)
+        intensity = spectrum.intensity[order].astype("f4")
     if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
         return None
     from simtandem_adapter.runtime.openms import pyopenms
 
-    profile, picked = pyopenms.MSSpectrum(), pyopenms.MSSpectrum()
+    profile = pyopenms.MSSpectrum()
+    picked = pyopenms.MSSpectrum()
     profile.set_peaks((mz, intensity))
     has_baseline = spectrum.is_profile and np.mean(intensity == 0) > 0.2
     estimate = pyopenms.PeakTypeEstimator().estimateType(profile)

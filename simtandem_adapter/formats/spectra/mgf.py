@@ -41,11 +41,14 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
         if words == [b"BEGIN", b"IONS"]:
             if peaks is not None:
                 break
-            peaks, begin = PeakLines(path), line_number
+            peaks = PeakLines(path)
+            begin = line_number
             fields = {key: shared[key] for key in (b"CHARGE", b"INSTRUMENT") if key in shared}
         elif words == [b"END", b"IONS"] and peaks is not None:
             yield _spectrum(index, fields, peaks, path)
-            index, fields, peaks = index + 1, shared, None
+            index = index + 1
+            fields = shared
+            peaks = None
         elif b"=" in line:
             key, _, value = line.partition(b"=")
             key = key.strip().upper()

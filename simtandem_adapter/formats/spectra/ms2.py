@@ -12,7 +12,8 @@ from simtandem_adapter.runtime.reading import CUT_OFF, decode, excerpt, read_chu
 from simtandem_adapter.spectra.spectrum import Precursor, Spectrum
 
 _ACTIVATIONS = {b"CID": "CID", b"HCD": "HCD", b"ETD": "ETD", b"ECD": "ETD", b"ETHCD": "EThcD"}
-_SAME_ION, _FURTHEST_ION = 0.002, 5.0
+_SAME_ION = 0.002
+_FURTHEST_ION = 5.0
 """How far a Z line's m/z may lie from the S line's by rounding, and as another isotope or ion."""
 
 

@@ -54,14 +54,16 @@ def _spectrum(native_id: str, scan: Any) -> Spectrum:
     for unknown in arrays.keys() & {"m/z ruler"}:
         raise ValueError(f"its peaks are an {unknown}, which OpenMS cannot read either")
     pairs = arrays.get("m/z-int", decode_array(b"", ">f4", False))
-    mz, intensity = arrays.get("m/z", pairs[0::2]), arrays.get("intensity", pairs[1::2])
+    mz = arrays.get("m/z", pairs[0::2])
+    intensity = arrays.get("intensity", pairs[1::2])
     if len(mz) != len(intensity) or 0 < len(mz) < int(scan.get("peaksCount", 0)):
         raise ValueError("some of its peaks are missing")
     if len(mz) > MAX_PEAKS:
         raise ValueError(TOO_MANY_PEAKS)
 
     ions = [ion for ion in scan.iterfind("{*}precursorMz") if (ion.text or "").strip()]
-    about, filter_string = ions[0].attrib if ions else {}, scan.get("filterLine", "")
+    about = ions[0].attrib if ions else {}
+    filter_string = scan.get("filterLine", "")
     half_width = float(about.get("windowWideness", math.nan)) / 2
     spectrum = Spectrum(
         native_id,

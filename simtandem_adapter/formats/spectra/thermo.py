@@ -14,7 +14,8 @@ from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _ACTIVATIONS = {"cid": "CID", "hcd": "HCD", "etd": "ETD", "ethcd": "EThcD"}
-_LOWEST_PRECURSOR, _HIGHEST_PRECURSOR = 50.0, 20_000.0
+_LOWEST_PRECURSOR = 50.0
+_HIGHEST_PRECURSOR = 20_000.0
 _TOLERATED_SHARE = 0.01
 _NATIVE_ID = "controllerType=0 controllerNumber=1 scan={}"
 _CURE = (
@@ -68,14 +69,16 @@ def _doubt(scan: dict[str, Any]) -> str:
 
 def _precursor_mz(scan: dict[str, Any]) -> float | None:
     """The monoisotopic m/z if it lies at the isolation window, and else the window's middle."""
-    targets, stated = targets_in(scan["filter_string"] or ""), scan["precursor_mz"] or 0.0
+    targets = targets_in(scan["filter_string"] or "")
+    stated = scan["precursor_mz"] or 0.0
     reach = (scan["isolation_width"] or 0) / 2 + 4
     mz = targets[0] if targets and abs(stated - targets[0]) > reach else stated
     return mz if _LOWEST_PRECURSOR <= mz <= _HIGHEST_PRECURSOR else None
 
 
 def _spectrum(raw: Any, scan: dict[str, Any]) -> Spectrum:
-    number, filter_string = scan["scan_number"], scan["filter_string"] or ""
+    number = scan["scan_number"]
+    filter_string = scan["filter_string"] or ""
     mz, intensity = raw.peaks(number)
     is_profile = not len(mz) and scan["scan_mode"] == "profile"
     if is_profile:

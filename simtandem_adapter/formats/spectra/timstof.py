@@ -102,7 +102,8 @@ def _survey_frames(
     frames = [frame for frame in reader.frames() if frame.msms_type == 0]
     for done, frame in enumerate(frames, 1):
         mz, intensity, scans = _readings(reader, frame)
-        ramp, places = ramps.get(frame.id), range(scans.max(initial=0) + 1)
+        ramp = ramps.get(frame.id)
+        places = range(scans.max(initial=0) + 1)
         mobility = np.array([_inverse_mobility(n, *ramp) if ramp else math.nan for n in places])
         spectrum = Spectrum(f"frame={frame.id}", mz, intensity, None, seconds=frame.time)
         yield Scan(1, spectrum, mobility=mobility[scans])
@@ -111,7 +112,8 @@ def _survey_frames(
 
 def _readings(reader: Any, frame: Any) -> tuple[Floats, Floats, Ints]:
     """The m/z, intensity and scan number of each."""
-    found, calibration = reader.decode_spectrum(frame), reader.calibration()
+    found = reader.decode_spectrum(frame)
+    calibration = reader.calibration()
     scans = np.rint((found.inv_mobility - calibration.im_intercept) / calibration.im_slope)
     return found.mz, found.intensity, scans.astype(np.int64)
 

@@ -103,12 +103,12 @@ def find_modification(name: str) -> Modification:
 def modification_of(found: Any) -> Modification:
     from simtandem_adapter.runtime.openms import name_of, pyopenms
 
-    title, mass, losses = found.getId(), found.getDiffMonoMass(), found.getNeutralLossMonoMasses()
-    residue, place = (
-        found.getOrigin().replace("X", ""),
-        _OPENMS_PLACES.index(
-            name_of(found.getTermSpecificity(), pyopenms.ResidueModification.TermSpecificity)
-        ),
+    title = found.getId()
+    mass = found.getDiffMonoMass()
+    losses = found.getNeutralLossMonoMasses()
+    residue = found.getOrigin().replace("X", "")
+    place = _OPENMS_PLACES.index(
+        name_of(found.getTermSpecificity(), pyopenms.ResidueModification.TermSpecificity)
     )
     composition = found.getDiffFormula().getElementalComposition()
     atoms = {os.fsdecode(element): count for element, count in composition.items()}
@@ -139,7 +139,9 @@ def _by_mass(name: str) -> list[Modification]:
             f"'{name}' is no modification. Write a sign, a mass with a decimal point and a site, "
             f"all in one pair of quotes, {_EXAMPLES}."
         )
-    mass, end, place = float(parts[1]), parts[2] or "", _PLACES.get(parts[2], ANYWHERE)
+    mass = float(parts[1])
+    end = parts[2] or ""
+    place = _PLACES.get(parts[2], ANYWHERE)
     if not 1e-4 <= abs(mass) <= _HEAVIEST:
         raise IllegalParameter(
             f"The mass of '{name}' must lie between 0.0001 and {_HEAVIEST:g} Da, {_EXAMPLES}."

@@ -8,7 +8,8 @@ from simtandem_adapter.peptides.chemistry.lookup import find_modifications
 from simtandem_adapter.peptides.chemistry.sites import Modification
 
 _EXAMPLE = "as in -neutral_losses '+162.0528 (K)=54.0317'"
-_WHOLE, _HEAVIEST_RESIDUE = 0.01, 190.0
+_WHOLE = 0.01
+_HEAVIEST_RESIDUE = 190.0
 
 
 def with_losses(

@@ -132,7 +132,8 @@ class Modifications:
         self, channel: int, place: int, code: int, variable: Modification | None = None
     ) -> list[Modification]:
         """All that one site carries. A variable modification takes the place of a fixed one."""
-        labels, index = self.channels[channel], self._fixed_at[place, code]
+        labels = self.channels[channel]
+        index = self._fixed_at[place, code]
         holder = variable or (self.fixed[index] if index >= 0 else None)
         # What is left of ubiquitin brings an amine of its own.
         is_free = holder is None or (variable is not None and variable.title.endswith("GG"))
@@ -179,7 +180,8 @@ class Modifications:
 
     @cached_property
     def chemistry(self) -> Chemistry:
-        shape, variants = (len(self.channels), len(PLACES), ALPHABET), self.variants
+        shape = (len(self.channels), len(PLACES), ALPHABET)
+        variants = self.variants
         fixed = on_grid(np.reshape([self._mass(*site) for site in np.ndindex(shape)], shape))
         shifts = on_grid(np.array([each.shifts for each in variants]).reshape(-1, shape[0]).T)
         residue_mass = np.zeros(ALPHABET)

@@ -29,7 +29,8 @@ def plain_sequence(sequence: str) -> str:
 
 
 def parse(sequence: str) -> Parsed:
-    residues, ends = [], ["", ""]
+    residues = []
+    ends = ["", ""]
     for letter, modification in _TOKEN.findall(
         sequence if sequence[:1] in "([" else f".{sequence}"
     ):

@@ -101,14 +101,13 @@ def _causes() -> list[Cause]:
 def _unimod() -> list[Cause]:
     from simtandem_adapter.runtime.openms import modification_names, name_of, pyopenms
 
-    database, causes = pyopenms.ModificationsDB(), []
+    database = pyopenms.ModificationsDB()
+    causes = []
     for name in modification_names():
         found = database.getModification(name)
-        entry, kind = (
-            found.getUniModRecordId(),
-            name_of(
-                found.getSourceClassification(), pyopenms.ResidueModification.SourceClassification
-            ),
+        entry = found.getUniModRecordId()
+        kind = name_of(
+            found.getSourceClassification(), pyopenms.ResidueModification.SourceClassification
         )
         known = modification_of(found)
         if kind != "AA_SUBSTITUTION":
@@ -117,7 +116,8 @@ def _unimod() -> list[Cause]:
             rank = _RARE_UNIMOD if is_rare else _USUAL_UNIMOD, 2 * entry + is_narrow
             causes.append(Cause(known.mass, rank, name, known.residue, known.place))
             if entry <= _LAST_ENTRY_WITH_ISOTOPE and not is_rare and abs(known.mass) > 2:
-                mass, both = known.mass + ISOTOPE_STEP, f"{name} and isotope error +1"
+                mass = known.mass + ISOTOPE_STEP
+                both = f"{name} and isotope error +1"
                 causes.append(
                     causes[-1]._replace(mass=mass, rank=(_WITH_ISOTOPE, entry), name=both)
                 )

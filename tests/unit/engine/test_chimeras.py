@@ -7,7 +7,9 @@ from tests.helpers import ions_of, ms2, mz_of, random_proteins, rows_of, run_too
 
 
 def test_a_chimera_gives_both_peptides_but_no_variant_of_the_first():
-    first, second, variant = "GDAAVDTSSEFLNWK", "YHPMQEVLTGNAAPK", "GDAAVDTSSEFNLWK"
+    first = "GDAAVDTSSEFLNWK"
+    second = "YHPMQEVLTGNAAPK"
+    variant = "GDAAVDTSSEFNLWK"
     mzs = [pyopenms.AASequence.fromString(each).getMZ(2) for each in (first, second)]
     spectrum = ms2(sorted(ions_of(first) + ions_of(second, "y")), mzs[0], 2)
     proteins = [("X", first), ("Y", second), ("Z", variant)]

@@ -62,10 +62,8 @@ def test_false_hits_count_as_the_decoys_and_up_to_one_more(random_match, expecte
 
 @pytest.mark.parametrize("count", [20, 200])
 def test_where_nothing_is_right_hardly_a_run_accepts_anything(count):
-    spectra, settings = (
-        run_of(peptides(count=count)),
-        Settings(tune="off", precursor_mass_tolerance=50),
-    )
+    spectra = run_of(peptides(count=count))
+    settings = Settings(tune="off", precursor_mass_tolerance=50)
     foreign = (entries(with_decoys(random_proteins(1000, seed))) for seed in range(100, 115))
     results = [search(spectra, each, settings) for each in foreign]
     assert all(result.psms for result in results)
@@ -77,7 +75,8 @@ def test_a_few_convincing_hits_pass():
 
 
 def test_sequences_that_no_peak_tells_apart_share_the_probability_and_a_group():
-    first, twin = "SAMPLEDEVGK", "SAMPELDEVGK"
+    first = "SAMPLEDEVGK"
+    twin = "SAMPELDEVGK"
     shared = sorted(set(np.round(ions_of(first), 4)) & set(np.round(ions_of(twin), 4)))
     spectra = [ms2(shared, mz_of(first), 2, "tied"), *run_of(peptides())]
     proteins = [*DATABASE, ("FIRST", f"MK{first}AA"), ("TWIN", f"MK{twin}AA")]

@@ -11,7 +11,8 @@ def log_odds(right, wrong):
 
 
 def test_a_group_is_lowered_by_how_much_rarer_its_right_hits_are():
-    rare, usual = log_odds(10_000, 90_000), log_odds(50_000, 50_000)
+    rare = log_odds(10_000, 90_000)
+    usual = log_odds(50_000, 50_000)
     assert rarity_shift(rare, usual) == pytest.approx(np.log(1 / 9), abs=0.01)
     assert rarity_shift(usual, rare) == 0
 

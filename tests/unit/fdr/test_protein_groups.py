@@ -43,9 +43,11 @@ def test_no_peptides_give_no_groups():
 def test_a_group_passes_only_with_a_peptide_that_passes():
     """The last peptide is alone in its class, behind a decoy. Among the proteins it would pass."""
     count = 302
-    is_decoy, fdr_class = np.arange(count) == 300, (np.arange(count) >= 300) * CO_ISOLATED
+    is_decoy = np.arange(count) == 300
+    fdr_class = (np.arange(count) >= 300) * CO_ISOLATED
     names = [(f"P{n}",) for n in range(count)]
-    scores, sequences = -np.arange(count, dtype=float), np.arange(count)
+    scores = -np.arange(count, dtype=float)
+    sequences = np.arange(count)
     evidence = Evidence(scores, is_decoy, np.zeros(count), fdr_class, sequences, names)
     inference = Inference(evidence, {"P300": "its target"})
     assert [group.proteins for group in inference.accepted_groups] == names[:300]

@@ -15,8 +15,12 @@ from simtandem_adapter.formats.spectra.any_format import read_scans_with_openms,
 from simtandem_adapter.runtime.observer import Observer
 from tests.helpers import spectrum_of, write_spectra
 
-MZ, INTENSITY = [101.25, 230.5, 231.5, 488.75, 900.0], [5.0, 80.0, 20.0, 3.0, 41.0]
-ZLIB, TRUNCATED, DELTA, LINEAR = 1000574, 1003088, 1003089, 1003090
+MZ = [101.25, 230.5, 231.5, 488.75, 900.0]
+INTENSITY = [5.0, 80.0, 20.0, 3.0, 41.0]
+ZLIB = 1000574
+TRUNCATED = 1003088
+DELTA = 1003089
+LINEAR = 1003090
 
 
 def term(number, value=""):
@@ -121,7 +125,8 @@ def test_what_a_spectrum_states_is_read(tmp_path, change, expected):
 
 
 def test_an_encoding_that_we_lack_is_left_to_openms(tmp_path):
-    run, writer = pyopenms.MSExperiment(), pyopenms.MzMLFile()
+    run = pyopenms.MSExperiment()
+    writer = pyopenms.MzMLFile()
     run.addSpectrum(spectrum := spectrum_of("PEPTIDEK"))
     options = writer.getOptions()
     options.setZstdCompression(True)

@@ -22,7 +22,8 @@ MS2 = "H\tx\nS\t1\t1\t500.5\nZ\t2\t1000\n100.5 1\n200.25 2\n"
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    folder, run = tmp_path_factory.mktemp("formats"), pyopenms.MSExperiment()
+    folder = tmp_path_factory.mktemp("formats")
+    run = pyopenms.MSExperiment()
     for scan in range(1, 4):
         run.addSpectrum(spectrum_of("PEPTIDEK", name=f"scan={scan}"))
     pyopenms.MzMLFile().store(str(folder / "a.mzML"), run)
@@ -89,11 +90,13 @@ def test_a_cut_off_file_is_an_error(files, tmp_path, name, pack):
 
 @pytest.mark.parametrize("name", ["a.mzML", "a.mzXML", "a.mgf", "a.ms2"])
 def test_a_damaged_file_is_read_or_refused_but_nothing_else(files, tmp_path, name):
-    chance, refused = random.Random(10), 0
+    chance = random.Random(10)
+    refused = 0
     for _ in range(400):
         data = bytearray((files / name).read_bytes())
         for _ in range(chance.randint(1, 3)):
-            at, size = chance.randrange(len(data)), chance.choice([0, 1, 1, 20])
+            at = chance.randrange(len(data))
+            size = chance.choice([0, 1, 1, 20])
             data[at : at + size] = chance.choice(
                 [b"", b"<", b'"', b"-", b"9e999", b"\xff", b"\n", b"="]
             )
@@ -119,7 +122,8 @@ def test_limits_are_named(tmp_path):
 
 
 def test_a_profile_spectrum_is_centroided_with_a_note():
-    mz, observer = np.arange(300, 310, 0.01), Observer()
+    mz = np.arange(300, 310, 0.01)
+    observer = Observer()
     intensity = sum(1e4 * np.exp(-(((mz - top) / 0.03) ** 2)) for top in (302, 307)).round()
     (picked,) = as_centroids([Spectrum("a", mz, intensity, 400.0, is_profile=True)], observer)
     assert picked.mz == pytest.approx([302, 307], abs=0.002)

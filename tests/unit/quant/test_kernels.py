@@ -11,7 +11,8 @@ from simtandem_adapter.quant.roll_up import roll_up
 from simtandem_adapter.quant.traces import FOOT, PEAK, Targets, Tracing, find_peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
-MZ, TIMES = 600.0, np.arange(0, 100, 0.5)
+MZ = 600.0
+TIMES = np.arange(0, 100, 0.5)
 PATTERN = (
     np.exp(-FIRST_ISOTOPE_PER_DA * 2 * MZ)
     * (FIRST_ISOTOPE_PER_DA * 2 * MZ) ** np.arange(4)
@@ -72,7 +73,8 @@ def test_ion_mobility_parts_two_ions_of_one_mass():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_roll_up_recovers_ratios_despite_gaps_and_an_outlier(seed):
     chance = np.random.default_rng(seed)
-    truth, owner = chance.lognormal(0, 1, (30, 8)), np.repeat(np.arange(30), 7)
+    truth = chance.lognormal(0, 1, (30, 8))
+    owner = np.repeat(np.arange(30), 7)
     ions = truth[owner] * chance.lognormal(10, 2, (len(owner), 1))
     ions[chance.random(ions.shape) < 0.15] = np.nan
     ions[::7, 3] *= 10

@@ -37,7 +37,8 @@ def test_a_numba_whose_private_parts_changed_at_worst_compiles_again(tmp_path, m
 
 
 def test_kernels_in_a_read_only_folder_are_copied_to_a_writable_one(tmp_path, monkeypatch):
-    image, own = tmp_path / "image", tmp_path / "own"
+    image = tmp_path / "image"
+    own = tmp_path / "own"
     image.mkdir()
     cached_twice(image)
     (image / "lock").mkdir()  # Permissions do not stop root.

@@ -44,7 +44,8 @@ def test_a_wide_window_keeps_its_precursor_and_a_narrow_one_is_left_alone():
 
 
 def test_each_selected_ion_is_searched():
-    spectrum, other = spectrum_of(PEPTIDES[0], 3), pyopenms.Precursor()
+    spectrum = spectrum_of(PEPTIDES[0], 3)
+    other = pyopenms.Precursor()
     other.setMZ(mz_of(PEPTIDES[0], 3) + 0.7)
     other.setCharge(2)
     spectrum.setPrecursors([other, *spectrum.getPrecursors()])

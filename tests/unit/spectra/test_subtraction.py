@@ -19,7 +19,8 @@ def test_a_bond_is_shared_by_its_prefix_or_by_its_suffix(seed):
         np.cumsum([0, *chance.choice([57.0, 71.0, 114.015, 128.05], chance.integers(2, 20))])
         for _ in range(2)
     )
-    prefixes, suffixes = theirs[:-1], theirs[-1] - theirs[:-1]
+    prefixes = theirs[:-1]
+    suffixes = theirs[-1] - theirs[:-1]
     expected = sum(
         min(np.abs(prefixes - each).min(), np.abs(suffixes - (own[-1] - each)).min()) <= 0.02
         for each in own[1:-1]

@@ -117,10 +117,13 @@ class Annotator(NamedTuple):
 @routine
 def index_peaks(annotator: Annotator, query: int) -> None:
     """Prepare to annotate peptidoforms of this query."""
-    peaks, firsts = annotator.peaks, annotator.first_peak_from
-    first, end = peaks.offsets[query], peaks.offsets[query + 1]
+    peaks = annotator.peaks
+    firsts = annotator.first_peak_from
+    first = peaks.offsets[query]
+    end = peaks.offsets[query + 1]
     top = min(int(peaks.mz[end - 1]) + 1, _INDEXED_MZ - 1) if first < end else 0
-    firsts[_TOP], lowest = top, end
+    firsts[_TOP] = top
+    lowest = end
     for whole in range(top + 1):
         firsts[np.uint64(whole)] = end
     for peak in range(end - 1, first - 1, -1):
@@ -138,10 +141,12 @@ def _first_peak_from(annotator: Annotator, mz: float) -> int:
 @inline
 def strongest_near(annotator: Annotator, query: int, mz: float, share: float) -> int:
     """The best singly charged peak within that `share` of the tolerance, or -1."""
-    peaks, best = annotator.peaks, -1
+    peaks = annotator.peaks
+    best = -1
     reach = annotator.tolerance.da + annotator.tolerance.fraction * mz
     mz += annotator.model.error_centre[error_region_of(mz)] * reach
-    low, high = mz - share * reach, mz + share * reach
+    low = mz - share * reach
+    high = mz + share * reach
     for index in range(_first_peak_from(annotator, low), peaks.offsets[query + 1]):
         peak = np.uint64(index)
         if peaks.mz[peak] > high:
@@ -155,11 +160,15 @@ def strongest_near(annotator: Annotator, query: int, mz: float, share: float) ->
 @routine
 def annotate(annotator: Annotator, peptidoform: Record) -> int:
     """Fill `annotator.ions` with the ions within the spectrum's range, and count them."""
-    peaks, ladder, peak_at = annotator.peaks, annotator.ladder, annotator.peak_at
-    first, end = peaks.offsets[peptidoform.query], peaks.offsets[peptidoform.query + 1]
+    peaks = annotator.peaks
+    ladder = annotator.ladder
+    peak_at = annotator.peak_at
+    first = peaks.offsets[peptidoform.query]
+    end = peaks.offsets[peptidoform.query + 1]
     if first == end:
         return 0
-    lowest, highest = peaks.mz[first] - 1, peaks.mz[end - 1] + 100
+    lowest = peaks.mz[first] - 1
+    highest = peaks.mz[end - 1] + 100
     length = widened(peptidoform.length)
     fragmentation = annotator.queries.fragmentation[peptidoform.query]
     charge = min(annotator.queries.charge[peptidoform.query], HIGHEST_CHARGE)
@@ -175,7 +184,8 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
     for series in range(len(SERIES)):
         if not annotator.expected[fragmentation, charge, series] or (SHEDS[series] and loss == 0):
             continue
-        is_suffix, parent = SERIES[series].is_suffix, PARENTS[series]
+        is_suffix = SERIES[series].is_suffix
+        parent = PARENTS[series]
         kind = KINDS - 1 if series == 0 and fragmentation == ELECTRON else series
         for bond in range(1, length):
             peak_at[series, bond] = -1
@@ -189,7 +199,9 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
             mz = ion_mz(SERIES[series], piece)
             if lowest <= mz <= highest:
                 ion = annotator.ions[np.uint64(count)]
-                ion.series, ion.bond, ion.mz = series, bond, mz
+                ion.series = series
+                ion.bond = bond
+                ion.mz = mz
                 if parent < 0:
                     ion.log_height = IMPOSSIBLE
                     if fragmentation == COLLISION and PREDICTED_AS[series] >= 0:
@@ -218,18 +230,24 @@ def _count_basics(annotator: Annotator, peptidoform: Record) -> int:
 def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int, int]:
     """The largest neutral loss of the modifications, and the outermost residues with it."""
     chemistry = annotator.chemistry
-    largest, first, last = 0.0, 0, 0
+    largest = 0.0
+    first = 0
+    last = 0
     for i in range(peptidoform.length + peptidoform.modified):
         if i < peptidoform.length:
-            loss, residue = chemistry.residue_loss[annotator.residues[peptidoform.start + i]], i
+            loss = chemistry.residue_loss[annotator.residues[peptidoform.start + i]]
+            residue = i
         else:
             loss = chemistry.variable_loss[peptidoform.modifications[i - peptidoform.length]]
             loss *= is_on_fragments(peptidoform, i - peptidoform.length, chemistry)
             residue = residue_at(peptidoform, peptidoform.slots[i - peptidoform.length])
         if loss > largest:
-            largest, first, last = loss, residue, residue
+            largest = loss
+            first = residue
+            last = residue
         elif loss == largest:
-            first, last = min(first, residue), max(last, residue)
+            first = min(first, residue)
+            last = max(last, residue)
     return largest, first, last
 
 
@@ -245,12 +263,15 @@ def _describe(
     is_mobile: bool,
 ) -> None:
     """The ion's place among the weights of each of TRAITS."""
-    is_suffix, family, most = SERIES[series].is_suffix, _FAMILIES[series], BASIC_COUNTS - 1
+    is_suffix = SERIES[series].is_suffix
+    family = _FAMILIES[series]
+    most = BASIC_COUNTS - 1
     size = length - bond if is_suffix else bond
     all_basics = annotator.basics_before[np.uint64(length)]
     before = annotator.basics_before[np.uint64(bond)]
     basics = all_basics - before if is_suffix else before
-    left, right = annotator.codes[np.uint64(bond - 1)], annotator.codes[np.uint64(bond)]
+    left = annotator.codes[np.uint64(bond - 1)]
+    right = annotator.codes[np.uint64(bond)]
     step = min(int(-_STEPS_PER_LOG_HEIGHT * ion.log_height), PREDICTED_STEPS - 1)
     counts = min(basics, most) * BASIC_COUNTS + min(all_basics - basics, most)
     _put(ion, 0, kind)
@@ -277,11 +298,13 @@ def _put(ion: Record, trait: int, value: int) -> None:
 @inline
 def _match(ion: Record, annotator: Annotator, mz: float, charge: int, end: int) -> None:
     """Take the free peak within the tolerance that noise is least likely to have made."""
-    peaks, model = annotator.peaks, annotator.model
+    peaks = annotator.peaks
+    model = annotator.model
     reach = annotator.tolerance.da + annotator.tolerance.fraction * mz
     region = error_region_of(mz)
     centre = mz + model.error_centre[region] * reach
-    ion.peak, ion.contrast = -1, 0.0
+    ion.peak = -1
+    ion.contrast = 0.0
     for index in range(_first_peak_from(annotator, centre - reach), end):
         peak = np.uint64(index)
         if peaks.mz[peak] > centre + reach:
@@ -292,7 +315,9 @@ def _match(ion: Record, annotator: Annotator, mz: float, charge: int, end: int) 
             contrast = error_density(peaks.mz[peak] - centre, width) / peaks.density[peak]
             contrast *= occupancy(mz, charge, 5 * width)
             if contrast > ion.contrast:
-                ion.peak, ion.contrast = index, contrast
+                ion.peak = index
+                ion.contrast = contrast
     if ion.peak >= 0:
         annotator.is_taken[ion.peak] = 1
-        ion.level, ion.error = peaks.level[ion.peak], (peaks.mz[ion.peak] - mz) / reach
+        ion.level = peaks.level[ion.peak]
+        ion.error = (peaks.mz[ion.peak] - mz) / reach

@@ -52,11 +52,14 @@ def copy_without_precursor(
     intensity: Floats,
 ) -> int:
     """Copy the query's other peaks to `mz` and `intensity`, and count them."""
-    spectrum, mass, charge = queries.spectrum[query], queries.mass[query], queries.charge[query]
+    spectrum = queries.spectrum[query]
+    mass = queries.mass[query]
+    charge = queries.charge[query]
     precursor = mass / charge + PROTON
     reach = tolerance.da + tolerance.fraction * precursor
     has_electrons = queries.fragmentation[query] != COLLISION
-    count, farthest = 0, reach * charge + 1
+    count = 0
+    farthest = reach * charge + 1
     for peak in range(peaks.offsets[spectrum], peaks.offsets[spectrum + 1]):
         at = peaks.mz[np.uint64(peak)]
         below = (precursor - at) * charge
@@ -69,7 +72,8 @@ def copy_without_precursor(
         if has_electrons:
             for left in range(1, charge):
                 is_noise |= -5 <= precursor * charge - at * left <= _ELECTRON_LOSSES
-        mz[np.uint64(count)], intensity[np.uint64(count)] = at, peaks.intensity[np.uint64(peak)]
+        mz[np.uint64(count)] = at
+        intensity[np.uint64(count)] = peaks.intensity[np.uint64(peak)]
         count += not is_noise
     return count
 
@@ -92,7 +96,9 @@ def deisotope(
                 if _drop_isotopes(mz, intensity, charge, count, peak, z, min(reach, 0.25)):
                     found = z * is_resolved
                     break
-        mz[kept], intensity[kept], charge[kept] = mz[peak], intensity[peak], found
+        mz[kept] = mz[peak]
+        intensity[kept] = intensity[peak]
+        charge[kept] = found
         kept += 1
     return kept
 
@@ -101,7 +107,8 @@ def deisotope(
 def _drop_isotopes(
     mz: Floats, intensity: Floats, charge: Ints, count: int, first: int, z: int, reach: float
 ) -> bool:
-    last, heavier = first, 1
+    last = first
+    heavier = 1
     for peak in range(first + 1, count):
         error = mz[peak] - mz[last] - ISOTOPE_STEP / z
         if error > reach:
@@ -109,5 +116,6 @@ def _drop_isotopes(
         ceiling = intensity[last] * (0.4 + 2 * _HEAVY_ATOMS_PER_DA * mz[first] * z / heavier)
         if error >= -reach and charge[peak] == 0 and intensity[peak] <= ceiling:
             charge[peak] = -1
-            last, heavier = peak, heavier + 1
+            last = peak
+            heavier = heavier + 1
     return last != first

@@ -12,7 +12,8 @@ from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
 
 _FEWEST_RANDOM_MATCHES = 3
 _LEAST_SPREAD = 0.5
-_USUAL_MASS, _FITTED_MASSES = 1500.0, (600.0, 5000.0)
+_USUAL_MASS = 1500.0
+_FITTED_MASSES = (600.0, 5000.0)
 _WIDEST_EXPONENT = 1.2
 """The fit knows no spectra whose scale or tail differ more from the usual."""
 
@@ -51,7 +52,8 @@ def predictors(matches: Matches, features: Floats, ranks: Ranks, rows: Ints) -> 
     precursor's rivals have more ions, so their evidence spreads further.
     """
     is_rival = (ranks.sequence_rank > 0) & (ranks.sequence_rank < LAST_RANDOM_RANK)
-    rivals, spectrum = matches.spectrum[is_rival], matches.spectrum[rows]
+    rivals = matches.spectrum[is_rival]
+    spectrum = matches.spectrum[rows]
     counts = np.maximum(np.bincount(rivals, minlength=len(matches.run)), 1)
     found, matched, explained, cosine = (
         (np.bincount(rivals, features[is_rival, FEATURES.index(name)], len(counts)) / counts)[

@@ -62,7 +62,8 @@ class IonMatcher:
             for name, values in odds.prior_features(some, is_beside[query[rows]]).items():
                 table[rows, odds.FEATURES.index(name)] = values
 
-        is_beside, query = odds.is_beside_precursor(matches.queries), matches.peptidoforms["query"]
+        is_beside = odds.is_beside_precursor(matches.queries)
+        query = matches.peptidoforms["query"]
         self._in_pieces(matches, model, workers, weigh)
         return table
 
@@ -74,7 +75,8 @@ class IonMatcher:
             ions = np.zeros(peptidoforms["length"].sum() * len(IONS), annotator.ions.dtype)
             unused = np.zeros((len(peptidoforms), len(odds.FEATURES)), np.float32)
             counts = fragment_features.weigh(annotator, peptidoforms, unused, ions)
-            ions, owner = ions[: counts.sum()].copy(), owners_of(offsets_of(counts))
+            ions = ions[: counts.sum()].copy()
+            owner = owners_of(offsets_of(counts))
             peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
             deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
             return Observations(ions, deepest, folds[rows][owner], matches.spectrum[rows][owner])

@@ -46,7 +46,8 @@ _COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(8, len(F
 _STRONG_LEVELS = 2
 _LONGEST_INTERNAL = 4
 _PROLINE = code_of("P")
-_INTERNAL_ODDS, _INTERNAL_ODDS_FROM_PROLINE = 0.15, 0.6
+_INTERNAL_ODDS = 0.15
+_INTERNAL_ODDS_FROM_PROLINE = 0.6
 _INTERNAL_REACH = 0.7
 """Of the tolerance."""
 
@@ -72,12 +73,17 @@ def _weigh_all(
     counts: Ints,
     sides: Ints,
 ) -> None:
-    query, total, filled, offsets = -1, 0.0, 0, annotator.peaks.offsets
+    query = -1
+    total = 0.0
+    filled = 0
+    offsets = annotator.peaks.offsets
     for row in range(len(peptidoforms)):
         fetch_ahead(peptidoforms, row, annotator.residues)
-        peptidoform, out = peptidoforms[row], features[row]
+        peptidoform = peptidoforms[row]
+        out = features[row]
         if peptidoform.query != query:
-            query, total = peptidoform.query, 1e-9
+            query = peptidoform.query
+            total = 1e-9
             index_peaks(annotator, query)
             for peak in range(offsets[query], offsets[query + 1]):
                 total += math.sqrt(annotator.peaks.intensity[peak])
@@ -92,17 +98,23 @@ def _weigh_all(
             for index in range(len(ions) if len(listed) else 0):
                 if PARENTS[ions[index].series] < 0:
                     listed[filled] = ions[index]
-                    filled, counts[row] = filled + 1, counts[row] + 1
+                    filled = filled + 1
+                    counts[row] = counts[row] + 1
 
 
 @inline
 def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: Floats) -> None:
     """The main ions against what the ion model expects of them."""
-    peaks, reached = annotator.peaks, annotator.model.reached
+    peaks = annotator.peaks
+    reached = annotator.model.reached
     weights = annotator.model.weights[fold_of(sequence_hash(peptidoform, annotator.residues))]
     # An ion weaker than the spectrum's weakest level counts as absent.
     deepest = level_of(peaks.offsets[peptidoform.query + 1] - peaks.offsets[peptidoform.query] - 1)
-    all_absent, first_half, product, expected_norm, found_norm = 1.0, 0.0, 0.0, 1e-9, 1e-9
+    all_absent = 1.0
+    first_half = 0.0
+    product = 0.0
+    expected_norm = 1e-9
+    found_norm = 1e-9
     for ion in ions:
         if PARENTS[ion.series] >= 0:
             continue
@@ -110,7 +122,8 @@ def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: F
         for trait in range(TRAIT_COUNT):
             strength += weights[ion.traits[trait]]
         step = step_of(strength)
-        absent, height = 1 - reached[step, deepest + 1], expected_height(reached, step)
+        absent = 1 - reached[step, deepest + 1]
+        height = expected_height(reached, step)
         all_absent *= absent
         expected_norm += height * height
         if all_absent < 1e-200:
@@ -134,7 +147,9 @@ def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: F
 
 @inline
 def _predicted_cosine(annotator: Annotator, ions: Records, otherwise: float) -> float:
-    product, predicted_norm, found_norm = 0.0, 0.0, 1e-9
+    product = 0.0
+    predicted_norm = 0.0
+    found_norm = 1e-9
     for ion in ions:
         if PARENTS[ion.series] < 0 and ion.log_height > IMPOSSIBLE / 2:
             height = math.exp(ion.log_height)
@@ -168,11 +183,15 @@ def _weigh_coverage(
 
 @inline
 def _weigh_internal_ions(annotator: Annotator, peptidoform: Record) -> float:
-    peaks, ladder, tolerance = annotator.peaks, annotator.ladder, annotator.tolerance
-    lowest, total = peaks.mz[peaks.offsets[peptidoform.query]], 0.0
+    peaks = annotator.peaks
+    ladder = annotator.ladder
+    tolerance = annotator.tolerance
+    lowest = peaks.mz[peaks.offsets[peptidoform.query]]
+    total = 0.0
     for first in range(1, peptidoform.length - 2):
         is_proline = annotator.residues[peptidoform.start + first] == _PROLINE
-        odds, ratio = _INTERNAL_ODDS_FROM_PROLINE if is_proline else _INTERNAL_ODDS, 1.0
+        odds = _INTERNAL_ODDS_FROM_PROLINE if is_proline else _INTERNAL_ODDS
+        ratio = 1.0
         for stop in range(first + 2, min(first + _LONGEST_INTERNAL + 1, peptidoform.length)):
             mz = ladder[stop] - ladder[first] + PROTON
             if mz > lowest:

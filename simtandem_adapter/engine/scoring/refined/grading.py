@@ -57,10 +57,13 @@ def _grade(
     peaks: Peaks, queries: Queries, cleaning: Cleaning, tolerance: Tolerance, out: GradedPeaks
 ) -> None:
     histogram = np.zeros(_INTENSITY_STEPS + 1, np.int64)
-    regions, by_level = np.zeros((LEVELS, _REGIONS + 4)), np.zeros((2, LEVELS))
+    regions = np.zeros((LEVELS, _REGIONS + 4))
+    by_level = np.zeros((2, LEVELS))
     for query in range(len(queries.mass)):
         first = out.offsets[query]
-        mz, intensity, charge = out.mz[first:], out.intensity[first:], out.charge[first:]
+        mz = out.mz[first:]
+        intensity = out.intensity[first:]
+        charge = out.charge[first:]
         count = copy_without_precursor(peaks, queries, query, cleaning, tolerance, mz, intensity)
         count = deisotope(mz, intensity, charge, count, queries.charge[query], tolerance)
         out.offsets[query + 1] = first + count
@@ -91,7 +94,8 @@ def _assign_levels(intensity: Floats, level: Ints, histogram: Ints) -> None:
     for step in range(_INTENSITY_STEPS):
         histogram[step + 1] += histogram[step]
     count = len(intensity)
-    stride, peak = int(count * 0.618) + 1, 0
+    stride = int(count * 0.618) + 1
+    peak = 0
     while math.gcd(stride, count) > 1:
         stride += 1
     for _ in range(count):
@@ -121,7 +125,9 @@ def _assign_densities(
 ) -> None:
     """A level's peaks are too few to show where they gather, so stronger ones and the next
     weaker level show it with them."""
-    count, sizes, totals = len(mz), by_level[0], by_level[1]
+    count = len(mz)
+    sizes = by_level[0]
+    totals = by_level[1]
     for row in range(LEVELS):
         regions[row, : _region_of(mz[-1]) + 3] = 0
     for peak in range(count):
@@ -136,7 +142,8 @@ def _assign_densities(
         sizes[own] = max(size, _up_to(own, 200) - _up_to(own - 1, 200))
         totals[own] = _up_to(own + 1, count) + _EVEN_PEAKS
     for peak in range(count):
-        level_row, at = np.uint64(level[peak]), _region_of(mz[peak])
+        level_row = np.uint64(level[peak])
+        at = _region_of(mz[peak])
         near = regions[level_row]
         weighted = 3 * near[at] + 2 * (near[at - 1] + near[at + 1]) + near[at - 2] + near[at + 2]
         density[peak] = (weighted / (9 * _REGION) + even) / totals[level_row] * sizes[level_row]

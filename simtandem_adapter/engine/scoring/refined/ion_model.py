@@ -70,7 +70,11 @@ LEVEL_SHARES = np.array([0.13, 0.14, 0.17, 0.17, 0.16, 0.12, 0.07, 0.04])
 # Electrons make y ions too, but weak ones, so there y has weights of its own: the last kind.
 KINDS = sum(not ion.parent for ion in IONS) + 1
 _ELECTRON_Y_STRENGTH = -1.3
-POSITIONS, SIZES, BASIC_COUNTS, LENGTHS, MZ_REGIONS = 8, 5, 3, 6, 12
+POSITIONS = 8
+SIZES = 5
+BASIC_COUNTS = 3
+LENGTHS = 6
+MZ_REGIONS = 12
 PREDICTED_STEPS = 16
 """Of the network's height, from the highest down. One more is for the ions that it knows not."""
 TRAITS = {
@@ -93,7 +97,8 @@ TRAIT_STARTS = offsets_of([int(np.prod(shape)) for shape in TRAITS.values()])
 
 STRENGTH_STEPS = 256
 _STEPS_PER_UNIT = 16
-ERROR_REGIONS, ERROR_REGION = 48, 64.0
+ERROR_REGIONS = 48
+ERROR_REGION = 64.0
 
 
 class IonModel(NamedTuple):

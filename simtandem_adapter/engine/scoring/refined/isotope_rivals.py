@@ -16,11 +16,13 @@ _ALIKE = 0.025
 
 
 def with_isotope_rivals(matches: Matches) -> Matches:
-    space, queries = matches.space, matches.queries
+    space = matches.space
+    queries = matches.queries
     shifts = space.chemistry.variable_shift
     if not space.resolves_isotopes or not np.any(np.abs(shifts - ISOTOPE_STEP) < _ALIKE):
         return matches
-    parts, found = [matches.peptidoforms], matches.peptidoforms
+    parts = [matches.peptidoforms]
+    found = matches.peptidoforms
     found = take_rows(found, (queries.slack[found["query"]] == 0) & (found["shift"] == 0))
     while len(found := _one_isotope_higher(found, shifts)):
         reach = space.precursor_tolerance.da + space.precursor_tolerance.fraction * found["mass"]

@@ -70,8 +70,10 @@ def _place(
     peptidoforms: Records, is_own: Bools, space: SpaceArrays, rivals: Records, offsets: Ints
 ) -> None:
     """Counts them, and writes them too unless `rivals` is empty."""
-    hand, ladder = np.empty(1, peptidoforms.dtype), np.zeros(MAX_LENGTH + 1)
-    peptidoform, count = hand[0], 0
+    hand = np.empty(1, peptidoforms.dtype)
+    ladder = np.zeros(MAX_LENGTH + 1)
+    peptidoform = hand[0]
+    count = 0
     for row in range(len(peptidoforms)):
         hand[0] = peptidoforms[row]
         for tried in range(space.max_peptidoforms):
@@ -99,7 +101,8 @@ def _keep(hand: Records, rivals: Records, count: int) -> int:
 def without_each_modification(peptidoforms: Records) -> tuple[Records, Ints, Ints]:
     """Each peptidoform with each of its modifications fallen off; its row, and which one."""
     row, lost = np.nonzero(np.arange(MAX_PER_PEPTIDE) < peptidoforms["modified"][:, None])
-    bare, last = peptidoforms[row], peptidoforms["modified"][row] - 1
+    bare = peptidoforms[row]
+    last = peptidoforms["modified"][row] - 1
     places = np.arange(MAX_PER_PEPTIDE)
     kept = np.minimum(places + (places >= lost[:, None]), MAX_PER_PEPTIDE - 1)
     for name in ("slots", "modifications"):
@@ -117,7 +120,8 @@ def site_probabilities(
     `if_lost` is the evidence had that modification fallen off. Any rival may have lost it, so
     where the fragments fit that as well, the probability falls to one over the number of sites.
     """
-    owner, top = owners_of(offsets), evidence[best]
+    owner = owners_of(offsets)
+    top = evidence[best]
     odds = np.exp(SHARPNESS * (evidence - top[owner]))
     lost = np.exp(np.minimum(SHARPNESS * (if_lost - top[:, None]), 50))
     sites = rivals["slots"].astype(np.int32) << 8 | rivals["modifications"]

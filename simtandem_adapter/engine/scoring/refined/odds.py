@@ -49,7 +49,8 @@ class Weights(NamedTuple):
 
 
 def prior_features(matches: Matches, is_beside: Bools) -> dict[str, Floats]:
-    peptidoforms, properties = matches.peptidoforms, matches.properties
+    peptidoforms = matches.peptidoforms
+    properties = matches.properties
     spread = 1 + (properties.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
     is_unspecific = peptidoforms["context"] & FULLY_SPECIFIC == 0

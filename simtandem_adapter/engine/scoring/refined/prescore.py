@@ -24,7 +24,10 @@ from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
-ISOTOPE_PRIOR, MODIFICATION_PRIOR, UNSPECIFIC_PRIOR, SHIFT_PRIOR = -1.5, -1.5, -3.0, -9.0
+ISOTOPE_PRIOR = -1.5
+MODIFICATION_PRIOR = -1.5
+UNSPECIFIC_PRIOR = -3.0
+SHIFT_PRIOR = -9.0
 SHED_PRIOR = -2.0
 """The log odds of such a peptidoform against a plain one, before the run has been seen."""
 

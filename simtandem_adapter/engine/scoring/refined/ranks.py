@@ -8,7 +8,8 @@ import numpy as np
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 
-FIRST_RANDOM_RANK, LAST_RANDOM_RANK = 3, 7
+FIRST_RANDOM_RANK = 3
+LAST_RANDOM_RANK = 7
 """The ranks that show what chance achieves. The runner-up is too often the winner's relative."""
 
 
@@ -42,9 +43,11 @@ def _rank(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out:
     room = 0
     for spectrum in range(len(offsets) - 1):
         room = max(room, offsets[spectrum + 1] - offsets[spectrum])
-    order, leaders = np.empty(room, np.int64), np.empty(room, np.int64)
+    order = np.empty(room, np.int64)
+    leaders = np.empty(room, np.int64)
     for spectrum in range(len(offsets) - 1):
-        first, count = offsets[spectrum], offsets[spectrum + 1] - offsets[spectrum]
+        first = offsets[spectrum]
+        count = offsets[spectrum + 1] - offsets[spectrum]
         for place in range(count):
             row = first + place
             while place and (evidence[row], -tie_break[row]) > (
@@ -57,16 +60,19 @@ def _rank(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out:
 
         sequences = 0
         for place in range(count):
-            row, known = order[place], 0
+            row = order[place]
+            known = 0
             while known < sequences and sequence[leaders[known]] != sequence[row]:
                 known += 1
             if known == sequences:
                 leaders[known] = row
                 sequences += 1
-            out.rank[row], out.sequence_rank[row] = place, known
+            out.rank[row] = place
+            out.sequence_rank[row] = known
 
         # In an exponential tail, the r-th best lies log r below the best.
-        total, random_matches = 0.0, 0
+        total = 0.0
+        random_matches = 0
         for rank in range(FIRST_RANDOM_RANK, min(LAST_RANDOM_RANK, sequences) + 1):
             total += evidence[leaders[rank - 1]] + math.log(rank - 0.5)
             random_matches += 1
@@ -79,7 +85,5 @@ def _rank(offsets: Ints, evidence: Floats, sequence: Ints, tie_break: Ints, out:
             out.delta[row] = (
                 evidence[row] - evidence[leaders[rival]] if rival < sequences else np.inf
             )
-            out.null_level[row], out.random_matches[row] = (
-                total / max(random_matches, 1),
-                random_matches,
-            )
+            out.null_level[row] = total / max(random_matches, 1)
+            out.random_matches[row] = random_matches

@@ -28,7 +28,9 @@ from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
 from simtandem_adapter.spectra.run import Run
 
-_FEWEST, _DEPTH, _WIDE_DEPTH = 5, 10, 30
+_FEWEST = 5
+_DEPTH = 10
+_WIDE_DEPTH = 30
 _CANDIDATES_PER_PLACE = 150
 _HOPELESS = 20.0
 _LARGEST_DELTA = 50.0
@@ -84,10 +86,12 @@ class RefinedScore:
         ranks = scored.ranks
         rows = np.flatnonzero(ranks.rank < self.ranks)
         rows = rows[np.lexsort((ranks.rank[rows], matches.spectrum[rows]))]
-        best, sites = matches.take(rows), None
+        best = matches.take(rows)
+        sites = None
         if self.localises:  # The score stays that of the first stage's placement.
             best, sites = self._localise(best, scored.weights, workers)
-        log_odds, e_value = scored.log_odds[rows], calibrated.e_values(rows)
+        log_odds = scored.log_odds[rows]
+        e_value = calibrated.e_values(rows)
         columns = [
             *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
             *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),
@@ -99,7 +103,8 @@ class RefinedScore:
         self, matches: Matches, weights: Weights, workers: Workers
     ) -> tuple[Matches, Floats]:
         """The modifications and shifts in their likeliest places, and how likely those are."""
-        placed, space = matches.peptidoforms.copy(), matches.space.arrays(matches.residues)
+        placed = matches.peptidoforms.copy()
+        space = matches.space.arrays(matches.residues)
         probabilities = np.full((len(placed), MAX_PER_PEPTIDE + 1), np.nan, np.float32)
         in_question = np.flatnonzero((placed["modified"] > 0) | (placed["shift"] != 0))
         for first in range(0, len(in_question), _HITS_AT_ONCE):

@@ -14,7 +14,8 @@ from simtandem_adapter.engine.scoring.refined.ranks import Ranks, ranks_in_spect
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
 
 _NO_INTENSITY = 0.01
-_LEAD_WITHOUT_PEAKS, _TIED_LEAD = 1.0, 5.0
+_LEAD_WITHOUT_PEAKS = 1.0
+_TIED_LEAD = 5.0
 _FIRM = ("precursor_fit", "run_precursor_fit", "isotope_steps", "search_prior", "run_ms1_fit")
 
 
@@ -53,13 +54,15 @@ class ScoredMatches:
         return self.evidence - null + odds.delta_bonus(self.ranks)
 
     def e_values(self, rows: Ints) -> Floats:
-        models, is_rivalled = self.weights.e_value_models, has_rivals(self.ranks)[rows]
+        models = self.weights.e_value_models
+        is_rivalled = has_rivals(self.ranks)[rows]
         return e_values(models, self.evidence[rows], self.predictors(rows), is_rivalled)
 
     def ambiguity(self, rows: Ints) -> Ambiguity:
         """Where no peak tells two sequences apart, predictions of intensity and time are too weak
         to decide. The precursor and the rarity of a kind of peptide still count in full."""
-        matches, rank = self.matches, self.ranks.rank
+        matches = self.matches
+        rank = self.ranks.rank
         best = np.zeros(len(matches.run), np.int64)
         best[matches.spectrum[rank == 0]] = np.flatnonzero(rank == 0)
         best = best[matches.spectrum]
@@ -68,7 +71,8 @@ class ScoredMatches:
             column = self.features[:, odds.FEATURES.index(name)]
             return column[best[some]] - column[some]
 
-        lead, sequence = self.evidence[best] - self.evidence, matches.properties.sequence
+        lead = self.evidence[best] - self.evidence
+        sequence = matches.properties.sequence
         is_tied = (behind("matched_ions") <= 0) & (behind("explained_intensity") <= _NO_INTENSITY)
         is_tied &= sequence != sequence[best]
         tied = np.flatnonzero(is_tied)

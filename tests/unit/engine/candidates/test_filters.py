@@ -21,7 +21,8 @@ def hits(sample, **settings):
 
 def test_with_a_true_metric_the_mtree_equals_a_sequential_scan():
     """With n = ∞ and exact peaks, the distance is 1 - shared / max(sizes), which is a metric."""
-    proteins, chance = random_proteins(40, seed=15), random.Random(15)
+    proteins = random_proteins(40, seed=15)
+    chance = random.Random(15)
     peptides = sorted(set().union(*(reference.digest(text) for _, text in proteins)))
     spectra = []
     for peptide in chance.sample(peptides, 60):

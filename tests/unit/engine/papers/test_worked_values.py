@@ -36,7 +36,8 @@ def _tag_share(*arguments):
 def test_ngs_tag_scores(mismatches, share):
     tags = np.zeros(2, TAG)
     for tag, letters, position in zip(tags, ("VAK", "IVYLR"), (0, 550), strict=True):
-        tag["position"], tag["length"] = position, len(letters)
+        tag["position"] = position
+        tag["length"] = len(letters)
         tag["codes"][: len(letters)] = encode(letters)
     ladder = np.append(0, np.cumsum(residue_masses("VAQLEQVYIR")))
     assert _tag_share(tags, encode("VAQLEQVYIR"), ladder, mismatches, np.zeros(10)) == share

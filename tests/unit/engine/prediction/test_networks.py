@@ -48,7 +48,9 @@ def plain_forward(name, fold, traits):
 
 
 def plain_bond_traits(peptide, bond, charge):
-    tokens, size, at = libraries.tokens_of(f"@{peptide}").astype(int), len(peptide), intensities
+    tokens = libraries.tokens_of(f"@{peptide}").astype(int)
+    size = len(peptide)
+    at = intensities
     own = tokens[MARGIN:-MARGIN]
 
     def counted(some, others):
@@ -80,7 +82,8 @@ def test_the_compiled_intensities_are_those_of_plain_matrix_products(charge):
 
 
 def test_the_compiled_hydrophobicity_is_that_of_plain_matrix_products():
-    peptides, traits = PEPTIDES[:40], np.zeros(retention.TRAIT_ROOM, np.int64)
+    peptides = PEPTIDES[:40]
+    traits = np.zeros(retention.TRAIT_ROOM, np.int64)
     folds = folds_of(peptides)
     for peptide, fold, found in zip(
         peptides, folds, hydrophobicity_of(peptides, folds), strict=True
@@ -101,7 +104,8 @@ def test_a_peptide_gets_the_one_network_that_was_not_trained_on_it(real_data):
     """The two networks that saw it fit it better, so an advantage would be noticed."""
     times = libraries.retention_times()["deeplc_dia"]
     peptides = [each[1:] for each in times if each[0] == "@" and each[1:].isalpha()]
-    seconds, folds = np.array([times[f"@{each}"] for each in peptides]), folds_of(peptides)
+    seconds = np.array([times[f"@{each}"] for each in peptides])
+    folds = folds_of(peptides)
     for fold in range(FOLDS):
         predicted = hydrophobicity_of(peptides, np.full(len(peptides), fold))
         errors = np.abs(np.polyval(np.polyfit(predicted, seconds, 5), predicted) - seconds)
@@ -115,7 +119,8 @@ def test_library_peptides_get_their_worst_fitting_intensity_network(real_data, m
         for s in libraries.library_spectra()
         if s.charge == 2 and s.peptide[0] == "@" and s.peptide[1:].isalpha()
     ]
-    shipped, fits = load_network("intensities"), []
+    shipped = load_network("intensities")
+    fits = []
     for turn in range(FOLDS):
         turned = shipped._make(np.roll(layer, turn, axis=0) for layer in shipped)
         monkeypatch.setattr(intensities, "load_network", lambda _, turned=turned: turned)

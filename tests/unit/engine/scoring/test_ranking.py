@@ -46,7 +46,8 @@ def searched(spectra, **settings):
 def test_the_top_hit_is_that_of_a_plain_scan(kind, root, tolerance, unit):
     spectra = list(noisy_spectra(seed=5))
     fragments = {"fragment_mass_tolerance": tolerance, "fragment_error_units": unit}
-    result, compared = searched(spectra, score=kind, distance_root=root, **fragments), 0
+    result = searched(spectra, score=kind, distance_root=root, **fragments)
+    compared = 0
     for (mz, heights, mass), psm in zip(spectra, result.psms, strict=True):
         query = reference.strongest(zip(mz, heights, strict=True))
         distances = {

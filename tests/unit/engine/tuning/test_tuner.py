@@ -188,7 +188,8 @@ def test_a_run_of_poor_spectra_with_fitting_settings_gets_no_full_trials(ecoli, 
 @pytest.fixture
 def tried(monkeypatch):
     """Each trial's changes, and whether it took the whole sample."""
-    made, original = [], Trials.search
+    made = []
+    original = Trials.search
 
     def spy(self, spectra=None, tolerance=None, **changes):
         made.append((changes, spectra is None))
@@ -228,7 +229,8 @@ def test_one_charge_on_every_spectrum_gets_a_warning():
 
 
 def test_a_drifting_error_is_calibrated_and_reported_both_ways():
-    sequences, drift = peptides(count=400), np.repeat([0.0, 20.0, 11.0, 0.0], 100)
+    sequences = peptides(count=400)
+    drift = np.repeat([0.0, 20.0, 11.0, 0.0], 100)
     settings, result = tuned(run_of(sequences, drift))
     assert settings.calibrate and settings.precursor_mass_tolerance == 10
     assert_finds(result, sequences)

@@ -22,7 +22,8 @@ def test_every_openms_name_survives_a_round_trip():
     database = pyopenms.ModificationsDB()
     for name in database.getAllSearchModifications():
         (found,) = find_modifications(name)
-        letter, mark = found.residue or "A", found.written
+        letter = found.residue or "A"
+        mark = found.written
         written = f"G{letter}{mark}G" if found.place == ANYWHERE else f"G{letter}.{mark}"
         written = f".{mark}{letter}G" if found.place in (N_TERM, PROTEIN_N_TERM) else written
         bare, mass = added_mass(written)

@@ -12,15 +12,15 @@ from tests.helpers import ions_of, random_proteins
 
 
 def test_the_counted_features_equal_a_plain_count(tmp_path):
-    chance, peptides = (
-        np.random.default_rng(7),
-        [text + "K" for _, text in random_proteins(30, 7, 11)],
-    )
+    chance = np.random.default_rng(7)
+    peptides = [text + "K" for _, text in random_proteins(30, 7, 11)]
     peptides = [peptide.replace("C", "A") for peptide in peptides]
     (tmp_path / "db.fasta").write_text("".join(f">P{n}\n{p}\n" for n, p in enumerate(peptides)))
-    shown, text = {}, ""
+    shown = {}
+    text = ""
     for peptide in peptides:
-        b, y = np.array(ions_of(peptide, "b")), np.array(ions_of(peptide, "y"))[::-1]
+        b = np.array(ions_of(peptide, "b"))
+        y = np.array(ions_of(peptide, "y"))[::-1]
         precursor = pyopenms.AASequence.fromString(peptide).getMZ(1)
         # Peaks this close to another might be taken for its isotope, or for its loss.
         is_clear = [(np.abs(s[:, None] - np.append(b, y)) < 1.2).sum(axis=1) == 1 for s in (b, y)]
@@ -32,7 +32,8 @@ def test_the_counted_features_equal_a_plain_count(tmp_path):
         enzyme="no cleavage", fragment_mass_tolerance=0.005, variable_modifications=()
     )
     case = Case("", tmp_path / "run.mgf", tmp_path / "db.fasta", settings)
-    matches, matcher = first_stage_of(case), matcher_for(case)
+    matches = first_stage_of(case)
+    matcher = matcher_for(case)
     features = matcher.features(matches, load_weights(matcher.tolerance).ions, WORKERS)
     names = describe(matches.peptidoforms, matches.residues, matches.space.modifications)
     assert [name.sequence for name in names] == peptides

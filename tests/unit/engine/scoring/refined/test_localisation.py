@@ -23,7 +23,8 @@ def test_a_modification_is_found_on_its_site(peptide, protein, modification):
 
 
 def test_a_protein_terminal_modification_stays_off_inner_peptides():
-    spectra, variable = [spectrum_of(".(Acetyl)SDAAVDTSSEITTK")], ["Acetyl (Protein N-term)"]
+    spectra = [spectrum_of(".(Acetyl)SDAAVDTSSEITTK")]
+    variable = ["Acetyl (Protein N-term)"]
     psms = top(spectra, [("X", "AAKSDAAVDTSSEITTK")], variable_modifications=variable)
     assert all(psm.proteins != ("X",) for psm in psms)
 

@@ -20,7 +20,8 @@ def _kept(spectrum, proteins, **changes):
     """How many candidates the spectrum had, and how many reached the second stage."""
     settings = Settings(**changes)
     plan = Plan(settings)
-    space, run = plan.space, load_run([spectrum], plan, Observer())
+    space = plan.space
+    run = load_run([spectrum], plan, Observer())
     database = load_database(entries(with_decoys(proteins)), settings, Observer())
     score = plan.score(Tolerance.of(0.5, "Da"))
     with Workers(1) as workers:
