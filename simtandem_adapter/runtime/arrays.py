@@ -75,14 +75,17 @@ def sample_by(order: Ints | Floats, rows: Ints, most: int) -> Ints:
 def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
     """The row of each group's highest score. `order` settles ties."""
     rows = np.lexsort((order, -scores, groups))
-    return rows[np.append(True, groups[rows][1:] != groups[rows][:-1])[: len(rows)]]
+    is_first_of_group = np.ones(len(rows), np.bool_)
+    is_first_of_group[1:] = groups[rows[1:]] != groups[rows[:-1]]
+    return rows[is_first_of_group]
 
 
 def nan_median(values: Floats, axis: int) -> Floats:
     """As NumPy's, which is slow and warns where all are NaN."""
-    ordered = np.sort(values, axis)
+    ordered = np.sort(values, axis)  # NaN comes last.
     count = np.sum(~np.isnan(values), axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, at // 2, axis) for at in (count - 1, count))
+    low = np.take_along_axis(ordered, (count - 1) // 2, axis)
+    high = np.take_along_axis(ordered, count // 2, axis)
     return np.squeeze(low + high, axis) / 2
 
 

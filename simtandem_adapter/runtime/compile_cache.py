@@ -47,11 +47,14 @@ def has_kernels(folder: Path) -> bool:
 
 
 def _copy_kernels(prepared: Path, folder: Path) -> None:
-    if has_kernels(prepared):
-        with one_process_at_a_time(folder / "lock"):
-            for source in [] if has_kernels(folder) else prepared.glob("*/*.nb?"):
-                (folder / source.parent.name).mkdir(exist_ok=True)
-                shutil.copyfile(source, folder / source.relative_to(prepared))
+    if not has_kernels(prepared):
+        return
+    with one_process_at_a_time(folder / "lock"):
+        if has_kernels(folder):
+            return
+        for source in prepared.glob("*/*.nb?"):
+            (folder / source.parent.name).mkdir(exist_ok=True)
+            shutil.copyfile(source, folder / source.relative_to(prepared))
 
 
 def keep_on_disk(dispatcher: Any, folder: Path) -> None:
@@ -98,18 +101,21 @@ def _forgive(cache: Any) -> None:
         rtsys.initialize(context)
         return cache._load_overload(signature, context)
 
-    def load_or_not(*arguments: Any) -> object:
+    def load_or_discard(*arguments: Any) -> object:
         for attempt in (load_quickly, load):
             with suppress(Exception):
-                found = attempt(*arguments)
-                break
-        else:
-            found = None
-            with suppress(Exception):
-                cache.flush()
-        while found is None and before_compiling:
-            before_compiling.pop()()
-        return found
+                return attempt(*arguments)
+        with suppress(Exception):
+            cache.flush()
+        return None
+
+    def load_or_not(*arguments: Any) -> object:
+        compiled = load_or_discard(*arguments)
+        if compiled is None:
+            while before_compiling:
+                announce = before_compiling.pop()
+                announce()
+        return compiled
 
     def save_or_not(*arguments: Any) -> None:
         with suppress(Exception):

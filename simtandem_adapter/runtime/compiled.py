@@ -68,14 +68,10 @@ def _memchr(_: object, array: Any, byte: Any, start: Any) -> tuple[Any, Any]:
         pointer = cgutils.voidptr_t
         size = cgutils.intp_t
         kind = ir.FunctionType(pointer, [pointer, cgutils.int32_t, size])
-        found = builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, "memchr"),
-            [
-                builder.gep(text.data, [arguments[2]]),
-                arguments[1],
-                builder.sub(text.nitems, arguments[2]),
-            ],
-        )
+        memchr = cgutils.get_or_insert_function(builder.module, kind, "memchr")
+        _, wanted, first = arguments
+        rest = builder.gep(text.data, [first])
+        found = builder.call(memchr, [rest, wanted, builder.sub(text.nitems, first)])
         index = builder.sub(builder.ptrtoint(found, size), builder.ptrtoint(text.data, size))
         return builder.select(cgutils.is_null(builder, found), text.nitems, index)
 
@@ -88,13 +84,12 @@ find_byte: Callable[[Ints, int, int], int] = intrinsic(_memchr)
 
 def _memcpy(_: object, target: Any, at: Any, source: Any, first: Any, size: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        ends = [
-            builder.gep(
-                context.make_array(kind)(context, builder, arguments[n]).data, [arguments[n + 1]]
-            )
-            for n, kind in ((0, target), (2, source))
-        ]
-        cgutils.raw_memcpy(builder, *ends, arguments[4], 1)
+        target_array, target_index, source_array, source_index, count = arguments
+        target_data = context.make_array(target)(context, builder, target_array).data
+        source_data = context.make_array(source)(context, builder, source_array).data
+        to = builder.gep(target_data, [target_index])
+        start = builder.gep(source_data, [source_index])
+        cgutils.raw_memcpy(builder, to, start, count, 1)
         return context.get_dummy_value()
 
     return numba.void(target, numba.intp, source, numba.intp, numba.intp), emit

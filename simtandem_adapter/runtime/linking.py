@@ -37,5 +37,7 @@ def _keep_for_linking(library: Any) -> None:
     library._finalized = True
     module = library._get_module_for_linking()
     library._finalized = False
-    variables = (str(each) for each in module.global_variables if "NumbaEnv" in each.name)
+    variables = (
+        str(variable) for variable in module.global_variables if "NumbaEnv" in variable.name
+    )
     library._final_module = binding.parse_assembly("\n".join(variables))

@@ -40,7 +40,7 @@ def name_of(value: Any, kinds: Any) -> str:
     if hasattr(value, "name"):
         return str(value.name)
     return next(
-        (name for name, each in vars(kinds).items() if name.isupper() and each == value), ""
+        (name for name, constant in vars(kinds).items() if name.isupper() and constant == value), ""
     )
 
 
@@ -49,7 +49,8 @@ def modification_names() -> list[str]:
     try:
         return list(known.getAllSearchModifications())
     except TypeError:
-        known.getAllSearchModifications(names := list[bytes]())
+        names: list[bytes] = []
+        known.getAllSearchModifications(names)
         return [name.decode() for name in names]
 
 

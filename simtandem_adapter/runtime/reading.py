@@ -109,7 +109,7 @@ def decode(data: bytes) -> str:
 def excerpt(data: bytes | str) -> str:
     """The beginning of some input, to quote in a message."""
     text = data if isinstance(data, str) else decode(data[:400])
-    return f'"{text[:60]}{"..." * (len(text) > 60)}"'
+    return f'"{text[:60]}..."' if len(text) > 60 else f'"{text}"'
 
 
 def _unpacked_chunks(path: Path, advance: Advance, chunk_size: int) -> Iterator[bytes]:

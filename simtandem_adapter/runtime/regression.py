@@ -11,17 +11,23 @@ _IMAGINED_SHARE = 0.03
 
 
 def robust_ridge(
-    design: Floats, target: Floats, ridge: Floats, trust: Floats | None = None, rounds: int = 4
+    design: Floats,
+    target: Floats,
+    ridge: Floats,
+    row_weights: Floats | None = None,
+    rounds: int = 4,
 ) -> Floats:
     """Ridge regression in which outliers lose weight from round to round."""
-    trust = np.ones(len(target)) if trust is None else trust
-    weight = trust
+    row_weights = np.ones(len(target)) if row_weights is None else row_weights
+    weight = row_weights
     coefficients: Floats = np.zeros(design.shape[1])
-    for _ in range(rounds if len(target) else 0):
+    if not len(target):
+        return coefficients
+    for _ in range(rounds):
         weighted = design.T * weight
         coefficients = np.linalg.solve(weighted @ design + np.diag(ridge), weighted @ target)
         residual = target - design @ coefficients
-        weight = trust / (1 + (residual / (2.5 * spread_of(residual))) ** 2)
+        weight = row_weights / (1 + (residual / (2.5 * spread_of(residual))) ** 2)
     return coefficients
 
 
@@ -49,7 +55,8 @@ def residual_log_ratios(right: Floats, wrong: Floats, at: Floats) -> Floats:
     bandwidth = 0.9 * len(right) ** -0.2
     smoothing = np.exp(-0.5 * ((centres[:, None] - centres) / bandwidth) ** 2)
     smoothing /= smoothing.sum(axis=0)
-    found, background = (smoothing @ np.histogram(v.clip(-8, 8), edges)[0] for v in (right, wrong))
+    found = smoothing @ np.histogram(right.clip(-8, 8), edges)[0]
+    background = smoothing @ np.histogram(wrong.clip(-8, 8), edges)[0]
     background = (background + 0.05) / np.sum(background + 0.05)
     imagined = _IMAGINED + _IMAGINED_SHARE * len(right)
     ratios = (found / background + imagined) / (len(right) + imagined)

@@ -1,5 +1,4 @@
-"""Sorting within many small groups, for which NumPy would sort the whole array once for each
-key."""
+"""Sorting within many small groups. NumPy would sort the whole array once for each key."""
 
 import numpy as np
 

@@ -35,7 +35,8 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 def aligned(values: Floats) -> Floats:
     """A float32 copy that starts with a cache line. A load across two lines counts twice."""
     room = np.empty(values.size + _CACHE_LINE // 4, np.float32)
-    copy = room[-room.ctypes.data % _CACHE_LINE // 4 :][: values.size].reshape(values.shape)
+    first = (-room.ctypes.data % _CACHE_LINE) // 4
+    copy = room[first : first + values.size].reshape(values.shape)
     copy[...] = values
     return copy
 

@@ -34,7 +34,8 @@ class Outputs:
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         with _drafts_lock:
             try:
-                _replace_all(self._destinations if failure is None else {})
+                if failure is None:
+                    _replace_all(self._destinations)
             finally:
                 _remove(self._destinations)
 
@@ -75,7 +76,7 @@ def check_writable(path: Path) -> None:
         if path.is_dir() and not is_folder_output(path):
             raise OSError(errno.EISDIR, "it is a folder")
         if path.is_dir() and any(
-            each.suffix != ".parquet" or each.is_dir() for each in path.iterdir()
+            inside.suffix != ".parquet" or inside.is_dir() for inside in path.iterdir()
         ):
             raise OSError(errno.ENOTEMPTY, "it holds other files than tables, which would be lost")
         if path.exists() and not os.access(path, os.W_OK):
@@ -96,15 +97,16 @@ def abandon_outputs() -> None:
 def plain_temporary_folder() -> TemporaryDirectory[str]:
     """On Windows, OpenMS opens only paths in ASCII, and the usual folder holds the user's name."""
     places = (gettempdir(), *(os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA")))
-    for place in (each for each in places if each and each.isascii()):
-        with suppress(OSError):
-            return TemporaryDirectory(dir=place)
+    for place in places:
+        if place and place.isascii():
+            with suppress(OSError):
+                return TemporaryDirectory(dir=place)
     return TemporaryDirectory()
 
 
 def remove_drafts(folder: Path) -> None:
     with _drafts_lock:
-        _remove([each for each in folder.glob(".simtandem-*.part") if each not in _drafts])
+        _remove([draft for draft in folder.glob(".simtandem-*.part") if draft not in _drafts])
 
 
 def _is_device(path: Path) -> bool:
@@ -146,7 +148,10 @@ def _replace_all(destinations: dict[Path, Path]) -> None:
 def _remove(drafts: Iterable[Path]) -> None:
     for draft in drafts:
         with suppress(OSError):
-            shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
+            if draft.is_dir():
+                shutil.rmtree(draft)
+            else:
+                draft.unlink()
         _drafts.discard(draft)
 
 
