@@ -54,7 +54,7 @@ def _flanked(results: Results, hit: int) -> str:
     at = results.first_places[results.confidence.peptide[hit]]
     before, after = (
         "-" if code == END else chr(64 + code)
-        for code in residues[[at - 1, at + len(peptide.bare)]].tolist()
+        for code in residues[[at - 1, at + len(peptide.unmodified)]].tolist()
     )
     text = re.sub(r"\(((?:[^()]|\([^()]*\))*)\)", r"[\1]", peptide.sequence)
     text = re.sub(r"^\.", "n", text).replace(".[", "c[")

@@ -43,23 +43,23 @@ class Database:
     def targets_of(self, decoys: Ints) -> dict[str, str]:
         """By the accession of each of these decoys: that accession without its mark."""
         marks = (self.mark,) if self.mark else self.foreign_marks or ()
-        names = [self.proteome.accessions[protein] for protein in decoys.tolist()]
-        bare = names
+        accessions = [self.proteome.accessions[protein] for protein in decoys.tolist()]
+        unmarked = accessions
         for mark in marks:
-            bare = list(map(mark.removed_from, bare))
-        return dict(zip(names, bare, strict=True))
+            unmarked = list(map(mark.removed_from, unmarked))
+        return dict(zip(accessions, unmarked, strict=True))
 
     def saved_as(self, name: str) -> "Database":
-        """As it is written for PeptideIndexer."""
+        """As it is written for PeptideIndexer: with a mark on its decoys that this knows."""
         if self.foreign_marks is None:
             return replace(self, name=name)
         headers = list(self.proteome.headers)
-        targets = self.targets_of(decoys := np.flatnonzero(self.is_decoy))
+        decoys = np.flatnonzero(self.is_decoy)
+        targets = self.targets_of(decoys)
         for protein in decoys.tolist():
             accession = self.proteome.accessions[protein]
-            headers[protein] = (
-                DEFAULT_MARK.text + targets[accession] + headers[protein].removeprefix(accession)
-            )
+            description = headers[protein].removeprefix(accession)
+            headers[protein] = DEFAULT_MARK.text + targets[accession] + description
         proteome = replace(self.proteome, headers=headers)
         return replace(self, name=name, proteome=proteome, foreign_marks=None, mark=DEFAULT_MARK)
 
@@ -71,32 +71,56 @@ def with_own_decoys(
     observer: Observer,
     by_sequence: bool = True,
 ) -> Database:
-    """Finds the decoys that the proteins hold: by the mark `named`, a usual one, or sequence."""
-    accessions = proteome.accessions
-    database = Database(
-        name, proteome, len(proteome) + proteome.passed_over, np.zeros(len(proteome), np.bool_)
-    )
-    if named and (is_decoy := named.find_in(accessions)).any():
-        return replace(database, is_decoy=is_decoy, mark=named)
-    anywhere = named._replace(position="inside") if named else None
-    if anywhere and (is_decoy := anywhere.find_in(accessions)).mean() >= 0.1:
-        observer.note(f"Decoys hold '{anywhere.text}' inside their accessions. {_CURE}")
-        return replace(database, is_decoy=is_decoy, foreign_marks=(anywhere,))
-    if marks := detect_marks(accessions):
-        for entries in marks.values():
-            database.is_decoy[entries] = True
-        if len(marks) == 1 and next(iter(marks)).is_known_to_indexer:
-            return replace(database, mark=next(iter(marks)))
-        observer.note(f"Decoys are marked by {' and '.join(map(str, marks))}. {_CURE}")
-        return replace(database, foreign_marks=tuple(marks))
-    if by_sequence and (is_decoy := find_unmarked_decoys(proteome)).any():
-        observer.warn(
-            f"{is_decoy.sum():,} entries, such as {accessions[is_decoy.argmax()]}, are other "
-            "entries reversed or shuffled. They count as decoys, though nothing marks them so. "
-            f"If they are real, add -unmarked_decoys false. Otherwise: {_CURE}"
-        )
-        return replace(database, is_decoy=is_decoy, foreign_marks=())
+    """Find the decoys among these proteins: by the mark `named`, by a usual one, or by sequence."""
+    entries_read = len(proteome) + proteome.passed_over
+    database = Database(name, proteome, entries_read, np.zeros(len(proteome), np.bool_))
+    if named:
+        database = _with_named_decoys(database, named, observer)
+    if not database.has_decoys:
+        database = _with_usually_marked_decoys(database, observer)
+    if not database.has_decoys and by_sequence:
+        database = _with_unmarked_decoys(database, observer)
     return database
+
+
+def _with_named_decoys(database: Database, mark: DecoyMark, observer: Observer) -> Database:
+    accessions = database.proteome.accessions
+    is_decoy = mark.find_in(accessions)
+    if is_decoy.any():
+        return replace(database, is_decoy=is_decoy, mark=mark)
+    inside = mark._replace(position="inside")
+    is_decoy = inside.find_in(accessions)
+    if is_decoy.mean() < 0.1:
+        return database
+    observer.note(f"Decoys hold '{mark.text}' inside their accessions. {_CURE}")
+    return replace(database, is_decoy=is_decoy, foreign_marks=(inside,))
+
+
+def _with_usually_marked_decoys(database: Database, observer: Observer) -> Database:
+    entries_by_mark = detect_marks(database.proteome.accessions)
+    if not entries_by_mark:
+        return database
+    is_decoy = np.zeros(len(database.proteome), np.bool_)
+    for entries in entries_by_mark.values():
+        is_decoy[entries] = True
+    marks = tuple(entries_by_mark)
+    if len(marks) == 1 and marks[0].is_known_to_indexer:
+        return replace(database, is_decoy=is_decoy, mark=marks[0])
+    observer.note(f"Decoys are marked by {' and '.join(map(str, marks))}. {_CURE}")
+    return replace(database, is_decoy=is_decoy, foreign_marks=marks)
+
+
+def _with_unmarked_decoys(database: Database, observer: Observer) -> Database:
+    is_decoy = find_unmarked_decoys(database.proteome)
+    if not is_decoy.any():
+        return database
+    example = database.proteome.accessions[is_decoy.argmax()]
+    observer.warn(
+        f"{is_decoy.sum():,} entries, such as {example}, are other entries reversed or shuffled. "
+        "They count as decoys, though nothing marks them so. If they are real, add "
+        f"-unmarked_decoys false. Otherwise: {_CURE}"
+    )
+    return replace(database, is_decoy=is_decoy, foreign_marks=())
 
 
 def with_generated_decoys(database: Database, mark: DecoyMark, is_cleaved: bool) -> Database:
@@ -121,8 +145,10 @@ def without_shared_entries(parts: list[Database], observer: Observer) -> list[Da
     for part in parts:
         accessions = part.proteome.accessions
         sequences = part.proteome.sequences()
-        kept = [n for n, name in enumerate(accessions) if known.get(name) != sequences[n]]
-        if clashes := [accessions[n] for n in kept if accessions[n] in known]:
+        kept = [
+            entry for entry, name in enumerate(accessions) if known.get(name) != sequences[entry]
+        ]
+        if clashes := [accessions[entry] for entry in kept if accessions[entry] in known]:
             observer.warn(
                 f"{part.name} gives {len(clashes)} accessions, such as {clashes[0]}, another "
                 "sequence than an earlier file. All are searched, but no result can tell them "
@@ -131,7 +157,8 @@ def without_shared_entries(parts: list[Database], observer: Observer) -> list[Da
         known |= zip(accessions, sequences, strict=True)
         if kept:
             proteome = Proteome.of(
-                [part.proteome.headers[n] for n in kept], [sequences[n] for n in kept]
+                [part.proteome.headers[entry] for entry in kept],
+                [sequences[entry] for entry in kept],
             )
             distinct.append(replace(part, proteome=proteome, is_decoy=part.is_decoy[kept]))
     return distinct
@@ -166,10 +193,10 @@ def check_decoys(database: Database, named: DecoyMark | None, observer: Observer
             "The database has no decoys, so no FDR can be estimated. Add -decoys generate (with "
             "-out_database for PeptideIndexer), or name their mark with -decoy_string."
         )
-    elif not 0.4 <= (share := database.is_decoy.mean()) <= 0.6:
+    elif not 0.4 <= database.is_decoy.mean() <= 0.6:
         observer.warn(
-            f"{share:.0%} of the proteins are decoys, but the FDR assumes one decoy for each "
-            "target. Search the targets alone, with -decoys generate."
+            f"{database.is_decoy.mean():.0%} of the proteins are decoys, but the FDR assumes one "
+            "decoy for each target. Search the targets alone, with -decoys generate."
         )
 
 

@@ -49,8 +49,8 @@ class DecoyMark(NamedTuple):
     def is_known_to_indexer(self) -> bool:
         """Whether every OpenMS's PeptideIndexer finds it by itself."""
         word = self.text.lower()
-        if self.position == "suffix":
-            word = word.lstrip("_") + "_" * word.startswith("_")
+        if self.position == "suffix" and word.startswith("_"):
+            word = word.lstrip("_") + "_"
         return self.position != "inside" and bool(_KNOWN_TO_INDEXER.fullmatch(word))
 
     def __str__(self) -> str:
@@ -65,25 +65,30 @@ def detect_marks(accessions: Sequence[str]) -> dict[DecoyMark, list[int]]:
 
     A rare mark, or one inside the accession, counts only if its entries' targets are there too.
     """
-    marked: defaultdict[DecoyMark, list[int]] = defaultdict(list)
-    joined = "\n".join(accessions).lower()
-    stems = [stem for stem in _STEMS if stem in joined]
-    for entry, lower in enumerate(joined.split("\n")):
-        for stem in stems:
-            if stem in lower:
-                if mark := usual_mark_of(accessions[entry]):
-                    marked[mark].append(entry)
-                break
-
+    entries_by_mark = _entries_by_mark(accessions)
     known = set(accessions)
-    least = _SMALLEST_SHARE * len(accessions)
-    found = {}
-    for mark, entries in sorted(marked.items(), key=lambda item: (-len(item[1]), item[0])):
-        is_common = len(entries) >= least and mark.position != "inside"
-        with_targets = (mark.removed_from(accessions[entry]) in known for entry in entries)
-        if is_common or 2 * sum(with_targets) >= len(entries):
-            found[mark] = entries
-    return found if sum(map(len, found.values())) >= least else {}
+    fewest = _SMALLEST_SHARE * len(accessions)
+    in_use = {}
+    for mark in sorted(entries_by_mark, key=lambda mark: (-len(entries_by_mark[mark]), mark)):
+        entries = entries_by_mark[mark]
+        is_common = len(entries) >= fewest and mark.position != "inside"
+        has_target = (mark.removed_from(accessions[entry]) in known for entry in entries)
+        if is_common or 2 * sum(has_target) >= len(entries):
+            in_use[mark] = entries
+    return in_use if sum(map(len, in_use.values())) >= fewest else {}
+
+
+def _entries_by_mark(accessions: Sequence[str]) -> dict[DecoyMark, list[int]]:
+    """The patterns are slow, so only accessions with the stem of a mark are tried."""
+    all_text = "\n".join(accessions).lower()
+    stems = [stem for stem in _STEMS if stem in all_text]
+    lower_case = all_text.split("\n")
+    suspects = {entry for stem in stems for entry, text in enumerate(lower_case) if stem in text}
+    entries_by_mark = defaultdict(list)
+    for entry in sorted(suspects):
+        if mark := usual_mark_of(accessions[entry]):
+            entries_by_mark[mark].append(entry)
+    return entries_by_mark
 
 
 def usual_mark_of(accession: str) -> DecoyMark | None:

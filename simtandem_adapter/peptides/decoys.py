@@ -1,5 +1,6 @@
 """Decoy sequences: making them, and recognising those that carry no mark."""
 
+import operator
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -22,6 +23,12 @@ _REVERSALS: tuple[Callable[[bytes], bytes], ...] = (
     lambda peptide: peptide[:1] + peptide[:0:-1],
     lambda peptide: peptide[:1] + peptide[-2:0:-1] + peptide[-1:],
 )
+"""Whole, or with the last residue, the first or both in their places."""
+_OTHER_ORDERS: tuple[Callable[[bytes], bytes], ...] = (
+    lambda peptide: peptide[:2] + peptide[3:-2] + peptide[2:3] + peptide[-2:],
+    lambda peptide: peptide[:2] + peptide[3:4] + peptide[2:3] + peptide[4:],
+)
+"""With the inner residues rotated, or with two of them swapped."""
 _COMPOSITION_TERMS = np.random.default_rng(0).integers(1 << 40, size=ALPHABET)
 _COMPOSITION_TERMS[encode("M")] = 0  # Some tools drop or keep the first methionine.
 
@@ -49,16 +56,21 @@ def find_unmarked_decoys(proteome: Proteome) -> Bools:
     pairs = [*_protein_pairs(proteome, sequences), *_peptide_pairs(sequences)]
     if 2 * len(pairs) < _SMALLEST_SHARE * len(proteome):
         return is_decoy
-    # Most proteins start with M, and most listed peptides end in K or R.
-    looks_real = np.array(
-        [s[:1] == b"M" if len(s) >= _TELLING_LENGTH else s[-1:] in b"KR" for s in sequences], int
-    )
+    looks_real = np.array([_looks_real(sequence) for sequence in sequences], int)
     earlier, later = np.array(pairs).T
-    votes = looks_real[earlier] - looks_real[later]
-    is_ordered = abs(votes.sum()) >= 0.6 * np.count_nonzero(votes)
-    later_is_decoy = np.full(len(pairs), votes.sum() >= 0) if is_ordered else votes >= 0
-    is_decoy[np.where(later_is_decoy, later, earlier)] = True
+    votes_for_earlier = looks_real[earlier] - looks_real[later]
+    # Where the votes mostly agree, the file has one order for all pairs.
+    if abs(votes_for_earlier.sum()) >= 0.6 * np.count_nonzero(votes_for_earlier):
+        votes_for_earlier[:] = votes_for_earlier.sum()
+    is_decoy[np.where(votes_for_earlier >= 0, later, earlier)] = True
     return is_decoy
+
+
+def _looks_real(sequence: bytes) -> bool:
+    """Most proteins start with M, and most listed peptides end in K or R."""
+    if len(sequence) >= _TELLING_LENGTH:
+        return sequence.startswith(b"M")
+    return sequence.endswith((b"K", b"R"))
 
 
 def _protein_pairs(proteome: Proteome, sequences: list[bytes]) -> Iterator[tuple[int, int]]:
@@ -77,32 +89,36 @@ def _protein_pairs(proteome: Proteome, sequences: list[bytes]) -> Iterator[tuple
 
 
 def _differ(first: bytes, second: bytes) -> bool:
-    one, other = (each[:_COMPARED].replace(b"I", b"L") for each in (first, second))
-    return 3 * sum(a != b for a, b in zip(one, other, strict=False)) > len(one)
+    """In over a third of their first residues."""
+    first = first[:_COMPARED].replace(b"I", b"L")
+    second = second[:_COMPARED].replace(b"I", b"L")
+    return 3 * sum(map(operator.ne, first, second)) > len(first)
 
 
 def _peptide_pairs(sequences: list[bytes]) -> list[tuple[int, int]]:
-    entries = {s: entry for entry, s in enumerate(sequences) if len(s) < _TELLING_LENGTH}
+    """Short entries of which one is the other reversed, in the way that is commonest."""
+    entries = {
+        sequence: entry
+        for entry, sequence in enumerate(sequences)
+        if len(sequence) < _TELLING_LENGTH
+    }
     peptides = list(entries)
-    sample = [peptides[i] for i in evenly_spaced(len(peptides), _SAMPLED)]
-    counts = [sum(s != turn(s) and turn(s) in entries for s in sample) for turn in _REVERSALS]
-    if max(counts) < max(_SMALLEST_SHARE * len(sample), 2 * _FEWEST_PEPTIDE_PAIRS):
+    sample = [peptides[number] for number in evenly_spaced(len(peptides), _SAMPLED)]
+
+    def count_listed(rearrange: Callable[[bytes], bytes]) -> int:
+        return sum(
+            rearrange(peptide) != peptide and rearrange(peptide) in entries for peptide in sample
+        )
+
+    reverse = max(_REVERSALS, key=count_listed)
+    reversed_count = count_listed(reverse)
+    if reversed_count < max(_SMALLEST_SHARE * len(sample), 2 * _FEWEST_PEPTIDE_PAIRS):
         return []
-    if _is_combinatorial(sample, entries, max(counts)):
+    # A combinatorial library holds its peptides in other orders as readily as reversed.
+    if 2 * max(map(count_listed, _OTHER_ORDERS)) >= reversed_count:
         return []
-    turn = _REVERSALS[counts.index(max(counts))]
-    pairs = ((entry, entries.get(turn(peptide), -1)) for peptide, entry in entries.items())
+    pairs = ((entry, entries.get(reverse(peptide), -1)) for peptide, entry in entries.items())
     return [(earlier, later) for earlier, later in pairs if earlier < later]
-
-
-def _is_combinatorial(sample: list[bytes], entries: dict[bytes, int], reversals: int) -> bool:
-    """A combinatorial library holds its peptides in other orders as readily as reversed."""
-    rotations = ((s, s[:2] + s[3:-2] + s[2:3] + s[-2:]) for s in sample)
-    swaps = ((s, s[:2] + s[3:4] + s[2:3] + s[4:]) for s in sample)
-    found = (
-        sum(s != other and other in entries for s, other in each) for each in (rotations, swaps)
-    )
-    return 2 * max(found) >= reversals
 
 
 @kernel

@@ -55,7 +55,7 @@ class Bands(NamedTuple):
     keys: Ints
 
 
-class _Protein(NamedTuple):
+class _RunningSums(NamedTuple):
     """Room for one protein's running sums. Positions count from its start."""
 
     mass_before: Floats
@@ -91,8 +91,8 @@ def digest(
     room = 2
     for protein in range(len(starts) - 1):
         room = max(room, starts[protein + 1] - starts[protein] + 1)
-    sums = _Protein(np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64))
-    before = _filled(bands)
+    sums = _RunningSums(np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64))
+    before = _keys_dealt(bands)
     count = 0
     for protein in range(len(starts) - 1):
         chain = residues[starts[protein] - PADDING : starts[protein + 1]]
@@ -100,7 +100,7 @@ def digest(
             chain, starts[protein], rules, chemistry, wanted, sums, found, count, bands
         )
     _deal(found[:count], bands)
-    return _filled(bands) - before
+    return _keys_dealt(bands) - before
 
 
 @kernel
@@ -118,7 +118,7 @@ def _deal(keys: Ints, bands: Bands) -> None:
 
 
 @inline
-def _filled(bands: Bands) -> int:
+def _keys_dealt(bands: Bands) -> int:
     total = 0
     for slot in bands.next_slot:
         total += slot
@@ -128,11 +128,11 @@ def _filled(bands: Bands) -> int:
 @routine
 def _digest_protein(
     chain: Ints,
-    first: int,
+    protein_start: int,
     rules: Digest,
     chemistry: Chemistry,
     wanted: Bools,
-    sums: _Protein,
+    sums: _RunningSums,
     found: Ints,
     count: int,
     bands: Bands,
@@ -141,35 +141,45 @@ def _digest_protein(
     mass_before, unknown_before, sites = sums
     size = len(chain) - PADDING - 1
     codes = chain[PADDING:]
-    site_count = _measure(chain, size, rules.enzyme, chemistry.residue_mass, sums)
-    clipped = rules.enzyme.clips_methionine and follows_first_methionine(chain, PADDING + 1)
+    site_count = _fill_running_sums(chain, size, rules.enzyme, chemistry.residue_mass, sums)
+    is_methionine_clipped = rules.enzyme.clips_methionine and follows_first_methionine(
+        chain, PADDING + 1
+    )
     termini = rules.enzyme.termini
     missed = rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
 
     start = 0
-    after = 0
+    next_site = 0
     while start + rules.min_length <= size:
         if count >= len(found) - SPARE_KEYS:
             _deal(found[:count], bands)
             count = 0
-        after += sites[after] <= start
-        leads = start == 0 or (clipped and start == 1)
-        any_end = termini == 0 or (termini == 1 and (leads or sites[after - 1] == start))
-        last_site = min(after + missed, site_count - 1) if termini else after
+        if sites[next_site] <= start:
+            next_site += 1
+        starts_protein = start == 0 or (is_methionine_clipped and start == 1)
+        may_end_anywhere = termini == 0 or (
+            termini == 1 and (starts_protein or sites[next_site - 1] == start)
+        )
+        last_site = min(next_site + missed, site_count - 1) if termini else next_site
         last = min(sites[last_site] if termini else size, start + rules.max_length)
-        n_term = PROTEIN_N_TERM if leads else N_TERM
-        base = chemistry.fixed_shift[n_term, codes[start]] - mass_before[start]
-        ends = range(start + rules.min_length, last + 1) if any_end else range(after, last_site + 1)
-        # No jump depends on a peptide, since the processor could not foresee it.
+        n_term = PROTEIN_N_TERM if starts_protein else N_TERM
+        mass_offset = chemistry.fixed_shift[n_term, codes[start]] - mass_before[start]
+        ends = (
+            range(start + rules.min_length, last + 1)
+            if may_end_anywhere
+            else range(next_site, last_site + 1)
+        )
+        # Every key is written, and only a wanted one is counted. An `if` here would be a jump
+        # that the processor cannot foresee.
         for step in ends:
-            stop = step if any_end else sites[np.uint64(step)]
+            stop = step if may_end_anywhere else sites[np.uint64(step)]
             c_term = PROTEIN_C_TERM if stop == size else C_TERM
-            mass = base + mass_before[np.uint64(stop)]
+            mass = mass_offset + mass_before[np.uint64(stop)]
             mass += chemistry.fixed_shift[c_term, codes[np.uint64(stop - 1)]]
             mass += WATER
             cell = int((mass - rules.min_mass) * scale)
-            key = cell << CELL_SHIFT | (first + start) << START_SHIFT | (stop - start)
+            key = cell << CELL_SHIFT | (protein_start + start) << START_SHIFT | (stop - start)
             found[np.uint64(count)] = key
             count += (
                 (start + rules.min_length <= stop)
@@ -179,26 +189,31 @@ def _digest_protein(
                 & (mass <= rules.max_mass)
                 & wanted[np.uint64((cell & CELLS - 1) >> COARSE_SHIFT)]
             )
-        start = start + 1 if termini < 2 or (clipped and start == 0) else sites[after]
+        if termini < 2 or (is_methionine_clipped and start == 0):
+            start += 1
+        else:
+            start = sites[next_site]
     return count
 
 
 @inline
-def _measure(chain: Ints, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _Protein) -> int:
+def _fill_running_sums(
+    chain: Ints, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _RunningSums
+) -> int:
     """Fill `sums`, and return the number of cleavage sites, both ends included."""
     mass = 0.0
     unknown = 0
     site_count = 1
     second_last = chain[PADDING - 1]
     last = chain[PADDING]
-    for i in range(1, size + 1):
+    for position in range(1, size + 1):
         step = residue_mass[last]
-        following = chain[np.uint64(PADDING + i)]
+        following = chain[np.uint64(PADDING + position)]
         mass += step
         unknown += step == 0
-        sums.mass_before[np.uint64(i)] = mass
-        sums.unknown_before[np.uint64(i)] = unknown
-        sums.sites[np.uint64(site_count)] = i
+        sums.mass_before[np.uint64(position)] = mass
+        sums.unknown_before[np.uint64(position)] = unknown
+        sums.sites[np.uint64(site_count)] = position
         site_count += enzyme.cuts[second_last, last, following]
         second_last = last
         last = following

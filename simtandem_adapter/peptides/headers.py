@@ -1,6 +1,7 @@
 """What a FASTA header says of its protein, as UniProt, NCBI, Ensembl and others write it."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _GENES = (
@@ -25,10 +26,16 @@ class Header(NamedTuple):
 
 
 def parse_header(header: str) -> Header:
-    text = "".join(header.split(None, 1)[1:])
-    gene = next((found[1] for each in _GENES if (found := each.search(header))), "")
-    said = next((found[1] for each in _DESCRIPTIONS if (found := each.search(text))), text)
-    return Header(gene, said.strip())
+    after_accession = "".join(header.split(None, 1)[1:])
+    description = _first_match(_DESCRIPTIONS, after_accession, default=after_accession)
+    return Header(_first_match(_GENES, header, default=""), description.strip())
+
+
+def _first_match(patterns: Iterable[re.Pattern[str]], text: str, default: str) -> str:
+    for pattern in patterns:
+        if match := pattern.search(text):
+            return match[1]
+    return default
 
 
 def is_marked_as_contaminant(accession: str) -> bool:

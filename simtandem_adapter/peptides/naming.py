@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.peptides.chemistry.masses import ALPHABET, code_of, decode
+from simtandem_adapter.peptides.chemistry.masses import ALPHABET, code_of, decode, letter_of
 from simtandem_adapter.peptides.chemistry.modifications import Modifications
 from simtandem_adapter.peptides.chemistry.sites import (
     ANYWHERE,
@@ -20,99 +20,115 @@ from simtandem_adapter.peptides.chemistry.sites import (
 )
 from simtandem_adapter.runtime.arrays import Ints, Records, offsets_of
 
+Placements = tuple[tuple[int, Modification], ...]
+"""The slot of each variable modification, and the modification."""
+
 
 class Peptide(NamedTuple):
     sequence: str
-    bare: str
-    variable: tuple[tuple[int, Modification], ...]
-    """Slot and modification, in the peptidoform's own order."""
+    unmodified: str
+    variable: Placements
+    """In the peptidoform's own order."""
     label: str
     """Its channel, or all that it fits: a peptide may have no labelled residue."""
 
     def site(self, slot: int) -> str:
         """Such as 'N-term' or 'M4'."""
-        if 0 < slot <= len(self.bare):
-            return f"{self.bare[slot - 1]}{slot}"
-        return "C-term" if slot else "N-term"
+        if slot == 0:
+            return "N-term"
+        if slot > len(self.unmodified):
+            return "C-term"
+        return f"{self.unmodified[slot - 1]}{slot}"
 
 
-def bare_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
+def unmodified_sequences(peptidoforms: Records, residues: Ints) -> list[str]:
     bounds = offsets_of(peptidoforms["length"])
-    positions = np.arange(bounds[-1]) + np.repeat(
-        peptidoforms["start"] - bounds[:-1], peptidoforms["length"]
-    )
-    letters = decode(residues[positions])
-    ends = bounds.tolist()
-    return [letters[a:b] for a, b in pairwise(ends)]
+    jumps = np.repeat(peptidoforms["start"] - bounds[:-1], peptidoforms["length"])
+    letters = decode(residues[np.arange(bounds[-1]) + jumps])
+    return [letters[start:end] for start, end in pairwise(bounds.tolist())]
 
 
 def describe(peptidoforms: Records, residues: Ints, modifications: Modifications) -> list[Peptide]:
-    writer = _Writer(modifications)
-    variables: list[tuple[tuple[int, Modification], ...]] = [()] * len(peptidoforms)
+    return list(
+        map(
+            _Writer(modifications).peptide,
+            unmodified_sequences(peptidoforms, residues),
+            peptidoforms["channel"].tolist(),
+            peptidoforms["context"].tolist(),
+            _placements(peptidoforms, modifications),
+        )
+    )
+
+
+def _placements(peptidoforms: Records, modifications: Modifications) -> list[Placements]:
+    placements: list[Placements] = [()] * len(peptidoforms)
     rows = np.flatnonzero(peptidoforms["modified"])
-    columns = (peptidoforms[name][rows].tolist() for name in ("modified", "slots", "modifications"))
-    for row, count, slots, chosen in zip(rows.tolist(), *columns, strict=True):
-        placed = (modifications.variants[each].modification for each in chosen[:count])
-        variables[row] = tuple(zip(slots, placed, strict=False))
-    peptides = []
-    for bare, channel, context, variable in zip(
-        bare_sequences(peptidoforms, residues),
-        *(peptidoforms[name].tolist() for name in ("channel", "context")),
-        variables,
-        strict=True,
+    counts = peptidoforms["modified"][rows].tolist()
+    all_slots = peptidoforms["slots"][rows].tolist()
+    all_variants = peptidoforms["modifications"][rows].tolist()
+    for row, count, slots, variants in zip(
+        rows.tolist(), counts, all_slots, all_variants, strict=True
     ):
-        sequence = writer.sequence(bare, channel, context, variable)
-        label = ""
-        if modifications.channels[0].name:
-            label = ";".join(
-                each.name
-                for other, each in enumerate(modifications.channels)
-                if other == channel or writer.sequence(bare, other, context, variable) == sequence
-            )
-        peptides.append(Peptide(sequence, bare, variable, label))
-    return peptides
+        variable = [modifications.variants[variant].modification for variant in variants[:count]]
+        placements[row] = tuple(zip(slots[:count], variable, strict=True))
+    return placements
 
 
 class _Writer:
+    """Writes sequences, and remembers what it has worked out for each kind of site."""
+
     def __init__(self, modifications: Modifications) -> None:
         self._modifications = modifications
         self._written = cache(modifications.written)
-        self._termini = cache(self._fixed_termini)
-        self._residues = [
+        self._residues_by_channel = [
             {
-                64 + code: chr(64 + code) + self._written(channel, ANYWHERE, code)
+                ord(letter_of(code)): letter_of(code) + self._written(channel, ANYWHERE, code)
                 for code in range(ALPHABET)
             }
             for channel in range(len(modifications.channels))
         ]
 
-    def _fixed_termini(
-        self, first: str, last: str, channel: int, context: int
-    ) -> tuple[tuple[int, int], tuple[int, int], str, str]:
-        """The place and residue of both ends, and what is written there."""
-        start = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM, code_of(first)
-        end = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM, code_of(last)
-        return start, end, self._written(channel, *start), self._written(channel, *end)
+    def peptide(self, letters: str, channel: int, context: int, variable: Placements) -> Peptide:
+        sequence = self._sequence(letters, channel, context, variable)
+        channels = self._modifications.channels
+        if not channels[0].name:
+            return Peptide(sequence, letters, variable, "")
+        fitting = [
+            other.name
+            for number, other in enumerate(channels)
+            if number == channel or self._sequence(letters, number, context, variable) == sequence
+        ]
+        return Peptide(sequence, letters, variable, ";".join(fitting))
 
-    def sequence(
-        self, bare: str, channel: int, context: int, variable: tuple[tuple[int, Modification], ...]
-    ) -> str:
-        first, last, n_term, c_term = self._termini(bare[0], bare[-1], channel, context)
-        body = bare.translate(self._residues[channel])
+    def _sequence(self, letters: str, channel: int, context: int, variable: Placements) -> str:
+        n_place = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM
+        c_place = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM
         if variable:
-            parts = [self._residues[channel][ord(letter)] for letter in bare]
-            for slot, modification in sorted(variable, key=lambda each: each[0]):
-                if slot == 0:
-                    n_term = self._written(channel, *first, modification)
-                    rest = self._modifications.without_side_chain(modification)
-                    parts[0] = bare[0] + rest.written(channel, ANYWHERE, first[1])
-                elif slot > len(bare):
-                    c_term = self._written(channel, *last, modification)
-                else:
-                    letter = bare[slot - 1]
-                    parts[slot - 1] = letter + self._written(
-                        channel, ANYWHERE, code_of(letter), modification
-                    )
-            body = "".join(parts)
-        body = f".{n_term}{body}" if n_term else body
+            by_slot = dict(variable)
+            body = self._modified_residues(letters, channel, by_slot)
+            n_term = self._written(channel, n_place, code_of(letters[0]), by_slot.get(0))
+            c_term = self._written(
+                channel, c_place, code_of(letters[-1]), by_slot.get(len(letters) + 1)
+            )
+        else:
+            body = letters.translate(self._residues_by_channel[channel])
+            n_term = self._written(channel, n_place, code_of(letters[0]))
+            c_term = self._written(channel, c_place, code_of(letters[-1]))
+        if n_term:
+            body = f".{n_term}{body}"
         return f"{body}.{c_term}" if c_term else body
+
+    def _modified_residues(
+        self, letters: str, channel: int, by_slot: dict[int, Modification]
+    ) -> str:
+        residues = [self._residues_by_channel[channel][ord(letter)] for letter in letters]
+        if 0 in by_slot:
+            remaining = self._modifications.without_side_chain(by_slot[0])
+            residues[0] = letters[0] + remaining.written(channel, ANYWHERE, code_of(letters[0]))
+        for slot, modification in by_slot.items():
+            if 0 < slot <= len(letters):
+                letter = letters[slot - 1]
+                residues[slot - 1] = letter + self._written(
+                    channel, ANYWHERE, code_of(letter), modification
+                )
+        return "".join(residues)

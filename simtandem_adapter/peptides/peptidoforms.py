@@ -117,7 +117,10 @@ def blocked_sites(peptidoform: Record, residues: Ints, chemistry: Chemistry) -> 
 def next_placement(
     peptidoform: Record, is_first: bool, residues: Ints, chemistry: Chemistry
 ) -> bool:
-    """Move the modifications, which are sorted, to their next slots, if any are left."""
+    """Move the modifications to their next slots, by backtracking. False if none are left.
+
+    The modifications must be sorted.
+    """
     if peptidoform.modified == 0:
         return is_first and peptidoform.context >> EXCESS_SHIFT == 0
     index = 0 if is_first else peptidoform.modified - 1
@@ -135,15 +138,12 @@ def next_placement(
                 excess = peptidoform.context >> EXCESS_SHIFT
                 if excess == 0 or blocked_sites(peptidoform, residues, chemistry) >= excess:
                     return True
-                index = index - 1
-                slot = slot + 1
+                index -= 1
+                slot += 1
                 continue
             # Equal modifications keep their order, or each placement would come up twice.
-            slot = (
-                slot + 1
-                if peptidoform.modifications[index] == peptidoform.modifications[index - 1]
-                else 0
-            )
+            is_repeat = peptidoform.modifications[index] == peptidoform.modifications[index - 1]
+            slot = slot + 1 if is_repeat else 0
         else:
             slot += 1
 
@@ -189,10 +189,9 @@ def fill_ladder(peptidoform: Record, residues: Ints, chemistry: Chemistry, ladde
         _add_labels(peptidoform, residues, chemistry, ladder)
     for index in range(peptidoform.modified):
         if is_on_fragments(peptidoform, index, chemistry):
-            shift = chemistry.variable_shift[peptidoform.modifications[index]]
-            shift += chemistry.channel_variable_shift[
-                peptidoform.channel, peptidoform.modifications[index]
-            ]
+            variant = peptidoform.modifications[index]
+            shift = chemistry.variable_shift[variant]
+            shift += chemistry.channel_variable_shift[peptidoform.channel, variant]
             ladder[residue_at(peptidoform, peptidoform.slots[index]) + 1] += shift
     if peptidoform.shifted_residue != NOWHERE:
         ladder[peptidoform.shifted_residue + 1] += peptidoform.shift
@@ -211,7 +210,7 @@ def fetch_ahead(peptidoforms: Records, row: int, residues: Ints) -> None:
 
 @routine
 def sequence_hash(peptidoform: Record, residues: Ints) -> int:
-    """A hash of the bare sequence, in which I and L are the same."""
+    """A hash of the unmodified sequence, in which I and L are the same."""
     hashed = 0
     for position in range(peptidoform.start, peptidoform.start + peptidoform.length):
         code = residues[position]
@@ -236,7 +235,8 @@ def tie_break(peptidoform: Record, residues: Ints) -> int:
         hashed = mix(hashed, residues[position])
     for index in range(peptidoform.modified):
         hashed = mix(hashed, peptidoform.slots[index] << 8 | peptidoform.modifications[index])
-    return (peptidoform.shift != 0) << 60 | peptidoform.modified << 56 | (hashed & 0xFFFFFFFFFFFFFF)
+    is_shifted = peptidoform.shift != 0
+    return (is_shifted << 60) | (peptidoform.modified << 56) | (hashed & ((1 << 56) - 1))
 
 
 @kernel

@@ -32,7 +32,9 @@ class Proteome:
         """`sequences` hold upper-case letters, and `*` for a stop between two of them."""
         starts = PADDING + offsets_of([len(sequence) + 1 for sequence in sequences])
         text = bytearray(b"\0").join([b"\0" * (PADDING - 1), *sequences, b""])
-        residues = np.frombuffer(text.replace(b"*", b"\0") if b"*" in text else text, np.uint8)
+        if b"*" in text:
+            text = text.replace(b"*", b"\0")
+        residues = np.frombuffer(text, np.uint8)
         residues &= ALPHABET - 1  # As `encode` does, without a second copy.
         return cls(headers, residues, starts, passed_over)
 
@@ -56,21 +58,25 @@ class Proteome:
         return cache(lambda accession: parse_header(headers[numbers[accession]]))
 
     def genes(self, accessions: Iterable[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(filter(None, [self.about(each).gene for each in accessions])))
+        """The distinct ones that their headers name."""
+        genes = [self.about(accession).gene for accession in accessions]
+        return tuple(dict.fromkeys(filter(None, genes)))
 
     def sequence(self, protein: int) -> bytes:
         codes = self.residues[self.starts[protein] : self.starts[protein + 1] - 1]
         return codes.tobytes().translate(_LETTERS)
 
     def coverage(self, protein: int, peptides: Iterable[str]) -> float:
-        """The percent of its residues that lie in one of them, with I = L."""
+        """The percent of its residues that lie in one of the peptides, with I = L."""
         sequence = self.sequence(protein).decode().replace("I", "L")
-        covered = bytearray(len(sequence))
-        for peptide in (each.replace("I", "L") for each in peptides):
-            at = -1
-            while (at := sequence.find(peptide, at + 1)) >= 0:
-                covered[at : at + len(peptide)] = b"\1" * len(peptide)
-        return round(100 * covered.count(1) / len(covered), 1)
+        is_covered = bytearray(len(sequence))
+        for peptide in peptides:
+            letters = peptide.replace("I", "L")
+            start = sequence.find(letters)
+            while start >= 0:
+                is_covered[start : start + len(letters)] = b"\1" * len(letters)
+                start = sequence.find(letters, start + 1)
+        return round(100 * is_covered.count(1) / len(is_covered), 1)
 
     def sequences(self) -> list[bytes]:
         text = self.residues.tobytes().translate(_LETTERS)

@@ -1,6 +1,7 @@
 """The distinct peptides of a database in order of mass, without variable modifications."""
 
 import hashlib
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +12,6 @@ from simtandem_adapter.peptides.chemistry.masses import END, MAX_LENGTH, WATER
 from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.digestion import (
-    BAND_SHIFT,
     BANDS,
     CELL_SHIFT,
     CELLS,
@@ -86,7 +86,7 @@ class TableBuilder:
         # A table of one slice is built from the keys that counting has found. A row's letters
         # take as much again as the row, and keys held in vain would stay with the process.
         room = min(_RESIDUES_PER_TASK, self._budget // (2 * _ROW_BYTES) // len(self._pieces))
-        self._found = self._digest(wanted, self._counts, np.empty(0, np.int64), room)
+        self._keys_by_piece = self._digest(wanted, self._counts, np.empty(0, np.int64), room)
 
     @property
     def size(self) -> int:
@@ -94,75 +94,93 @@ class TableBuilder:
         return int(self._counts.sum())
 
     def plan(self, extra_per_residue: int = 0) -> list[range]:
-        """Runs of bands that each fit into the budget, or are just one band."""
+        """The slices: runs of bands that each fit into the budget, or are just one band."""
         lengths = np.linspace(self._rules.min_mass, self._rules.max_mass, BANDS) / _LIGHT_RESIDUE
-        sizes = self._counts.sum(axis=0) * (_ROW_BYTES + lengths * (1 + extra_per_residue))
-        bounds = [0]
+        row_bytes = _ROW_BYTES + lengths * (1 + extra_per_residue)
+        band_bytes = self._counts.sum(axis=0) * row_bytes
+        first_bands = [0]
         filled = 0
-        for band, size in enumerate(sizes.tolist()):
+        for band, size in enumerate(band_bytes.tolist()):
             if filled and filled + size > self._budget:
-                bounds.append(band)
+                first_bands.append(band)
                 filled = 0
             filled += size
-        return [range(*pair) for pair in pairwise([*bounds, BANDS])]
+        return [range(first, end) for first, end in pairwise([*first_bands, BANDS])]
 
     def build(self, bands: range) -> PeptideTable:
-        counts = np.zeros_like(self._counts)
-        counts[:, bands] = self._counts[:, bands]
-        wanted = np.zeros_like(self._wanted)
-        cells = slice(*(band << BAND_SHIFT - COARSE_SHIFT for band in (bands.start, bands.stop)))
-        wanted[cells] = self._wanted[cells]
+        keys, rows_by_band = self._keys_by_band(bands)
 
-        # Each piece of the proteome gets its own stretch of each band.
-        ends = np.cumsum(counts.T).reshape(BANDS, -1).T
-        keys = np.empty(counts.sum(), np.int64)
-        slots = np.ascontiguousarray(ends - counts)
-        if len(keys) and self._found and len(bands) == BANDS:
-            dealt = [Bands(each, keys) for each in slots]
-            self._workers.map(lambda n: deal(self._found[n], dealt[n]), range(len(dealt)))
-        elif len(keys):
-            self._digest(wanted, slots, keys, 0)
-        self._found = []
-        stretches = [slice(*pair) for pair in pairwise([0, *ends[-1].tolist()])]
+        def sort_and_count_letters(rows: slice) -> int:
+            keys[rows].sort()
+            return int(np.sum(keys[rows] & 0xFF))
 
-        def sort(stretch: slice) -> int:
-            keys[stretch].sort()
-            return int(np.sum(keys[stretch] & 0xFF))
-
-        first_letters = offsets_of(self._workers.map(sort, stretches))
-        columns = keys, *(np.empty(len(keys), kind) for kind in ("f8", "u4", "u4"))
+        first_letters = offsets_of(self._workers.map(sort_and_count_letters, rows_by_band))
+        columns = [
+            keys,
+            np.empty(len(keys), "f8"),
+            np.empty(len(keys), "u4"),
+            np.empty(len(keys), "u4"),
+        ]
         letters = np.empty(first_letters[-1], np.uint8)
 
         def describe(band: int) -> int:
-            part = PeptideTable._make([*(column[stretches[band]] for column in columns), letters])
+            part = PeptideTable._make(
+                [*(column[rows_by_band[band]] for column in columns), letters]
+            )
             return _describe(
                 part, first_letters[band], self._residues, self._rules, self._chemistry
             )
 
-        sizes = self._workers.map(describe, range(BANDS))
-        bounds = offsets_of(sizes).tolist()
+        distinct_counts = self._workers.map(describe, range(BANDS))
+        closed_up = self._workers.map(partial(_closed_up, rows_by_band, distinct_counts), columns)
+        return PeptideTable._make([*closed_up, letters])
 
-        def close_up(column: Ints) -> Ints:
-            for stretch, first, size in zip(stretches, bounds, sizes, strict=False):
-                column[first : first + size] = column[stretch][:size]
-            return column[: bounds[-1]]
+    def _keys_by_band(self, bands: range) -> tuple[Ints, list[slice]]:
+        """The keys of these bands, and the rows that each of all bands has among them."""
+        counts = np.zeros_like(self._counts)
+        counts[:, bands] = self._counts[:, bands]
+        # Each piece of the proteome gets its own stretch of each band.
+        ends = np.cumsum(counts.T).reshape(BANDS, -1).T
+        next_slots = np.ascontiguousarray(ends - counts)
+        keys = np.empty(counts.sum(), np.int64)
+        if len(keys) and self._keys_by_piece and len(bands) == BANDS:
+            self._workers.map(
+                lambda piece: deal(self._keys_by_piece[piece], Bands(next_slots[piece], keys)),
+                range(len(self._pieces)),
+            )
+        elif len(keys):
+            cells_per_band = len(self._wanted) // BANDS
+            cells = slice(bands.start * cells_per_band, bands.stop * cells_per_band)
+            wanted = np.zeros_like(self._wanted)
+            wanted[cells] = self._wanted[cells]
+            self._digest(wanted, next_slots, keys, 0)
+        self._keys_by_piece = []
+        return keys, [slice(first, end) for first, end in pairwise([0, *ends[-1].tolist()])]
 
-        return PeptideTable._make([*self._workers.map(close_up, columns), letters])
+    def _digest(self, wanted: Bools, next_slots: Ints, keys: Ints, room: int) -> list[Ints]:
+        """Returns the keys by piece if each piece has fewer than `room`, and else nothing."""
 
-    def _digest(self, wanted: Bools, next_slot: Ints, keys: Ints, room: int) -> list[Ints]:
-        """Returns the keys by piece, if each piece has fewer than `room`."""
-
-        def cut(piece: int) -> Ints | None:
+        def digest_piece(piece: int) -> Ints | None:
             found = np.empty(max(room, _KEYS_IN_PASSING) + SPARE_KEYS, np.int64)
+            bands = Bands(next_slots[piece], keys)
             starts = self._pieces[piece]
-            bands = Bands(next_slot[piece], keys)
             count = digest(
                 self._residues, starts, self._rules, self._chemistry, wanted, found, bands
             )
             return found[:count] if count < room else None
 
-        whole = [k for k in self._workers.map(cut, range(len(self._pieces))) if k is not None]
-        return whole if len(whole) == len(self._pieces) else []
+        by_piece = self._workers.map(digest_piece, range(len(self._pieces)))
+        complete = [found for found in by_piece if found is not None]
+        return complete if len(complete) == len(by_piece) else []
+
+
+def _closed_up(rows_by_band: list[slice], kept_counts: list[int], column: Ints) -> Ints:
+    """Move the first rows of each band together, in place."""
+    end = 0
+    for rows, count in zip(rows_by_band, kept_counts, strict=True):
+        column[end : end + count] = column[rows][:count]
+        end += count
+    return column[:end]
 
 
 @kernel
@@ -171,13 +189,15 @@ def _describe(
 ) -> int:
     """Fill in the other columns, move the distinct peptides to the front, and count them."""
     keys = band.keys
-    longest = 1
-    run = 0
-    for i in range(1, len(keys)):
-        run = run + 1 if keys[i] >> CELL_SHIFT == keys[i - 1] >> CELL_SHIFT else 0
-        longest = max(longest, run + 1)
+    largest_cell = 1
+    rows_before_in_cell = 0
+    for row in range(1, len(keys)):
+        rows_before_in_cell = (
+            rows_before_in_cell + 1 if keys[row] >> CELL_SHIFT == keys[row - 1] >> CELL_SHIFT else 0
+        )
+        largest_cell = max(largest_cell, rows_before_in_cell + 1)
     room = 1024
-    while room < 4 * longest:
+    while room < 4 * largest_cell:
         room *= 2
     seen = np.full((room, 2), -1, np.int64)
     return _keep_distinct(band, letter, residues, rules, chemistry, seen)
@@ -192,15 +212,15 @@ def _keep_distinct(
     chemistry: Chemistry,
     seen: Ints,
 ) -> int:
-    """`seen` is a hash table of (digest, row). Rows of earlier cells count as free slots."""
+    """`seen` is a hash table of (hash, row). Rows of earlier cells count as free slots."""
     keys, masses, traits, first_letter, letters = band
     kept = 0
     cell = -1
     cell_start = 0
     mask = len(seen) - 1
-    for i in range(len(keys)):
-        prefetch(residues, start_of(keys[min(i + _LOOK_AHEAD, len(keys) - 1)]))
-        key = keys[i]
+    for row in range(len(keys)):
+        prefetch(residues, start_of(keys[min(row + _LOOK_AHEAD, len(keys) - 1)]))
+        key = keys[row]
         if key >> CELL_SHIFT != cell:
             cell = key >> CELL_SHIFT
             cell_start = kept
@@ -212,24 +232,24 @@ def _keep_distinct(
         n_shift, c_shift = terminal_shifts(residues, start, stop, context, chemistry)
         mass = n_shift + c_shift
         trait = context << CONTEXT_SHIFT
-        digest = 0
+        hashed = 0
         for position in range(start, stop):
             code = residues[np.uint64(position)]
             letters[np.uint64(letter + position - start)] = code
             mass += chemistry.residue_mass[code]
             trait |= 1 << code
-            digest += _FACTORS[np.uint64(position - start)] * code
+            hashed += _FACTORS[np.uint64(position - start)] * code
         mass = mass + WATER
-        digest = mix(digest, 0)
+        hashed = mix(hashed, 0)
 
-        slot = digest >> 20 & mask
+        slot = (hashed >> 20) & mask
         while seen[slot, 1] >= cell_start:
-            if seen[slot, 0] == digest and masses[seen[slot, 1]] == mass:
+            if seen[slot, 0] == hashed and masses[seen[slot, 1]] == mass:
                 traits[seen[slot, 1]] |= trait
                 break
-            slot = slot + 1 & mask
+            slot = (slot + 1) & mask
         else:
-            seen[slot, 0] = digest
+            seen[slot, 0] = hashed
             seen[slot, 1] = kept
             keys[kept] = key
             masses[kept] = mass
@@ -250,14 +270,16 @@ def _excess_cleavages(residues: Ints, start: int, stop: int, rules: Digest) -> i
 
 @inline
 def _context(residues: Ints, start: int, stop: int, enzyme: Enzyme) -> int:
-    leads = residues[start - 1] == END or (
-        enzyme.clips_methionine and follows_first_methionine(residues, start)
-    )
-    is_specific = enzyme.termini == 2 or (
-        (leads or is_cut(enzyme.cuts, residues, start)) and is_cut(enzyme.cuts, residues, stop)
-    )
-    return (
-        leads * AT_PROTEIN_START
-        + (residues[stop] == END) * AT_PROTEIN_END
-        + is_specific * FULLY_SPECIFIC
-    )
+    context = 0
+    is_clipped = enzyme.clips_methionine and follows_first_methionine(residues, start)
+    starts_protein = residues[start - 1] == END or is_clipped
+    if starts_protein:
+        context |= AT_PROTEIN_START
+    if residues[stop] == END:
+        context |= AT_PROTEIN_END
+    if enzyme.termini == 2:
+        return context | FULLY_SPECIFIC
+    has_enzymatic_start = starts_protein or is_cut(enzyme.cuts, residues, start)
+    if has_enzymatic_start and is_cut(enzyme.cuts, residues, stop):
+        context |= FULLY_SPECIFIC
+    return context

@@ -132,7 +132,7 @@ def _spectra(results: Results, hit_of_row: Ints) -> dict[int, _Spectrum]:
         fragmentation = results.run.fragmentation[spectrum]
         scan_type = results.scan_types[results.scan_type_of_spectrum[spectrum]]
         spectra[row] = _Spectrum(
-            letters=results.peptides[hit].bare,
+            letters=results.peptides[hit].unmodified,
             masses=as_base64(residue_masses_of_hit(results, hit), "<f4"),
             modifications=_modifications_by_residue(results, hit),
             series=SERIES_BY_FRAGMENTATION[fragmentation],

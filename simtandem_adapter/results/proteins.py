@@ -59,7 +59,7 @@ def proteins_of_run(results: Results) -> Columns:
     inference = results.confidence.inference
     groups = inference.groups
     best_hits = results.best_of_peptides.tolist()
-    sequences = {peptide: results.peptides[hit].bare for peptide, hit in enumerate(best_hits)}
+    sequences = {peptide: results.peptides[hit].unmodified for peptide, hit in enumerate(best_hits)}
     columns = protein_table(inference, groups)
     columns |= protein_annotations(groups, sequences, results.database.proteome)
     if not results.database.has_decoys:

@@ -68,7 +68,7 @@ def _peptide_columns(results: Results) -> Columns:
     peptidoforms = results.hits.peptidoforms
     columns: Columns = {
         "peptide": [peptide.sequence for peptide in peptides],
-        "sequence": [peptide.bare for peptide in peptides],
+        "sequence": [peptide.unmodified for peptide in peptides],
         "label": [peptide.label for peptide in peptides],
         "in_channels": objects(_in_channels(results)),
         "mass": peptidoforms["mass"] + peptidoforms["shift"],
@@ -121,8 +121,12 @@ def _protein_sites(results: Results, starts: Ints) -> Records:
     sites = np.full(len(starts), "", object)
     for hit in np.flatnonzero(results.hits.peptidoforms["modified"]).tolist():
         peptide = results.peptides[hit]
-        places = sorted(min(max(slot, 1), len(peptide.bare)) - 1 for slot, _ in peptide.variable)
-        sites[hit] = "; ".join(f"{peptide.bare[place]}{starts[hit] + place}" for place in places)
+        places = sorted(
+            min(max(slot, 1), len(peptide.unmodified)) - 1 for slot, _ in peptide.variable
+        )
+        sites[hit] = "; ".join(
+            f"{peptide.unmodified[place]}{starts[hit] + place}" for place in places
+        )
     return sites
 
 

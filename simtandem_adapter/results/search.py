@@ -140,7 +140,7 @@ class Results:
             hit: explain(
                 shift,
                 self.precursor_tolerance.at(mass + shift),
-                self.peptides[hit].bare,
+                self.peptides[hit].unmodified,
                 residue if settings.realigns else None,
             )
             for hit, shift, mass, residue in zip(rows.tolist(), *columns, strict=True)

@@ -19,7 +19,7 @@ from simtandem_adapter.engine.tuning.sample import SpectrumSample
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.peptides.naming import bare_sequences
+from simtandem_adapter.peptides.naming import unmodified_sequences
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings.choices import Choice
@@ -69,7 +69,7 @@ class Outcome:
 
     @cached_property
     def sequences(self) -> list[str]:
-        return bare_sequences(self.confident.peptidoforms, self.found.matches.residues)
+        return unmodified_sequences(self.confident.peptidoforms, self.found.matches.residues)
 
 
 class Trials:

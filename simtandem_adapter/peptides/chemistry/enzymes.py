@@ -24,6 +24,9 @@ OWN_RULES = {"LysargiNase": "(?=[KRX])", "Arg-N": "(?=[RX])"}
 """OpenMS does not know these."""
 _CORRECTED = OWN_RULES | {"Formic_acid": "(?<=[DBX])|(?=[DBX])"}
 """The acid cuts on either side of D. pyOpenMS 3.6 cuts only between two."""
+_EXAMPLE = "Write it as in (?<=[KR])(?!P), which cuts after K and R, but not before P."
+_TRIAL_RESIDUES = 1 << 21
+_TRIAL_MARGIN = 8
 
 
 class Enzyme(NamedTuple):
@@ -47,35 +50,41 @@ def find_enzyme(
     second: str = "",
     rule: str = "",
 ) -> Enzyme:
-    """With a `second` enzyme, both cut. A `rule` stands in for the first."""
-    names = [each for each in (name * (not rule), second) if each]
-    specific = 0 if "unspecific cleavage" in names else _TERMINI[termini]
-    rules = [_checked(rule)] if rule else []
-    rules += [_CORRECTED.get(each) or _openms_rule(each) for each in names]
-    return Enzyme(_table("|".join(rules)), specific, clips_methionine)
+    """The named enzyme, or else the one of a `rule`. With a `second` enzyme, both cut."""
+    rules = []
+    names = []
+    if rule:
+        rules.append(_checked(rule))
+    else:
+        names.append(name)
+    if second:
+        names.append(second)
+    rules += [_CORRECTED.get(named) or _openms_rule(named) for named in names]
+    enzymatic_ends = 0 if "unspecific cleavage" in names else _TERMINI[termini]
+    return Enzyme(_table("|".join(rules)), enzymatic_ends, clips_methionine)
 
 
 @cache
 def _checked(rule: str) -> str:
-    """The table of cuts knows two residues before a bond and one after it."""
-    example = "Write it as in (?<=[KR])(?!P), which cuts after K and R, but not before P."
+    """The user's rule, if a table of cuts can hold it. It is tried on a long random protein."""
     try:
         pattern = re.compile(f"(?:{rule})")
     except (re.error, RecursionError, OverflowError) as error:
         raise IllegalParameter(
-            f"-cleavage_rule '{rule}' is no regular expression: {error}. {example}"
+            f"-cleavage_rule '{rule}' is no regular expression: {error}. {_EXAMPLE}"
         ) from None
-    codes = np.random.default_rng(0).choice(encode(STANDARD_RESIDUES), 1 << 21)
-    found = np.array([match.span() for match in pattern.finditer(decode(codes))], np.int64).reshape(
-        -1, 2
-    )
-    if not len(found) or np.any(found[:, 0] != found[:, 1]):
-        fault = "matches residues, not the bonds between them" if len(found) else "cuts nowhere"
-        raise IllegalParameter(f"-cleavage_rule '{rule}' {fault}. {example}")
-    is_cut_here = np.isin(np.arange(len(codes)), found[:, 0])[8:-8]
-    if not np.array_equal(
-        is_cut_here, _table(pattern.pattern)[codes[6:-10], codes[7:-9], codes[8:-8]]
-    ):
+    protein = np.random.default_rng(0).choice(encode(STANDARD_RESIDUES), _TRIAL_RESIDUES)
+    matches = [match.span() for match in pattern.finditer(decode(protein))]
+    if not matches:
+        raise IllegalParameter(f"-cleavage_rule '{rule}' cuts nowhere. {_EXAMPLE}")
+    if any(start != end for start, end in matches):
+        raise IllegalParameter(
+            f"-cleavage_rule '{rule}' matches residues, not the bonds between them. {_EXAMPLE}"
+        )
+    bonds = np.arange(_TRIAL_MARGIN, len(protein) - _TRIAL_MARGIN)
+    by_rule = np.isin(bonds, [start for start, _ in matches])
+    by_table = _table(pattern.pattern)[protein[bonds - 2], protein[bonds - 1], protein[bonds]]
+    if not np.array_equal(by_rule, by_table):
         raise IllegalParameter(
             f"-cleavage_rule '{rule}' looks further than two residues before a bond or one after "
             "it, which is the limit. Shorten it, and allow more -missed_cleavages."
@@ -99,11 +108,14 @@ def _openms_rule(name: str) -> str:
 
 @cache
 def _table(rule: str) -> Bools:
-    cuts = np.zeros((ALPHABET,) * 3, np.bool_)
-    contexts = decode(np.indices(cuts.shape, np.uint8).reshape(3, -1).T.ravel())
-    bonds = np.array([match.start() for match in re.finditer(rule, contexts)], np.int64)
-    cuts.flat[bonds[bonds % 3 == 2] // 3] = True
-    cuts[:, END, :] = cuts[:, :, END] = True
+    """Tries the rule on one text that holds every triple of residues."""
+    cuts = np.zeros((ALPHABET, ALPHABET, ALPHABET), np.bool_)
+    triples = np.indices(cuts.shape, np.uint8).reshape(3, -1).T
+    matches = re.finditer(rule, decode(triples.ravel()))
+    triple, place = np.divmod(np.array([match.start() for match in matches], np.int64), 3)
+    cuts.flat[triple[place == 2]] = True
+    cuts[:, END, :] = True
+    cuts[:, :, END] = True
     return cuts
 
 

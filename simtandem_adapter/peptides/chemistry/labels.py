@@ -48,7 +48,7 @@ def parse_labels(text: str) -> tuple[Channel, ...]:
             f"-labels needs one [...] for each channel, {_EXAMPLES}, not '{text}'."
         )
     channels = tuple(map(_channel, re.findall(r"\[([^\]]*)\]", text)))
-    if len({frozenset(each.name.split(",")) for each in channels}) < len(channels):
+    if len({frozenset(channel.name.split(",")) for channel in channels}) < len(channels):
         raise IllegalParameter(
             f"-labels '{text}' has one channel twice. Let them differ, {_EXAMPLES}."
         )
@@ -58,6 +58,26 @@ def parse_labels(text: str) -> tuple[Channel, ...]:
 
 
 def _channel(text: str) -> Channel:
+    names = _label_names(text)
+    metabolic = [find_modification(_METABOLIC[name]) for name in names if name in _METABOLIC]
+    if "N15" in names:
+        for letter, count in NITROGENS.items():
+            mass = count * NITROGEN_15_STEP
+            metabolic.append(Modification(f"{mass:+.6f} ({letter})", "", mass, letter, ANYWHERE))
+    reagents = [_ON_AMINES[name] for name in names if name in _ON_AMINES]
+    if len({label.residue for label in metabolic}) < len(metabolic) or len(reagents) > 1:
+        raise IllegalParameter(
+            f"The channel [{text}] puts two labels on one site. Give each its own channel, "
+            f"{_EXAMPLES}."
+        )
+    on_amines = [
+        find_modification(f"{reagent} ({site})") for reagent in reagents for site in ("K", "N-term")
+    ]
+    return Channel(",".join(names) or "light", tuple(metabolic), tuple(on_amines), "N15" in names)
+
+
+def _label_names(text: str) -> list[str]:
+    """As LABEL_NAMES spells them."""
     known = {name.lower(): name for name in LABEL_NAMES} | {"15n": "N15"}
     words = [word for word in re.split(r"[,;\s]+", text) if word not in ("", "no_label")]
     for word in words:
@@ -65,16 +85,4 @@ def _channel(text: str) -> Channel:
             raise IllegalParameter(
                 f"Unknown label '{word}'. -labels knows {', '.join(LABEL_NAMES)}, {_EXAMPLES}."
             )
-    names = [known[word.lower()] for word in words]
-    metabolic = [find_modification(_METABOLIC[name]) for name in names if name in _METABOLIC]
-    for letter, count in NITROGENS.items() if "N15" in names else ():
-        mass = count * NITROGEN_15_STEP
-        metabolic.append(Modification(f"{mass:+.6f} ({letter})", "", mass, letter, ANYWHERE))
-    reagents = [_ON_AMINES[name] for name in names if name in _ON_AMINES]
-    if len({label.residue for label in metabolic}) < len(metabolic) or len(reagents) > 1:
-        raise IllegalParameter(
-            f"The channel [{text}] puts two labels on one site. Give each its own channel, "
-            f"{_EXAMPLES}."
-        )
-    on_amines = [find_modification(f"{r} ({site})") for r in reagents for site in ("K", "N-term")]
-    return Channel(",".join(names) or "light", tuple(metabolic), tuple(on_amines), "N15" in names)
+    return [known[word.lower()] for word in words]

@@ -53,42 +53,41 @@ _BLOCKING_MASSES = (
 
 
 _DEFAULTS = {
-    each.name: each
-    for each in (
+    modification.name: modification
+    for modification in (
         Modification("Carbamidomethyl (C)", "Carbamidomethyl", 57.021464, "C", ANYWHERE),
         Modification("Oxidation (M)", "Oxidation", 15.994915, "M", ANYWHERE, 63.998285),
     )
 }
 """As OpenMS has them. Loading it to ask would take a quarter of a small search."""
+_SEVERAL_RESIDUES = re.compile(r"(.*[( ])([A-Z]{2,})\)")
 
 
 def find_modifications(text: str) -> list[Modification]:
-    """One for each residue: 'Phospho (STY)' is short for three."""
+    """The modifications that a user's text means: 'Phospho (STY)' is short for three."""
     name = text.strip().replace("\N{MINUS SIGN}", "-")
     if name in _DEFAULTS:
         return [_DEFAULTS[name]]
     name = _as_known(name)
-    if name in _known():
-        return [find_modification(name)]
-    if _LIKE_A_MASS.match(name):
-        return _by_mass(name)
-    head, letters = (
-        several.groups() if (several := re.fullmatch(r"(.*[( ])([A-Z]{2,})\)", name)) else ("", "")
-    )
-    return [find_modification(f"{head}{c})") for c in letters] or [find_modification(name)]
+    if name not in _known():
+        if _LIKE_A_MASS.match(name):
+            return _by_mass(name)
+        if several := _SEVERAL_RESIDUES.fullmatch(name):
+            head, letters = several.groups()
+            return [find_modification(f"{head}{letter})") for letter in letters]
+    return [find_modification(name)]
 
 
 def _as_known(name: str) -> str:
-    """People type 'phospho(sty)' for 'Phospho (STY)'."""
-    if name in _known() or not (parts := _TITLE_AND_SITE.fullmatch(name)):
+    """In OpenMS's spelling. People type 'phospho(sty)' for 'Phospho (STY)'."""
+    parts = _TITLE_AND_SITE.fullmatch(name)
+    if name in _known() or not parts:
         return name
-    titles = {each.rpartition(" (")[0] for each in _known()}
-    site = (
-        re.sub(r"\s*,\s*", "", parts[2].upper())
-        .replace("PROTEIN", "Protein")
-        .replace("-TERM", "-term")
-    )
-    return f"{as_listed(parts[1], titles) or parts[1]} ({site})"
+    title, site = parts.groups()
+    titles = {known.rpartition(" (")[0] for known in _known()}
+    site = re.sub(r"\s*,\s*", "", site.upper())
+    site = site.replace("PROTEIN", "Protein").replace("-TERM", "-term")
+    return f"{as_listed(title, titles) or title} ({site})"
 
 
 def find_modification(name: str) -> Modification:
@@ -100,28 +99,28 @@ def find_modification(name: str) -> Modification:
     return modification_of(pyopenms.ModificationsDB().getModification(name))
 
 
-def modification_of(found: Any) -> Modification:
+def modification_of(entry: Any) -> Modification:
+    """From an entry of OpenMS's database of modifications."""
     from simtandem_adapter.runtime.openms import name_of, pyopenms
 
-    title = found.getId()
-    mass = found.getDiffMonoMass()
-    losses = found.getNeutralLossMonoMasses()
-    residue = found.getOrigin().replace("X", "")
-    place = _OPENMS_PLACES.index(
-        name_of(found.getTermSpecificity(), pyopenms.ResidueModification.TermSpecificity)
-    )
-    composition = found.getDiffFormula().getElementalComposition()
+    title = entry.getId()
+    mass = entry.getDiffMonoMass()
+    losses = entry.getNeutralLossMonoMasses()
+    residue = entry.getOrigin().replace("X", "")
+    specificity = name_of(entry.getTermSpecificity(), pyopenms.ResidueModification.TermSpecificity)
+    place = _OPENMS_PLACES.index(specificity)
+    composition = entry.getDiffFormula().getElementalComposition()
     atoms = {os.fsdecode(element): count for element, count in composition.items()}
     return Modification(
-        found.getFullId(),
-        title,
-        mass,
-        residue,
-        place,
-        max(losses, default=0.0),
-        any(abs(loss - mass) < 0.01 for loss in losses) or title in _LABILE,
-        (residue, place) == ("K", ANYWHERE) and bool(_BLOCKING.search(title)),
-        0 if "(15)N" in atoms else max(-atoms.get("N", 0), 0),
+        name=entry.getFullId(),
+        title=title,
+        mass=mass,
+        residue=residue,
+        place=place,
+        neutral_loss=max(losses, default=0.0),
+        is_labile=any(abs(loss - mass) < 0.01 for loss in losses) or title in _LABILE,
+        blocks_cleavage=residue == "K" and place == ANYWHERE and bool(_BLOCKING.search(title)),
+        lost_nitrogens=0 if "(15)N" in atoms else max(-atoms.get("N", 0), 0),
     )
 
 
@@ -139,32 +138,32 @@ def _by_mass(name: str) -> list[Modification]:
             f"'{name}' is no modification. Write a sign, a mass with a decimal point and a site, "
             f"all in one pair of quotes, {_EXAMPLES}."
         )
-    mass = float(parts[1])
-    end = parts[2] or ""
-    place = _PLACES.get(parts[2], ANYWHERE)
+    number, terminus, letters = parts.groups("")
+    mass = float(number)
     if not 1e-4 <= abs(mass) <= _HEAVIEST:
         raise IllegalParameter(
             f"The mass of '{name}' must lie between 0.0001 and {_HEAVIEST:g} Da, {_EXAMPLES}."
         )
-    found = []
-    for letter in parts[3] or "X":
-        if letter != "X" and letter not in RESIDUE_MASSES:
-            raise IllegalParameter(
-                f"'{name}' names {letter}, which has no single mass. Name a residue, {_EXAMPLES}."
-            )
-        if place == ANYWHERE and -mass >= RESIDUE_MASSES.get(letter, RESIDUE_MASSES["G"]):
-            raise IllegalParameter(
-                f"'{name}' takes away more than the residue weighs. Give the change of mass, "
-                f"{_EXAMPLES}."
-            )
-        residue = letter.replace("X", "")
-        site = f"{end} {residue}".strip() or "X"
-        blocks = site == "K" and any(abs(mass - each) < 0.002 for each in _BLOCKING_MASSES)
-        digits = f"{mass:+.6f}".rstrip("0").rstrip(".")
-        found.append(
-            Modification(f"{digits} ({site})", "", mass, residue, place, blocks_cleavage=blocks)
+    return [_on_one_site(name, mass, terminus, letter) for letter in letters or "X"]
+
+
+def _on_one_site(name: str, mass: float, terminus: str, letter: str) -> Modification:
+    """X stands for any residue."""
+    if letter != "X" and letter not in RESIDUE_MASSES:
+        raise IllegalParameter(
+            f"'{name}' names {letter}, which has no single mass. Name a residue, {_EXAMPLES}."
         )
-    return found
+    if not terminus and -mass >= RESIDUE_MASSES.get(letter, RESIDUE_MASSES["G"]):
+        raise IllegalParameter(
+            f"'{name}' takes away more than the residue weighs. Give the change of mass, "
+            f"{_EXAMPLES}."
+        )
+    residue = letter.replace("X", "")
+    site = f"{terminus} {residue}".strip() or "X"
+    blocks = site == "K" and any(abs(mass - blocking) < 0.002 for blocking in _BLOCKING_MASSES)
+    digits = f"{mass:+.6f}".rstrip("0").rstrip(".")
+    place = _PLACES.get(terminus, ANYWHERE)
+    return Modification(f"{digits} ({site})", "", mass, residue, place, blocks_cleavage=blocks)
 
 
 def _advice(name: str) -> str:
@@ -172,7 +171,10 @@ def _advice(name: str) -> str:
 
     if "(" not in name or name.startswith("("):
         return "Give a name with its site, in quotes, as in 'Oxidation (M)'."
-    by_lower_case = {each.lower(): each for each in sorted(_known())}
-    close = [f"'{by_lower_case[c]}'" for c in get_close_matches(name.lower(), by_lower_case)]
+    by_lower_case = {known.lower(): known for known in sorted(_known())}
+    close = [
+        f"'{by_lower_case[spelling]}'"
+        for spelling in get_close_matches(name.lower(), by_lower_case)
+    ]
     hint = f"Did you mean {' or '.join(close)}?" if close else "Names follow unimod.org."
     return f"{hint} What Unimod lacks can be given by mass, as in '+162.1256 (K)'."

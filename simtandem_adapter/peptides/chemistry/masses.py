@@ -53,7 +53,9 @@ _FORMULAS = {
     "W": (11, 10, 2, 1, 0, 0),
     "Y": (9, 9, 1, 2, 0, 0),
 }
-RESIDUE_MASSES = {letter: float(np.dot(f, _ELEMENTS)) for letter, f in _FORMULAS.items()}
+RESIDUE_MASSES = {
+    letter: float(np.dot(formula, _ELEMENTS)) for letter, formula in _FORMULAS.items()
+}
 """B, X and Z have no single mass."""
 NITROGENS = {letter: formula[2] for letter, formula in _FORMULAS.items()}
 STANDARD_RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
@@ -88,6 +90,10 @@ def code_of(letter: str) -> int:
     return ord(letter) % ALPHABET
 
 
+def letter_of(code: int) -> str:
+    return chr(64 + code)
+
+
 def encode(sequence: str | bytes) -> Ints:
     data = sequence.encode() if isinstance(sequence, str) else sequence
     return np.frombuffer(data, np.uint8) & np.uint8(ALPHABET - 1)
@@ -101,7 +107,7 @@ def decode(codes: Ints) -> str:
 def on_grid(masses: Floats) -> Floats:
     """Round to multiples of 2^-24 Da, which add up exactly in any order.
 
-    A peptide then has the very same mass in every protein that holds it.
+    A peptide then has the very same mass in every protein that contains it.
     """
     return np.round(masses * 2.0**GRID_BITS) / 2.0**GRID_BITS
 

@@ -1,12 +1,11 @@
 """A search's modifications and labels together, and the masses that follow from them."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations_with_replacement
-from typing import NamedTuple
+from itertools import combinations_with_replacement, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from simtandem_adapter.peptides.chemistry.masses import (
     NITROGEN_15_STEP,
     RESIDUE_MASSES,
     code_of,
+    letter_of,
     on_grid,
 )
 from simtandem_adapter.peptides.chemistry.sites import (
@@ -106,48 +106,50 @@ class Modifications:
         cut_after_lysine: tuple[int, ...] = (),
         losses: Sequence[str] = (),
     ) -> "Modifications":
-        """Sorted, so that the order in which the user lists them has no effect."""
-
-        def found(names: Sequence[str]) -> tuple[Modification, ...]:
-            distinct = {each for name in names for each in find_modifications(name)}
-            return tuple(sorted(distinct, key=lambda each: each.name))
-
-        listed = with_losses([found(fixed), found(variable)], losses)
-        chosen = cls(listed[0], listed[1], parse_labels(labels), cut_after_lysine)
-        chosen._check()
-        return chosen
+        """From the user's texts. Refuses those that contradict each other."""
+        all_fixed, all_variable = with_losses([_distinct(fixed), _distinct(variable)], losses)
+        modifications = cls(all_fixed, all_variable, parse_labels(labels), cut_after_lysine)
+        if len(modifications.variants) > MAX_VARIABLE:
+            raise IllegalParameter(f"At most {MAX_VARIABLE} variable modifications can be given.")
+        _check_none_is_fixed_and_variable(modifications)
+        _check_labels_have_their_sites(modifications)
+        return modifications
 
     def in_channel(self, channel: int) -> "Modifications":
         """With that channel's labels in place of every channel's."""
-        if len(self.channels) == 1:
+        count = len(self.channels)
+        if count == 1:
             return self
-        only = replace(self, channels=(self.channels[channel],) * len(self.channels))
-        vars(only)["variants"] = [
-            each._replace(shifts=(each.shifts[channel],) * len(self.channels))
-            for each in self.variants
+        narrowed = replace(self, channels=(self.channels[channel],) * count)
+        # Peptidoforms name their variants by number, so these must stay the same.
+        vars(narrowed)["variants"] = [
+            variant._replace(shifts=(variant.shifts[channel],) * count) for variant in self.variants
         ]
-        return only
+        return narrowed
 
     def on_site(
         self, channel: int, place: int, code: int, variable: Modification | None = None
     ) -> list[Modification]:
         """All that one site carries. A variable modification takes the place of a fixed one."""
         labels = self.channels[channel]
-        index = self._fixed_at[place, code]
-        holder = variable or (self.fixed[index] if index >= 0 else None)
+        fixed_number = self._fixed_at[place, code]
+        modification = variable or (self.fixed[fixed_number] if fixed_number >= 0 else None)
+        possible_labels = labels.metabolic
         # What is left of ubiquitin brings an amine of its own.
-        is_free = holder is None or (variable is not None and variable.title.endswith("GG"))
-        letter = chr(64 + code)
+        if modification is None or (variable and variable.title.endswith("GG")):
+            possible_labels += labels.on_amines
         carried = [
             label
-            for label in labels.metabolic + labels.on_amines * is_free
-            if label.residue in ("", letter) and place in (label.place, ALSO_AT.get(label.place))
+            for label in possible_labels
+            if label.residue in ("", letter_of(code))
+            and place in (label.place, ALSO_AT.get(label.place))
         ]
-        if holder and holder.lost_nitrogens and labels.has_heavy_nitrogen:
-            holder = replace(
-                holder, title="", mass=holder.mass - holder.lost_nitrogens * NITROGEN_15_STEP
-            )
-        return [*carried, holder] if holder else carried
+        if modification is None:
+            return carried
+        if modification.lost_nitrogens and labels.has_heavy_nitrogen:
+            mass = modification.mass - modification.lost_nitrogens * NITROGEN_15_STEP
+            modification = replace(modification, title="", mass=mass)
+        return [*carried, modification]
 
     def written(
         self, channel: int, place: int, code: int, variable: Modification | None = None
@@ -155,7 +157,7 @@ class Modifications:
         """OpenMS allows a site one modification, so several become their summed mass."""
         carried = self.on_site(channel, place, code, variable)
         if len(carried) > 1:
-            return written_mass(sum(each.mass for each in carried))
+            return written_mass(sum(modification.mass for modification in carried))
         return carried[0].written if carried else ""
 
     def without_side_chain(self, variable: Modification) -> "Modifications":
@@ -164,49 +166,48 @@ class Modifications:
 
     @cached_property
     def variants(self) -> list[Variant]:
-        found = []
-        for variable in self.variable:
-            sites: defaultdict[tuple[float, ...], list[tuple[int, int]]] = defaultdict(list)
-            for place, code in np.argwhere(variable.sites).tolist():
-                if chr(64 + code) in RESIDUE_MASSES:
-                    channels = range(len(self.channels))
-                    sites[tuple(self._change(c, place, code, variable) for c in channels)].append(
-                        (place, code)
-                    )
-            for shifts, places in sites.items():
-                found.append(Variant(variable, shifts, np.zeros_like(variable.sites)))
-                found[-1].sites[tuple(np.transpose(places))] = True
-        return found
+        return [variant for variable in self.variable for variant in self._variants_of(variable)]
 
     @cached_property
     def chemistry(self) -> Chemistry:
-        shape = (len(self.channels), len(PLACES), ALPHABET)
-        variants = self.variants
+        channels = len(self.channels)
+        shape = (channels, len(PLACES), ALPHABET)
         fixed = on_grid(np.reshape([self._mass(*site) for site in np.ndindex(shape)], shape))
-        shifts = on_grid(np.array([each.shifts for each in variants]).reshape(-1, shape[0]).T)
         residue_mass = np.zeros(ALPHABET)
         for letter, mass in RESIDUE_MASSES.items():
             residue_mass[code_of(letter)] = mass + fixed[0, ANYWHERE, code_of(letter)]
-        blocks = np.zeros((len(variants), ALPHABET), np.bool_)
-        blocks[:, list(self.cut_after_lysine)] = True
-        blocks[[not each.modification.blocks_cleavage for each in variants]] = False
+        fixed_losses = np.array([*(modification.neutral_loss for modification in self.fixed), 0.0])
+
+        variable = [variant.modification for variant in self.variants]
+        shifts = on_grid(
+            np.array([variant.shifts for variant in self.variants]).reshape(-1, channels).T
+        )
+        sites = np.array([variant.sites for variant in self.variants], np.bool_)
+        sites = sites.reshape(-1, len(PLACES), ALPHABET)
+        blocks = np.zeros((len(variable), ALPHABET), np.bool_)
+        for number, modification in enumerate(variable):
+            blocks[number, list(self.cut_after_lysine)] = modification.blocks_cleavage
         return Chemistry(
-            on_grid(residue_mass),
-            np.array([m.neutral_loss for m in self.fixed] + [0.0])[self._fixed_at[ANYWHERE]],
-            fixed[0],
-            shifts[0].copy(),
-            np.array([each.modification.neutral_loss for each in variants], float),
-            np.array([each.modification.is_labile for each in variants], np.bool_),
-            np.array([each.sites[PROTEIN_N_TERM].any() for each in variants], np.bool_),
-            np.array([each.sites for each in variants], np.bool_).reshape(-1, *shape[1:]),
-            fixed - fixed[0],
-            np.ascontiguousarray(shifts - shifts[0]),
-            blocks,
+            residue_mass=on_grid(residue_mass),
+            residue_loss=fixed_losses[self._fixed_at[ANYWHERE]],
+            fixed_shift=fixed[0],
+            variable_shift=shifts[0].copy(),
+            variable_loss=np.array([modification.neutral_loss for modification in variable], float),
+            variable_is_labile=np.array(
+                [modification.is_labile for modification in variable], np.bool_
+            ),
+            variable_is_leading=np.any(sites[:, PROTEIN_N_TERM], axis=1),
+            variable_sites=sites,
+            channel_shift=fixed - fixed[0],
+            channel_variable_shift=np.ascontiguousarray(shifts - shifts[0]),
+            variable_blocks=blocks,
         )
 
     @property
     def of_labels(self) -> list[Modification]:
-        labels = (label for each in self.channels for label in each.metabolic + each.on_amines)
+        labels = (
+            label for channel in self.channels for label in channel.metabolic + channel.on_amines
+        )
         return list(dict.fromkeys(labels))
 
     @property
@@ -214,7 +215,7 @@ class Modifications:
         """By residue code: the one that stands for it. I is L, unless a modification parts them."""
         codes = np.arange(ALPHABET, dtype=np.uint8)
         named = self.fixed + self.variable + tuple(label for label in self.of_labels if label.title)
-        if not any(each.residue in ("I", "J", "L") for each in named):
+        if not any(modification.residue in ("I", "J", "L") for modification in named):
             codes[[code_of("I"), code_of("J")]] = code_of("L")
         return codes
 
@@ -228,25 +229,48 @@ class Modifications:
             )
 
     def combinations(self, most: int, left_out: tuple[int, ...] = ()) -> Combinations:
+        """Of up to `most` variants, without those that are `left_out`."""
         self.check_count(most)
-        chosen = [
+        multisets = [
             members
             for size in range(most + 1)
             for members in combinations_with_replacement(range(len(self.variants)), size)
             if self._fit_together(members) and set(left_out).isdisjoint(members)
         ]
-        shifts = self.chemistry.variable_shift.tolist()
-        blocks = self.chemistry.variable_blocks.sum(axis=1) > 0
-        bits = [1 << code_of(m.residue) if m.residue else 0 for m, _, _ in self.variants]
-        ends = [_NEEDED_ENDS.get(m.place, 0) for m, _, _ in self.variants]
+
+        def sums_of(by_variant: list[Any]) -> Any:
+            return np.array(
+                [sum(by_variant[member] for member in members) for members in multisets]
+            )
+
+        variable = [variant.modification for variant in self.variants]
+        bits = [
+            1 << code_of(modification.residue) if modification.residue else 0
+            for modification in variable
+        ]
         return Combinations(
-            np.array([len(members) for members in chosen]),
-            np.array([members + (0,) * (MAX_PER_PEPTIDE - len(members)) for members in chosen]),
-            np.array([sum(shifts[m] for m in members) for members in chosen], float),
-            np.array([sum({bits[m] for m in members}) for members in chosen]),
-            np.array([sum(ends[m] for m in members) for members in chosen]),
-            np.array([int(blocks[list(members)].sum()) for members in chosen]),
+            size=np.array([len(members) for members in multisets]),
+            members=np.array(
+                [members + (0,) * (MAX_PER_PEPTIDE - len(members)) for members in multisets]
+            ),
+            mass=sums_of(self.chemistry.variable_shift.tolist()).astype(float),
+            letters=np.array([sum({bits[member] for member in members}) for members in multisets]),
+            ends=sums_of([_NEEDED_ENDS.get(modification.place, 0) for modification in variable]),
+            blocking=sums_of([int(blocks.any()) for blocks in self.chemistry.variable_blocks]),
         )
+
+    def _variants_of(self, variable: Modification) -> Iterator[Variant]:
+        sites_by_shifts: dict[tuple[float, ...], Bools] = {}
+        for place, code in np.argwhere(variable.sites).tolist():
+            if letter_of(code) in RESIDUE_MASSES:
+                shifts = tuple(
+                    self._change(channel, place, code, variable)
+                    for channel in range(len(self.channels))
+                )
+                sites = sites_by_shifts.setdefault(shifts, np.zeros_like(variable.sites))
+                sites[place, code] = True
+        for shifts, sites in sites_by_shifts.items():
+            yield Variant(variable, shifts, sites)
 
     def _fit_together(self, members: tuple[int, ...]) -> bool:
         places = [self.variants[member].modification.place for member in members]
@@ -254,59 +278,64 @@ class Modifications:
 
     @cached_property
     def _fixed_at(self) -> Ints:
-        """The fixed modification by place and residue code, or -1."""
+        """The number of the fixed modification by place and residue code, or -1."""
         table = np.full((len(PLACES), ALPHABET), -1)
+        by_site: dict[tuple[int, str], Modification] = {}
         # The more specific one comes later and wins: TMT on N-termini, but acetyl on proteins'.
-        order = sorted(enumerate(self.fixed), key=lambda m: (m[1].place, bool(m[1].residue)))
-        seen: dict[tuple[int, str], Modification] = {}
-        for index, modification in order:
-            rival = seen.setdefault((modification.place, modification.residue), modification)
-            if rival is not modification:
+        for modification in sorted(
+            self.fixed, key=lambda fixed: (fixed.place, bool(fixed.residue))
+        ):
+            earlier = by_site.setdefault((modification.place, modification.residue), modification)
+            if earlier is not modification:
                 raise IllegalParameter(
-                    f"The fixed modifications '{rival.name}' and '{modification.name}' claim "
+                    f"The fixed modifications '{earlier.name}' and '{modification.name}' claim "
                     "the same site. Keep one, or write -variable_modifications "
                     f"'{modification.name}'."
                 )
-            table[modification.sites] = index
+            table[modification.sites] = self.fixed.index(modification)
         return table
 
     def _mass(
         self, channel: int, place: int, code: int, variable: Modification | None = None
     ) -> float:
-        return sum(each.mass for each in self.on_site(channel, place, code, variable))
-
-    def _change(self, channel: int, place: int, code: int, variable: Modification) -> float:
-        side_chain = self.without_side_chain(variable)._mass(channel, ANYWHERE, code)
-        side_chain -= self._mass(channel, ANYWHERE, code)
-        return (
-            self._mass(channel, place, code, variable)
-            - self._mass(channel, place, code)
-            + side_chain
+        return sum(
+            modification.mass for modification in self.on_site(channel, place, code, variable)
         )
 
-    def _check(self) -> None:
-        def same_site(one: Modification, other: Modification) -> bool:
-            return (one.residue, one.place) == (other.residue, other.place)
+    def _change(self, channel: int, place: int, code: int, variable: Modification) -> float:
+        """What a variable modification adds to the mass of a site that has its fixed ones."""
+        side_chain = self.without_side_chain(variable)._mass(channel, ANYWHERE, code)
+        side_chain -= self._mass(channel, ANYWHERE, code)
+        on_site = self._mass(channel, place, code, variable) - self._mass(channel, place, code)
+        return on_site + side_chain
 
-        def alike(one: Modification, other: Modification) -> bool:
-            return same_site(one, other) and abs(one.mass - other.mass) < 1e-3
 
-        if len(self.variants) > MAX_VARIABLE:
-            raise IllegalParameter(f"At most {MAX_VARIABLE} variable modifications can be given.")
-        for variable in self.variable:
-            for fixed in (each for each in self.fixed if alike(each, variable)):
-                raise IllegalParameter(
-                    f"'{variable.name}' is given as fixed and as variable. Choose one, as in "
-                    f"-fixed_modifications '{fixed.name}'."
-                )
-        reagents = {label for each in self.channels for label in each.on_amines}
-        for label in self.of_labels:
-            repeats = [each for each in self.fixed + self.variable if alike(each, label)]
-            for rival in repeats + [
-                m for m in self.fixed if label in reagents and same_site(m, label)
-            ]:
-                raise IllegalParameter(
-                    f"'{rival.name}' contradicts -labels, which puts '{label.name}' on that site. "
-                    "Leave it out, as in -labels '[Dimethyl0][Dimethyl8]' -fixed_modifications "
-                    "'Carbamidomethyl (C)'."
-                )
+def _distinct(names: Sequence[str]) -> tuple[Modification, ...]:
+    """Sorted, so that the order in which the user lists them has no effect."""
+    modifications = {modification for name in names for modification in find_modifications(name)}
+    return tuple(sorted(modifications, key=lambda modification: modification.name))
+
+
+def _check_none_is_fixed_and_variable(modifications: Modifications) -> None:
+    for variable, fixed in product(modifications.variable, modifications.fixed):
+        if fixed.is_like(variable):
+            raise IllegalParameter(
+                f"'{variable.name}' is given as fixed and as variable. Choose one, as in "
+                f"-fixed_modifications '{fixed.name}'."
+            )
+
+
+def _check_labels_have_their_sites(modifications: Modifications) -> None:
+    reagents = {label for channel in modifications.channels for label in channel.on_amines}
+    for label in modifications.of_labels:
+        clashing = [
+            other for other in modifications.fixed + modifications.variable if other.is_like(label)
+        ]
+        if label in reagents:
+            clashing += [fixed for fixed in modifications.fixed if fixed.has_site_of(label)]
+        if clashing:
+            raise IllegalParameter(
+                f"'{clashing[0].name}' contradicts -labels, which puts '{label.name}' on that "
+                "site. Leave it out, as in -labels '[Dimethyl0][Dimethyl8]' -fixed_modifications "
+                "'Carbamidomethyl (C)'."
+            )

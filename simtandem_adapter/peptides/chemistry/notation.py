@@ -29,16 +29,19 @@ def plain_sequence(sequence: str) -> str:
 
 
 def parse(sequence: str) -> Parsed:
+    if sequence[:1] not in "([":
+        sequence = f".{sequence}"
     residues = []
-    ends = ["", ""]
-    for letter, modification in _TOKEN.findall(
-        sequence if sequence[:1] in "([" else f".{sequence}"
-    ):
+    n_term = ""
+    c_term = ""
+    for letter, modification in _TOKEN.findall(sequence):
         if letter.isupper():
             residues.append((letter, modification))
+        elif modification and residues:
+            c_term = modification
         elif modification:
-            ends[bool(residues)] = modification
-    return Parsed(residues, *ends)
+            n_term = modification
+    return Parsed(residues, n_term, c_term)
 
 
 def modifications_of(sequence: str) -> set[str]:
@@ -54,8 +57,10 @@ def residue_masses(sequence: str) -> Floats:
     if not residues:
         raise IncompatibleInput(f"'{sequence}' is no peptide.")
     pieces = [letter + modification for letter, modification in residues]
-    pieces[0] = f".{n_term}{pieces[0]}" if n_term else pieces[0]
-    pieces[-1] += f".{c_term}" if c_term else ""
+    if n_term:
+        pieces[0] = f".{n_term}{pieces[0]}"
+    if c_term:
+        pieces[-1] += f".{c_term}"
     return np.array([_mass_of(piece) for piece in pieces])
 
 

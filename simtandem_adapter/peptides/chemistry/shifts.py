@@ -1,6 +1,8 @@
 """What a mass shift may be: a Unimod entry, or one residue more, less or changed."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
+from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
@@ -21,17 +23,27 @@ from simtandem_adapter.peptides.chemistry.sites import (
 from simtandem_adapter.runtime.arrays import Floats, Ints
 
 _MOST_NAMES = 6
-_ISOTOPES, _USUAL_UNIMOD, _WITH_ISOTOPE, _EDITS, _RARE_UNIMOD = range(5)
 _LAST_ENTRY_WITH_ISOTOPE = 40
 _LAST_USUAL_ENTRY = 1000
 """Unimod took in the common modifications first."""
 _RARE_KINDS = ("ISOTOPIC_LABEL", "SYNTHETIC_PEP_PROTECT_GP")
 
 
+class _Kind(IntEnum):
+    """The commoner kinds of cause come first."""
+
+    ISOTOPE_ERROR = 0
+    USUAL_UNIMOD = 1
+    UNIMOD_WITH_ISOTOPE_ERROR = 2
+    SEQUENCE_CHANGE = 3
+    RARE_UNIMOD = 4
+
+
 class Cause(NamedTuple):
     mass: float
-    rank: tuple[int, int]
-    """Lower for the commoner one."""
+    kind: _Kind
+    rank: int
+    """Within its kind. Lower for the commoner one."""
     name: str
     residue: str = ""
     place: int = ANYWHERE
@@ -39,7 +51,7 @@ class Cause(NamedTuple):
     @property
     def is_modification(self) -> bool:
         """Whether -variable_modifications takes its name."""
-        return self.rank[0] in (_USUAL_UNIMOD, _RARE_UNIMOD)
+        return self.kind in (_Kind.USUAL_UNIMOD, _Kind.RARE_UNIMOD)
 
     def sites_in(self, peptide: str) -> list[int]:
         last = len(peptide) - 1
@@ -49,19 +61,24 @@ class Cause(NamedTuple):
 
 
 def explain(shift: float, tolerance: float, peptide: str, site: int | None) -> list[Cause]:
-    """The causes that fit the mass and the peptide; first those at or beside `site`.
+    """The causes that fit the mass and the peptide, the likeliest first.
 
     `site` is -1 if the shift moves no fragment, and None if that was not tried.
     """
     causes = _causes()
-    low, high = (bisect_left(causes, (shift + side * tolerance,)) for side in (-1, 1))
+    first = bisect_left(causes, (shift - tolerance,))
+    end = bisect_left(causes, (shift + tolerance,))
     fitting = []
-    for cause in causes[low:high]:
-        if (sites := cause.sites_in(peptide)) and (site != -1 or cause.rank[0] != _EDITS):
-            away = min(abs(each - site) for each in sites) if site is not None and site >= 0 else 0
-            is_far = away > 1 or cause.rank[0] == _WITH_ISOTOPE
-            is_off = abs(cause.mass - shift) > tolerance / 2
-            fitting.append(((is_off, is_far, cause.rank[0], away, cause.rank), cause))
+    for cause in causes[first:end]:
+        possible_sites = cause.sites_in(peptide)
+        if not possible_sites or (site == -1 and cause.kind == _Kind.SEQUENCE_CHANGE):
+            continue
+        distance = 0
+        if site is not None and site >= 0:
+            distance = min(abs(possible - site) for possible in possible_sites)
+        is_inexact = abs(cause.mass - shift) > tolerance / 2
+        is_far_fetched = distance > 1 or cause.kind == _Kind.UNIMOD_WITH_ISOTOPE_ERROR
+        fitting.append(((is_inexact, is_far_fetched, cause.kind, distance, cause.rank), cause))
     return [cause for _, cause in sorted(fitting)[:_MOST_NAMES]]
 
 
@@ -69,11 +86,12 @@ def recurring(shifts: Floats, width: float, fewest: int) -> list[Ints]:
     """The rows of each cluster of shifts that fits into `width`, the largest first."""
     rows = np.argsort(shifts, kind="stable")
     ends = np.searchsorted(shifts[rows], shifts[rows] + width, "right")
+    sizes = ends - np.arange(len(rows))
     is_taken = np.zeros(len(rows), np.bool_)
     clusters: list[Ints] = []
-    for first in np.argsort(np.arange(len(rows)) - ends, kind="stable"):
+    for first in np.argsort(-sizes, kind="stable"):
         members = slice(first, ends[first])
-        if ends[first] - first >= fewest and not is_taken[members].any():
+        if sizes[first] >= fewest and not is_taken[members].any():
             is_taken[members] = True
             clusters.append(rows[members])
     return clusters
@@ -81,44 +99,49 @@ def recurring(shifts: Floats, width: float, fewest: int) -> list[Ints]:
 
 @cache
 def _causes() -> list[Cause]:
-    causes = [
-        Cause(n * ISOTOPE_STEP, (_ISOTOPES, 0), f"isotope error {n:+}")
-        for n in (-2, -1, 1, 2, 3, 4)
+    """In the order of their mass."""
+    isotope_errors = [
+        Cause(steps * ISOTOPE_STEP, _Kind.ISOTOPE_ERROR, 0, f"isotope error {steps:+}")
+        for steps in (-2, -1, 1, 2, 3, 4)
     ]
-    masses = {letter: RESIDUE_MASSES[letter] for letter in STANDARD_RESIDUES}
-    for old, mass in masses.items():
-        causes.append(Cause(-mass, (_EDITS, 0), f"deletion of {old}", old))
-        if old != "I":
-            causes.append(Cause(mass, (_EDITS, 0), f"insertion of {old}"))
-        causes += [
-            Cause(masses[new] - mass, (_EDITS, 1), f"substitution {old}->{new}", old)
-            for new in masses.keys() - {"I"}
-            if masses[new] != mass
-        ]
-    return sorted(causes + _unimod())
+    return sorted([*isotope_errors, *_sequence_changes(), *_unimod()])
 
 
-def _unimod() -> list[Cause]:
+def _sequence_changes() -> Iterator[Cause]:
+    """L stands for I as a new residue."""
+    kind = _Kind.SEQUENCE_CHANGE
+    for old in STANDARD_RESIDUES:
+        yield Cause(-RESIDUE_MASSES[old], kind, 0, f"deletion of {old}", old)
+    for new in STANDARD_RESIDUES.replace("I", ""):
+        yield Cause(RESIDUE_MASSES[new], kind, 0, f"insertion of {new}")
+        for old in STANDARD_RESIDUES:
+            if change := RESIDUE_MASSES[new] - RESIDUE_MASSES[old]:
+                yield Cause(change, kind, 1, f"substitution {old}->{new}", old)
+
+
+def _unimod() -> Iterator[Cause]:
     from simtandem_adapter.runtime.openms import modification_names, name_of, pyopenms
 
     database = pyopenms.ModificationsDB()
-    causes = []
+    classifications = pyopenms.ResidueModification.SourceClassification
     for name in modification_names():
-        found = database.getModification(name)
-        entry = found.getUniModRecordId()
-        kind = name_of(
-            found.getSourceClassification(), pyopenms.ResidueModification.SourceClassification
-        )
-        known = modification_of(found)
-        if kind != "AA_SUBSTITUTION":
-            is_rare = entry > _LAST_USUAL_ENTRY or kind in _RARE_KINDS
-            is_narrow = known.place in (PROTEIN_N_TERM, PROTEIN_C_TERM)
-            rank = _RARE_UNIMOD if is_rare else _USUAL_UNIMOD, 2 * entry + is_narrow
-            causes.append(Cause(known.mass, rank, name, known.residue, known.place))
-            if entry <= _LAST_ENTRY_WITH_ISOTOPE and not is_rare and abs(known.mass) > 2:
-                mass = known.mass + ISOTOPE_STEP
-                both = f"{name} and isotope error +1"
-                causes.append(
-                    causes[-1]._replace(mass=mass, rank=(_WITH_ISOTOPE, entry), name=both)
-                )
-    return causes
+        entry = database.getModification(name)
+        classification = name_of(entry.getSourceClassification(), classifications)
+        if classification == "AA_SUBSTITUTION":
+            continue
+        number = entry.getUniModRecordId()
+        modification = modification_of(entry)
+        is_rare = number > _LAST_USUAL_ENTRY or classification in _RARE_KINDS
+        rank = 2 * number
+        if modification.place in (PROTEIN_N_TERM, PROTEIN_C_TERM):
+            rank += 1
+        kind = _Kind.RARE_UNIMOD if is_rare else _Kind.USUAL_UNIMOD
+        cause = Cause(modification.mass, kind, rank, name, modification.residue, modification.place)
+        yield cause
+        if number <= _LAST_ENTRY_WITH_ISOTOPE and not is_rare and abs(cause.mass) > 2:
+            yield cause._replace(
+                mass=cause.mass + ISOTOPE_STEP,
+                kind=_Kind.UNIMOD_WITH_ISOTOPE_ERROR,
+                rank=number,
+                name=f"{name} and isotope error +1",
+            )

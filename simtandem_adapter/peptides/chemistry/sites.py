@@ -7,7 +7,12 @@ import numpy as np
 from simtandem_adapter.peptides.chemistry.masses import ALPHABET, code_of
 from simtandem_adapter.runtime.arrays import Bools
 
-PLACES = ANYWHERE, N_TERM, C_TERM, PROTEIN_N_TERM, PROTEIN_C_TERM = range(5)
+ANYWHERE = 0
+N_TERM = 1
+C_TERM = 2
+PROTEIN_N_TERM = 3
+PROTEIN_C_TERM = 4
+PLACES = range(5)
 ALSO_AT = {N_TERM: PROTEIN_N_TERM, C_TERM: PROTEIN_C_TERM}
 """A protein's end is a peptide's end too."""
 
@@ -41,7 +46,8 @@ class Modification:
         """Where it fits, by place and residue code."""
         sites = np.zeros((len(PLACES), ALPHABET), np.bool_)
         residues = code_of(self.residue) if self.residue else slice(None)
-        sites[self.place, residues] = sites[ALSO_AT.get(self.place, self.place), residues] = True
+        sites[self.place, residues] = True
+        sites[ALSO_AT.get(self.place, self.place), residues] = True
         return sites
 
     @property
@@ -58,11 +64,20 @@ class Modification:
         ends = {N_TERM: ".n", PROTEIN_N_TERM: ".n", C_TERM: ".c", PROTEIN_C_TERM: ".c"}
         return ends.get(self.place, self.residue or "X") + self.written
 
+    def has_site_of(self, other: "Modification") -> bool:
+        return self.residue == other.residue and self.place == other.place
+
+    def is_like(self, other: "Modification") -> bool:
+        """Whether no spectrum could tell the two apart."""
+        return self.has_site_of(other) and abs(self.mass - other.mass) < 1e-3
+
 
 def written_mass(mass: float) -> str:
     """OpenMS takes any Unimod entry that agrees in the digits given, so there are many of them."""
-    return f"[{mass + 2e-5 * _is_misread(mass):+.6f}]"
+    if _is_misread(mass):
+        mass += 2e-5
+    return f"[{mass:+.6f}]"
 
 
 def _is_misread(mass: float) -> bool:
-    return any(abs(mass - each) < 1e-5 for each in _MISREAD_MASSES)
+    return any(abs(mass - misread) < 1e-5 for misread in _MISREAD_MASSES)

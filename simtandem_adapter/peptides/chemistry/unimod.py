@@ -21,26 +21,30 @@ def placed_modifications(peptide: str) -> list[Placed]:
     if peptide.isalpha():
         return []
     residues, n_term, c_term = parse(peptide)
-    return [
-        Placed(slot, "", float(text[1:-1]))
-        if text[0] == "["
-        else Placed(slot, text[1:-1], _entry(text[1:-1])[1])
-        for slot, text in enumerate([n_term, *(written for _, written in residues), c_term])
-        if text
-    ]
+    by_slot = [n_term, *(written for _, written in residues), c_term]
+    placed = []
+    for slot, written in enumerate(by_slot):
+        inside_brackets = written[1:-1]
+        if written.startswith("["):
+            placed.append(Placed(slot, "", float(inside_brackets)))
+        elif written:
+            _, mass = _number_and_mass(inside_brackets)
+            placed.append(Placed(slot, inside_brackets, mass))
+    return placed
 
 
 def unimod_number(title: str) -> int:
-    return _entry(title)[0]
+    number, _ = _number_and_mass(title)
+    return number
 
 
 @cache
-def _entry(title: str) -> tuple[int, float]:
+def _number_and_mass(title: str) -> tuple[int, float]:
     if title in _OF_DEFAULTS:
         return _OF_DEFAULTS[title]
     from simtandem_adapter.runtime.openms import modification_names, pyopenms
 
-    known = pyopenms.ModificationsDB()
-    name = next(each for each in modification_names() if each.startswith(f"{title} ("))
-    found = known.getModification(name)
-    return found.getUniModRecordId(), found.getDiffMonoMass()
+    database = pyopenms.ModificationsDB()
+    name = next(name for name in modification_names() if name.startswith(f"{title} ("))
+    entry = database.getModification(name)
+    return entry.getUniModRecordId(), entry.getDiffMonoMass()
