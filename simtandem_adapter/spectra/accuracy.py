@@ -27,7 +27,7 @@ def relative_scatter(peaks: Peaks, spectra: Ints) -> float | None:
     within_twice = np.searchsorted(errors, 2 * _WIDTHS)
     excess = (2 * within - within_twice) / np.sqrt(within_twice + 1)
     # All gaps gather near whole numbers. That is a wide peak, so a narrow one goes before it.
-    contrast = within / (within_twice - within + 1) * (excess >= _SIGNIFICANT)
+    contrast = np.where(excess >= _SIGNIFICANT, within / (within_twice - within + 1), 0)
     narrow = contrast[_WIDTHS <= _WIDEST_RESOLVED]
     if narrow.max() >= _LEAST_CONTRAST:
         return float(_WIDTHS[narrow.argmax()])
@@ -39,7 +39,8 @@ def have_exact_gaps(peaks: Peaks, spectra: Ints, width: float) -> Bools:
     found = []
     for some in np.array_split(spectra, len(spectra) // _SAMPLED_SPECTRA + 1):
         row, errors = _gap_errors(peaks, some)
-        exact, near = (np.bincount(row, errors < w, len(some)) for w in (width, 10 * width))
+        exact = np.bincount(row, errors < width, len(some))
+        near = np.bincount(row, errors < 10 * width, len(some))
         found.append((exact >= 3) & (exact >= 0.35 * near))
     return np.concatenate(found)
 
@@ -47,7 +48,8 @@ def have_exact_gaps(peaks: Peaks, spectra: Ints, width: float) -> Bools:
 def count_residue_gaps(peaks: Peaks, spectra: Ints, width: float) -> Floats:
     """How many more gaps fit a residue than just miss one. A peptide's spectrum has many."""
     row, errors = _gap_errors(peaks, spectra)
-    within, within_twice = (np.bincount(row, errors < w, len(spectra)) for w in (width, 2 * width))
+    within = np.bincount(row, errors < width, len(spectra))
+    within_twice = np.bincount(row, errors < 2 * width, len(spectra))
     return 2.0 * within - within_twice
 
 
@@ -56,7 +58,9 @@ def _gap_errors(peaks: Peaks, spectra: Ints) -> tuple[Ints, Floats]:
     strongest = select_peaks(peaks.take(spectra), _STRONGEST)
     mz = np.full((len(spectra), _STRONGEST.total), np.nan)
     mz[np.arange(_STRONGEST.total) < np.diff(strongest.offsets)[:, None]] = strongest.mz
-    lower, upper = (mz[:, side] for side in np.triu_indices(_STRONGEST.total, 1))
+    lower_peak, upper_peak = np.triu_indices(_STRONGEST.total, 1)
+    lower = mz[:, lower_peak]
+    upper = mz[:, upper_peak]
     is_near = upper - lower < _RESIDUES[-1] + 1
     gaps = (upper - lower)[is_near]
     upper = upper[is_near]

@@ -53,31 +53,34 @@ MS2 = (2,)
 
 
 def one_by_one(spectra: Iterable[Spectrum | Batch]) -> Iterator[Spectrum]:
-    for each in spectra:
-        yield from each if isinstance(each, Batch) else [each]
+    for item in spectra:
+        if isinstance(item, Batch):
+            yield from item
+        else:
+            yield item
 
 
 def in_batches(spectra: Iterable[Spectrum | Batch]) -> Iterator[Batch]:
-    single: list[Spectrum] = []
+    waiting: list[Spectrum] = []
     peak_count = 0
-    for each in spectra:
-        if single and (isinstance(each, Batch) or peak_count >= _PEAKS_PER_BATCH):
-            yield Batch.of(single)
-            single = []
+    for item in spectra:
+        if waiting and (isinstance(item, Batch) or peak_count >= _PEAKS_PER_BATCH):
+            yield Batch.of(waiting)
+            waiting = []
             peak_count = 0
-        if isinstance(each, Batch):
-            yield each
+        if isinstance(item, Batch):
+            yield item
         else:
-            single.append(each)
-            peak_count += len(each.mz) + 1
-    if single:
-        yield Batch.of(single)
+            waiting.append(item)
+            peak_count += len(item.mz) + 1
+    if waiting:
+        yield Batch.of(waiting)
 
 
 def _end_to_end(arrays: Sequence[Floats]) -> Floats:
     """NumPy would let go of the GIL for each array, and wait for it as often."""
-    if len({each.dtype for each in arrays}) == 1 and all(
-        each.flags.c_contiguous for each in arrays
+    if len({array.dtype for array in arrays}) == 1 and all(
+        array.flags.c_contiguous for array in arrays
     ):
         return np.frombuffer(b"".join(arrays), arrays[0].dtype)  # type: ignore[arg-type]
     return np.concatenate(arrays)

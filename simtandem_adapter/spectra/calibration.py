@@ -56,28 +56,30 @@ def fit_drift(times: Floats, errors: Floats, mz: Floats | None = None) -> tuple[
     errors = errors[order].astype(float)
     by_mz: Floats = np.zeros(3)
     has_times = times[0] < times[-1]
-    curve, left = _running_median(errors, has_times)
+    curve, residuals = _running_median(errors, has_times)
     if mz is not None:
         powers = _powers(mz[order])
-        by_mz = robust_ridge(powers, left, _MZ_RIDGE)
-        curve, left = _running_median(errors - powers @ by_mz, has_times)
-    return Drift(times, curve, by_mz), left[np.argsort(order)]
+        by_mz = robust_ridge(powers, residuals, _MZ_RIDGE)
+        curve, residuals = _running_median(errors - powers @ by_mz, has_times)
+    return Drift(times, curve, by_mz), residuals[np.argsort(order)]
 
 
 def _running_median(errors: Floats, has_times: bool) -> tuple[Floats, Floats]:
-    """Over as many neighbours as predict an error best, which may be all."""
+    """The curve and its residuals, over as many neighbours as predict an error best, or all."""
     curve = np.full(len(errors), np.median(errors))
-    left = errors - curve
-    outlying = 8 * spread_of(left)
+    residuals = errors - curve
+    outlying = 8 * spread_of(residuals)
+
+    def loss_of(residuals: Floats) -> float:
+        return np.minimum(np.abs(residuals), outlying).mean()
+
     for side in _NEIGHBOURS:
         if has_times and len(errors) >= 4 * side:
-            medians, of_others = _sliding_medians(np.pad(errors, side, "reflect"), side)
-            own = errors - of_others
-            before, after = (np.minimum(np.abs(each), outlying).mean() for each in (left, own))
-            if after < _WORTHWHILE * before:
+            medians, medians_of_others = _sliding_medians(np.pad(errors, side, "reflect"), side)
+            if loss_of(errors - medians_of_others) < _WORTHWHILE * loss_of(residuals):
                 curve = medians
-                left = own
-    return curve, left
+                residuals = errors - medians_of_others
+    return curve, residuals
 
 
 @kernel
@@ -87,19 +89,20 @@ def _sliding_medians(padded: Floats, side: int) -> Floats:
     medians = np.empty((2, len(padded) - 2 * side))
     window = np.empty(size)
     for end, value in enumerate(padded):
-        at = end if end < size else bisect(window, padded[end - size])
-        while at and window[at - 1] > value:
-            window[at] = window[at - 1]
-            at = at - 1
-        while at < min(end, size - 1) and window[at + 1] < value:
-            window[at] = window[at + 1]
-            at = at + 1
-        window[at] = value
+        # The sorted window's free slot moves to where the new value belongs.
+        slot = end if end < size else bisect(window, padded[end - size])
+        while slot and window[slot - 1] > value:
+            window[slot] = window[slot - 1]
+            slot -= 1
+        while slot < min(end, size - 1) and window[slot + 1] < value:
+            window[slot] = window[slot + 1]
+            slot += 1
+        window[slot] = value
         if end >= size - 1:
-            own = padded[end - side]
+            central = padded[end - side]
             below, middle, above = window[side - 1 : side + 2]
-            low = middle if own < middle else below
-            high = middle if own > middle else above
+            low = middle if central < middle else below
+            high = middle if central > middle else above
             medians[0, end + 1 - size] = middle
             medians[1, end + 1 - size] = (low + high) / 2
     return medians

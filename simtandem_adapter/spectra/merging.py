@@ -15,9 +15,11 @@ def merged_peaks(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
     mz = mz[order].astype(np.float64)
     intensity = intensity[order].astype(np.float64)
     with np.errstate(all="ignore"):
-        total = np.append(0, np.cumsum(intensity))
-        low, high = (np.searchsorted(mz, mz * (1 + side * _REACH / 3)) for side in (-1, 1))
-        return _gather(mz, intensity, np.argsort(total[low] - total[high], kind="stable"))
+        intensity_before = np.append(0, np.cumsum(intensity))
+        first_near = np.searchsorted(mz, mz * (1 - _REACH / 3))
+        end_of_near = np.searchsorted(mz, mz * (1 + _REACH / 3))
+        density = intensity_before[end_of_near] - intensity_before[first_near]
+        return _gather(mz, intensity, np.argsort(-density, kind="stable"))
 
 
 @kernel

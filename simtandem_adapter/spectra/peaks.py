@@ -26,7 +26,10 @@ class Peaks(NamedTuple):
     @classmethod
     def join(cls, parts: list["Peaks | None"], counts: list[int]) -> "Peaks":
         """A missing part stands for so many spectra without peaks."""
-        sizes = [np.diff(p.offsets) if p else [0] * n for p, n in zip(parts, counts, strict=True)]
+        sizes = [
+            np.diff(part.offsets) if part else [0] * count
+            for part, count in zip(parts, counts, strict=True)
+        ]
         _, mz, intensity = map(np.concatenate, zip(*filter(None, parts), strict=True))
         return cls(offsets_of(np.concatenate(sizes).astype(np.int64)), mz, intensity)
 
@@ -87,16 +90,16 @@ def _keep_strongest(
         count += kept[peak]
     if count <= most:
         return
-    floor = _nth_largest(spare, count, most)
-    ties = most
-    for i in range(count):
-        ties -= spare[i] > floor
+    threshold = _nth_largest(spare, count, most)
+    ties_to_keep = most
+    for index in range(count):
+        ties_to_keep -= spare[index] > threshold
     for peak in range(first, last):
-        if kept[peak] and intensity[peak] == floor:
-            kept[peak] = ties > 0
-            ties -= 1
+        if kept[peak] and intensity[peak] == threshold:
+            kept[peak] = ties_to_keep > 0
+            ties_to_keep -= 1
         else:
-            kept[peak] &= intensity[peak] > floor
+            kept[peak] &= intensity[peak] > threshold
 
 
 @routine

@@ -32,7 +32,8 @@ class Queries(NamedTuple):
     def recalibrated(self, ppm: Floats) -> "Queries":
         """With each spectrum's error taken off its precursors' m/z."""
         error = (self.mass + PROTON * self.charge) * (1 - 1 / (1 + ppm[self.spectrum] * 1e-6))
-        return self._replace(mass=self.mass - error * (self.slack == 0))
+        is_measured = self.slack == 0
+        return self._replace(mass=self.mass - np.where(is_measured, error, 0))
 
     def joined(self, other: "Queries") -> "Queries":
         both = Queries._make(map(np.append, self, other))
@@ -42,8 +43,8 @@ class Queries(NamedTuple):
 def make_queries(
     precursor_mz: Floats, charges: Sequence[Sequence[int]], fragmentation: Ints
 ) -> Queries:
-    spectrum = np.repeat(np.arange(len(charges)), [len(each) for each in charges])
-    charge = np.array([z for each in charges for z in each], np.int64)
+    spectrum = np.repeat(np.arange(len(charges)), [len(of_spectrum) for of_spectrum in charges])
+    charge = np.array([charge for of_spectrum in charges for charge in of_spectrum], np.int64)
     mz = precursor_mz[spectrum]
     mass = (mz - PROTON) * charge
     return Queries(spectrum, charge, mass, np.zeros(len(mass)), fragmentation[spectrum], mz)
@@ -55,7 +56,8 @@ def precursor_queries(
     """Each precursor of each spectrum, at its stated charges or else at the `unknown` ones."""
 
     def tried(stated: Sequence[int]) -> Sequence[int]:
-        return sorted({z for z in stated if 0 < z <= MAX_CHARGE and trusts_charges}) or unknown
+        sound = sorted({charge for charge in stated if 0 < charge <= MAX_CHARGE})
+        return sound if sound and trusts_charges else unknown
 
     known = {stated: tried(stated) for stated in set(run.charges)}
     first = make_queries(run.precursor_mz, [known[stated] for stated in run.charges], fragmentation)

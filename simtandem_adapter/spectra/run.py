@@ -49,15 +49,7 @@ class Run:
         return len(self.native_ids)
 
     def take(self, spectra: Ints) -> "Run":
-        rows = spectra.tolist()
-
-        def part(column: Any) -> Any:
-            if column is None or isinstance(column, Peaks):
-                return column and column.take(spectra)
-            return [column[row] for row in rows] if isinstance(column, list) else column[spectra]
-
-        names = (field.name for field in fields(self) if field.name != "skipped")
-        columns = {name: part(getattr(self, name)) for name in names}
+        columns = {name: _rows_of(getattr(self, name), spectra) for name in _column_names()}
         return Run(skipped=Counter(), **columns)
 
     def recalibrated(self, calibration: Calibration) -> "Run":
@@ -81,24 +73,21 @@ class Run:
     @classmethod
     def join(cls, runs: Sequence["Run"]) -> "Run":
         """One after the other in time, as if they had been one gradient."""
-        ends = np.cumsum([0, *(np.nan_to_num(run.seconds).max(initial=0) + 1 for run in runs)])
-
-        def joined(name: str) -> Any:
-            parts = [getattr(run, name) for run in runs]
-            if name == "seconds":
-                parts = [np.nan_to_num(each) + end for each, end in zip(parts, ends, strict=False)]
-            if name in ("peaks", "surveys"):
-                return Peaks.join(parts, list(map(len, runs))) if any(parts) else None
-            return [*chain(*parts)] if isinstance(parts[0], list) else np.concatenate(parts)
-
-        names = (field.name for field in fields(cls) if field.name != "skipped")
-        return cls(skipped=Counter(), **{name: joined(name) for name in names})
+        shifted = []
+        start = 0.0
+        for run in runs:
+            seconds = np.nan_to_num(run.seconds)
+            shifted.append(replace(run, seconds=seconds + start))
+            start += seconds.max(initial=0) + 1
+        return cls(
+            skipped=Counter(), **{name: _joined_column(shifted, name) for name in _column_names()}
+        )
 
     @cached_property
     def scan_numbers(self) -> Ints:
         """As in the raw file, or 0 where nothing says them."""
-        found = (_SCAN_NUMBER.search(each) for each in self.native_ids)
-        in_ids = np.array([int(each[1]) if each else 0 for each in found], np.int64)
+        matches = map(_SCAN_NUMBER.search, self.native_ids)
+        in_ids = np.array([int(match[1]) if match else 0 for match in matches], np.int64)
         return np.where(self.stated_scans > 0, self.stated_scans, in_ids)
 
     @cached_property
@@ -129,31 +118,51 @@ def collect_run(spectra: Iterable[Spectrum | Batch], thinning: Thinning, threads
         intensity += batch.peaks.intensity.data
         skipped += reasons
     return Run(
-        Peaks(
+        peaks=Peaks(
             offsets_of(sizes), np.frombuffer(mz, thinning.mz_type), np.frombuffer(intensity, "f4")
         ),
-        columns["native_id"],
-        columns["title"],
-        np.array(columns["scan"], np.int64),
-        np.array(columns["precursor_mz"], float),
-        columns["charges"],
-        np.array(columns["seconds"], float),
-        columns["activation"],
-        np.fromiter(chain.from_iterable(columns["isolation"]), float).reshape(-1, 2),
-        columns["analyser"],
-        np.array(columns["ion_mobility"], float),
-        np.array([each or np.nan for each in columns["faims_cv"]], float),  # 0 is without FAIMS.
-        columns["other_precursors"],
-        _joined(columns["survey"]),
-        np.zeros(len(sizes)),
-        skipped,
+        native_ids=columns["native_id"],
+        titles=columns["title"],
+        stated_scans=np.array(columns["scan"], np.int64),
+        precursor_mz=np.array(columns["precursor_mz"], float),
+        charges=columns["charges"],
+        seconds=np.array(columns["seconds"], float),
+        activations=columns["activation"],
+        isolation=np.fromiter(chain.from_iterable(columns["isolation"]), float).reshape(-1, 2),
+        analysers=columns["analyser"],
+        ion_mobility=np.array(columns["ion_mobility"], float),
+        # Some files state 0 V for no FAIMS.
+        faims_cv=np.array([voltage or np.nan for voltage in columns["faims_cv"]], float),
+        other_precursors=columns["other_precursors"],
+        surveys=_packed_surveys(columns["survey"]),
+        precursor_error=np.zeros(len(sizes)),
+        skipped=skipped,
     )
 
 
-def _joined(surveys: Sequence[tuple[Floats, Floats] | None]) -> Peaks | None:
+def _packed_surveys(surveys: Sequence[tuple[Floats, Floats] | None]) -> Peaks | None:
     if not any(len(mz) for mz, _ in filter(None, surveys)):
         return None
-    none = np.zeros(0), np.zeros(0, np.float32)
-    found = [survey or none for survey in surveys]
-    mz, intensity = map(np.concatenate, zip(*found, strict=True))
-    return Peaks(offsets_of([len(each) for each, _ in found]), mz, intensity)
+    no_peaks = (np.zeros(0), np.zeros(0, np.float32))
+    mzs, intensities = zip(*(survey or no_peaks for survey in surveys), strict=True)
+    return Peaks(offsets_of(list(map(len, mzs))), np.concatenate(mzs), np.concatenate(intensities))
+
+
+def _column_names() -> list[str]:
+    """The fields of `Run` that are by spectrum."""
+    return [member.name for member in fields(Run) if member.name != "skipped"]
+
+
+def _rows_of(column: Any, spectra: Ints) -> Any:
+    if column is None:
+        return None
+    if isinstance(column, list):
+        return [column[spectrum] for spectrum in spectra.tolist()]
+    return column.take(spectra) if isinstance(column, Peaks) else column[spectra]
+
+
+def _joined_column(runs: Sequence[Run], name: str) -> Any:
+    parts = [getattr(run, name) for run in runs]
+    if name in ("peaks", "surveys"):
+        return Peaks.join(parts, list(map(len, runs))) if any(parts) else None
+    return list(chain(*parts)) if isinstance(parts[0], list) else np.concatenate(parts)

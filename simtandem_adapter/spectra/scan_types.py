@@ -20,18 +20,25 @@ _CLOSEST_IN_ION_TRAP = 0.25
 """An ion trap cannot part two peaks that are nearer than this."""
 
 
+class ScanType(NamedTuple):
+    """The spectra of one analyser and activation."""
+
+    name: str
+    spectra: Ints
+    fragment_tolerance: Tolerance
+
+
 def scan_types_of(run: Run) -> dict[str, Ints]:
     """The spectra of each type in the order of their elution, by a name such as 'FT HCD'."""
-    kinds = {}
+    spectra_by_type = {}
     in_order = np.argsort(run.elution_rank)
-    analysers = np.array(run.analysers, object)
+    analysers = np.array(run.analysers, object)[in_order]
     for analyser in sorted(set(run.analysers)):
-        for resolution, spectra in _by_resolution(
-            run.peaks, in_order[analysers[in_order] == analyser]
-        ):
-            for activation, some in _by_activation(run, spectra):
-                kinds[" ".join(filter(None, (resolution, analyser, activation)))] = some
-    return kinds or {"": in_order}
+        for resolution, of_resolution in _by_resolution(run.peaks, in_order[analysers == analyser]):
+            for activation, spectra in _by_activation(run, of_resolution):
+                name = " ".join(filter(None, (resolution, analyser, activation)))
+                spectra_by_type[name] = spectra
+    return spectra_by_type or {"": in_order}
 
 
 def _by_activation(run: Run, spectra: Ints) -> list[tuple[str, Ints]]:
@@ -46,17 +53,20 @@ def _by_activation(run: Run, spectra: Ints) -> list[tuple[str, Ints]]:
 
 def _by_resolution(peaks: Peaks, spectra: Ints) -> list[tuple[str, Ints]]:
     """Where the file does not tell the analysers apart, the peaks may."""
+    all_alike = [("", spectra)]
     close, near = _count_neighbours(peaks.offsets, peaks.mz, spectra)
     # A sparse spectrum has no close peaks whatever its resolution.
     is_resolved = close > 0
     is_unresolved = (close == 0) & (near >= _FEWEST_NEAR)
-    if min(is_resolved.sum(), is_unresolved.sum()) >= _FEWEST_FOR_RESOLUTION:
-        coarse, fine = (relative_scatter(peaks, spectra[s]) for s in (is_unresolved, is_resolved))
-        if coarse and fine and fine < RESOLVING_SCATTER < coarse:
-            is_open = ~is_resolved & ~is_unresolved
-            is_resolved[is_open] = have_exact_gaps(peaks, spectra[is_open], 2 * fine)
-            return [("unresolved", spectra[~is_resolved]), ("resolved", spectra[is_resolved])]
-    return [("", spectra)]
+    if min(is_resolved.sum(), is_unresolved.sum()) < _FEWEST_FOR_RESOLUTION:
+        return all_alike
+    coarse = relative_scatter(peaks, spectra[is_unresolved])
+    fine = relative_scatter(peaks, spectra[is_resolved])
+    if not (coarse and fine and fine < RESOLVING_SCATTER < coarse):
+        return all_alike
+    is_undecided = ~is_resolved & ~is_unresolved
+    is_resolved[is_undecided] = have_exact_gaps(peaks, spectra[is_undecided], 2 * fine)
+    return [("unresolved", spectra[~is_resolved]), ("resolved", spectra[is_resolved])]
 
 
 @kernel
@@ -69,11 +79,3 @@ def _count_neighbours(offsets: Ints, mz: Floats, spectra: Ints) -> Ints:
             counts[0, row] += gap < _CLOSEST_IN_ION_TRAP
             counts[1, row] += (0.55 < gap < 0.9) | (1.1 < gap < 1.9)
     return counts
-
-
-class ScanType(NamedTuple):
-    """The spectra of one analyser and activation."""
-
-    name: str
-    spectra: Ints
-    fragment_tolerance: Tolerance

@@ -68,4 +68,6 @@ class Scan(NamedTuple):
 def activation_of(has_electrons: bool, has_beam: bool, has_collisions: bool) -> str:
     if has_electrons:
         return "EThcD" if has_beam else "ETD"
-    return "HCD" if has_beam else "CID" if has_collisions else ""
+    if has_beam:
+        return "HCD"
+    return "CID" if has_collisions else ""

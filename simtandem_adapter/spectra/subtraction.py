@@ -45,49 +45,56 @@ def unexplained(
         first = peaks.offsets[spectrum[hit]]
         end = peaks.offsets[spectrum[hit] + 1]
         fill_ladder(peptidoform, residues, chemistry, ladder)
-        for s, series in enumerate(_SERIES):
-            if series.charge > charge[hit] or _FOREIGN[s] == fragmentation[hit]:
+        for number, series in enumerate(_SERIES):
+            if series.charge > charge[hit] or _FOREIGN[number] == fragmentation[hit]:
                 continue
             for bond in range(1, peptidoform.length):
                 piece = (
                     ladder[peptidoform.length] - ladder[bond] if series.is_suffix else ladder[bond]
                 )
-                for isotope in range(3):
-                    mz = ion_mz(series, piece + isotope * ISOTOPE_STEP)
-                    reach = tolerance.da + tolerance.fraction * mz
-                    low = first + bisect(peaks.mz[first:end], mz - reach)
-                    high = first + bisect(peaks.mz[first:end], mz + reach)
-                    kept[low:high] = False
-                    if low == high:
-                        break
+                _drop_ion(peaks.mz[first:end], kept[first:end], series, piece, tolerance)
     return kept
+
+
+@inline
+def _drop_ion(mzs: Floats, kept: Bools, series: Record, piece: float, tolerance: Tolerance) -> None:
+    """Its peaks, and those of its isotopes as far as none is missing."""
+    for isotope in range(3):
+        mz = ion_mz(series, piece + isotope * ISOTOPE_STEP)
+        reach = tolerance.da + tolerance.fraction * mz
+        low = bisect(mzs, mz - reach)
+        high = bisect(mzs, mz + reach)
+        if low == high:
+            return
+        for peak in range(low, high):
+            kept[peak] = False
 
 
 @kernel
 def are_variants(
     peptidoforms: Records, others: Records, other_of: Ints, residues: Ints, chemistry: Chemistry
 ) -> Bools:
-    """Whether each has its other's residues, or that one's prefix or suffix mass at half the bonds.
+    """Whether each peptidoform is a mere variant of the one of `others` that it is paired with.
 
-    A peptide's internal and rearranged ions fit its residues in another order, above all in the
-    reverse one.
+    It is if both have the same residues, or the same prefix or suffix mass at half of the bonds. A
+    peptide's internal and rearranged ions fit its residues in another order, above all reversed.
     """
-    found = np.zeros(len(peptidoforms), np.bool_)
-    in_hand = -1
-    own = np.zeros(MAX_LENGTH + 1)
-    theirs = np.zeros(MAX_LENGTH + 1)
+    is_variant = np.zeros(len(peptidoforms), np.bool_)
+    filled_other = -1
+    ladder = np.zeros(MAX_LENGTH + 1)
+    other_ladder = np.zeros(MAX_LENGTH + 1)
     for row in range(len(peptidoforms)):
         peptidoform = peptidoforms[row]
         other = others[other_of[row]]
         fetch_ahead(peptidoforms, row, residues)
-        fill_ladder(peptidoform, residues, chemistry, own)
-        if other_of[row] != in_hand:
-            fill_ladder(other, residues, chemistry, theirs)
-            in_hand = other_of[row]
-        shared = _shared_bonds(own[: peptidoform.length + 1], theirs[: other.length + 1])
+        fill_ladder(peptidoform, residues, chemistry, ladder)
+        if other_of[row] != filled_other:
+            fill_ladder(other, residues, chemistry, other_ladder)
+            filled_other = other_of[row]
+        shared = _shared_bonds(ladder[: peptidoform.length + 1], other_ladder[: other.length + 1])
         is_anagram = _composition(peptidoform, residues) == _composition(other, residues)
-        found[row] = is_anagram or 2 * shared >= min(peptidoform.length, other.length)
-    return found
+        is_variant[row] = is_anagram or 2 * shared >= min(peptidoform.length, other.length)
+    return is_variant
 
 
 @inline
@@ -99,18 +106,21 @@ def _composition(peptidoform: Record, residues: Ints) -> int:
 
 
 @inline
-def _shared_bonds(own: Floats, theirs: Floats) -> int:
+def _shared_bonds(ladder: Floats, other_ladder: Floats) -> int:
     """Both ladders ascend, so one walk along them finds all."""
-    difference = own[-1] - theirs[-1]
-    last = len(theirs) - 2
+    difference = ladder[-1] - other_ladder[-1]
+    last = len(other_ladder) - 2
     shared = 0
     by_prefix = 0
     by_suffix = 0
-    for prefix in own[1:-1]:
-        while by_prefix < last and theirs[by_prefix] < prefix - _SAME_MASS:
+    for prefix in ladder[1:-1]:
+        while by_prefix < last and other_ladder[by_prefix] < prefix - _SAME_MASS:
             by_prefix += 1
-        while by_suffix < last and theirs[by_suffix] < prefix - difference - _SAME_MASS:
+        while by_suffix < last and other_ladder[by_suffix] < prefix - difference - _SAME_MASS:
             by_suffix += 1
-        off = min(abs(theirs[by_prefix] - prefix), abs(theirs[by_suffix] - prefix + difference))
-        shared += off <= _SAME_MASS
+        gap = min(
+            abs(other_ladder[by_prefix] - prefix),
+            abs(other_ladder[by_suffix] - prefix + difference),
+        )
+        shared += gap <= _SAME_MASS
     return shared

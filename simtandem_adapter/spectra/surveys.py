@@ -13,7 +13,15 @@ from simtandem_adapter.spectra.batch import Scans, one_by_one
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
-SUPPORTS = ABSENT, LONE_PEAK, HEAVIER_ISOTOPE, WEAK_PATTERN, STRONG_PATTERN, NO_SURVEY = range(6)
+# What an MS1 scan shows at a precursor's m/z.
+ABSENT = 0
+LONE_PEAK = 1
+HEAVIER_ISOTOPE = 2
+WEAK_PATTERN = 3
+STRONG_PATTERN = 4
+NO_SURVEY = 5
+SUPPORTS = range(6)
+
 _MARGIN = 3.5
 _USUAL_HALF_WIDTH = 2.0
 _WIDEST_HALF = 15.0
@@ -23,35 +31,44 @@ _HIGHEST_CHARGE = 5
 
 
 def with_surveys(scans: Scans) -> Scans:
-    """Each MS2 spectrum gets the peaks around its window, from the latest MS1 scan of its FAIMS
-    voltage. The MS1 scans go no further."""
-    latest: dict[str, tuple[Floats, Floats]] = {}
-    for each in scans:
-        if not isinstance(each, Scan):
-            for spectrum in one_by_one([each]) if latest else ():
-                yield _attached(spectrum, latest.get(str(spectrum.faims_cv)))
-            yield from () if latest else [each]
-        elif each.level != 1:
-            yield each
-        elif each.mobility is None:
-            scan = each.spectrum
-            order = np.argsort(scan.mz, kind="stable")
-            peaks = scan.mz[order].astype(float), scan.intensity[order].astype(np.float32)
-            latest[str(scan.faims_cv)] = _apexes(*peaks) if scan.is_profile else peaks
+    """Give each MS2 spectrum the peaks around its window. The MS1 scans go no further.
+
+    The peaks are those of the latest MS1 scan of its FAIMS voltage.
+    """
+    latest: dict[str, tuple[Floats, Floats]] = {}  # By the voltage as text, since NaN is not NaN.
+    for item in scans:
+        if isinstance(item, Scan) and item.level == 1:
+            if item.mobility is None:
+                latest[str(item.spectrum.faims_cv)] = _sorted_centroids(item.spectrum)
+        elif isinstance(item, Scan) or not latest:
+            yield item
+        else:
+            for spectrum in one_by_one([item]):
+                yield _with_survey(spectrum, latest.get(str(spectrum.faims_cv)))
 
 
-def _attached(spectrum: Spectrum, scan: tuple[Floats, Floats] | None) -> Spectrum:
-    if scan is None or not (centre := spectrum.precursor_mz):
+def _sorted_centroids(scan: Spectrum) -> tuple[Floats, Floats]:
+    order = np.argsort(scan.mz, kind="stable")
+    mz = scan.mz[order].astype(float)
+    intensity = scan.intensity[order].astype(np.float32)
+    return _apexes(mz, intensity) if scan.is_profile else (mz, intensity)
+
+
+def _with_survey(spectrum: Spectrum, scan: tuple[Floats, Floats] | None) -> Spectrum:
+    centre = spectrum.precursor_mz
+    if scan is None or not centre:
         return spectrum
-    half = (spectrum.isolation[1] - spectrum.isolation[0]) / 2
-    reach = _MARGIN + (min(half, _WIDEST_HALF) if half > 0 else _USUAL_HALF_WIDTH)
-    first, end = scan[0].searchsorted((centre - reach, centre + reach)).tolist()
-    mz = scan[0][first:end].copy()
-    intensity = scan[1][first:end].copy()
+    low, high = spectrum.isolation
+    half_width = min((high - low) / 2, _WIDEST_HALF) if high > low else _USUAL_HALF_WIDTH
+    reach = _MARGIN + half_width
+    mz, intensity = scan
+    first, end = mz.searchsorted((centre - reach, centre + reach)).tolist()
+    mz = mz[first:end].copy()
+    intensity = intensity[first:end].copy()
     if len(mz) > _MOST_PEAKS:
-        kept = np.sort(np.argsort(-intensity, kind="stable")[:_MOST_PEAKS])
-        mz = mz[kept]
-        intensity = intensity[kept]
+        strongest = np.sort(np.argsort(-intensity, kind="stable")[:_MOST_PEAKS])
+        mz = mz[strongest]
+        intensity = intensity[strongest]
     return spectrum._replace(survey=(mz, intensity))
 
 
@@ -61,9 +78,9 @@ def survey_tolerance(of_precursors: Tolerance) -> Tolerance:
 
 
 def _apexes(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
-    top = 1 + np.flatnonzero(
-        (intensity[1:-1] > intensity[:-2]) & (intensity[1:-1] >= intensity[2:])
-    )
+    """A profile's local maxima, each at the centre of its three points."""
+    is_top = (intensity[1:-1] > intensity[:-2]) & (intensity[1:-1] >= intensity[2:])
+    top = 1 + np.flatnonzero(is_top)
     around = top + np.arange(-1, 2)[:, None]
     return np.sum(mz[around] * intensity[around], 0) / np.sum(intensity[around], 0), intensity[top]
 
@@ -78,9 +95,9 @@ def support_of(
         first = surveys.offsets[spectrum[row]]
         end = surveys.offsets[spectrum[row] + 1]
         if first < end:
-            at = surveys.mz[first:end]
+            mzs = surveys.mz[first:end]
             heights = surveys.intensity[first:end]
-            support[row] = _support(at, heights, mz[row], charge[row], tolerance)
+            support[row] = _support(mzs, heights, mz[row], charge[row], tolerance)
     return support
 
 
@@ -91,35 +108,35 @@ def charges_seen(surveys: Peaks, windows: Floats, tolerance: Tolerance) -> Bools
     for spectrum in range(len(windows)):
         first = surveys.offsets[spectrum]
         end = surveys.offsets[spectrum + 1]
-        at = surveys.mz[first:end]
+        mzs = surveys.mz[first:end]
         heights = surveys.intensity[first:end]
-        for mz in at:
+        for mz in mzs:
             if windows[spectrum, 0] <= mz <= windows[spectrum, 1]:
                 for charge in range(2, _HIGHEST_CHARGE + 1):
                     seen[spectrum, charge] |= (
-                        _support(at, heights, mz, charge, tolerance) == STRONG_PATTERN
+                        _support(mzs, heights, mz, charge, tolerance) == STRONG_PATTERN
                     )
     return seen
 
 
 @inline
-def _support(at: Floats, heights: Floats, mz: float, charge: int, tolerance: Tolerance) -> int:
+def _support(mzs: Floats, heights: Floats, mz: float, charge: int, tolerance: Tolerance) -> int:
     step = ISOTOPE_STEP / charge
     reach = tolerance.da + tolerance.fraction * mz
-    own = _height(at, heights, mz, reach)
-    ratio = FIRST_ISOTOPE_PER_DA * mz * charge
-    if own == 0:
+    height = _height(mzs, heights, mz, reach)
+    usual_ratio = FIRST_ISOTOPE_PER_DA * mz * charge
+    if height == 0:
         return ABSENT
-    if _height(at, heights, mz - step, reach) > own / (3 * ratio):
+    if _height(mzs, heights, mz - step, reach) > height / (3 * usual_ratio):
         return HEAVIER_ISOTOPE
-    if not ratio / 4 < _height(at, heights, mz + step, reach) / own < 4 * ratio:
+    if not usual_ratio / 4 < _height(mzs, heights, mz + step, reach) / height < 4 * usual_ratio:
         return LONE_PEAK
-    return STRONG_PATTERN if own >= _STRONG * _height(at, heights, mz, np.inf) else WEAK_PATTERN
+    return STRONG_PATTERN if height >= _STRONG * _height(mzs, heights, mz, np.inf) else WEAK_PATTERN
 
 
 @inline
-def _height(at: Floats, heights: Floats, mz: float, reach: float) -> float:
+def _height(mzs: Floats, heights: Floats, mz: float, reach: float) -> float:
     highest = 0.0
-    for peak in range(bisect(at, mz - reach), bisect(at, mz + reach)):
+    for peak in range(bisect(mzs, mz - reach), bisect(mzs, mz + reach)):
         highest = max(highest, heights[peak])
     return highest

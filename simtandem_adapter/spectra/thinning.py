@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -26,49 +26,63 @@ class Thinning:
         offsets, mz, intensity = batch.peaks
         with np.errstate(all="ignore"):
             peaks = Peaks(offsets, mz.astype(self.mz_type), intensity.astype("f4"))
-        kept, counts, is_unsorted = _inspect(peaks)
-        for unsorted in np.flatnonzero(is_unsorted).tolist():
-            rows = slice(offsets[unsorted], offsets[unsorted + 1])
-            order = np.argsort(peaks.mz[rows], kind="stable")
-            for column in (peaks.mz, peaks.intensity, kept):
-                column[rows] = column[rows][order]
+        is_kept, peak_counts, is_unsorted = _inspect(peaks)
+        _sort_spectra(peaks, is_kept, np.flatnonzero(is_unsorted))
 
-        is_searched = np.ones(len(batch), np.bool_)
-        skipped = Counter[str]()
-        for reason, applies in self._reasons_to_skip(batch, counts).items():
-            if count := int(np.count_nonzero(applies & is_searched)):
-                skipped[reason] = count
-                is_searched &= ~applies
+        is_searched, skipped = self._searched_and_skipped(batch, peak_counts)
         columns = batch.columns
         if skipped:
-            kept[members_of(offsets, np.flatnonzero(~is_searched))] = False
-            searched = is_searched.tolist()
-            columns = {name: list(compress(each, searched)) for name, each in columns.items()}
+            is_kept[members_of(offsets, np.flatnonzero(~is_searched))] = False
+            selectors = is_searched.tolist()
+            columns = {name: list(compress(column, selectors)) for name, column in columns.items()}
 
-        mark_strongest(peaks, self.selection, kept)
-        offsets = offsets_of(_move_to_front(peaks, kept)[is_searched])
+        mark_strongest(peaks, self.selection, is_kept)
+        offsets = offsets_of(_move_to_front(peaks, is_kept)[is_searched])
         thinned = Peaks(offsets, peaks.mz[: offsets[-1]], peaks.intensity[: offsets[-1]])
         return Batch(thinned, columns), skipped
 
+    def _searched_and_skipped(self, batch: Batch, peak_counts: Ints) -> tuple[Bools, Counter[str]]:
+        """A skipped spectrum counts for the first reason that applies to it."""
+        is_searched = np.ones(len(batch), np.bool_)
+        skipped = Counter[str]()
+        for reason, applies in self._reasons_to_skip(batch, peak_counts).items():
+            if count := int(np.count_nonzero(applies & is_searched)):
+                skipped[reason] = count
+                is_searched &= ~applies
+        return is_searched, skipped
+
     def _reasons_to_skip(self, batch: Batch, peak_counts: Ints) -> dict[str, Bools]:
-        """The first that applies to a spectrum counts."""
-        stated = batch.columns["precursor_mz"]
+        stated_mz = batch.columns["precursor_mz"]
+        precursor_mz = np.array(stated_mz, float)
         charges = batch.columns["charges"]
-        precursor = np.array(stated, float)
-
-        def has_charge(applies: Callable[[int], bool]) -> Bools:
-            found = {each for each in set(charges) if any(map(applies, each))}
-            return np.array([each in found for each in charges] if found else False)
-
+        is_negative = _have_a_charge(charges, lambda charge: charge < 0)
+        is_overcharged = _have_a_charge(charges, lambda charge: charge > MAX_CHARGE)
         return {
             "no peaks": peak_counts == 0,
-            "no precursor": np.array([each is None for each in stated]),
-            "non-finite values": (peak_counts < 0) | ~np.isfinite(precursor),
-            "precursor m/z 0": precursor <= 0,
-            "negative charge": has_charge(lambda charge: charge < 0),
-            "precursor out of range": (precursor > MAX_MZ) | has_charge(lambda z: z > MAX_CHARGE),
+            "no precursor": np.array([mz is None for mz in stated_mz]),
+            "non-finite values": (peak_counts < 0) | ~np.isfinite(precursor_mz),
+            "precursor m/z 0": precursor_mz <= 0,
+            "negative charge": is_negative,
+            "precursor out of range": (precursor_mz > MAX_MZ) | is_overcharged,
             "too few peaks": peak_counts < self.minimum_peaks,
         }
+
+
+def _sort_spectra(peaks: Peaks, is_kept: Bools, spectra: Ints) -> None:
+    for spectrum in spectra.tolist():
+        rows = slice(peaks.offsets[spectrum], peaks.offsets[spectrum + 1])
+        order = np.argsort(peaks.mz[rows], kind="stable")
+        for column in (peaks.mz, peaks.intensity, is_kept):
+            column[rows] = column[rows][order]
+
+
+def _have_a_charge(
+    charges_by_spectrum: Sequence[tuple[int, ...]], test: Callable[[int], bool]
+) -> Bools:
+    passing = {charges for charges in set(charges_by_spectrum) if any(map(test, charges))}
+    if not passing:
+        return np.zeros(len(charges_by_spectrum), np.bool_)
+    return np.array([charges in passing for charges in charges_by_spectrum])
 
 
 @kernel
@@ -88,9 +102,10 @@ def _inspect(peaks: Peaks) -> tuple[Bools, Ints, Bools]:
             mz = peaks.mz[peak]
             intensity = peaks.intensity[peak]
             is_finite &= math.isfinite(mz) & math.isfinite(intensity)
-            usable[peak] = is_usable = (intensity > 0) & (mz > 0) & (mz <= MAX_MZ)
-            count = count + is_usable
-            descents = descents + (mz < previous)
+            is_usable = (intensity > 0) & (mz > 0) & (mz <= MAX_MZ)
+            usable[peak] = is_usable
+            count += is_usable
+            descents += mz < previous
             previous = mz
         counts[spectrum] = count if is_finite else -1
         is_unsorted[spectrum] = descents > 0

@@ -29,10 +29,12 @@ def classify_windows(run: Run) -> WindowKinds:
     is_centred = (np.abs((low + high) / 2 - run.precursor_mz) <= _OFF_CENTRE) & (low < high)
     is_centred &= high - low <= WIDEST_ISOLATION
     lacks_charge = np.array([not any(charges) for charges in run.charges], np.bool_)
-    is_dia = np.zeros(len(run), np.bool_)
-    for candidates in (is_centred, is_centred & lacks_charge):
-        if not is_dia.any() and _are_tiles(run.isolation[candidates]):
-            is_dia = candidates
+    if _are_tiles(run.isolation[is_centred]):
+        is_dia = is_centred
+    elif _are_tiles(run.isolation[is_centred & lacks_charge]):  # DIA among DDA spectra.
+        is_dia = is_centred & lacks_charge
+    else:
+        is_dia = np.zeros(len(run), np.bool_)
     return WindowKinds(is_dia | (is_centred & (high - low >= _WIDE)), is_dia)
 
 
