@@ -14,6 +14,8 @@ from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
 _RIGHT_DECOYS = 0.01
 """Twice the share of right candidates that are decoys: a decoy can be a real peptide's twin."""
 _STEPS = 30
+_STEP_SHARES = (1.0, 0.3, 0.1, 0.03)
+_LEAST_GAIN = 0.02
 
 
 class Competition(NamedTuple):
@@ -32,29 +34,35 @@ def log_likelihood(competition: Competition, weights: Floats) -> float:
 
 def fit_competition(competition: Competition, prior: Floats, scale: Floats) -> Floats:
     """The likeliest weights, each a priori normal around `prior` with the width `scale`."""
+    if not len(competition.design):
+        return prior
 
-    def objective(weights: Floats) -> float:
+    def log_posterior(weights: Floats) -> float:
         return log_likelihood(competition, weights) - 0.5 * np.sum(((weights - prior) / scale) ** 2)
 
     weights = prior
-    value = objective(prior)
-    for _ in range(_STEPS if len(competition.design) else 0):
-        # Fisher scoring, with the information taken from the spectra's own gradients.
-        surprise = _posteriors(competition, weights)[1]
-        gradients = np.add.reduceat(
-            competition.design * surprise[:, None], competition.offsets[:-1]
-        )
-        information = gradients.T @ gradients + np.diag(scale**-2.0)
-        step = np.linalg.solve(information, gradients.sum(axis=0) - (weights - prior) / scale**2)
-        for share in (1.0, 0.3, 0.1, 0.03):
-            if (reached := objective(weights + share * step)) > value:
+    best = log_posterior(weights)
+    for _ in range(_STEPS):
+        step = _fisher_step(competition, weights, prior, scale)
+        gain = 0.0
+        for share in _STEP_SHARES:
+            reached = log_posterior(weights + share * step)
+            if reached > best:
+                gain = reached - best
+                best = reached
+                weights = weights + share * step
                 break
-        else:
-            break
-        weights, value, gain = weights + share * step, reached, reached - value
-        if gain < 0.02:
+        if gain < _LEAST_GAIN:
             break
     return weights
+
+
+def _fisher_step(competition: Competition, weights: Floats, prior: Floats, scale: Floats) -> Floats:
+    """Fisher scoring, with the information taken from the spectra's own gradients."""
+    _, surprise = _posteriors(competition, weights)
+    gradients = np.add.reduceat(competition.design * surprise[:, None], competition.offsets[:-1])
+    information = gradients.T @ gradients + np.diag(scale**-2.0)
+    return np.linalg.solve(information, gradients.sum(axis=0) - (weights - prior) / scale**2)
 
 
 def _posteriors(competition: Competition, weights: Floats) -> tuple[float, Floats]:
@@ -62,11 +70,13 @@ def _posteriors(competition: Competition, weights: Floats) -> tuple[float, Float
     if not len(competition.design):
         return 0.0, np.zeros(0)
     starts = competition.offsets[:-1]
-    owner = owners_of(competition.offsets)
+    spectrum = owners_of(competition.offsets)
     log_odds = competition.design @ weights
     top = np.maximum(np.maximum.reduceat(log_odds, starts), 0)
-    before = np.exp(log_odds - top[owner])
+    before = np.exp(log_odds - top[spectrum])
     after = before * np.where(competition.is_decoy, _RIGHT_DECOYS, 2 - _RIGHT_DECOYS)
-    all_before, all_after = (np.exp(-top) + np.add.reduceat(p, starts) for p in (before, after))
-    change = after / all_after[owner] - before / all_before[owner]
+    none_is_right = np.exp(-top)
+    all_before = none_is_right + np.add.reduceat(before, starts)
+    all_after = none_is_right + np.add.reduceat(after, starts)
+    change = after / all_after[spectrum] - before / all_before[spectrum]
     return float(np.sum(np.log(all_after / all_before))), change

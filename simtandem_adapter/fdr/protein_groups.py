@@ -34,55 +34,70 @@ class ProteinGroup(NamedTuple):
 def protein_groups(
     peptides: Sequence[PeptideEvidence], decoys: Mapping[str, str]
 ) -> list[ProteinGroup]:
-    """The best first. `decoys` gives each decoy's target, or else its own name."""
-    holders = [[p for p in each.proteins if p not in decoys] or each.proteins for each in peptides]
-    confident = [row for row, each in enumerate(peptides) if each.is_confident and each.proteins]
+    """The groups, the best first. `decoys` gives each decoy's target, or else its own name."""
+    proteins_of = [_targets_if_any(peptide.proteins, decoys) for peptide in peptides]
+    confident = [
+        row for row, peptide in enumerate(peptides) if peptide.is_confident and peptide.proteins
+    ]
     # A doubtful peptide must neither split a group, nor make a known protein count again.
-    known = {protein for row in confident for protein in holders[row]}
+    known = {protein for row in confident for protein in proteins_of[row]}
     doubtful = [
-        row for row, proteins in enumerate(holders) if proteins and known.isdisjoint(proteins)
+        row for row, proteins in enumerate(proteins_of) if proteins and known.isdisjoint(proteins)
     ]
-    groups = [
-        ProteinGroup(
-            proteins, rows, max(peptides[row].score for row in rows), proteins[0] in decoys
-        )
-        for some in (confident, doubtful)
-        for proteins, rows in _parsimonious(some, holders, peptides)
-    ]
-    groups = list(_picked(sorted(groups, key=lambda group: (-group.score, group.proteins)), decoys))
-    levels = q_values(
-        np.array([g.score for g in groups]),
-        np.array([g.is_decoy for g in groups], bool),
-        np.array([min(peptides[row].random_match for row in g.peptides) for g in groups]),
-    )
-    return [ProteinGroup(*group[:-1], q) for group, q in zip(groups, levels.tolist(), strict=True)]
+    scores = [peptide.score for peptide in peptides]
+    groups = []
+    for rows in (confident, doubtful):
+        for proteins, explained in _parsimonious(rows, proteins_of, scores):
+            best_score = max(scores[row] for row in explained)
+            groups.append(ProteinGroup(proteins, explained, best_score, proteins[0] in decoys))
+    groups.sort(key=lambda group: (-group.score, group.proteins))
+    return _with_q_values(list(_picked(groups, decoys)), peptides)
+
+
+def _targets_if_any(proteins: Sequence[str], decoys: Mapping[str, str]) -> Sequence[str]:
+    return [protein for protein in proteins if protein not in decoys] or proteins
 
 
 def _parsimonious(
-    rows: list[int], holders: Sequence[Sequence[str]], peptides: Sequence[PeptideEvidence]
+    rows: list[int], proteins_of: Sequence[Sequence[str]], scores: Sequence[float]
 ) -> Iterator[tuple[tuple[str, ...], list[int]]]:
-    """Again and again, the proteins that explain most of the peptides that are left."""
-    held: defaultdict[str, list[int]] = defaultdict(list)
+    """Again and again: the proteins that explain most of the peptides left, and those peptides."""
+    peptides_of: defaultdict[str, list[int]] = defaultdict(list)
     for row in rows:
-        for protein in holders[row]:
-            held[protein].append(row)
-    alike: defaultdict[tuple[int, ...], list[str]] = defaultdict(list)
-    for protein in sorted(held):
-        alike[tuple(held[protein])].append(protein)
+        for protein in proteins_of[row]:
+            peptides_of[protein].append(row)
+    indistinguishable: defaultdict[tuple[int, ...], list[str]] = defaultdict(list)
+    for protein in sorted(peptides_of):
+        indistinguishable[tuple(peptides_of[protein])].append(protein)
 
-    def merit(own: Sequence[int]) -> tuple[int, float]:
-        return -len(own), -max(peptides[row].score for row in own)
+    def priority(peptides: Sequence[int]) -> tuple[int, float]:
+        return -len(peptides), -max(scores[row] for row in peptides)
 
-    queue = [(merit(own), tuple(names), list(own)) for own, names in alike.items()]
+    queue = [
+        (priority(peptides), tuple(proteins), list(peptides))
+        for peptides, proteins in indistinguishable.items()
+    ]
     heapq.heapify(queue)
     explained: set[int] = set()
     while queue:
-        _, proteins, own = heapq.heappop(queue)
-        if explained.isdisjoint(own):
-            explained.update(own)
-            yield proteins, own
-        elif left := [row for row in own if row not in explained]:
-            heapq.heappush(queue, (merit(left), proteins, left))
+        _, proteins, peptides = heapq.heappop(queue)
+        if explained.isdisjoint(peptides):
+            explained.update(peptides)
+            yield proteins, peptides
+        elif left := [row for row in peptides if row not in explained]:
+            heapq.heappush(queue, (priority(left), proteins, left))
+
+
+def _with_q_values(
+    groups: list[ProteinGroup], peptides: Sequence[PeptideEvidence]
+) -> list[ProteinGroup]:
+    scores = np.array([group.score for group in groups])
+    is_decoy = np.array([group.is_decoy for group in groups], bool)
+    random_match = np.array(
+        [min(peptides[row].random_match for row in group.peptides) for group in groups]
+    )
+    levels = q_values(scores, is_decoy, random_match).tolist()
+    return [group._replace(q_value=level) for group, level in zip(groups, levels, strict=True)]
 
 
 def _picked(groups: list[ProteinGroup], decoys: Mapping[str, str]) -> Iterator[ProteinGroup]:

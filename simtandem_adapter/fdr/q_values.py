@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -19,26 +20,26 @@ def q_values(scores: Floats, is_decoy: Bools, random_match: Floats | float = 0.0
     and a short list passes only if its hits are convincing in themselves.
     """
     _, level = np.unique(-scores, return_inverse=True)
-    decoys, targets, expected = (
-        np.cumsum(np.bincount(level, weights))
-        for weights in (is_decoy, ~is_decoy, random_match * ~is_decoy)
-    )
-    false = np.clip(expected, decoys, decoys + 1)
+    decoys = np.cumsum(np.bincount(level, is_decoy))
+    targets = np.cumsum(np.bincount(level, ~is_decoy))
+    expected_false = np.cumsum(np.bincount(level, np.where(is_decoy, 0, random_match)))
+    false = np.clip(expected_false, decoys, decoys + 1)
     fdr = np.where(targets > 0, np.minimum(false / np.maximum(targets, 1), 1), 1)
-    return np.minimum.accumulate(fdr[::-1])[::-1][level]
+    lowest_fdr_from_here_on = np.minimum.accumulate(fdr[::-1])[::-1]
+    return lowest_fdr_from_here_on[level]
 
 
 def q_values_within(scores: Floats, is_decoy: Bools, random_match: Floats, groups: Ints) -> Floats:
-    q = np.ones(len(scores))
+    levels = np.ones(len(scores))
     for group in np.unique(groups):
         members = groups == group
-        q[members] = q_values(scores[members], is_decoy[members], random_match[members])
-    return q
+        levels[members] = q_values(scores[members], is_decoy[members], random_match[members])
+    return levels
 
 
 def pool_small_groups(labels: Sequence[Hashable], is_accepted: Bools, base: Hashable) -> Ints:
     """Number the groups. Those with too few accepted PSMs share one, or else join `base`."""
-    sizes = Counter(label for label, ok in zip(labels, is_accepted.tolist(), strict=True) if ok)
+    sizes = Counter(compress(labels, is_accepted.tolist()))
     sizes.pop(base, None)
     large = [label for label, size in sizes.items() if size >= SMALLEST_GROUP]
     numbers = {label: number for number, label in enumerate([base, *large])}
