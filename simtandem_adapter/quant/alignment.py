@@ -1,10 +1,11 @@
 """Retention times on one scale, from the peptides that runs share."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Floats, nan_median
+from simtandem_adapter.runtime.arrays import Bools, Floats, nan_median
 from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.spectra.calibration import Drift, fit_drift
 
@@ -30,47 +31,63 @@ class Aligned(NamedTuple):
 
 
 def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
-    """`apexes` are by run and peptide, with NaN for one not seen. Returns each peptide's time on
-    the common scale, and None for a run that shares too little."""
-    common = _chained(apexes)
+    """Each peptide's time on the common scale, and each run's alignment to that.
+
+    `apexes` are by run and peptide, NaN for one not seen. A run that shares too little gets None.
+    """
+    on_scale = _chained(apexes)
     for _ in range(2):
-        times = nan_median(common, axis=0)
-        is_shared = np.isfinite(common).sum(axis=0) > 1
-        shared = np.where(is_shared, times, np.nan)
-        for run, own in enumerate(apexes):
-            if np.isfinite(common[run]).any() and (warp := _fit(own, shared)):
-                common[run] = warp.at(own)
-    times = nan_median(common, axis=0)
-    off = np.abs(common - times)
-    sound = np.where(off <= _OUTLYING * _spread(off[:, is_shared]), common, np.nan)
-    total = np.nansum(sound, axis=0, dtype=float)
-    count = np.isfinite(sound).sum(axis=0)
-    aligned: list[Aligned | None] = []
-    for own, part in zip(apexes, sound, strict=True):
-        with np.errstate(all="ignore"):  # The run itself must not help to predict its peaks.
-            others = (total - np.nan_to_num(part)) / (count - np.isfinite(part))
-        warp = _fit(others, own)
-        aligned.append(warp and Aligned(warp, _spread(own - warp.at(others))))
-    return times, aligned
+        _refit_to_medians(apexes, on_scale)
+    times = nan_median(on_scale, axis=0)
+    distances = np.abs(on_scale - times)
+    usual_distance = _spread(distances[:, _are_shared(on_scale)])
+    without_outliers = np.where(distances <= _OUTLYING * usual_distance, on_scale, np.nan)
+    return times, list(_each_run_against_the_others(apexes, without_outliers))
+
+
+def _are_shared(times: Floats) -> Bools:
+    return np.isfinite(times).sum(axis=0) > 1
+
+
+def _refit_to_medians(apexes: Floats, on_scale: Floats) -> None:
+    medians = np.where(_are_shared(on_scale), nan_median(on_scale, axis=0), np.nan)
+    for run, run_apexes in enumerate(apexes):
+        if np.isfinite(on_scale[run]).any() and (warp := _fit(run_apexes, medians)):
+            on_scale[run] = warp.at(run_apexes)
+
+
+def _each_run_against_the_others(apexes: Floats, on_scale: Floats) -> Iterator[Aligned | None]:
+    """A run must not help to predict its own peaks, or its spread would come out too small."""
+    total = np.nansum(on_scale, axis=0, dtype=float)
+    count = np.isfinite(on_scale).sum(axis=0)
+    for run_apexes, run_on_scale in zip(apexes, on_scale, strict=True):
+        with np.errstate(all="ignore"):
+            mean_of_others = (total - np.nan_to_num(run_on_scale)) / (
+                count - np.isfinite(run_on_scale)
+            )
+        warp = _fit(mean_of_others, run_apexes)
+        yield Aligned(warp, _spread(run_apexes - warp.at(mean_of_others))) if warp else None
 
 
 def _chained(apexes: Floats) -> Floats:
     """Each run is fitted to all before it, so it may share nothing with the first."""
-    common = np.full_like(apexes, np.nan)
+    on_scale = np.full_like(apexes, np.nan)
     is_seen = np.isfinite(apexes)
-    order = np.argsort(-(is_seen @ (is_seen.sum(axis=0) - 1.0)), kind="stable").tolist()
+    shared_with_others = is_seen @ (is_seen.sum(axis=0) - 1.0)
+    order = np.argsort(-shared_with_others, kind="stable").tolist()
     known = apexes[order[0]].copy()
     for _ in range(2):
         for run in order:
             if warp := _fit(apexes[run], known):
-                common[run] = warp.at(apexes[run])
-                known = np.where(np.isnan(known), common[run], known)
-        order = [run for run in order if np.isnan(common[run]).all()]
-    return common
+                on_scale[run] = warp.at(apexes[run])
+                known = np.where(np.isnan(known), on_scale[run], known)
+        order = [run for run in order if np.isnan(on_scale[run]).all()]
+    return on_scale
 
 
 def _fit(source: Floats, target: Floats) -> Warp | None:
-    if (is_shared := np.isfinite(source + target)).sum() < FEWEST_SHARED:
+    is_shared = np.isfinite(source + target)
+    if is_shared.sum() < FEWEST_SHARED:
         return None
     order = np.argsort(source[is_shared])
     x = source[is_shared][order].astype(float)

@@ -24,10 +24,13 @@ def log_offsets(logs: Floats) -> Floats:
     reference = logs[:, order[0]].copy()
     for column in order[shared[order] >= fewest].tolist():
         ratios = logs[:, column] - reference
-        if len(ratios := ratios[np.isfinite(ratios)]) >= _FEWEST_SHARED:
+        ratios = ratios[np.isfinite(ratios)]
+        if len(ratios) >= _FEWEST_SHARED:
             offsets[column] = commonest(ratios)
             reference = np.where(np.isnan(reference), logs[:, column] - offsets[column], reference)
-    return np.nan_to_num(offsets - np.nanmean(offsets) if np.isfinite(offsets).any() else offsets)
+    if np.isfinite(offsets).any():
+        offsets -= np.nanmean(offsets)
+    return np.nan_to_num(offsets)
 
 
 def commonest(values: Floats) -> float:

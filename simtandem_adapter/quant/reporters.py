@@ -24,6 +24,7 @@ _PURITY_PPM = 20.0
 _USUAL_HALF_WINDOW = 1.0
 _PRESENT = 0.1
 _IMPURITY = 0.1
+_RECENT_SPECTRA = 60
 
 
 class Precursors(NamedTuple):
@@ -62,84 +63,109 @@ class ReporterCollector:
         self._purity = np.full(len(precursors.mz), np.nan)
         self._recent: list[tuple[float, str]] = []
 
-    def wants(self, each: Spectrum | Scan) -> bool:
-        """Call this once for every scan, in the file's order."""
-        if isinstance(each, Spectrum):
-            middle = sum(each.isolation) / 2
-            middle = each.precursor_mz or 0 if math.isnan(middle) else middle
-            self._recent = [(middle, each.native_id), *self._recent[:60]]
-        return bool(self._rows(each))
+    def wants(self, scan: Spectrum | Scan) -> bool:
+        """Whether it belongs to a PSM. Call this once for every scan, in the order of the file."""
+        if isinstance(scan, Spectrum):
+            middle = sum(scan.isolation) / 2
+            if math.isnan(middle):
+                middle = scan.precursor_mz or 0
+            self._recent = [(middle, scan.native_id), *self._recent[:_RECENT_SPECTRA]]
+        return bool(self._rows(scan))
 
-    def add(self, each: Spectrum | Scan, centroids: Spectrum) -> None:
-        is_near = (self._range[0] < centroids.mz) & (centroids.mz < self._range[1])
+    def add(self, scan: Spectrum | Scan, centroids: Spectrum) -> None:
+        low, high = self._range
+        is_near = (low < centroids.mz) & (centroids.mz < high)
         is_near &= (centroids.intensity > 0) & np.isfinite(centroids.intensity)
-        found = np.array([centroids.mz[is_near], centroids.intensity[is_near]], float)
-        for row in self._rows(each):
-            self._peaks[2 if isinstance(each, Spectrum) else 3][row] = found
-            if isinstance(each, Spectrum) and each.survey:
-                ion = self._precursors.mz[row], self._precursors.charge[row]
-                self._purity[row] = purity(each, *ion)
+        peaks = np.array([centroids.mz[is_near], centroids.intensity[is_near]], float)
+        level = 2 if isinstance(scan, Spectrum) else 3
+        for row in self._rows(scan):
+            self._peaks[level][row] = peaks
+            if isinstance(scan, Spectrum) and scan.survey:
+                self._purity[row] = purity(
+                    scan, self._precursors.mz[row], self._precursors.charge[row]
+                )
 
     def reporters(self) -> Reporters:
         # MS3 scans may serve another end, such as a neutral loss, and then have no reporters.
-        with_reporters = sum(each.shape[1] > 1 for each in self._peaks[3].values())
+        with_reporters = sum(peaks.shape[1] > 1 for peaks in self._peaks[3].values())
         level = 3 if 2 * with_reporters > len(self._peaks[3]) else 2
-        found = [self._peaks[level].get(row, np.zeros((2, 0))) for row in range(len(self._purity))]
-        sizes = offsets_of([each.shape[1] for each in found])
-        peaks = Peaks(sizes, *np.concatenate([np.zeros((2, 0)), *found], axis=1))
-        return Reporters(*_extract(peaks, self._precursors.seconds, self._tag), self._purity, level)
+        no_peaks = np.zeros((2, 0))
+        by_psm = [self._peaks[level].get(row, no_peaks) for row in range(len(self._purity))]
+        mz, intensity = np.concatenate([no_peaks, *by_psm], axis=1)
+        peaks = Peaks(offsets_of([of_psm.shape[1] for of_psm in by_psm]), mz, intensity)
+        fine, nominal, is_split, tolerance = _extract(peaks, self._precursors.seconds, self._tag)
+        return Reporters(fine, nominal, is_split, tolerance, self._purity, level)
 
-    def _rows(self, each: Spectrum | Scan) -> list[int]:
-        if isinstance(each, Spectrum):
-            return self._precursors.rows.get(each.native_id, [])
-        # A converter may name the MS1 scan as the parent, or none.
-        near = (name for mz, name in self._recent if not abs(mz - each.parent_mz) > _SAME_WINDOW)
-        is_named = each.parent and (
-            math.isnan(each.parent_mz) or each.parent in self._precursors.rows
-        )
-        return self._precursors.rows.get(each.parent if is_named else next(near, ""), [])
+    def _rows(self, scan: Spectrum | Scan) -> list[int]:
+        native_id = scan.native_id if isinstance(scan, Spectrum) else self._parent_of(scan)
+        return self._precursors.rows.get(native_id, [])
+
+    def _parent_of(self, ms3: Scan) -> str:
+        """A converter may name the MS1 scan as the parent, or none. Then the window tells."""
+        has_window = not math.isnan(ms3.parent_mz)
+        if ms3.parent and (ms3.parent in self._precursors.rows or not has_window):
+            return ms3.parent
+        for middle, native_id in self._recent:
+            if not has_window or abs(middle - ms3.parent_mz) <= _SAME_WINDOW:
+                return native_id
+        return ""
 
 
 def purity(spectrum: Spectrum, mz: float, charge: int) -> float:
-    at, heights = spectrum.survey or (np.zeros(0), np.zeros(0))
+    """The share of this ion's isotopes in what the MS1 scan shows in the isolation window."""
+    survey_mz, heights = spectrum.survey or (np.zeros(0), np.zeros(0))
     low, high = spectrum.isolation
     if not low < high:
-        low, high = (float(spectrum.precursor_mz or mz) + s * _USUAL_HALF_WINDOW for s in (-1, 1))
-    inside = slice(*np.searchsorted(at, (low, high)))
-    steps = (at[inside] - mz) * charge / ISOTOPE_STEP
-    is_own = np.abs(steps - steps.round()) * ISOTOPE_STEP / charge <= 1e-6 * _PURITY_PPM * mz
+        middle = float(spectrum.precursor_mz or mz)
+        low = middle - _USUAL_HALF_WINDOW
+        high = middle + _USUAL_HALF_WINDOW
+    inside = slice(*np.searchsorted(survey_mz, (low, high)))
     total = float(heights[inside].sum())
-    return float(heights[inside][is_own & (steps > -1.5)].sum()) / total if total else math.nan
+    if not total:
+        return math.nan
+    steps = (survey_mz[inside] - mz) * charge / ISOTOPE_STEP
+    gaps = np.abs(steps - steps.round()) * ISOTOPE_STEP / charge
+    is_isotope = (gaps <= 1e-6 * _PURITY_PPM * mz) & (steps > -1.5)
+    return float(heights[inside][is_isotope].sum()) / total
 
 
 def _extract(peaks: Peaks, seconds: Floats, tag: Tag) -> tuple[Floats, Floats, bool, float]:
+    """The first four fields of `Reporters`."""
     heights, errors = _strongest(peaks, tag.nominal_mz, _UNRESOLVED)
-    leading = errors[np.arange(len(errors)), heights.argmax(axis=1)][heights.any(axis=1)]
-    if not len(leading) or spread_of(leading - np.median(leading)) > _RESOLVED / 2:
+    errors_of_highest = errors[np.arange(len(errors)), heights.argmax(axis=1)][heights.any(axis=1)]
+    offset = np.median(errors_of_highest) if len(errors_of_highest) else None
+    if offset is None or spread_of(errors_of_highest - offset) > _RESOLVED / 2:
         return np.zeros((len(heights), len(tag.mz))), heights, False, _UNRESOLVED
-    peaks = _calibrated(peaks._replace(mz=peaks.mz - np.median(leading)), seconds, tag)
-    fine = _strongest(peaks, tag.mz, 0.48 * _N_TO_C)[0]
-    twins = np.flatnonzero(np.diff(tag.mz) < 2 * _N_TO_C)
-    weaker, stronger = (
-        pick(fine[:, twins], fine[:, twins + 1]) for pick in (np.minimum, np.maximum)
-    )
-    pairs = np.sum(weaker > _IMPURITY / 10 * stronger, axis=0).max(initial=0)
-    is_split = bool(pairs > _FEWEST_PAIRS * len(leading))
-    return fine, _strongest(peaks, tag.nominal_mz, _RESOLVED)[0], is_split, _RESOLVED
+    peaks = _calibrated(peaks._replace(mz=peaks.mz - offset), seconds, tag)
+    fine, _ = _strongest(peaks, tag.mz, 0.48 * _N_TO_C)
+    nominal, _ = _strongest(peaks, tag.nominal_mz, _RESOLVED)
+    is_split = _spectra_with_twins(fine, tag) > _FEWEST_PAIRS * len(errors_of_highest)
+    return fine, nominal, is_split, _RESOLVED
+
+
+def _spectra_with_twins(fine: Floats, tag: Tag) -> int:
+    """How many hold both the N and the C reporter of one mass, for the mass where most do."""
+    n_channels = np.flatnonzero(np.diff(tag.mz) < 2 * _N_TO_C)
+    weaker = np.minimum(fine[:, n_channels], fine[:, n_channels + 1])
+    stronger = np.maximum(fine[:, n_channels], fine[:, n_channels + 1])
+    return int(np.sum(weaker > _IMPURITY / 10 * stronger, axis=0).max(initial=0))
 
 
 def _calibrated(peaks: Peaks, seconds: Floats, tag: Tag) -> Peaks:
     """First by the offset at which most intensity falls on reporters, then over time."""
-    offsets = np.arange(-20, 21) * _N_TO_C / 16
-    caught = [
-        np.sqrt(_strongest(peaks._replace(mz=peaks.mz - each), tag.mz, _N_TO_C / 4)[0]).sum()
-        for each in offsets
-    ]
-    peaks = peaks._replace(mz=peaks.mz - offsets[np.argmax(caught)])
+
+    def caught_at(offset: float) -> float:
+        heights, _ = _strongest(peaks._replace(mz=peaks.mz - offset), tag.mz, _N_TO_C / 4)
+        return np.sqrt(heights).sum()
+
+    best_offset = max(np.arange(-20, 21) * _N_TO_C / 16, key=caught_at)
+    peaks = peaks._replace(mz=peaks.mz - best_offset)
     heights, errors = _strongest(peaks, tag.mz, _N_TO_C / 2)
-    if (rows := heights.any(axis=1)).sum() < 2:
+    has_reporters = np.any(heights, axis=1)
+    if np.sum(has_reporters) < 2:
         return peaks
-    drift = fit_drift(seconds[rows], np.average(errors[rows], axis=1, weights=heights[rows]))[0]
+    mean_errors = np.average(errors[has_reporters], axis=1, weights=heights[has_reporters])
+    drift, _ = fit_drift(seconds[has_reporters], mean_errors)
     return peaks._replace(mz=peaks.mz - drift.at(seconds)[owners_of(peaks.offsets)])
 
 
@@ -158,15 +184,14 @@ def _strongest(peaks: Peaks, centres: Floats, reach: float) -> tuple[Floats, Flo
 
 def channels_in_use(heights: Floats, mz: Floats) -> Bools:
     """An empty channel has no peaks, or only the isotopes of a reporter one 13C away."""
-    if not len(heights := heights[heights.any(axis=1)]):
+    heights = heights[heights.any(axis=1)]
+    if not len(heights):
         return np.zeros(len(mz), np.bool_)
-    level = np.mean(heights / heights.sum(axis=1, keepdims=True), axis=0)
-    is_split = np.diff(mz).min(initial=1) < 2 * _N_TO_C
-    off = np.abs(np.abs(mz[:, None] - mz) - ISOTOPE_STEP)
-    leaked = (off < (_N_TO_C / 2 if is_split else _RESOLVED)) @ level
+    share = np.mean(heights / heights.sum(axis=1, keepdims=True), axis=0)
+    has_twins = np.diff(mz).min(initial=1) < 2 * _N_TO_C
+    reach = _N_TO_C / 2 if has_twins else _RESOLVED
+    are_neighbours = np.abs(np.abs(mz[:, None] - mz) - ISOTOPE_STEP) < reach
     is_present = np.mean(heights > 0, axis=0) >= _PRESENT
-    return (
-        is_present
-        & (level >= _IMPURITY * leaked)
-        & (level >= _IMPURITY / 5 * np.median(level[is_present]))
-    )
+    is_above_leaks = share >= _IMPURITY * (are_neighbours @ share)
+    is_above_noise = share >= _IMPURITY / 5 * np.median(share[is_present])
+    return is_present & is_above_leaks & is_above_noise

@@ -34,7 +34,11 @@ the detection limit and a strong one does not, which would inflate their ratio."
 _INTERFERENCE = 1.5
 _VALLEY = 1.15
 _SAME_PEAK = 0.7
-_SIGNAL, _SMOOTH, _ERROR, _MOBILITY = range(ISOTOPES, ISOTOPES + 4)
+# The rows of a trace after those of the isotopes.
+_SIGNAL = ISOTOPES
+_SMOOTH = ISOTOPES + 1
+_ERROR = ISOTOPES + 2
+_MOBILITY = ISOTOPES + 3
 
 
 class Targets(NamedTuple):
@@ -84,7 +88,9 @@ def find_peaks(ms1: Ms1, targets: Targets, tracing: Tracing, peaks: Records) -> 
             low = _limit(trace[_SMOOTH], apex, first, -1)
             high = _limit(trace[_SMOOTH], apex, end - 1, 1)
             _integrate(trace, ms1.seconds, low, apex, high, peaks[row])
-            _describe(trace, low, high, pattern, main, second, peaks[row])
+            _measure_position(trace, low, high, main, peaks[row])
+            _measure_co_elution(trace, low, high, main, second, peaks[row])
+            _measure_pattern(trace, low, high, pattern, peaks[row])
 
 
 @routine
@@ -96,9 +102,11 @@ def _fill_pattern(mass: float, pattern: Floats) -> tuple[int, int]:
     pattern[1] = math.exp(-mean)
     for row in range(2, ISOTOPES):
         pattern[row] = pattern[row - 1] * mean / (row - 1)
-        main = row if pattern[row] > pattern[main] else main
-    is_lighter = main == ISOTOPES - 1 or pattern[main - 1] > pattern[main + 1]
-    return main, main - 1 if is_lighter else main + 1
+        if pattern[row] > pattern[main]:
+            main = row
+    if main == ISOTOPES - 1 or pattern[main - 1] > pattern[main + 1]:
+        return main, main - 1
+    return main, main + 1
 
 
 @inline
@@ -115,22 +123,23 @@ def _read_scan(
     step = ISOTOPE_STEP / charge
     reach = tolerance * mz
     stop = ms1.offsets[scan + 1]
-    at = ms1.offsets[scan] + bisect(ms1.mz[ms1.offsets[scan] : stop], mz - step - reach)
+    peak = ms1.offsets[scan] + bisect(ms1.mz[ms1.offsets[scan] : stop], mz - step - reach)
     has_mobility = len(ms1.mobility) > 0 and not math.isnan(mobility)
-    trace[_ERROR, scan] = trace[_MOBILITY, scan] = 0.0
+    trace[_ERROR, scan] = 0.0
+    trace[_MOBILITY, scan] = 0.0
     for row in range(ISOTOPES):
         centre = mz + (row - 1) * step
         total = 0.0
         strongest = 0.0
-        while at < stop and ms1.mz[at] <= centre + reach:
-            is_near = not has_mobility or abs(ms1.mobility[at] / mobility - 1) <= MOBILITY_REACH
-            if ms1.mz[at] >= centre - reach and is_near:
-                total += ms1.intensity[at]
-                if row == main and ms1.intensity[at] > strongest:
-                    strongest = ms1.intensity[at]
-                    trace[_ERROR, scan] = 1e6 * (ms1.mz[at] / centre - 1)
-                    trace[_MOBILITY, scan] = ms1.mobility[at] if has_mobility else math.nan
-            at += 1
+        while peak < stop and ms1.mz[peak] <= centre + reach:
+            is_near = not has_mobility or abs(ms1.mobility[peak] / mobility - 1) <= MOBILITY_REACH
+            if ms1.mz[peak] >= centre - reach and is_near:
+                total += ms1.intensity[peak]
+                if row == main and ms1.intensity[peak] > strongest:
+                    strongest = ms1.intensity[peak]
+                    trace[_ERROR, scan] = 1e6 * (ms1.mz[peak] / centre - 1)
+                    trace[_MOBILITY, scan] = ms1.mobility[peak] if has_mobility else math.nan
+            peak += 1
         trace[row, scan] = total
 
 
@@ -138,12 +147,12 @@ def _read_scan(
 def _amount(trace: Floats, scan: int, pattern: Floats, main: int, second: int) -> float:
     """What the two main isotopes say of all. One that is far too high has another ion in it,
     and a second one that is missing lies below the detection limit."""
-    one = trace[main, scan] / pattern[main]
-    other = trace[second, scan] / pattern[second]
-    if other == 0:
-        return one
-    cap = _INTERFERENCE * min(one, other)
-    total = pattern[main] * min(one, cap) + pattern[second] * min(other, cap)
+    by_main = trace[main, scan] / pattern[main]
+    by_second = trace[second, scan] / pattern[second]
+    if by_second == 0:
+        return by_main
+    cap = _INTERFERENCE * min(by_main, by_second)
+    total = pattern[main] * min(by_main, cap) + pattern[second] * min(by_second, cap)
     return total / (pattern[main] + pattern[second])
 
 
@@ -163,13 +172,15 @@ def _climb(smooth: Floats, times: Floats, first: int, end: int, seconds: float) 
     """The top of the peak on which `seconds` lies, across shallow dips. -1 if there is none."""
     if first == end:
         return -1
-    start = apex = min(max(bisect(times, seconds) - 1, first), end - 1)
+    start = min(max(bisect(times, seconds) - 1, first), end - 1)
+    apex = start
     for step in (-1, 1):
         scan = start + step
         highest = smooth[start]
         while first <= scan < end and smooth[scan] > _SAME_PEAK * highest:
             highest = max(highest, smooth[scan])
-            apex = scan if smooth[scan] > smooth[apex] else apex
+            if smooth[scan] > smooth[apex]:
+                apex = scan
             scan += step
     return apex if smooth[apex] > 0 else -1
 
@@ -180,27 +191,29 @@ def _likeliest_apex(
 ) -> int:
     """Of the local maxima: near in time, high, and with a second isotope. -1 if there is none."""
     best = -1
-    best_merit = -math.inf
+    best_score = -math.inf
     smooth = trace[_SMOOTH]
     for scan in range(first + 1, end - 1):
-        off = (times[scan] - seconds) / reach
-        if abs(off) <= 1 and smooth[scan - 1] < smooth[scan] >= smooth[scan + 1]:
-            merit = math.log(smooth[scan]) + (trace[second, scan] > 0) - 6 * off * off
-            if merit > best_merit:
+        distance = (times[scan] - seconds) / reach
+        if abs(distance) <= 1 and smooth[scan - 1] < smooth[scan] >= smooth[scan + 1]:
+            score = math.log(smooth[scan]) + (trace[second, scan] > 0) - 6 * distance * distance
+            if score > best_score:
                 best = scan
-                best_merit = merit
+                best_score = score
     return best
 
 
 @routine
 def _limit(smooth: Floats, apex: int, bound: int, step: int) -> int:
     """The first scan below the foot, or the valley before another peak."""
-    scan = lowest = apex
+    scan = apex
+    lowest = apex
     while scan != bound and smooth[lowest] > FOOT * smooth[apex]:
         scan += step
         if smooth[scan] > _VALLEY * smooth[lowest] and smooth[lowest] < _SAME_PEAK * smooth[apex]:
             break
-        lowest = scan if smooth[scan] < smooth[lowest] else lowest
+        if smooth[scan] < smooth[lowest]:
+            lowest = scan
     return lowest
 
 
@@ -225,8 +238,8 @@ def _integrate(trace: Floats, times: Floats, low: int, apex: int, high: int, pea
         width += span * _share_above(top / 2, lower, upper)
     for scan in range(low, high + 1):
         excess = max(trace[_SMOOTH, scan] - top / 2, 0.0)
-        moment = moment + excess * times[scan]
-        weight = weight + excess
+        moment += excess * times[scan]
+        weight += excess
     peak["area"] = area
     peak["width"] = width
     peak["apex"] = moment / weight
@@ -235,51 +248,67 @@ def _integrate(trace: Floats, times: Floats, low: int, apex: int, high: int, pea
 @inline
 def _share_above(level: float, lower: float, upper: float) -> float:
     """Of a straight line between two heights."""
-    return 1.0 if lower >= level else (upper - level) / (upper - lower) if upper > level else 0.0
+    if lower >= level:
+        return 1.0
+    return (upper - level) / (upper - lower) if upper > level else 0.0
 
 
 @routine
-def _describe(
-    trace: Floats, low: int, high: int, pattern: Floats, main: int, second: int, peak: Record
-) -> None:
+def _measure_position(trace: Floats, low: int, high: int, main: int, peak: Record) -> None:
+    """The main isotope's mass error and mobility, weighted by its intensity."""
     total = 1e-30
     error = 0.0
-    square = 0.0
+    squared_error = 0.0
     mobility = 0.0
-    seen = 0
+    scans = 0
+    for scan in range(low, high + 1):
+        intensity = trace[main, scan]
+        total += intensity
+        error += intensity * trace[_ERROR, scan]
+        squared_error += trace[_ERROR, scan] ** 2
+        mobility += intensity * trace[_MOBILITY, scan]
+        scans += intensity > 0
+    peak["error"] = error / total
+    peak["mobility"] = mobility / total
+    peak["scatter"] = math.sqrt(max(squared_error / max(scans, 1) - (error / total) ** 2, 0.0))
+
+
+@routine
+def _measure_co_elution(
+    trace: Floats, low: int, high: int, main: int, second: int, peak: Record
+) -> None:
     product = 0.0
     main_norm = 1e-30
     second_norm = 1e-30
     for scan in range(low, high + 1):
-        one = trace[main, scan]
-        other = trace[second, scan]
-        total = total + one
-        error = error + one * trace[_ERROR, scan]
-        seen = seen + (one > 0)
-        square += trace[_ERROR, scan] ** 2
-        mobility += one * trace[_MOBILITY, scan]
-        product = product + one * other
-        peak["scans"] = peak["scans"] + (one * other > 0)
-        main_norm = main_norm + one * one
-        second_norm = second_norm + other * other
-    peak["error"] = error / total
-    peak["mobility"] = mobility / total
-    peak["scatter"] = math.sqrt(max(square / max(seen, 1) - (error / total) ** 2, 0.0))
+        both = trace[main, scan] * trace[second, scan]
+        product += both
+        main_norm += trace[main, scan] ** 2
+        second_norm += trace[second, scan] ** 2
+        if both > 0:
+            peak["scans"] += 1
     peak["co_elution"] = product / math.sqrt(main_norm * second_norm)
-    lighter = 0.0
+
+
+@routine
+def _measure_pattern(trace: Floats, low: int, high: int, pattern: Floats, peak: Record) -> None:
+    lighter = _isotope_height(trace, 0, low, high)
+    peak["lighter"] = min(lighter / (_isotope_height(trace, 1, low, high) + 1e-30), 100.0)
     product = 0.0
     found_norm = 1e-30
     expected_norm = 0.0
-    for row in range(ISOTOPES):
-        height = 0.0
-        for scan in range(low, high + 1):
-            height += trace[row, scan] * trace[_SMOOTH, scan]
-        if row == 0:
-            lighter = height
-            continue
-        if row == 1:
-            peak["lighter"] = min(lighter / (height + 1e-30), 100.0)
+    for row in range(1, ISOTOPES):
+        height = _isotope_height(trace, row, low, high)
         product += height * pattern[row]
-        found_norm = found_norm + height**2
-        expected_norm = expected_norm + pattern[row] ** 2
+        found_norm += height**2
+        expected_norm += pattern[row] ** 2
     peak["pattern_fit"] = product / math.sqrt(found_norm * expected_norm)
+
+
+@inline
+def _isotope_height(trace: Floats, row: int, low: int, high: int) -> float:
+    """Summed over the scans, each weighted by the peak's shape."""
+    height = 0.0
+    for scan in range(low, high + 1):
+        height += trace[row, scan] * trace[_SMOOTH, scan]
+    return height
