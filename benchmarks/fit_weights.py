@@ -14,8 +14,8 @@ from simtandem_adapter.engine.rescoring import ion_learning
 from simtandem_adapter.engine.rescoring.rescorer import learn_fragmentation, learn_priors
 from simtandem_adapter.engine.rescoring.reweighting import competition_of
 from simtandem_adapter.engine.scoring.refined import odds
-from simtandem_adapter.engine.scoring.refined.e_values import EValueModel, has_rivals
-from simtandem_adapter.engine.scoring.refined.features import Observations
+from simtandem_adapter.engine.scoring.refined.e_values import EValueModel, has_lower_ranks
+from simtandem_adapter.engine.scoring.refined.features import ObservedIons
 from simtandem_adapter.engine.scoring.refined.grading import LEVELS
 from simtandem_adapter.engine.scoring.refined.ion_model import IonModel, untrained_weights
 from simtandem_adapter.engine.scoring.refined.odds import Weights
@@ -81,7 +81,7 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
     }
 
 
-def _accepted_ions(each: Material, weights: Weights) -> Observations:
+def _accepted_ions(each: Material, weights: Weights) -> ObservedIons:
     """Those of the distinct peptides at 1% FDR."""
     scored = each.scored(each.real, weights)
     top = np.flatnonzero(scored.ranks.rank == 0)
@@ -96,10 +96,10 @@ def _accepted_ions(each: Material, weights: Weights) -> Observations:
 
 
 def _fit_ions(
-    sets: list[Material], training: list[Observations], model: IonModel, without: int
+    sets: list[Material], training: list[ObservedIons], model: IonModel, without: int
 ) -> dict[str, Floats]:
     """From all sets first, then for each kind from its own."""
-    seen = Observations.join(training)
+    seen = ObservedIons.join(training)
     kinds = np.repeat([each.kind for each in sets], [len(each.ions) for each in training])
     used = seen.fold != without
     reached = model.reached
@@ -138,24 +138,24 @@ def _fit_e_value_models(
 ) -> tuple[EValueModel, ...]:
     nulls = [each.scored(m, weights[each.kind]) for each in sets for m in each.chance]
     models = []
-    for is_rivalled in (False, True):
+    for has_lower in (False, True):
         tops = [
-            np.flatnonzero((n.ranks.rank == 0) & (has_rivals(n.ranks) == is_rivalled))
+            np.flatnonzero((n.ranks.rank == 0) & (has_lower_ranks(n.ranks) == has_lower))
             for n in nulls
         ]
         say = np.concatenate([np.full(len(rows), 1 / max(len(rows), 500)) for rows in tops])
-        evidence = np.concatenate([n.evidence[rows] for n, rows in zip(nulls, tops, strict=True)])
+        raw_score = np.concatenate([n.raw_score[rows] for n, rows in zip(nulls, tops, strict=True)])
         table = np.vstack([n.predictors(rows) for n, rows in zip(nulls, tops, strict=True)])
-        models.append(_fit_rarity(evidence, table, say / say.sum()))
+        models.append(_fit_rarity(raw_score, table, say / say.sum()))
     return tuple(models)
 
 
-def _fit_rarity(evidence: Floats, table: Floats, say: Floats) -> EValueModel:
+def _fit_rarity(raw_score: Floats, table: Floats, say: Floats) -> EValueModel:
     """Where nothing is right, a top hit's E-value is exponentially distributed with mean 1."""
 
     def cost(values: Floats) -> float:
         model = EValueModel._make(values.reshape(3, -1))
-        linear, sharpness, tail = model.terms(evidence, table)
+        linear, sharpness, tail = model.terms(raw_score, table)
         # A smooth bend, for the optimiser's sake.
         rarity = linear + (tail - 1) * np.logaddexp(0, 4 * (linear - 1)) / 4
         slope = sharpness * (1 + (tail - 1) * expit(4 * (linear - 1)))
@@ -165,7 +165,7 @@ def _fit_rarity(evidence: Floats, table: Floats, say: Floats) -> EValueModel:
         )
 
     start = np.zeros((3, table.shape[1]))
-    start[0] = np.linalg.lstsq(table, evidence)[0]
+    start[0] = np.linalg.lstsq(table, raw_score)[0]
     return EValueModel._make(minimize(cost, start.ravel(), method="L-BFGS-B").x.reshape(3, -1))
 
 

@@ -19,7 +19,7 @@ from simtandem_adapter.peptides.chemistry.masses import (
     flags_of,
 )
 from simtandem_adapter.peptides.database import Database
-from simtandem_adapter.runtime.arrays import Ints, Records, join_rows, take_rows
+from simtandem_adapter.runtime.arrays import Bools, Records, join_rows, take_rows
 from simtandem_adapter.runtime.memory import peak_memory
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.regression import spread_of
@@ -57,56 +57,70 @@ def check_windows(run: Run, queries: Queries, settings: Settings, observer: Obse
             "those can be identified. Search the .d folder itself, or convert it again with "
             "msconvert --combineIonMobilitySpectra."
         )
-    wide = queries.take(queries.slack > 0)
-    if count := len(np.unique(wide.spectrum)):
-        is_dia = not np.isin(wide.spectrum, queries.spectrum[queries.slack == 0]).all()
-        observer.warn(
-            f"{count:,} spectra {'are DIA' if is_dia else 'have wide windows'}, "
-            "so each is searched "
-            f"across its isolation window, at the charges {wide.charge.min()} to "
-            f"{wide.charge.max()}. Their hits have no precursor error."
-            + " They hold several peptides: -chimeric 3 finds more."
-            * (settings.chimeric == 1)
-        )
+    if queries.slack.any():
+        observer.warn(_of_wide_windows(queries, settings))
+
+
+def _of_wide_windows(queries: Queries, settings: Settings) -> str:
+    windows = queries.take(queries.slack > 0)
+    have_precursors = np.isin(windows.spectrum, queries.spectrum[queries.slack == 0]).all()
+    kind = "have wide windows" if have_precursors else "are DIA"
+    warning = (
+        f"{len(np.unique(windows.spectrum)):,} spectra {kind}, so each is searched across its "
+        f"isolation window, at the charges {windows.charge.min()} to {windows.charge.max()}. Their "
+        "hits have no precursor error."
+    )
+    if settings.chimeric == 1:
+        warning += " They hold several peptides: -chimeric 3 finds more."
+    return warning
 
 
 def count_outside(run: Run, queries: Queries, plan: Plan, observer: Observer) -> dict[str, int]:
     """The spectra that each range of the search rules out. Warns where they are many."""
     space = plan.space
-    settings = plan.settings
-    digest = space.digest
-    added = space.combinations.mass
-    least, most = space.shifts or (0.0, 0.0)
-    lightest = queries.mass - queries.slack - added.max() - max(most, 0)
-    heaviest = queries.mass + queries.slack - added.min() - min(least, 0)
-    fixed = space.chemistry.residue_mass[encode(STANDARD_RESIDUES)]
-    residue = _MEAN_RESIDUE + np.mean(fixed - [RESIDUE_MASSES[c] for c in STANDARD_RESIDUES])
-    shortest = WATER + digest.min_length * residue * (1 - _LENGTH_SPREAD)
-    longest = WATER + digest.max_length * residue * (1 + _LENGTH_SPREAD)
-
-    def reached(low: float, high: float) -> Ints:
-        return np.bincount(queries.spectrum, (low <= heaviest) & (lightest <= high), len(run))
-
-    has_mass = reached(digest.min_mass, digest.max_mass) > 0
-    charges = set(plan.charges)
-    is_overridden = settings.override_charge == "ignore known"
     is_searched = np.bincount(queries.spectrum, minlength=len(run)) > 0
+    fits_mass = _may_weigh(run, queries, space, space.digest.min_mass, space.digest.max_mass)
+    fits_length = _may_weigh(run, queries, space, *_masses_of_lengths(space))
     counts = {
-        "mass": int(np.sum(is_searched & ~has_mass)),
-        "length": int(np.sum(has_mass & (reached(shortest, longest) == 0))),
-        "charge": is_overridden and sum(any(z) and charges.isdisjoint(z) for z in run.charges),
+        "mass": int(np.sum(is_searched & ~fits_mass)),
+        "length": int(np.sum(fits_mass & ~fits_length)),
+        "charge": 0,
     }
+    if plan.settings.override_charge == "ignore known":
+        searched = set(plan.charges)
+        counts["charge"] = sum(
+            any(stated) and searched.isdisjoint(stated) for stated in run.charges
+        )
     if sum(counts.values()) > _MANY * len(run):
-        missed = [name for name, count in counts.items() if count > 0.02 * len(run)]
+        ranges = [name for name, count in counts.items() if count > 0.02 * len(run)]
+        findings = " and ".join(
+            f"{counts[name]:,} lie outside the searched {name} range" for name in ranges
+        )
+        cures = " and ".join(_CURES[name] for name in ranges)
         observer.warn(
-            f"Of {len(run):,} precursors, "
-            + " and ".join(
-                f"{counts[name]:,} lie outside the searched {name} range" for name in missed
-            )
-            + f". If they are peptides, widen {' and '.join(_CURES[name] for name in missed)}."
+            f"Of {len(run):,} precursors, {findings}. If they are peptides, widen {cures}."
         )
     counts["charge"] += int(np.sum(~is_searched))  # As the user asked, so it needs no warning.
-    return {name: int(count) for name, count in counts.items()}
+    return counts
+
+
+def _may_weigh(run: Run, queries: Queries, space: SearchSpace, low: float, high: float) -> Bools:
+    """By spectrum: whether its unmodified peptide could have a mass in this range."""
+    added = space.combinations.mass
+    lowest_shift, highest_shift = space.shifts or (0.0, 0.0)
+    lightest = queries.mass - queries.slack - added.max() - max(highest_shift, 0)
+    heaviest = queries.mass + queries.slack - added.min() - min(lowest_shift, 0)
+    return np.bincount(queries.spectrum, (low <= heaviest) & (lightest <= high), len(run)) > 0
+
+
+def _masses_of_lengths(space: SearchSpace) -> tuple[float, float]:
+    """The range of masses that peptides of the searched lengths have."""
+    with_fixed = space.chemistry.residue_mass[encode(STANDARD_RESIDUES)]
+    plain = [RESIDUE_MASSES[letter] for letter in STANDARD_RESIDUES]
+    residue = _MEAN_RESIDUE + float(np.mean(with_fixed - plain))
+    shortest = WATER + space.digest.min_length * residue * (1 - _LENGTH_SPREAD)
+    longest = WATER + space.digest.max_length * residue * (1 + _LENGTH_SPREAD)
+    return shortest, longest
 
 
 def check_matches(searches: list[Found], observer: Observer) -> None:
@@ -157,14 +171,17 @@ def check_deamidation(
         return
     exact = sure.take(~is_heavy)
     heavy = sure.take(is_heavy)
-    drift, left = fit_drift(run.seconds[exact.spectrum], exact.error_ppm, exact.precursor_mz)
-    error = heavy.error_ppm - drift.at(run.seconds[heavy.spectrum], heavy.precursor_mz)
+    drift, residuals = fit_drift(
+        run.seconds[exact.spectrum], exact.mz_error_ppm, exact.precursor_mz
+    )
+    error = heavy.mz_error_ppm - drift.at(run.seconds[heavy.spectrum], heavy.precursor_mz)
     gap = 1e6 * (ISOTOPE_STEP - _DEAMIDATION) / heavy.peptidoforms["mass"]
     has_site = sum_by_residue(heavy.peptidoforms, database.proteome.residues, _AMIDES) > 0
-    reach = np.minimum(gap / 2, 3 * spread_of(left))
-    lighter, heavier = (np.sum(has_site & (np.abs(error + s * gap) < reach)) for s in (1, -1))
+    reach = np.minimum(gap / 2, 3 * spread_of(residuals))
+    lighter = np.sum(has_site & (np.abs(error + gap) < reach))
+    heavier = np.sum(has_site & (np.abs(error - gap) < reach))  # These are there by chance.
     if lighter - 2 * heavier >= max(_FEWEST_DEAMIDATED, _MANY_DEAMIDATED * len(sure)):
-        names = [each.name for each in space.modifications.variable] + ["Deamidated (N)"]
+        names = [variable.name for variable in space.modifications.variable] + ["Deamidated (N)"]
         observer.warn(
             f"{lighter:,} hits with an isotope error have the mass of a deamidated peptide. Add "
             f"-variable_modifications {shlex.join(names)} to tell the two apart."

@@ -21,6 +21,7 @@ from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
+from simtandem_adapter.spectra.spectrum import MAX_CHARGE
 from simtandem_adapter.spectra.subtraction import are_variants, unexplained
 from simtandem_adapter.spectra.surveys import charges_seen, survey_tolerance
 from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
@@ -37,36 +38,51 @@ _INDEX_PAYS = 6.0
 
 
 def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
-    most = engine.settings.chimeric
-    isolation_width = engine.settings.isolation_width
+    """The hits of the first search, and up to -chimeric peptides in all for each spectrum."""
     run = first.matches.run
-    queries = first.matches.queries
     space = _narrowed_space(first)
     fragmentation = np.zeros(len(run), np.int64)
-    fragmentation[queries.spectrum] = queries.fragmentation
-    wide = _across_isolation(
-        run, queries, first.hits.spectrum, isolation_width, fragmentation, space.precursor_tolerance
-    )
-    candidates = _filter_for(wide, space, score, engine.tables)
-    found = [first.hits]
+    fragmentation[first.matches.queries.spectrum] = first.matches.queries.fragmentation
+    windows = _across_isolation(first, engine.settings.isolation_width, fragmentation)
+    candidates = _filter_for(windows, space, score, engine.tables)
+    rounds = [first.hits]
     comparisons = first.comparisons
-    for number in range(1, most):
-        last = found[-1].take(found[-1].rank == 0)
-        explained = last.peptidoforms, last.spectrum, last.charge, fragmentation[last.spectrum]
-        residues = first.matches.residues
-        kept = unexplained(run.peaks, *explained, residues, space.chemistry, score.tolerance)
-        run = replace(run, peaks=run.peaks.where(kept))
-        # A poor first hit may hide a peptide of another precursor. A second poor one ends it.
-        going_on = last.spectrum[(last.e_value < _CONVINCING) | (number == 1)]
-        going_on = going_on[np.diff(run.peaks.offsets)[going_on] >= _FEWEST_PEAKS]
-        some = wide.take(np.isin(wide.spectrum, going_on))
-        variants = Exclusion(partial(_are_variants, found), _ROOM_FOR_VARIANTS)
-        with engine.observer.step(f"Searching for peptide {number + 1}") as advance:
-            more = search(run, some, engine.tables, space, score, candidates, variants, advance)
-        hits = _on_scale_of(first.hits, more.hits) if score.is_log_odds else more.hits
-        found.append(replace(hits, chimeric_rank=hits.chimeric_rank + number))
-        comparisons += more.comparisons
-    return replace(first, hits=Hits.join(found), comparisons=comparisons)
+    for chimeric_rank in range(1, engine.settings.chimeric):
+        latest = rounds[-1].take(rounds[-1].rank == 0)
+        run = _without_ions_of(latest, run, fragmentation, first.matches, score.tolerance)
+        spectra = _worth_another_search(latest, run, chimeric_rank)
+        variants = Exclusion(partial(_are_variants, rounds), _ROOM_FOR_VARIANTS)
+        with engine.observer.step(f"Searching for peptide {chimeric_rank + 1}") as advance:
+            queries = windows.of_spectra(spectra)
+            found = search(run, queries, engine.tables, space, score, candidates, variants, advance)
+        hits = _on_scale_of(first.hits, found.hits) if score.is_log_odds else found.hits
+        rounds.append(replace(hits, chimeric_rank=hits.chimeric_rank + chimeric_rank))
+        comparisons += found.comparisons
+    return replace(first, hits=Hits.join(rounds), comparisons=comparisons)
+
+
+def _without_ions_of(
+    hits: Hits, run: Run, fragmentation: Ints, matches: Matches, tolerance: Tolerance
+) -> Run:
+    is_left = unexplained(
+        run.peaks,
+        hits.peptidoforms,
+        hits.spectrum,
+        hits.charge,
+        fragmentation[hits.spectrum],
+        matches.residues,
+        matches.space.chemistry,
+        tolerance,
+    )
+    return replace(run, peaks=run.peaks.where(is_left))
+
+
+def _worth_another_search(latest: Hits, run: Run, chimeric_rank: int) -> Ints:
+    """A poor first hit may hide a peptide of another precursor. A second poor one ends it."""
+    spectra = latest.spectrum
+    if chimeric_rank > 1:
+        spectra = spectra[latest.e_value < _CONVINCING]
+    return spectra[np.diff(run.peaks.offsets)[spectra] >= _FEWEST_PEAKS]
 
 
 def _narrowed_space(first: Found) -> SearchSpace:
@@ -84,7 +100,10 @@ def _narrowed_space(first: Found) -> SearchSpace:
     space = replace(space, left_out=tuple(np.flatnonzero(shares < _RARE_MODIFICATION).tolist()))
     if np.mean(sure["modified"] > 1) < _RARE:
         space = replace(space, max_modifications=min(space.max_modifications, 1))
-    if space.digest.enzyme.termini == 1 and np.mean(sure["context"] & FULLY_SPECIFIC == 0) < _RARE:
+    if (
+        space.digest.enzyme.termini == 1
+        and np.mean((sure["context"] & FULLY_SPECIFIC) == 0) < _RARE
+    ):
         space = space.fully_specific()
     return space
 
@@ -102,34 +121,32 @@ def _filter_for(
 
 
 def _on_scale_of(first: Hits, further: Hits) -> Hits:
-    """FalseDiscoveryRate ranks all hits together. Where further peptides are rare, their chance
-    hits would else spoil that ranking, and borrow the confidence of the first peptides."""
-    shift = rarity_shift(*(hits.score[hits.rank == 0] for hits in (further, first)))
+    """Lower the scores of further peptides as far as those are rarer than first ones.
+
+    FalseDiscoveryRate ranks all hits together, so their chance hits would else spoil that ranking.
+    """
+    shift = rarity_shift(further.score[further.rank == 0], first.score[first.rank == 0])
     return replace(further, score=further.score + shift)
 
 
-def _across_isolation(
-    run: Run,
-    queries: Queries,
-    spectra: Ints,
-    width: float,
-    fragmentation: Ints,
-    tolerance: Tolerance,
-) -> Queries:
+def _across_isolation(first: Found, usual_width: float, fragmentation: Ints) -> Queries:
     """The spectra across their windows, at their own charges, the usual ones and those of MS1."""
-    usual = [queries.spectrum << 8 | charge for charge in (queries.charge, *_USUAL_CHARGES)]
+    run = first.matches.run
+    queries = first.matches.queries
     low, high = run.isolation.T
     is_stated = (high > low) & (high - low <= WIDEST_ISOLATION)
-    assumed = run.precursor_mz[:, None] + np.array([-0.5, 0.5]) * width
+    assumed = run.precursor_mz[:, None] + np.array([-0.5, 0.5]) * usual_width
     windows = np.where(is_stated[:, None], run.isolation, assumed)
+
+    is_tried = np.zeros((len(run), max(queries.charge.max(initial=0), MAX_CHARGE) + 1), np.bool_)
+    is_tried[queries.spectrum, queries.charge] = True
+    is_tried[:, _USUAL_CHARGES] = True
     if run.surveys:
-        spectrum, charge = np.nonzero(
-            charges_seen(run.surveys, windows, survey_tolerance(tolerance))
-        )
-        usual.append(spectrum << 8 | charge)
-    pairs = np.unique(np.concatenate(usual))
-    pairs = pairs[np.isin(pairs >> 8, spectra)]
-    return window_queries(pairs >> 8, pairs & 0xFF, windows, fragmentation)
+        tolerance = survey_tolerance(first.matches.space.precursor_tolerance)
+        is_tried[np.nonzero(charges_seen(run.surveys, windows, tolerance))] = True
+    spectrum, charge = np.nonzero(is_tried)
+    has_hit = np.isin(spectrum, first.hits.spectrum)
+    return window_queries(spectrum[has_hit], charge[has_hit], windows, fragmentation)
 
 
 def _are_variants(earlier: list[Hits], matches: Matches) -> Bools:

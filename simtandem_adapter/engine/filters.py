@@ -69,10 +69,9 @@ def choose_filter(plan: Plan, observer: Observer) -> FilterChoice:
         "mtree": FilterChoice(partial(_mtree, plan, observer), 64),
         "som": FilterChoice(partial(_som, plan), 96),
     }
-    is_indexed = settings.candidate_filter == "auto" and settings.is_open
-    return choices.get(
-        "fragment_index" if is_indexed else settings.candidate_filter, PRECURSOR_FILTER
-    )
+    if settings.candidate_filter == "auto" and settings.is_open:
+        return choices["fragment_index"]
+    return choices.get(settings.candidate_filter, PRECURSOR_FILTER)
 
 
 def _fragment_index(

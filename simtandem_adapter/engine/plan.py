@@ -46,34 +46,39 @@ class Plan:
 
     @cached_property
     def space(self) -> SearchSpace:
-        given = self.settings
+        settings = self.settings
         enzyme = find_enzyme(
-            given.enzyme,
-            given.num_enzyme_termini,
-            given.clip_nterm_methionine,
-            given.second_enzyme,
-            given.cleavage_rule,
+            settings.enzyme,
+            settings.num_enzyme_termini,
+            settings.clip_nterm_methionine,
+            settings.second_enzyme,
+            settings.cleavage_rule,
         )
-        named = given.fixed_modifications, given.variable_modifications, given.labels
-        modifications = Modifications.named(*named, enzyme.cut_after_lysine, given.neutral_losses)
+        modifications = Modifications.named(
+            settings.fixed_modifications,
+            settings.variable_modifications,
+            settings.labels,
+            enzyme.cut_after_lysine,
+            settings.neutral_losses,
+        )
         can_block = modifications.chemistry.variable_blocks.any()
         digest = Digest(
             enzyme,
-            given.missed_cleavages,
-            given.min_peptide_length,
-            given.max_peptide_length,
-            *parse_range("digest_mass_range", given.digest_mass_range),
-            min(given.max_variable_mods_in_peptide, MOST_EXCESS) if can_block else 0,
+            settings.missed_cleavages,
+            settings.min_peptide_length,
+            settings.max_peptide_length,
+            *parse_range("digest_mass_range", settings.digest_mass_range),
+            min(settings.max_variable_mods_in_peptide, MOST_EXCESS) if can_block else 0,
         )
         return SearchSpace(
             digest,
             modifications,
-            given.max_variable_mods_in_peptide,
-            given.max_forms_per_peptide,
-            Tolerance.of(given.precursor_mass_tolerance, given.precursor_error_units),
-            tuple(map(int, given.isotope_error.replace("off", "0").split("/"))),
-            (given.open_min_shift, given.open_max_shift) if given.is_open else None,
-            given.realigns,
+            settings.max_variable_mods_in_peptide,
+            settings.max_forms_per_peptide,
+            Tolerance.of(settings.precursor_mass_tolerance, settings.precursor_error_units),
+            tuple(map(int, settings.isotope_error.replace("off", "0").split("/"))),
+            (settings.open_min_shift, settings.open_max_shift) if settings.is_open else None,
+            settings.realigns,
         )
 
     @cached_property
@@ -88,15 +93,15 @@ class Plan:
 
     @property
     def stated_calibration(self) -> Calibration:
-        given = self.settings
-        return Calibration.constant(given.precursor_mass_offset, given.fragment_mass_offset)
+        settings = self.settings
+        return Calibration.constant(settings.precursor_mass_offset, settings.fragment_mass_offset)
 
     @property
     def selection(self) -> Selection:
         """The query peaks of the papers' scores."""
-        given = self.settings
+        settings = self.settings
         return Selection(
-            given.distance_window, given.distance_peaks_per_window, given.distance_peaks
+            settings.distance_window, settings.distance_peaks_per_window, settings.distance_peaks
         )
 
     @property
@@ -111,32 +116,38 @@ class Plan:
         )
 
     def score(self, tolerance: Tolerance) -> Score:
-        given = self.settings
-        ranks = given.num_hits + _SPARE_RANKS * (given.num_hits > 1)
-        if given.score == "refined":
-            learner = Rescorer() if given.rescore else None
+        settings = self.settings
+        ranks = settings.num_hits + _SPARE_RANKS if settings.num_hits > 1 else 1
+        if settings.score == "refined":
+            learner = Rescorer() if settings.rescore else None
             return RefinedScore(self.matcher(tolerance), load_weights(tolerance), ranks, learner)
         masses = self.space.chemistry.residue_mass
         return PublishedScore(
-            given.score,
-            self.distance(given.score if given.is_distance else "hausdorff", tolerance),
+            settings.score,
+            self.distance(settings.score if settings.is_distance else "hausdorff", tolerance),
             self.selection,
             ranks,
-            given.distance_power,
-            given.open_min_shared_peaks * given.is_open,
-            TagOptions(given.tags_count, given.tags_weight, given.tags_mismatches, masses),
+            settings.distance_power,
+            settings.open_min_shared_peaks if settings.is_open else 0,
+            TagOptions(settings.tags_count, settings.tags_weight, settings.tags_mismatches, masses),
         )
 
     def matcher(self, tolerance: Tolerance) -> IonMatcher:
-        unused = "b" * (not self.settings.use_B_ions) + "y" * (not self.settings.use_Y_ions)
+        unused = ""
+        if not self.settings.use_B_ions:
+            unused += "b"
+        if not self.settings.use_Y_ions:
+            unused += "y"
         return IonMatcher(tolerance, self.cleaning, expected_ions(unused))
 
     def distance(self, name: str, tolerance: Tolerance) -> Distance:
-        given = self.settings
+        settings = self.settings
         return Distance.of(
-            Formula.of(name, tolerance, given.distance_root, given.distance_subtract_tolerance),
-            series_of(sorted(set(given.distance_ion_types))),
-            *parse_range("distance:mz_range", given.distance_mz_range),
+            Formula.of(
+                name, tolerance, settings.distance_root, settings.distance_subtract_tolerance
+            ),
+            series_of(sorted(set(settings.distance_ion_types))),
+            *parse_range("distance:mz_range", settings.distance_mz_range),
         )
 
     def queries(self, run: Run, windows: WindowKinds | None = None) -> Queries:
@@ -156,7 +167,8 @@ class Plan:
         if not is_searched_across.any():
             return queries
         # Singly charged ions in a window are mostly no peptides.
-        charges = charges[1:] if charges[0] == 1 < len(charges) else charges
+        if charges[0] == 1 and len(charges) > 1:
+            charges = charges[1:]
         spectrum = np.repeat(np.flatnonzero(is_searched_across), len(charges))
         wide = window_queries(
             spectrum, np.resize(charges, len(spectrum)), run.isolation, fragmentation

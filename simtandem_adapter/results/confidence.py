@@ -102,7 +102,7 @@ def estimate_confidence(
     group_q_value = np.full(len(hits), np.nan)
     if database.has_decoys:
         group_q_value[top] = _q_values_by_modification(best, inference)
-    pep = random_match + (1 - random_match) * hits.rival_share
+    pep = random_match + (1 - random_match) * hits.chance_of_another
     mapping = peptide, occurrences, accessions, label
     return Confidence(*mapping, pep, group_q_value, top, inference, others, database.has_decoys)
 

@@ -77,7 +77,7 @@ def index_fragments(
         np.zeros((len(firsts), int((digest.max_mass + 2) * bins) + 3), np.uint32),
         block_starts,
         np.empty(block_starts[-1], np.uint16),
-        np.searchsorted(table.keys >> CELL_SHIFT + BAND_SHIFT, np.arange(BANDS + 1)),
+        np.searchsorted(table.keys >> (CELL_SHIFT + BAND_SHIFT), np.arange(BANDS + 1)),
         bins,
         tolerance,
     )
@@ -117,12 +117,12 @@ def _visit_fragments(
             mass = table.mass[row]
             pieces = (prefix, mass - prefix) if position < stop - 1 else (mass - WATER, mass)
             for piece in pieces:
-                at = np.uint64(
+                mz_bin = np.uint64(
                     min(max(int((piece + PROTON) * index.bins_per_da), 0), len(slots) - 1)
                 )
                 if len(out):
-                    out[slots[at]] = row - block * _BLOCK
-                slots[at] += 1
+                    out[slots[mz_bin]] = row - block * _BLOCK
+                slots[mz_bin] += 1
 
 
 @dataclass(frozen=True)
@@ -143,12 +143,14 @@ class FragmentFilter:
     def select(self, queries: Queries, query_peaks: QueryPeaks) -> Candidates:
         table = self.table
         windows = self.windows
-        own = as_candidates(with_rows(windows.unshifted(queries), table, windows))
-        wide = as_candidates(with_rows(windows.shifted(queries), table, windows))
-        sifted = own if windows.shifts is None else wide
+        unshifted = as_candidates(with_rows(windows.unshifted(queries), table, windows))
+        shifted = as_candidates(with_rows(windows.shifted(queries), table, windows))
+        sifted = unshifted if windows.shifts is None else shifted
         ions = self._ions(queries, query_peaks)
         found = _sift(self.index, self.quota, ions, sifted, table, windows.combinations.letters)
-        return Candidates(*found) if windows.shifts is None else merged(own, Candidates(*found))
+        return (
+            Candidates(*found) if windows.shifts is None else merged(unshifted, Candidates(*found))
+        )
 
     def _ions(self, queries: Queries, query_peaks: QueryPeaks) -> _Ions:
         """The singly charged b and y ions that the peaks stand for, with their uncertainty."""
@@ -166,9 +168,11 @@ class FragmentFilter:
         mz = (mz - PROTON) * charge + PROTON
         if not self.quota.is_published:
             is_electron = queries.fragmentation[query] == ELECTRON
-            as_c, as_z = (mz - offset * is_electron for offset in _ELECTRON_OFFSETS)
-            query, reach = (np.append(each, each[is_electron]) for each in (query, reach))
-            mz = np.append(as_c, as_z[is_electron])
+            # A peak of ETD is listed twice: as the b ion if it is c, and as the y ion if it is z.
+            c_offset, z_offset = _ELECTRON_OFFSETS
+            mz = np.append(np.where(is_electron, mz - c_offset, mz), mz[is_electron] - z_offset)
+            query = np.append(query, query[is_electron])
+            reach = np.append(reach, reach[is_electron])
             if self.realigns:
                 # The complement of an ion that holds the shift is an ion that does not.
                 mz = np.append(mz, queries.mass[query] + 2 * PROTON - mz)
@@ -184,30 +188,30 @@ def _sift(
     index: FragmentIndex,
     quota: Quota,
     ions: _Ions,
-    wide: Candidates,
+    candidates: Candidates,
     table: PeptideTable,
     letters: Ints,
 ) -> tuple[Ints, Records]:
-    """Spans of one row each, for the rows of `wide` that meet the quota."""
-    offsets = np.zeros(len(wide.offsets), np.int64)
-    out = np.empty(1024, wide.spans.dtype)
+    """Spans of one row each, for the rows of `candidates` that meet the quota."""
+    offsets = np.zeros(len(candidates.offsets), np.int64)
+    out = np.empty(1024, candidates.spans.dtype)
     counts = np.empty(len(table.keys), np.uint8)
     rows = np.empty(len(table.keys), np.int32)
     histogram = np.empty(_FULL + 2, np.int64)
     size = 0
     for query in range(len(offsets) - 1):
-        spans = wide.spans[wide.offsets[query] : wide.offsets[query + 1]]
+        spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
         first = len(counts)
         last = 0
         for span in spans:
             first = min(first, span.first)
             last = max(last, span.last)
         mz = ions.mz[ions.offsets[query] : ions.offsets[query + 1]]
+        reach = ions.reach[ions.offsets[query] : ions.offsets[query + 1]]
         for block in range(first // _BLOCK, (last + _BLOCK - 1) // _BLOCK):
             low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
             if low < high:
                 counts[low:high] = 0
-                reach = ions.reach[ions.offsets[query] :]
                 _count_block(index, quota, block, mz, reach, counts, low, high)
         for band in range(BANDS):
             if index.band_starts[band] >= last or index.band_starts[band + 1] <= first:
@@ -256,16 +260,17 @@ def _count_block(
     offsets = index.offsets[block]
     postings = index.postings[index.block_starts[block] :]
     counters = counts[block * _BLOCK :]
-    done = 0
+    end_bin = 0
     bins = len(offsets) - 2
     for ion in range(len(mz)):
-        low = int((mz[ion] - reach[ion]) * index.bins_per_da)
-        # No bin counts twice. A peak and its complement's complement are one piece of evidence.
-        low = min(max(low, 0 if quota.is_published else done), bins)
-        done = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, low), bins)
-        for each in range(low, done):
-            rows = postings[offsets[each] : offsets[each + 1]]
-            for row in rows[_first_from(rows, first) if first else 0 :]:
+        first_bin = int((mz[ion] - reach[ion]) * index.bins_per_da)
+        # No bin counts twice. A peak and its complement's complement are one observation.
+        first_bin = min(max(first_bin, 0 if quota.is_published else end_bin), bins)
+        end_bin = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, first_bin), bins)
+        for mz_bin in range(first_bin, end_bin):
+            rows = postings[offsets[mz_bin] : offsets[mz_bin + 1]]
+            skipped = _first_from(rows, first) if first else 0
+            for row in rows[skipped:]:
                 if row >= end:
                     break
                 counters[row] += counters[row] < _FULL
@@ -274,12 +279,13 @@ def _count_block(
 @inline
 def _first_from(rows: Ints, row: int) -> int:
     """A bisection without branches, which the processor could not predict."""
-    at = 0
+    place = 0
     size = len(rows)
     while size > 1:
-        at += (size >> 1) * (rows[np.uint64(at + (size >> 1) - 1)] < row)
-        size -= size >> 1
-    return at + (size > 0 and rows[np.uint64(at)] < row)
+        half = size >> 1
+        place += half * (rows[np.uint64(place + half - 1)] < row)
+        size -= half
+    return place + (size > 0 and rows[np.uint64(place)] < row)
 
 
 @routine
@@ -298,29 +304,30 @@ def _best_rows(
     if low >= high:
         return 0
     histogram[:] = 0
-    floor = quota.least_shared
+    threshold = quota.least_shared
     above = 0
     found = 0
     for first in range(low, high, _STRIDE):
         last = min(first + _STRIDE, high)
-        if _highest(counts, first, last) < floor:  # Most are, and this loop takes many at once.
+        if _highest(counts, first, last) < threshold:  # Most are, and this loop takes many at once.
             continue
         for row in range(first, last):
             count = counts[np.uint64(row)]
-            if count >= floor and _any_holds(spans, row, table, letters):
+            if count >= threshold and _any_holds(spans, row, table, letters):
                 rows[found] = row
                 found += 1
                 histogram[count] += 1
-                above += count > floor
+                above += count > threshold
                 while above >= quota.most_per_band:
-                    floor += 1
-                    above -= histogram[floor]
-    # A crowd at the floor is chance, unless nothing stands above it.
-    floor += above > 0 and histogram[floor] > 2 * quota.most_per_band
+                    threshold += 1
+                    above -= histogram[threshold]
+    # A crowd at the threshold is chance, unless nothing stands above it.
+    if above > 0 and histogram[threshold] > 2 * quota.most_per_band:
+        threshold += 1
     kept = 0
     for row in rows[:found]:
         rows[kept] = row
-        kept += counts[row] >= floor
+        kept += counts[row] >= threshold
     return kept
 
 
@@ -343,4 +350,4 @@ def _any_holds(spans: Records, row: int, table: PeptideTable, letters: Ints) -> 
 @inline
 def _holds(span: Record, row: int, table: PeptideTable, letters: Ints) -> bool:
     needed = letters[span.combination]
-    return span.low <= table.mass[row] <= span.high and table.traits[row] & needed == needed
+    return span.low <= table.mass[row] <= span.high and (table.traits[row] & needed) == needed

@@ -57,22 +57,21 @@ class MassWindows:
         """The same spans by query and combination."""
         shape = len(queries.mass), len(self.combinations.mass)
         kinds = [
-            s.reshape(*shape, s.shape[1] // shape[1])
-            for s in (self.unshifted(queries), self.shifted(queries))
+            spans.reshape(*shape, spans.shape[1] // shape[1])
+            for spans in (self.unshifted(queries), self.shifted(queries))
         ]
         return np.concatenate(kinds, axis=2, dtype=SPAN)
 
     def wanted_cells(self, queries: Queries) -> Bools:
         """The coarse mass cells that some query reaches."""
-        wanted = np.zeros(CELLS >> COARSE_SHIFT, np.int32)
+        end_by_start = np.zeros(CELLS >> COARSE_SHIFT, np.int32)
         for first in range(0, len(queries.mass), self.queries_at_once):
             spans = self.all(queries.take(slice(first, first + self.queries_at_once))).ravel()
             spans = spans[self.are_reachable(spans)]
-            low, high = (
-                self.digest.cells_of(spans[end]) >> COARSE_SHIFT for end in ("low", "high")
-            )
-            np.maximum.at(wanted, low, (high + 1).astype(np.int32))
-        return np.maximum.accumulate(wanted) > np.arange(len(wanted), dtype=np.int32)
+            low = self.digest.cells_of(spans["low"]) >> COARSE_SHIFT
+            high = self.digest.cells_of(spans["high"]) >> COARSE_SHIFT
+            np.maximum.at(end_by_start, low, (high + 1).astype(np.int32))
+        return np.maximum.accumulate(end_by_start) > np.arange(len(end_by_start), dtype=np.int32)
 
     def are_reachable(self, spans: Records) -> Bools:
         low = np.maximum(spans["low"], self.digest.min_mass)
@@ -88,7 +87,8 @@ class MassWindows:
         low[:, :-1] = np.maximum(low[:, :-1], between)
         high[:, 1:] = np.minimum(high[:, 1:], np.nextafter(between, -np.inf))
         # Nothing was picked in a window, so no wrong isotope was: the other ranges are left empty.
-        if len(rows := np.flatnonzero(queries.slack)):
+        rows = np.flatnonzero(queries.slack)
+        if len(rows):
             mass = queries.mass[rows, None]
             reach = reach[rows]
             lowest = (mass - reach) / (1 + self.tolerance.fraction)
@@ -128,7 +128,8 @@ class PrecursorFilter:
 
 def with_rows(spans: Records, table: PeptideTable, windows: MassWindows) -> Records:
     """Fill in the table rows that hold each span's masses."""
-    low, high = (windows.digest.cells_of(spans[end].ravel()) for end in ("low", "high"))
+    low = windows.digest.cells_of(spans["low"].ravel())
+    high = windows.digest.cells_of(spans["high"].ravel())
     spans["first"], spans["last"] = _rows_of(table.keys, low, high).reshape(2, *spans.shape)
     spans["last"][~windows.are_reachable(spans)] = 0
     return spans
@@ -144,12 +145,14 @@ def as_candidates(spans: Records) -> Candidates:
 def _rows_of(keys: Ints, low: Ints, high: Ints) -> Ints:
     """The first row in the cells from `low` to `high`, and the row after the last."""
     rows = np.zeros((2, len(low)), np.int64)
-    # All searches take each step together, so that their waits for memory overlap.
+    # All bisections take each step together and without a jump, so their waits for memory overlap.
     size = len(keys)
     while size:
         half = max(size >> 1, 1)
-        for i in range(len(low)):
-            rows[0, i] += half * (keys[rows[0, i] + half - 1] >> CELL_SHIFT < low[i])
-            rows[1, i] += half * (keys[rows[1, i] + half - 1] >> CELL_SHIFT <= high[i])
+        for span in range(len(low)):
+            is_before_first = (keys[rows[0, span] + half - 1] >> CELL_SHIFT) < low[span]
+            is_before_end = (keys[rows[1, span] + half - 1] >> CELL_SHIFT) <= high[span]
+            rows[0, span] += half * is_before_first
+            rows[1, span] += half * is_before_end
         size -= half
     return rows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simtandem_adapter.engine.scoring.refined.annotation import TRAIT_COUNT
-from simtandem_adapter.engine.scoring.refined.features import Observations
+from simtandem_adapter.engine.scoring.refined.features import ObservedIons
 from simtandem_adapter.engine.scoring.refined.grading import LEVELS
 from simtandem_adapter.engine.scoring.refined.ion_model import (
     ERROR_REGION,
@@ -23,7 +23,7 @@ _WIDEST = 0.6
 _MEAN_LOG_OF_T3 = -0.451
 
 
-def adapt_weights(model: IonModel, seen: Observations) -> IonModel:
+def adapt_weights(model: IonModel, seen: ObservedIons) -> IonModel:
     """Move each fold's weights toward what the other folds' peptides show."""
     weights = [
         fit_weights(seen, seen.fold != fold, model.reached, prior, _RUN_RIDGE, _RUN_SWEEPS)
@@ -32,7 +32,7 @@ def adapt_weights(model: IonModel, seen: Observations) -> IonModel:
     return model._replace(weights=np.array(weights))
 
 
-def adapt_errors(model: IonModel, seen: Observations) -> IonModel:
+def adapt_errors(model: IonModel, seen: ObservedIons) -> IonModel:
     """Recalibrate fragment m/z, and learn how the errors widen for heavy and for weak peaks."""
     ions = seen.ions
     trust = responsibilities(seen, model.reached, model.weights[0])
@@ -76,7 +76,7 @@ def strengths(ions: Records, weights: Floats) -> Floats:
 
 
 @kernel
-def responsibilities(seen: Observations, reached: Floats, weights: Floats) -> Floats:
+def responsibilities(seen: ObservedIons, reached: Floats, weights: Floats) -> Floats:
     values = strengths(seen.ions, weights)
     for i in range(len(values)):
         values[i] = _responsibility(seen.ions[i], step_of(values[i]), seen.deepest[i], reached)
@@ -85,7 +85,7 @@ def responsibilities(seen: Observations, reached: Floats, weights: Floats) -> Fl
 
 @kernel
 def fit_weights(
-    seen: Observations, used: Bools, reached: Floats, prior: Floats, ridge: float, sweeps: int
+    seen: ObservedIons, used: Bools, reached: Floats, prior: Floats, ridge: float, sweeps: int
 ) -> Floats:
     """Penalised maximum likelihood, by Newton steps on one trait's weights at a time."""
     weights = prior.copy()

@@ -34,7 +34,7 @@ class Hits:
     features: Floats
     site_probabilities: Floats
     """For each modification, and last for its shift. NaN where the score gives none."""
-    rival_share: Floats
+    chance_of_another: Floats
     alternatives: Records
     """As in `Ambiguity`."""
 
@@ -42,12 +42,14 @@ class Hits:
         return len(self.peptidoforms)
 
     @property
-    def error_ppm(self) -> Floats:
-        """Of the precursor's m/z, as searched."""
+    def mz_error_ppm(self) -> Floats:
+        """The error of the m/z, which calibration works on. Users see that of the neutral mass."""
         return 1e6 * self.mass_error / (self.peptidoforms["mass"] + PROTON * self.charge)
 
     def take(self, rows: Ints | Bools | slice) -> "Hits":
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        return replace(
+            self, **{column.name: getattr(self, column.name)[rows] for column in fields(self)}
+        )
 
     @classmethod
     def of(

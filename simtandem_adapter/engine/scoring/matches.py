@@ -33,8 +33,8 @@ class Matches:
 
     def best(self, count: int) -> "Matches":
         """So many for each spectrum, by the first stage's score."""
-        found = self.peptidoforms
-        order = order_within(self.spectrum, -found["score"], found["tie_break"])
+        peptidoforms = self.peptidoforms
+        order = order_within(self.spectrum, -peptidoforms["score"], peptidoforms["tie_break"])
         return self.take(np.sort(order[ranks_of(self.spectrum[order]) < count]))
 
     @property

@@ -46,30 +46,31 @@ def fill_peak_table(
     peak_table.suffixes[:size] = 0
     down = 1 / (1 + tolerance.fraction)
     up = 1 / (1 - tolerance.fraction)
-    for s in range(len(series)):
-        if query_peaks.series_weight[query, s] == -np.inf:
+    for number in range(len(series)):
+        if query_peaks.series_weight[query, number] == -np.inf:
             continue
-        bins = peak_table.suffixes if series[s].is_suffix else peak_table.prefixes
+        bins = peak_table.suffixes if series[number].is_suffix else peak_table.prefixes
         for peak in range(query_peaks.offsets[query], query_peaks.offsets[query + 1]):
-            weight = int(query_peaks.weight[peak] + query_peaks.series_weight[query, s] + 0.5)
+            weight = int(query_peaks.weight[peak] + query_peaks.series_weight[query, number] + 0.5)
             if weight <= 0 or (
-                query_peaks.charge[peak] and query_peaks.charge[peak] != series[s].charge
+                query_peaks.charge[peak] and query_peaks.charge[peak] != series[number].charge
             ):
                 continue
             mz = query_peaks.mz[peak]
-            low = piece_of(series[s], (mz - tolerance.da) * down)
-            high = piece_of(series[s], (mz + tolerance.da) * up)
+            low = piece_of(series[number], (mz - tolerance.da) * down)
+            high = piece_of(series[number], (mz + tolerance.da) * up)
             first = max(int((low - _ROUNDING) * peak_table.bins_per_da), 0)
             last = min(int((high + _ROUNDING) * peak_table.bins_per_da), size - 1)
-            for b in range(first, last + 1):
-                bins[np.uint64(b)] = min(bins[np.uint64(b)] + weight, SATURATED)
+            for mass_bin in range(first, last + 1):
+                bins[np.uint64(mass_bin)] = min(bins[np.uint64(mass_bin)] + weight, SATURATED)
 
 
 @inline
 def most_shared(query_peaks: QueryPeaks, query: int, tally: int) -> tuple[int, int]:
     """How many of the query's peaks this tally can match, and how many there are."""
     peaks = query_peaks.offsets[query + 1] - query_peaks.offsets[query]
-    return peaks if tally >= SATURATED else min(tally, peaks), peaks
+    shared = peaks if tally >= SATURATED else min(tally, peaks)
+    return shared, peaks
 
 
 @inline

@@ -18,6 +18,12 @@ from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.queries import Queries
 
 _BASIC = flags_of("HKR")
+# The rows of what `_count` returns.
+_SEQUENCE = 0
+_FOLD = 1
+_MISSED_CLEAVAGES = 2
+_BASIC_RESIDUES = 3
+_MODIFICATIONS = 4
 
 
 class Properties(NamedTuple):
@@ -38,19 +44,24 @@ def properties_of(
     peptidoforms: Records, queries: Queries, residues: Ints, space: SearchSpace
 ) -> Properties:
     tolerance = space.precursor_tolerance
-    reach = (
-        tolerance.da
-        + tolerance.fraction * peptidoforms["mass"]
-        + queries.slack[peptidoforms["query"]]
-    )
+    reach = tolerance.da + tolerance.fraction * peptidoforms["mass"]
+    reach += queries.slack[peptidoforms["query"]]
     error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
     counts = _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)
-    kinds = np.int64, np.int8, np.int16, np.int16, np.int64, np.float32
-    return Properties._make(c.astype(kind) for c, kind in zip([*counts, error], kinds, strict=True))
+    return Properties(
+        sequence=counts[_SEQUENCE].copy(),
+        fold=counts[_FOLD].astype(np.int8),
+        missed_cleavages=counts[_MISSED_CLEAVAGES].astype(np.int16),
+        basic_residues=counts[_BASIC_RESIDUES].astype(np.int16),
+        variable_modifications=counts[_MODIFICATIONS].copy(),
+        precursor_error=error.astype(np.float32),
+    )
 
 
 def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:
-    return _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)[2]
+    return _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)[
+        _MISSED_CLEAVAGES
+    ]
 
 
 def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
@@ -65,20 +76,20 @@ def _count(peptidoforms: Records, residues: Ints, cuts: Bools, chemistry: Chemis
     for row in range(len(peptidoforms)):
         fetch_ahead(peptidoforms, row, residues)
         peptidoform = peptidoforms[row]
-        counts[0, row] = sequence_hash(peptidoform, residues)
-        counts[1, row] = fold_of(counts[0, row])
+        counts[_SEQUENCE, row] = sequence_hash(peptidoform, residues)
+        counts[_FOLD, row] = fold_of(counts[_SEQUENCE, row])
         # What lies before the peptide differs from protein to protein, so it must not count.
         second_last = END
         last = residues[peptidoform.start]
-        counts[3, row] = _BASIC[last]
+        counts[_BASIC_RESIDUES, row] = _BASIC[last]
         for code in residues[peptidoform.start + 1 : peptidoform.start + peptidoform.length]:
-            counts[2, row] += cuts[second_last, last, code]
-            counts[3, row] += _BASIC[code]
+            counts[_MISSED_CLEAVAGES, row] += cuts[second_last, last, code]
+            counts[_BASIC_RESIDUES, row] += _BASIC[code]
             second_last = last
             last = code
-        counts[2, row] -= blocked_sites(peptidoform, residues, chemistry)
+        counts[_MISSED_CLEAVAGES, row] -= blocked_sites(peptidoform, residues, chemistry)
         for index in range(peptidoform.modified):
-            counts[4, row] |= 1 << peptidoform.modifications[index]
+            counts[_MODIFICATIONS, row] |= 1 << peptidoform.modifications[index]
     return counts
 
 
@@ -87,9 +98,8 @@ def compositions(peptidoforms: Records, residues: Ints) -> Floats:
     """How often each residue code occurs in each peptidoform."""
     counts = np.zeros((len(peptidoforms), ALPHABET), np.float32)
     for row in range(len(peptidoforms)):
-        for code in residues[
-            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
-        ]:
+        peptidoform = peptidoforms[row]
+        for code in residues[peptidoform.start : peptidoform.start + peptidoform.length]:
             counts[row, code] += 1
     return counts
 
@@ -99,8 +109,7 @@ def sum_by_residue(peptidoforms: Records, residues: Ints, values: Floats) -> Flo
     """For each peptidoform, the sum of its residue codes' `values`."""
     sums = np.zeros(len(peptidoforms))
     for row in range(len(peptidoforms)):
-        for code in residues[
-            peptidoforms[row].start : peptidoforms[row].start + peptidoforms[row].length
-        ]:
+        peptidoform = peptidoforms[row]
+        for code in residues[peptidoform.start : peptidoform.start + peptidoform.length]:
             sums[row] += values[code]
     return sums

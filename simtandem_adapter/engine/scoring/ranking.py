@@ -47,6 +47,8 @@ EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("c
 
 _MASS_MARGIN = 200.0
 """A modification that takes mass away can leave a fragment heavier than its peptide."""
+_IN_HAND = 0
+_LEADER = 1
 _ceiling = method("ceiling")
 _exact = method("exact")
 
@@ -57,7 +59,7 @@ class Scratch(NamedTuple):
     peak_table: PeakTable
     screen: Screen
     peptidoforms: Records
-    """The peptidoform in hand, and the best peptidoform of the peptide in hand."""
+    """At _IN_HAND the one being scored, and at _LEADER the best one of its peptide so far."""
     hopeless: Ints
     """By length and specificity: a tally that is known to be too low in the span in hand."""
     ladder: Floats
@@ -104,7 +106,7 @@ def rank(
     for query in range(len(precursors)):
         spans = candidates.spans[candidates.offsets[query] : candidates.offsets[query + 1]]
         if len(spans):
-            scratch.peptidoforms[0].query = query
+            scratch.peptidoforms[_IN_HAND].query = query
             heaviest = precursors[query]
             for span in spans:
                 heaviest = max(heaviest, span.high + space.combinations.mass[span.combination])
@@ -130,7 +132,7 @@ def _rank_spans(
     best: Records,
     effort: Record,
 ) -> None:
-    peptidoform = scratch.peptidoforms[0]
+    peptidoform = scratch.peptidoforms[_IN_HAND]
     combinations = space.combinations
     screen = scratch.screen
     peptidoform.channel = space.channel
@@ -141,7 +143,7 @@ def _rank_spans(
             peptidoform.modifications[index] = combinations.members[span.combination, index]
         peptidoform.isotope = span.isotope
         added = combinations.mass[span.combination]
-        tallies = can_screen(peptidoform, space.chemistry) and not (
+        is_tallied = can_screen(peptidoform, space.chemistry) and not (
             space.realigns and span.is_shifted
         )
         hopeless[:] = -1
@@ -155,29 +157,32 @@ def _rank_spans(
                 first,
                 combinations,
                 peptidoform,
-                tallies,
+                is_tallied,
             )
             _count_effort(effort, screen.found[:count], space.max_peptidoforms)
-            if tallies and best[-1].score == -np.inf:
+            if is_tallied and best[-1].score == -np.inf:
                 _move_highest_forward(screen.found, count, len(best))
-            for found in screen.found[:count]:
-                is_screened = UNSCREENED < found.peptidoforms <= space.max_peptidoforms
-                kind = np.uint64(2 * found.length + (found.context & FULLY_SPECIFIC > 0))
-                if found.peptidoforms == 0 or is_screened & (found.highest <= hopeless[kind]):
+            for peptide in screen.found[:count]:
+                is_screened = UNSCREENED < peptide.peptidoforms <= space.max_peptidoforms
+                kind = np.uint64(2 * peptide.length + ((peptide.context & FULLY_SPECIFIC) > 0))
+                if peptide.peptidoforms == 0 or (is_screened & (peptide.highest <= hopeless[kind])):
                     continue
-                peptidoform.start = found.start
-                peptidoform.length = found.length
-                peptidoform.context = found.context
-                peptidoform.mass = table.mass[found.row] + added
+                peptidoform.start = peptide.start
+                peptidoform.length = peptide.length
+                peptidoform.context = peptide.context
+                peptidoform.mass = table.mass[peptide.row] + added
                 peptidoform.shift = precursor - peptidoform.mass if span.is_shifted else 0.0
-                rival = best[-1]
+                last_of_best = best[-1]
                 if (
                     is_screened
-                    and _ceiling(measure, query_peaks, peptidoform, found.highest) < rival.score
+                    and _ceiling(measure, query_peaks, peptidoform, peptide.highest)
+                    < last_of_best.score
                 ):
-                    hopeless[kind] = found.highest
-                elif _find_leader(measure, query_peaks, space, scratch, rival, effort, is_screened):
-                    scratch.peptidoforms[1].start = start_of(table.keys[found.row])
+                    hopeless[kind] = peptide.highest
+                elif _find_leader(
+                    measure, query_peaks, space, scratch, last_of_best, effort, is_screened
+                ):
+                    scratch.peptidoforms[_LEADER].start = start_of(table.keys[peptide.row])
                     _insert(scratch.peptidoforms, best)
 
 
@@ -186,11 +191,11 @@ def _count_effort(effort: Record, screened: Records, most: int) -> None:
     peptidoforms = 0
     tally = 0
     bonds = 0
-    for each in screened:
-        counts = (each.peptidoforms > UNSCREENED) & (each.peptidoforms <= most)
-        peptidoforms += counts * each.peptidoforms
-        tally += counts * each.tally
-        bonds += counts * each.peptidoforms * (each.length - 1)
+    for peptide in screened:
+        is_counted = (peptide.peptidoforms > UNSCREENED) & (peptide.peptidoforms <= most)
+        peptidoforms += is_counted * peptide.peptidoforms
+        tally += is_counted * peptide.tally
+        bonds += is_counted * peptide.peptidoforms * (peptide.length - 1)
     effort.peptidoforms += peptidoforms
     effort.tally += tally
     effort.bonds += bonds
@@ -199,8 +204,10 @@ def _count_effort(effort: Record, screened: Records, most: int) -> None:
 @inline
 def _move_highest_forward(found: Records, count: int, ranks: int) -> None:
     """Once high tallies hold the ranks, few of the other peptides need a score."""
-    for place in range(ranks * (count > 4 * ranks)):
-        highest = 0
+    if count <= 4 * ranks:
+        return
+    for place in range(ranks):
+        highest = 0  # A tally and its row in one number, so that `max` finds both.
         for other in range(place, count, ranks):
             highest = max(highest, found[np.uint64(other)].highest * ROWS_AT_ONCE + other)
         found[count] = found[place]
@@ -214,40 +221,41 @@ def _find_leader(
     query_peaks: QueryPeaks,
     space: SpaceArrays,
     scratch: Scratch,
-    rival: Record,
+    to_beat: Record,
     effort: Record,
     is_counted: bool,
 ) -> bool:
-    """Whether the peptide in hand has a peptidoform that beats `rival`."""
-    peptidoform = scratch.peptidoforms[0]
-    leader = scratch.peptidoforms[1]
-    leader.score = rival.score
-    leader.tie_break = rival.tie_break
+    """Whether the peptide in hand has a peptidoform that beats `to_beat`."""
+    peptidoform = scratch.peptidoforms[_IN_HAND]
+    leader = scratch.peptidoforms[_LEADER]
+    leader.score = to_beat.score
+    leader.tie_break = to_beat.tie_break
     leader.length = 0
     peptidoform.shifted_residue = NOWHERE
     realigns = space.realigns and peptidoform.shift != 0
-    peptidoforms = 0
-    while next_placement(peptidoform, peptidoforms == 0, space.residues, space.chemistry):
-        if peptidoforms == space.max_peptidoforms:
+    tried = 0
+    while next_placement(peptidoform, tried == 0, space.residues, space.chemistry):
+        if tried == space.max_peptidoforms:
             effort.capped += 1
             break
-        peptidoforms += 1
+        tried += 1
         fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
         tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
-        effort.tally += tally * (not is_counted)
+        if not is_counted:
+            effort.tally += tally
         if realigns:
             _try_shift(measure, query_peaks, tally, space, scratch)
         elif _ceiling(measure, query_peaks, peptidoform, tally) >= leader.score:
             _challenge(measure, query_peaks, tally, space, scratch)
-        if space.sheds and peptidoforms == 1 and can_shed(peptidoform, space.chemistry):
+        if space.sheds and tried == 1 and can_shed(peptidoform, space.chemistry):
             peptidoform.has_shed = True
             fill_ladder(peptidoform, space.residues, space.chemistry, scratch.ladder)
             tally = tally_ladder(scratch.peak_table, scratch.ladder, peptidoform.length)
             _challenge(measure, query_peaks, tally, space, scratch)
             peptidoform.has_shed = False
     if not is_counted:
-        effort.peptidoforms += peptidoforms
-        effort.bonds += peptidoforms * (peptidoform.length - 1)
+        effort.peptidoforms += tried
+        effort.bonds += tried * (peptidoform.length - 1)
     return leader.length > 0
 
 
@@ -256,8 +264,8 @@ def _try_shift(
     measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
 ) -> None:
     """Leave the fragments where they are, then put the shift on each residue in turn."""
-    peptidoform = scratch.peptidoforms[0]
-    leader = scratch.peptidoforms[1]
+    peptidoform = scratch.peptidoforms[_IN_HAND]
+    leader = scratch.peptidoforms[_LEADER]
     tally_shifted(
         scratch.peak_table, scratch.ladder, peptidoform.length, peptidoform.shift, scratch.tallies
     )
@@ -273,21 +281,21 @@ def _try_shift(
 def _challenge(
     measure: Any, query_peaks: QueryPeaks, tally: int, space: SpaceArrays, scratch: Scratch
 ) -> None:
-    peptidoform = scratch.peptidoforms[0]
-    leader = scratch.peptidoforms[1]
+    peptidoform = scratch.peptidoforms[_IN_HAND]
+    leader = scratch.peptidoforms[_LEADER]
     peptidoform.score = _exact(
         measure, query_peaks, peptidoform, tally, leader.score, space, scratch
     )
     if peptidoform.score >= leader.score and peptidoform.score > -np.inf:
         peptidoform.tie_break = tie_break(peptidoform, space.residues)
         if _beats(peptidoform, leader):
-            scratch.peptidoforms[1] = peptidoform
+            scratch.peptidoforms[_LEADER] = peptidoform
 
 
 @inline
-def _beats(peptidoform: Record, rival: Record) -> bool:
-    return peptidoform.score > rival.score or (
-        peptidoform.score == rival.score and peptidoform.tie_break < rival.tie_break
+def _beats(peptidoform: Record, other: Record) -> bool:
+    return peptidoform.score > other.score or (
+        peptidoform.score == other.score and peptidoform.tie_break < other.tie_break
     )
 
 
@@ -299,11 +307,12 @@ def _is_same(one: Record, other: Record) -> bool:
 @routine
 def _insert(peptidoforms: Records, best: Records) -> None:
     place = len(best) - 1
-    for earlier in range(place * (peptidoforms[1].channel > 0)):
+    if peptidoforms[_LEADER].channel > 0:
         # A peptide without a labelled residue is the same in every channel.
-        if _is_same(best[earlier], peptidoforms[1]):
-            return
-    while place and _beats(peptidoforms[1], best[place - 1]):
+        for earlier in range(place):
+            if _is_same(best[earlier], peptidoforms[_LEADER]):
+                return
+    while place and _beats(peptidoforms[_LEADER], best[place - 1]):
         best[place] = best[place - 1]
         place -= 1
-    best[place] = peptidoforms[1]
+    best[place] = peptidoforms[_LEADER]

@@ -74,27 +74,26 @@ def screen_rows(
     first: int,
     combinations: Combinations,
     peptidoform: Record,
-    tallies: bool,
+    is_tallied: bool,
 ) -> int:
     """List the span's next rows that fit its masses and modifications, and count them."""
     found = screen.found[: _find_rows(screen.found, table, span, first, combinations)]
     scale = peak_table.bins_per_da * (1 << GRID_BITS)
-    for each in found:
-        row = np.uint64(each.row)
-        each.start = table.first_letter[row]
-        each.length = length_of(table.keys[row])
-        each.context = table.traits[row] >> CONTEXT_SHIFT
-        n_term = PROTEIN_N_TERM if each.context & AT_PROTEIN_START else N_TERM
-        each.prefix = int(chemistry.fixed_shift[n_term, table.letters[each.start]] * scale)
-        each.total = int((table.mass[row] - WATER) * scale + 0.5)
-        each.highest = 0
-        each.peptidoforms = UNSCREENED
-        each.tally = 0
+    for peptide in found:
+        row = np.uint64(peptide.row)
+        peptide.start = table.first_letter[row]
+        peptide.length = length_of(table.keys[row])
+        peptide.context = table.traits[row] >> CONTEXT_SHIFT
+        n_term = PROTEIN_N_TERM if peptide.context & AT_PROTEIN_START else N_TERM
+        peptide.prefix = int(chemistry.fixed_shift[n_term, table.letters[peptide.start]] * scale)
+        peptide.total = int((table.mass[row] - WATER) * scale + 0.5)
+        peptide.highest = 0
+        peptide.peptidoforms = UNSCREENED
+        peptide.tally = 0
     variable = peptidoform.modifications[0]
-    if not tallies:
-        for each in found[: len(found) * (peptidoform.modified > 0)]:
-            codes = table.letters[each.start : each.start + each.length]
-            each.peptidoforms *= not _lacks_sites(peptidoform, codes, chemistry)
+    if not is_tallied:
+        if peptidoform.modified:
+            _rule_out_those_without_sites(found, table.letters, peptidoform, chemistry)
         return len(found)
     if not peptidoform.modified or chemistry.variable_is_labile[variable]:
         _tally(found, table.letters, screen.steps, peak_table)
@@ -109,22 +108,31 @@ def screen_rows(
 def _find_rows(
     found: Records, table: PeptideTable, span: Record, first: int, combinations: Combinations
 ) -> int:
-    letters = (
-        combinations.letters[span.combination]
-        | combinations.ends[span.combination] << CONTEXT_SHIFT
+    letters = combinations.letters[span.combination] | (
+        combinations.ends[span.combination] << CONTEXT_SHIFT
     )
     # The excess of cleavage sites is the highest part of the traits.
-    too_many_sites = combinations.blocking[span.combination] + 1 << CONTEXT_SHIFT + EXCESS_SHIFT
+    too_many_sites = (combinations.blocking[span.combination] + 1) << (CONTEXT_SHIFT + EXCESS_SHIFT)
     count = 0
     low = span.low
     high = span.high
     for row in range(first, min(first + ROWS_AT_ONCE, span.last)):
         mass = table.mass[np.uint64(row)]
         traits = widened(table.traits[np.uint64(row)])
-        found[np.uint64(count)].row = row
-        fits = (traits & letters == letters) & (traits < too_many_sites)
+        found[np.uint64(count)].row = row  # It stays only if it is counted. That saves a jump.
+        fits = ((traits & letters) == letters) & (traits < too_many_sites)
         count += fits & (low <= mass) & (mass <= high)
     return count
+
+
+@inline
+def _rule_out_those_without_sites(
+    found: Records, letters: Ints, peptidoform: Record, chemistry: Chemistry
+) -> None:
+    for peptide in found:
+        codes = letters[peptide.start : peptide.start + peptide.length]
+        if _lacks_sites(peptidoform, codes, chemistry):
+            peptide.peptidoforms = 0
 
 
 @inline
@@ -139,11 +147,8 @@ def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool
             return True
     repeats = 1
     for index in range(1, peptidoform.modified):
-        repeats = (
-            repeats + 1
-            if peptidoform.modifications[index] == peptidoform.modifications[index - 1]
-            else 1
-        )
+        is_repeat = peptidoform.modifications[index] == peptidoform.modifications[index - 1]
+        repeats = repeats + 1 if is_repeat else 1
         if repeats > 1:
             sites = chemistry.variable_sites[peptidoform.modifications[index], ANYWHERE]
             count = 0
@@ -158,49 +163,53 @@ def _lacks_sites(peptidoform: Record, codes: Ints, chemistry: Chemistry) -> bool
 def _weight_at(peak_table: PeakTable, prefix: int, suffix: int) -> int:
     mask = len(peak_table.prefixes) - 1
     return (
-        peak_table.prefixes[np.uint64(prefix >> GRID_BITS & mask)]
-        + peak_table.suffixes[np.uint64(suffix >> GRID_BITS & mask)]
+        peak_table.prefixes[np.uint64((prefix >> GRID_BITS) & mask)]
+        + peak_table.suffixes[np.uint64((suffix >> GRID_BITS) & mask)]
     )
 
 
 @routine
 def _tally(found: Records, letters: Ints, steps: Ints, peak_table: PeakTable) -> None:
-    for each in found:
-        prefix = each.prefix
-        total = each.total
+    for peptide in found:
+        prefix = peptide.prefix
+        total = peptide.total
         tally = 0
-        for at in range(widened(each.start), widened(each.start) + each.length - 1):
-            prefix += steps[letters[np.uint64(at)]]
+        for position in range(widened(peptide.start), widened(peptide.start) + peptide.length - 1):
+            prefix += steps[letters[np.uint64(position)]]
             tally += widened(_weight_at(peak_table, prefix, total - prefix))
-        each.highest = tally
-        each.peptidoforms = 1
-        each.tally = tally
+        peptide.highest = tally
+        peptide.peptidoforms = 1
+        peptide.tally = tally
 
 
 @routine
 def _tally_each_site(
     found: Records, letters: Ints, shift: int, sites: Ints, steps: Ints, peak_table: PeakTable
 ) -> None:
-    """Moving the modification past a bond moves its mass from the prefix to the suffix."""
-    for each in found:
-        prefix = each.prefix
-        total = each.total
-        last = widened(each.start) + each.length - 1
+    """Tally all sites of one modification in a single walk along each peptide.
+
+    Moving it past a bond moves its mass from the prefix to the suffix. `is_site` is multiplied in,
+    since the processor could not foresee an `if`.
+    """
+    for peptide in found:
+        prefix = peptide.prefix
+        total = peptide.total
+        last = widened(peptide.start) + peptide.length - 1
         on_first = 0
         change = 0
         changes = 0
-        peptidoforms = widened(sites[letters[each.start]])
+        peptidoforms = widened(sites[letters[peptide.start]])
         highest = _NO_SITE * (1 - peptidoforms)
-        for at in range(widened(each.start), last):
-            prefix += steps[letters[np.uint64(at)]]
+        for position in range(widened(peptide.start), last):
+            prefix += steps[letters[np.uint64(position)]]
             before = widened(_weight_at(peak_table, prefix + shift, total - prefix))
             change += widened(_weight_at(peak_table, prefix, total - prefix + shift)) - before
             on_first += before
-            is_site = widened(sites[letters[np.uint64(at + 1)]])
+            is_site = widened(sites[letters[np.uint64(position + 1)]])
             highest = max(highest, change + _NO_SITE * (1 - is_site))
             peptidoforms += is_site
             changes += change * is_site
         # A labile modification's peptide has been tallied without it.
-        each.highest = max(on_first + highest, each.highest)
-        each.peptidoforms = peptidoforms
-        each.tally = on_first * peptidoforms + changes
+        peptide.highest = max(on_first + highest, peptide.highest)
+        peptide.peptidoforms = peptidoforms
+        peptide.tally = on_first * peptidoforms + changes

@@ -41,7 +41,7 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
         hits = found.hits.take(found.hits.score >= CONFIDENT)
         if len(hits) < _FEWEST_HITS:
             continue
-        ppm = hits.error_ppm
+        ppm = hits.mz_error_ppm
         drift, left = fit_drift(run.seconds[hits.spectrum], ppm, hits.precursor_mz)
         if np.abs(drift.errors).max() > 0.75 * reach or spread_of(left) > min(
             reach / 5, _WIDEST_SPREAD

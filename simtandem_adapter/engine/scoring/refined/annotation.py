@@ -63,7 +63,8 @@ MOST_IONS = MAX_LENGTH * len(IONS)
 _BASIC = flags_of("HKR")
 _HOLDS_PROTON = flags_of("R") * 2 + flags_of("HK")
 _FAMILIES = np.array([ion.name[0] in "cz" for ion in IONS], np.int64)
-_INDEXED_MZ = _TOP = 4096
+_INDEXED_MZ = 4096
+_TOP = _INDEXED_MZ
 _STEPS_PER_LOG_HEIGHT = 3.0
 
 
@@ -102,15 +103,21 @@ class Annotator(NamedTuple):
         expected: Bools,
     ) -> "Annotator":
         return cls(
-            *(peaks, queries, residues, chemistry, tolerance, model, expected),
-            IntensityPredictor.of(),
-            np.zeros(MOST_IONS, ION),
-            np.zeros(MAX_LENGTH + 1),
-            np.zeros(MAX_LENGTH, np.uint8),
-            np.zeros(MAX_LENGTH + 1, np.int64),
-            np.zeros((len(IONS), MAX_LENGTH + 1), np.int32),
-            np.zeros(len(peaks.mz), np.int8),
-            np.zeros(_TOP + 1, np.int32),
+            peaks,
+            queries,
+            residues,
+            chemistry,
+            tolerance,
+            model,
+            expected,
+            predictor=IntensityPredictor.of(),
+            ions=np.zeros(MOST_IONS, ION),
+            ladder=np.zeros(MAX_LENGTH + 1),
+            codes=np.zeros(MAX_LENGTH, np.uint8),
+            basics_before=np.zeros(MAX_LENGTH + 1, np.int64),
+            peak_at=np.zeros((len(IONS), MAX_LENGTH + 1), np.int32),
+            is_taken=np.zeros(len(peaks.mz), np.int8),
+            first_peak_from=np.zeros(_TOP + 1, np.int32),
         )
 
 
@@ -129,7 +136,8 @@ def index_peaks(annotator: Annotator, query: int) -> None:
     for peak in range(end - 1, first - 1, -1):
         firsts[np.uint64(min(int(peaks.mz[np.uint64(peak)]), top))] = peak
     for whole in range(top, -1, -1):
-        firsts[np.uint64(whole)] = lowest = min(lowest, firsts[np.uint64(whole)])
+        lowest = min(lowest, firsts[np.uint64(whole)])
+        firsts[np.uint64(whole)] = lowest
 
 
 @inline
@@ -193,7 +201,8 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
                 continue
             piece = ladder[length] - ladder[bond] if is_suffix else ladder[bond]
             if SHEDS[series]:
-                if (last_labile < bond) if is_suffix else (first_labile >= bond):
+                holds_labile = last_labile >= bond if is_suffix else first_labile < bond
+                if not holds_labile:
                     continue
                 piece -= loss
             mz = ion_mz(SERIES[series], piece)
@@ -219,9 +228,10 @@ def annotate(annotator: Annotator, peptidoform: Record) -> int:
 def _count_basics(annotator: Annotator, peptidoform: Record) -> int:
     """Fill `codes` and `basics_before`. Returns how firmly protons are held: 2 for each R."""
     hold = 0
-    for i in range(peptidoform.length):
-        code = annotator.codes[i] = annotator.residues[peptidoform.start + i]
-        annotator.basics_before[i + 1] = annotator.basics_before[i] + _BASIC[code]
+    for residue in range(peptidoform.length):
+        code = annotator.residues[peptidoform.start + residue]
+        annotator.codes[residue] = code
+        annotator.basics_before[residue + 1] = annotator.basics_before[residue] + _BASIC[code]
         hold += _HOLDS_PROTON[code]
     return hold
 
@@ -233,14 +243,16 @@ def _find_labile(annotator: Annotator, peptidoform: Record) -> tuple[float, int,
     largest = 0.0
     first = 0
     last = 0
-    for i in range(peptidoform.length + peptidoform.modified):
+    for i in range(peptidoform.length + peptidoform.modified):  # The residues, then modifications.
         if i < peptidoform.length:
             loss = chemistry.residue_loss[annotator.residues[peptidoform.start + i]]
             residue = i
         else:
-            loss = chemistry.variable_loss[peptidoform.modifications[i - peptidoform.length]]
-            loss *= is_on_fragments(peptidoform, i - peptidoform.length, chemistry)
-            residue = residue_at(peptidoform, peptidoform.slots[i - peptidoform.length])
+            index = i - peptidoform.length
+            loss = 0.0
+            if is_on_fragments(peptidoform, index, chemistry):
+                loss = chemistry.variable_loss[peptidoform.modifications[index]]
+            residue = residue_at(peptidoform, peptidoform.slots[index])
         if loss > largest:
             largest = loss
             first = residue
@@ -274,19 +286,21 @@ def _describe(
     right = annotator.codes[np.uint64(bond)]
     step = min(int(-_STEPS_PER_LOG_HEIGHT * ion.log_height), PREDICTED_STEPS - 1)
     counts = min(basics, most) * BASIC_COUNTS + min(all_basics - basics, most)
-    _put(ion, 0, kind)
-    _put(ion, 1, kind * HIGHEST_CHARGE + charge - 1)
-    _put(ion, 2, kind * POSITIONS + int(np.float32(POSITIONS * size) / np.float32(length)))
-    _put(ion, 3, kind * SIZES + min(size, SIZES) - 1)
-    _put(ion, 4, kind * SIZES + min(length - size, SIZES) - 1)
-    _put(ion, 5, kind * BASIC_COUNTS**2 + counts)
-    _put(ion, 6, kind * LENGTHS + min(max(length - 6, 0) >> 2, LENGTHS - 1))
-    _put(ion, 7, min(max(int(ion.mz), 0) // 160, MZ_REGIONS - 1))
-    _put(ion, 8, family * ALPHABET + left)
-    _put(ion, 9, family * ALPHABET + right)
-    _put(ion, 10, (family * 2 + is_mobile) * ALPHABET + left)
-    _put(ion, 11, (family * 2 + is_suffix) * ALPHABET + right)
-    _put(ion, 12, is_suffix * (PREDICTED_STEPS + 1) + step + (ion.log_height < IMPOSSIBLE / 2))
+    position = int(np.float32(POSITIONS * size) / np.float32(length))
+    _put(ion, 0, kind)  # kind
+    _put(ion, 1, kind * HIGHEST_CHARGE + charge - 1)  # precursor_charge
+    _put(ion, 2, kind * POSITIONS + position)  # position
+    _put(ion, 3, kind * SIZES + min(size, SIZES) - 1)  # size
+    _put(ion, 4, kind * SIZES + min(length - size, SIZES) - 1)  # size_of_rest
+    _put(ion, 5, kind * BASIC_COUNTS**2 + counts)  # basic_residues
+    _put(ion, 6, kind * LENGTHS + min(max(length - 6, 0) >> 2, LENGTHS - 1))  # peptide_length
+    _put(ion, 7, min(max(int(ion.mz), 0) // 160, MZ_REGIONS - 1))  # mz
+    _put(ion, 8, family * ALPHABET + left)  # residue_before
+    _put(ion, 9, family * ALPHABET + right)  # residue_after
+    _put(ion, 10, (family * 2 + is_mobile) * ALPHABET + left)  # residue_before_by_mobility
+    _put(ion, 11, (family * 2 + is_suffix) * ALPHABET + right)  # residue_after_by_side
+    step += ion.log_height < IMPOSSIBLE / 2  # The last step is for ions that the network lacks.
+    _put(ion, 12, is_suffix * (PREDICTED_STEPS + 1) + step)  # predicted
 
 
 @inline

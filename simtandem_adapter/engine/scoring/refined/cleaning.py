@@ -35,9 +35,17 @@ class Cleaning(NamedTuple):
     @classmethod
     def of(cls, modifications: Modifications, cleared: tuple[float, float]) -> "Cleaning":
         """Reporter ions go too, and what the precursor is without a modification's loss."""
-        chosen = modifications.fixed + modifications.variable
-        reporters = [mzs for tag, mzs in _REPORTERS.items() if any(tag in m.title for m in chosen)]
-        losses = {WATER, AMMONIA, *(m.neutral_loss for m in chosen if m.neutral_loss)}
+        searched = modifications.fixed + modifications.variable
+        reporters = [
+            mzs
+            for tag, mzs in _REPORTERS.items()
+            if any(tag in modification.title for modification in searched)
+        ]
+        losses = {
+            WATER,
+            AMMONIA,
+            *(modification.neutral_loss for modification in searched if modification.neutral_loss),
+        }
         return cls(np.array([cleared, *reporters]), np.array(sorted(losses)))
 
 
@@ -61,18 +69,20 @@ def copy_without_precursor(
     count = 0
     farthest = reach * charge + 1
     for peak in range(peaks.offsets[spectrum], peaks.offsets[spectrum + 1]):
-        at = peaks.mz[np.uint64(peak)]
-        below = (precursor - at) * charge
+        peak_mz = peaks.mz[np.uint64(peak)]
+        below = (precursor - peak_mz) * charge
         is_noise = (-3.1 - reach * charge <= below) & (below <= 1.1 + reach * charge)
         if cleaning.losses[0] - farthest <= below <= cleaning.losses[-1] + farthest:
             for loss in cleaning.losses:
                 is_noise |= abs(below - loss) <= reach * charge
         for row in range(len(cleaning.cleared)):
-            is_noise |= (cleaning.cleared[row, 0] <= at) & (at <= cleaning.cleared[row, 1])
+            is_noise |= (cleaning.cleared[row, 0] <= peak_mz) & (
+                peak_mz <= cleaning.cleared[row, 1]
+            )
         if has_electrons:
-            for left in range(1, charge):
-                is_noise |= -5 <= precursor * charge - at * left <= _ELECTRON_LOSSES
-        mz[np.uint64(count)] = at
+            for charge_left in range(1, charge):
+                is_noise |= -5 <= precursor * charge - peak_mz * charge_left <= _ELECTRON_LOSSES
+        mz[np.uint64(count)] = peak_mz
         intensity[np.uint64(count)] = peaks.intensity[np.uint64(peak)]
         count += not is_noise
     return count
@@ -80,7 +90,12 @@ def copy_without_precursor(
 
 @routine
 def deisotope(
-    mz: Floats, intensity: Floats, charge: Ints, count: int, most: int, tolerance: Tolerance
+    mz: Floats,
+    intensity: Floats,
+    charge: Ints,
+    count: int,
+    precursor_charge: int,
+    tolerance: Tolerance,
 ) -> int:
     """Keep the first peak of each isotope pattern, with its charge; count those kept."""
     charge[:count] = 0
@@ -89,33 +104,44 @@ def deisotope(
         if charge[peak] < 0:
             continue
         reach = tolerance.da + tolerance.fraction * mz[peak]
-        found = 0
+        found_charge = 0
         if peak + 1 < count and mz[peak + 1] - mz[peak] < ISOTOPE_STEP + reach:
             is_resolved = reach <= RESOLVED
-            for z in range(min(most, 4) if is_resolved else 1, 0, -1):
-                if _drop_isotopes(mz, intensity, charge, count, peak, z, min(reach, 0.25)):
-                    found = z * is_resolved
+            highest_charge = min(precursor_charge, 4) if is_resolved else 1
+            for tried_charge in range(highest_charge, 0, -1):
+                if _drop_isotopes(
+                    mz, intensity, charge, count, peak, tried_charge, min(reach, 0.25)
+                ):
+                    found_charge = tried_charge if is_resolved else 0
                     break
         mz[kept] = mz[peak]
         intensity[kept] = intensity[peak]
-        charge[kept] = found
+        charge[kept] = found_charge
         kept += 1
     return kept
 
 
 @inline
 def _drop_isotopes(
-    mz: Floats, intensity: Floats, charge: Ints, count: int, first: int, z: int, reach: float
+    mz: Floats,
+    intensity: Floats,
+    charge: Ints,
+    count: int,
+    first: int,
+    tried_charge: int,
+    reach: float,
 ) -> bool:
     last = first
     heavier = 1
     for peak in range(first + 1, count):
-        error = mz[peak] - mz[last] - ISOTOPE_STEP / z
+        error = mz[peak] - mz[last] - ISOTOPE_STEP / tried_charge
         if error > reach:
             break
-        ceiling = intensity[last] * (0.4 + 2 * _HEAVY_ATOMS_PER_DA * mz[first] * z / heavier)
+        ceiling = intensity[last] * (
+            0.4 + 2 * _HEAVY_ATOMS_PER_DA * mz[first] * tried_charge / heavier
+        )
         if error >= -reach and charge[peak] == 0 and intensity[peak] <= ceiling:
             charge[peak] = -1
             last = peak
-            heavier = heavier + 1
+            heavier += 1
     return last != first

@@ -26,56 +26,63 @@ class EValueModel(NamedTuple):
     log_tail: Floats
     """Past an E-value of 1/e, rarity counts by this factor."""
 
-    def terms(self, evidence: Floats, table: Floats) -> tuple[Floats, Floats, Floats]:
+    def terms(self, raw_score: Floats, table: Floats) -> tuple[Floats, Floats, Floats]:
         """Minus the log of the E-value before the tail, the sharpness, and the tail's factor."""
-        sharpness, tail = (
-            np.exp(np.clip(weighted_sum(table, weights), -_WIDEST_EXPONENT, _WIDEST_EXPONENT))
-            for weights in self[1:]
-        )
-        return (evidence - weighted_sum(table, self.location)) * sharpness, sharpness, tail
+        sharpness = _bounded_exp(weighted_sum(table, self.log_sharpness))
+        tail = _bounded_exp(weighted_sum(table, self.log_tail))
+        return (raw_score - weighted_sum(table, self.location)) * sharpness, sharpness, tail
 
-    def rarity(self, evidence: Floats, table: Floats) -> Floats:
-        linear, _, tail = self.terms(evidence, table)
+    def rarity(self, raw_score: Floats, table: Floats) -> Floats:
+        linear, _, tail = self.terms(raw_score, table)
         return np.where(linear > 1, 1 + tail * (linear - 1), linear)
 
 
-def has_rivals(ranks: Ranks) -> Bools:
+def has_lower_ranks(ranks: Ranks) -> Bools:
     """Whether a match's spectrum has enough other candidates to show what chance achieves."""
     return ranks.random_matches >= _FEWEST_RANDOM_MATCHES
 
 
 def predictors(matches: Matches, features: Floats, ranks: Ranks, rows: Ints) -> Floats:
-    """Those of the spectra of `rows`.
+    """What the distribution of wrong scores depends on, for the spectra of `rows`.
 
     A clear spectrum lets a wrong peptide share a long stretch with the true one, so its tail is
-    heavier than that of noise. What the rivals' ions are worth tells the two apart. A heavy
-    precursor's rivals have more ions, so their evidence spreads further.
+    heavier than that of noise. What the ions of its lower ranks are worth tells the two apart. A
+    heavy precursor's candidates have more ions, so their scores spread further. The constants put
+    each column near 0.
     """
-    is_rival = (ranks.sequence_rank > 0) & (ranks.sequence_rank < LAST_RANDOM_RANK)
-    rivals = matches.spectrum[is_rival]
-    spectrum = matches.spectrum[rows]
-    counts = np.maximum(np.bincount(rivals, minlength=len(matches.run)), 1)
-    found, matched, explained, cosine = (
-        (np.bincount(rivals, features[is_rival, FEATURES.index(name)], len(counts)) / counts)[
-            spectrum
-        ]
-        for name in ("ions_found", "matched_ions", "explained_intensity", "cosine")
-    )
+    is_lower = (ranks.sequence_rank > 0) & (ranks.sequence_rank < LAST_RANDOM_RANK)
+    spectra = matches.spectrum[is_lower]
+    counts = np.maximum(np.bincount(spectra, minlength=len(matches.run)), 1)
+
+    def mean_of_lower_ranks(feature: str) -> Floats:
+        sums = np.bincount(spectra, features[is_lower, FEATURES.index(feature)], len(counts))
+        return (sums / counts)[matches.spectrum[rows]]
+
+    ions_found = mean_of_lower_ranks("ions_found")
     mass = np.clip(matches.queries.mass[matches.peptidoforms["query"][rows]], *_FITTED_MASSES)
-    of_rivals = np.array(
+    from_lower_ranks = np.array(
         [
             2 * np.log(mass / _USUAL_MASS),
-            *(ranks.null_level[rows] / 4, np.log(ranks.spread[rows] + _LEAST_SPREAD)),
-            *(np.log1p(found) - 3, found / (matched + 0.5) - 3, 5 * explained - 1, 3 * cosine - 2),
+            ranks.null_level[rows] / 4,
+            np.log(ranks.spread[rows] + _LEAST_SPREAD),
+            np.log1p(ions_found) - 3,
+            ions_found / (mean_of_lower_ranks("matched_ions") + 0.5) - 3,
+            5 * mean_of_lower_ranks("explained_intensity") - 1,
+            3 * mean_of_lower_ranks("cosine") - 2,
         ]
     )
-    general = np.ones(len(rows)), matches.log_candidates[rows] / 2 - 2
-    return np.column_stack([*general, *of_rivals * has_rivals(ranks)[rows]])
+    from_lower_ranks[:, ~has_lower_ranks(ranks)[rows]] = 0
+    log_candidates = matches.log_candidates[rows] / 2 - 2
+    return np.column_stack([np.ones(len(rows)), log_candidates, *from_lower_ranks])
+
+
+def _bounded_exp(exponents: Floats) -> Floats:
+    return np.exp(np.clip(exponents, -_WIDEST_EXPONENT, _WIDEST_EXPONENT))
 
 
 def e_values(
-    models: tuple[EValueModel, ...], evidence: Floats, table: Floats, is_rivalled: Bools
+    models: tuple[EValueModel, ...], raw_score: Floats, table: Floats, has_lower: Bools
 ) -> Floats:
-    """`models` are those without rivals and with them."""
-    rarity = np.choose(is_rivalled, [model.rarity(evidence, table) for model in models])
+    """`models` are for the spectra without enough lower ranks, and for those with."""
+    rarity = np.choose(has_lower, [model.rarity(raw_score, table) for model in models])
     return np.maximum(np.exp(np.minimum(-rarity, 20)), SMALLEST_E_VALUE)

@@ -29,7 +29,7 @@ Result = TypeVar("Result")
 _MATCHES_PER_TASK = 4096
 
 
-class Observations(NamedTuple):
+class ObservedIons(NamedTuple):
     """The expected ions of some matches, and for each what its match says of it."""
 
     ions: Records
@@ -38,7 +38,7 @@ class Observations(NamedTuple):
     spectrum: Ints
 
     @classmethod
-    def join(cls, parts: list["Observations"]) -> "Observations":
+    def join(cls, parts: list["ObservedIons"]) -> "ObservedIons":
         columns = zip(*parts, strict=True)
         return cls._make(np.concatenate(column, dtype=column[0].dtype) for column in columns)
 
@@ -56,32 +56,36 @@ class IonMatcher:
         """One row of odds.FEATURES for each match, with 0 for what only the run can tell."""
         table = np.zeros((len(matches), len(odds.FEATURES)), np.float32)
 
+        is_beside = odds.is_beside_precursor(matches.queries)[matches.peptidoforms["query"]]
+
         def weigh(annotator: Annotator, peptidoforms: Records, rows: slice) -> None:
             fragment_features.weigh(annotator, peptidoforms, table[rows], annotator.ions[:0])
-            some = replace(matches, peptidoforms=peptidoforms, queries=annotator.queries)
-            for name, values in odds.prior_features(some, is_beside[query[rows]]).items():
+            piece_of_matches = replace(
+                matches, peptidoforms=peptidoforms, queries=annotator.queries
+            )
+            for name, values in odds.prior_features(piece_of_matches, is_beside[rows]).items():
                 table[rows, odds.FEATURES.index(name)] = values
 
-        is_beside = odds.is_beside_precursor(matches.queries)
-        query = matches.peptidoforms["query"]
         self._in_pieces(matches, model, workers, weigh)
         return table
 
-    def ions(self, matches: Matches, model: IonModel, workers: Workers) -> Observations:
+    def ions(self, matches: Matches, model: IonModel, workers: Workers) -> ObservedIons:
         """The main ions that all matches expect."""
         folds = matches.properties.fold
 
-        def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> Observations:
+        def observe(annotator: Annotator, peptidoforms: Records, rows: slice) -> ObservedIons:
             ions = np.zeros(peptidoforms["length"].sum() * len(IONS), annotator.ions.dtype)
             unused = np.zeros((len(peptidoforms), len(odds.FEATURES)), np.float32)
             counts = fragment_features.weigh(annotator, peptidoforms, unused, ions)
             ions = ions[: counts.sum()].copy()
-            owner = owners_of(offsets_of(counts))
-            peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][owner]]
+            match_of_ion = owners_of(offsets_of(counts))
+            peak_counts = np.diff(annotator.peaks.offsets)[peptidoforms["query"][match_of_ion]]
             deepest = np.searchsorted(LEVEL_RANKS, peak_counts - 1, "right")
-            return Observations(ions, deepest, folds[rows][owner], matches.spectrum[rows][owner])
+            return ObservedIons(
+                ions, deepest, folds[rows][match_of_ion], matches.spectrum[rows][match_of_ion]
+            )
 
-        return Observations.join(self._in_pieces(matches, model, workers, observe))
+        return ObservedIons.join(self._in_pieces(matches, model, workers, observe))
 
     def _in_pieces(
         self,

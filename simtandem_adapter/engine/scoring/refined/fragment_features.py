@@ -41,8 +41,21 @@ FEATURES = (
     "strong_peaks_left",
     "internal_ions",  # Log-likelihood ratio of the fragments that lack both termini.
 )
-_FOUND, _EXPECTED, _SHORT, _WEAKER_HALF, _MATCHED, _CREDIBLE, _COMPLEMENTARY, _BROKEN = range(8)
-_COSINE, _PREDICTED_COSINE, _EXPLAINED, _STRONG_LEFT, _INTERNAL = range(8, len(FEATURES))
+_FOUND = FEATURES.index("ions_found")
+_EXPECTED = FEATURES.index("ions_expected")
+_SHORT = FEATURES.index("short_ions")
+_WEAKER_HALF = FEATURES.index("weaker_half")
+_MATCHED = FEATURES.index("matched_ions")
+_CREDIBLE = FEATURES.index("credible_ions")
+_COMPLEMENTARY = FEATURES.index("complementary_ions")
+_BROKEN = FEATURES.index("broken_bonds")
+_COSINE = FEATURES.index("cosine")
+_PREDICTED_COSINE = FEATURES.index("predicted_cosine")
+_EXPLAINED = FEATURES.index("explained_intensity")
+_STRONG_LEFT = FEATURES.index("strong_peaks_left")
+_INTERNAL = FEATURES.index("internal_ions")
+_PREFIX_FOUND = 1
+_SUFFIX_FOUND = 2
 _STRONG_LEVELS = 2
 _LONGEST_INTERNAL = 4
 _PROLINE = code_of("P")
@@ -74,7 +87,7 @@ def _weigh_all(
     sides: Ints,
 ) -> None:
     query = -1
-    total = 0.0
+    total_height = 0.0
     filled = 0
     offsets = annotator.peaks.offsets
     for row in range(len(peptidoforms)):
@@ -83,23 +96,31 @@ def _weigh_all(
         out = features[row]
         if peptidoform.query != query:
             query = peptidoform.query
-            total = 1e-9
+            total_height = 1e-9
             index_peaks(annotator, query)
             for peak in range(offsets[query], offsets[query + 1]):
-                total += math.sqrt(annotator.peaks.intensity[peak])
+                total_height += math.sqrt(annotator.peaks.intensity[peak])
         out[:] = 0
         if offsets[query] < offsets[query + 1]:
             ions = annotator.ions[: annotate(annotator, peptidoform)]
             _weigh_ions(annotator, peptidoform, ions, out)
             out[_PREDICTED_COSINE] = _predicted_cosine(annotator, ions, out[_COSINE])
             _weigh_coverage(annotator, peptidoform, ions, out, sides)
-            out[_EXPLAINED] /= total
+            out[_EXPLAINED] /= total_height
             out[_INTERNAL] = _weigh_internal_ions(annotator, peptidoform)
-            for index in range(len(ions) if len(listed) else 0):
-                if PARENTS[ions[index].series] < 0:
-                    listed[filled] = ions[index]
-                    filled = filled + 1
-                    counts[row] = counts[row] + 1
+            if len(listed):
+                counts[row] = _copy_main_ions(ions, listed[filled:])
+                filled += counts[row]
+
+
+@inline
+def _copy_main_ions(ions: Records, out: Records) -> int:
+    count = 0
+    for index in range(len(ions)):
+        if PARENTS[ions[index].series] < 0:
+            out[count] = ions[index]
+            count += 1
+    return count
 
 
 @inline
@@ -137,6 +158,7 @@ def _weigh_ions(annotator: Annotator, peptidoform: Record, ions: Records, out: F
             size = peptidoform.length - ion.bond if SERIES[ion.series].is_suffix else ion.bond
             out[_FOUND] += gain
             out[_SHORT] += gain * (size <= 2)
+            # The middle bond counts half for each side.
             first_half += gain * (np.sign(peptidoform.length - 2 * ion.bond) + 1) / 2
             product += height * math.sqrt(peaks.intensity[ion.peak])
             found_norm += peaks.intensity[ion.peak]
@@ -175,10 +197,10 @@ def _weigh_coverage(
             out[_STRONG_LEFT] -= ion.level < _STRONG_LEVELS
             if PARENTS[ion.series] < 0:
                 out[_MATCHED] += 1
-                sides[ion.bond] |= 1 + SERIES[ion.series].is_suffix
+                sides[ion.bond] |= _SUFFIX_FOUND if SERIES[ion.series].is_suffix else _PREFIX_FOUND
     for bond in range(1, peptidoform.length):
         out[_BROKEN] += sides[bond] > 0
-        out[_COMPLEMENTARY] += sides[bond] == 3
+        out[_COMPLEMENTARY] += sides[bond] == (_PREFIX_FOUND | _SUFFIX_FOUND)
 
 
 @inline

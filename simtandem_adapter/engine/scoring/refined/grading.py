@@ -46,10 +46,17 @@ def grade_peaks(
     peaks: Peaks, queries: Queries, cleaning: Cleaning, tolerance: Tolerance
 ) -> GradedPeaks:
     room = int(np.sum(peaks.offsets[queries.spectrum + 1] - peaks.offsets[queries.spectrum]))
-    columns = (np.empty(room, kind) for kind in ("f8", "f4", "i1", "i1", "f4"))
-    graded = GradedPeaks(np.zeros(len(queries.mass) + 1, np.int64), *columns)
+    graded = GradedPeaks(
+        offsets=np.zeros(len(queries.mass) + 1, np.int64),
+        mz=np.empty(room, np.float64),
+        intensity=np.empty(room, np.float32),
+        charge=np.empty(room, np.int8),
+        level=np.empty(room, np.int8),
+        density=np.empty(room, np.float32),
+    )
     _grade(peaks, queries, cleaning, tolerance, graded)
-    return GradedPeaks._make([graded.offsets, *(each[: graded.offsets[-1]] for each in graded[1:])])
+    offsets, *columns = graded
+    return GradedPeaks._make([offsets, *(column[: offsets[-1]] for column in columns)])
 
 
 @kernel
@@ -94,7 +101,7 @@ def _assign_levels(intensity: Floats, level: Ints, histogram: Ints) -> None:
     for step in range(_INTENSITY_STEPS):
         histogram[step + 1] += histogram[step]
     count = len(intensity)
-    stride = int(count * 0.618) + 1
+    stride = int(count * 0.618) + 1  # Steps of the golden ratio visit the peaks evenly.
     peak = 0
     while math.gcd(stride, count) > 1:
         stride += 1
@@ -136,16 +143,21 @@ def _assign_densities(
         for region in range(_region_of(mz[-1]) + 1):
             regions[row, region] += regions[row - 1, region]
     even = _EVEN_PEAKS / max(mz[-1] - mz[0], 4 * _REGION)
-    for own in range(LEVELS):
-        size = _up_to(own, count) - _up_to(own - 1, count)
+    for row in range(LEVELS):
+        size = _up_to(row, count) - _up_to(row - 1, count)
         # A level that the spectrum barely reaches would otherwise make its few peaks look rare.
-        sizes[own] = max(size, _up_to(own, 200) - _up_to(own - 1, 200))
-        totals[own] = _up_to(own + 1, count) + _EVEN_PEAKS
+        sizes[row] = max(size, _up_to(row, 200) - _up_to(row - 1, 200))
+        totals[row] = _up_to(row + 1, count) + _EVEN_PEAKS
     for peak in range(count):
         level_row = np.uint64(level[peak])
-        at = _region_of(mz[peak])
+        region = _region_of(mz[peak])
         near = regions[level_row]
-        weighted = 3 * near[at] + 2 * (near[at - 1] + near[at + 1]) + near[at - 2] + near[at + 2]
+        weighted = (
+            3 * near[region]
+            + 2 * (near[region - 1] + near[region + 1])
+            + near[region - 2]
+            + near[region + 2]
+        )
         density[peak] = (weighted / (9 * _REGION) + even) / totals[level_row] * sizes[level_row]
 
 

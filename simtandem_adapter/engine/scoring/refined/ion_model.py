@@ -32,6 +32,14 @@ class Ion(NamedTuple):
     """A satellite is looked for only where its parent was found, and only explains a peak."""
     sheds_modification: bool = False
 
+    @property
+    def predicted_as(self) -> int:
+        """Its place among the ions that the network predicts, or -1."""
+        name = self.name
+        if self.sheds_modification:
+            name = f"{name[0]}-H3PO4{name[1:]}"
+        return PREDICTED.index(name) if name in PREDICTED else -1
+
 
 _WITH_ELECTRONS = (ELECTRON, BOTH)
 IONS = (
@@ -60,10 +68,10 @@ IONS = (
     Ion("b-H2O++", 3, parent="b++"),
 )
 SERIES = series_of([ion.name for ion in IONS])
-PARENTS = np.array([[i.name for i in IONS].index(ion.parent) if ion.parent else -1 for ion in IONS])
+_NAMES = [ion.name for ion in IONS]
+PARENTS = np.array([_NAMES.index(ion.parent) if ion.parent else -1 for ion in IONS])
 SHEDS = np.array([ion.sheds_modification for ion in IONS])
-_NAMES = [i.name[0] + "-H3PO4" * i.sheds_modification + i.name[1:] for i in IONS]
-PREDICTED_AS = np.array([PREDICTED.index(name) if name in PREDICTED else -1 for name in _NAMES])
+PREDICTED_AS = np.array([ion.predicted_as for ion in IONS])
 LEVEL_SHARES = np.array([0.13, 0.14, 0.17, 0.17, 0.16, 0.12, 0.07, 0.04])
 """How a found ion's intensity falls into the levels."""
 

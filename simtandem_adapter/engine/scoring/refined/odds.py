@@ -1,4 +1,4 @@
-"""From a match's features to its evidence and its log odds of being right."""
+"""From a match's features to its raw score and its log odds of being right."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ class Weights(NamedTuple):
     features: Floats
     """One for each of FEATURES."""
     null: Floats
-    """For `null_terms`: the evidence that no candidate is right."""
+    """For `null_terms`: the raw score that no candidate is right."""
     e_value_models: tuple[EValueModel, ...]
 
 
@@ -53,7 +53,7 @@ def prior_features(matches: Matches, is_beside: Bools) -> dict[str, Floats]:
     properties = matches.properties
     spread = 1 + (properties.precursor_error / _PRECURSOR_WIDTH) ** 2 / 3
     peaked = 2 * 0.3676 / _PRECURSOR_WIDTH / spread**2  # Student's t against an even density.
-    is_unspecific = peptidoforms["context"] & FULLY_SPECIFIC == 0
+    is_unspecific = (peptidoforms["context"] & FULLY_SPECIFIC) == 0
     return {
         "length": peptidoforms["length"],
         "modifications": peptidoforms["modified"],
@@ -81,5 +81,5 @@ def null_terms(ranks: Ranks, log_candidates: Floats) -> Floats:
 
 
 def delta_bonus(ranks: Ranks) -> Floats:
-    """A hit with a close rival is the less likely to be the right one of the two."""
+    """A hit with a close runner-up is the less likely to be the right one of the two."""
     return 0.5 * np.clip(ranks.delta, 0, 4) - 2

@@ -32,8 +32,8 @@ SHED_PRIOR = -2.0
 """The log odds of such a peptidoform against a plain one, before the run has been seen."""
 
 _STEPS_PER_NAT = 6.0
-_MAIN = [i for i, ion in enumerate(IONS) if not ion.parent and not ion.sheds_modification]
-_STRENGTHS = np.array([IONS[i].strength for i in _MAIN])
+_MAIN = [number for number, ion in enumerate(IONS) if not ion.parent and not ion.sheds_modification]
+_STRENGTHS = np.array([IONS[number].strength for number in _MAIN])
 _BOND_COST = 1.0
 _LEAST_RESIDUE = -0.1
 
@@ -52,7 +52,9 @@ class Prescore(NamedTuple):
         is_expected = expected[queries.fragmentation, charge][:, _MAIN]
         series_weight = np.where(is_expected, _STEPS_PER_NAT * 0.7 * _STRENGTHS, -np.inf)
         series_weight = np.ascontiguousarray(series_weight)
-        return QueryPeaks(*peaks[:3], weight, peaks.charge, series_weight)
+        return QueryPeaks(
+            peaks.offsets, peaks.mz, peaks.intensity, weight, peaks.charge, series_weight
+        )
 
     @inline
     def ceiling(self, query_peaks: QueryPeaks, peptidoform: Record, tally: int) -> float:
@@ -74,8 +76,11 @@ class Prescore(NamedTuple):
 @inline
 def can_carry(peptidoform: Record, ladder: Floats) -> bool:
     """No residue can lose more than its own mass. `ladder` is that without the shift."""
-    at = peptidoform.shifted_residue
-    return at == NOWHERE or ladder[at + 1] - ladder[at] + peptidoform.shift >= _LEAST_RESIDUE
+    residue = peptidoform.shifted_residue
+    return (
+        residue == NOWHERE
+        or ladder[residue + 1] - ladder[residue] + peptidoform.shift >= _LEAST_RESIDUE
+    )
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The refined score: a weighted count picks a few candidates, and their evidence ranks them."""
+"""The refined score: a weighted count picks a few candidates, and their raw score ranks them."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -10,7 +10,7 @@ from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.engine.scoring.refined import odds
 from simtandem_adapter.engine.scoring.refined.features import IonMatcher
 from simtandem_adapter.engine.scoring.refined.grading import grade_peaks
-from simtandem_adapter.engine.scoring.refined.isotope_rivals import with_isotope_rivals
+from simtandem_adapter.engine.scoring.refined.isotope_errors import with_isotope_alternatives
 from simtandem_adapter.engine.scoring.refined.localisation import (
     all_placements,
     site_probabilities,
@@ -54,7 +54,8 @@ class RefinedScore:
     localises: bool = True
 
     feature_names = ("log_odds", "log_e_value", "lead", "chance", "log_candidates", *odds.FEATURES)
-    sheds = is_log_odds = True
+    sheds = True
+    is_log_odds = True
 
     @property
     def tolerance(self) -> Tolerance:
@@ -72,17 +73,19 @@ class RefinedScore:
         """The more candidates, the further down the true one may stand. Far behind the leader,
         a candidate only shows what chance achieves, and a few do."""
         place = np.arange(scores.shape[1])
-        is_needed = place < (_FEWEST if self.ranks <= LAST_RANDOM_RANK else max(_DEPTH, self.ranks))
-        is_near = place < np.maximum(candidates // _CANDIDATES_PER_PLACE, _DEPTH)[:, None]
-        return (scores > -np.inf) & (is_needed | is_near & (scores >= scores[:, :1] - _HOPELESS))
+        needed = _FEWEST if self.ranks <= LAST_RANDOM_RANK else max(_DEPTH, self.ranks)
+        plausible = np.maximum(candidates // _CANDIDATES_PER_PLACE, _DEPTH)[:, None]
+        may_win = (place < plausible) & (scores >= scores[:, :1] - _HOPELESS)
+        return (scores > -np.inf) & ((place < needed) | may_win)
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
-        matches = with_isotope_rivals(matches)
+        matches = with_isotope_alternatives(matches)
         if self.learner:
             calibrated, scored = self.learner.rescore(matches, self.matcher, self.weights, workers)
         else:
             features = self.matcher.features(matches, self.weights.ions, workers)
-            calibrated = scored = ScoredMatches(matches, features, self.weights)
+            scored = ScoredMatches(matches, features, self.weights)
+            calibrated = scored
         ranks = scored.ranks
         rows = np.flatnonzero(ranks.rank < self.ranks)
         rows = rows[np.lexsort((ranks.rank[rows], matches.spectrum[rows]))]
@@ -93,8 +96,12 @@ class RefinedScore:
         log_odds = scored.log_odds[rows]
         e_value = calibrated.e_values(rows)
         columns = [
-            *(log_odds, -np.log(e_value), np.minimum(ranks.delta[rows], _LARGEST_DELTA)),
-            *(ranks.null_level[rows], best.log_candidates, scored.features[rows]),
+            log_odds,
+            -np.log(e_value),
+            np.minimum(ranks.delta[rows], _LARGEST_DELTA),
+            ranks.null_level[rows],
+            best.log_candidates,
+            scored.features[rows],
         ]
         table = np.column_stack([column.astype(np.float32) for column in columns])
         return Hits.of(best, log_odds, e_value, table, scored.ambiguity(rows), sites)
@@ -109,21 +116,21 @@ class RefinedScore:
         in_question = np.flatnonzero((placed["modified"] > 0) | (placed["shift"] != 0))
         for first in range(0, len(in_question), _HITS_AT_ONCE):
             rows = in_question[first : first + _HITS_AT_ONCE]
-            rivals, offsets = all_placements(placed[rows], space)
+            placements, offsets = all_placements(placed[rows], space)
             features = self.matcher.features(
-                replace(matches, peptidoforms=rivals), weights.ions, workers
+                replace(matches, peptidoforms=placements), weights.ions, workers
             )
-            evidence = weighted_sum(features, weights.features)
-            best = np.lexsort((-evidence, owners_of(offsets)))[offsets[:-1]]
-            placed[rows] = rivals[best]
+            raw_score = weighted_sum(features, weights.features)
+            best = np.lexsort((-raw_score, owners_of(offsets)))[offsets[:-1]]
+            placed[rows] = placements[best]
 
-            bare, row, lost = without_each_modification(rivals[best])
+            reduced, row, lost = without_each_modification(placements[best])
             features = self.matcher.features(
-                replace(matches, peptidoforms=bare), weights.ions, workers
+                replace(matches, peptidoforms=reduced), weights.ions, workers
             )
             features[:, odds.FEATURES.index("modifications")] += 1
             if_lost = np.full(probabilities[rows].shape, -np.inf)
             if_lost[row, lost] = weighted_sum(features, weights.features)
-            probabilities[rows] = site_probabilities(rivals, offsets, evidence, best, if_lost)
+            probabilities[rows] = site_probabilities(placements, offsets, raw_score, best, if_lost)
         placed["has_shed"] = matches.peptidoforms["has_shed"]
         return replace(matches, peptidoforms=placed), probabilities

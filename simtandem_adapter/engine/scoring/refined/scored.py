@@ -8,7 +8,7 @@ import numpy as np
 from simtandem_adapter.engine.scoring.ambiguity import Ambiguity, ambiguity_of
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.engine.scoring.refined import odds
-from simtandem_adapter.engine.scoring.refined.e_values import e_values, has_rivals, predictors
+from simtandem_adapter.engine.scoring.refined.e_values import e_values, has_lower_ranks, predictors
 from simtandem_adapter.engine.scoring.refined.odds import Weights
 from simtandem_adapter.engine.scoring.refined.ranks import Ranks, ranks_in_spectra
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, weighted_sum
@@ -32,7 +32,7 @@ class ScoredMatches:
         return ScoredMatches(self.matches.take(rows), self.features[rows], self.weights)
 
     @cached_property
-    def evidence(self) -> Floats:
+    def raw_score(self) -> Floats:
         return self._weighed(self.features, self.weights.features, slice(len(odds.FEATURES)))
 
     @cached_property
@@ -40,7 +40,7 @@ class ScoredMatches:
         matches = self.matches
         offsets = np.searchsorted(matches.spectrum, np.arange(len(matches.run) + 1))
         return ranks_in_spectra(
-            offsets, self.evidence, matches.properties.sequence, matches.peptidoforms["tie_break"]
+            offsets, self.raw_score, matches.properties.sequence, matches.peptidoforms["tie_break"]
         )
 
     @property
@@ -51,16 +51,19 @@ class ScoredMatches:
     def log_odds(self) -> Floats:
         columns = slice(len(odds.FEATURES), None)
         null = self._weighed(self.null_terms, self.weights.null, columns)
-        return self.evidence - null + odds.delta_bonus(self.ranks)
+        return self.raw_score - null + odds.delta_bonus(self.ranks)
 
     def e_values(self, rows: Ints) -> Floats:
         models = self.weights.e_value_models
-        is_rivalled = has_rivals(self.ranks)[rows]
-        return e_values(models, self.evidence[rows], self.predictors(rows), is_rivalled)
+        has_lower = has_lower_ranks(self.ranks)[rows]
+        return e_values(models, self.raw_score[rows], self.predictors(rows), has_lower)
 
     def ambiguity(self, rows: Ints) -> Ambiguity:
-        """Where no peak tells two sequences apart, predictions of intensity and time are too weak
-        to decide. The precursor and the rarity of a kind of peptide still count in full."""
+        """How far other candidates put the matches of these rows in doubt.
+
+        Where no peak tells two sequences apart, predictions of intensity and time are too weak to
+        decide. The precursor and the rarity of a kind of peptide still count in full.
+        """
         matches = self.matches
         rank = self.ranks.rank
         best = np.zeros(len(matches.run), np.int64)
@@ -71,12 +74,13 @@ class ScoredMatches:
             column = self.features[:, odds.FEATURES.index(name)]
             return column[best[some]] - column[some]
 
-        lead = self.evidence[best] - self.evidence
+        lead = self.raw_score[best] - self.raw_score
         sequence = matches.properties.sequence
         is_tied = (behind("matched_ions") <= 0) & (behind("explained_intensity") <= _NO_INTENSITY)
         is_tied &= sequence != sequence[best]
         tied = np.flatnonzero(is_tied)
-        firm = sum(self.weights.features[odds.FEATURES.index(n)] * behind(n, tied) for n in _FIRM)
+        weight_of = dict(zip(odds.FEATURES, self.weights.features, strict=True))
+        firm = sum(weight_of[name] * behind(name, tied) for name in _FIRM)
         lead[tied] = np.minimum(lead[tied], np.maximum(firm, 0) + _LEAD_WITHOUT_PEAKS)
         is_tied &= lead < _TIED_LEAD
         return ambiguity_of(matches, rank, lead, is_tied, rows, self.log_odds[rows] > 0)

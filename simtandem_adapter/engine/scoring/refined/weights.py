@@ -21,7 +21,7 @@ KINDS = ("high_resolution", "low_resolution")
 
 
 def kind_of(tolerance: Tolerance) -> str:
-    return KINDS[tolerance.at(500) > RESOLVED]
+    return "low_resolution" if tolerance.at(500) > RESOLVED else "high_resolution"
 
 
 def load_weights(tolerance: Tolerance) -> Weights:

@@ -1,5 +1,4 @@
-"""A deamidation adds 0.984 Da, and a mistaken isotope peak 1.003 Da. Each match of the first kind
-must beat the same peptide of the second, also where the search allows no such isotope."""
+"""Telling a deamidation (0.984 Da) from a mistaken isotope peak (1.003 Da)."""
 
 from dataclasses import replace
 
@@ -15,19 +14,31 @@ _ALIKE = 0.025
 """In Da."""
 
 
-def with_isotope_rivals(matches: Matches) -> Matches:
+def with_isotope_alternatives(matches: Matches) -> Matches:
+    """Let each deamidated match compete with the same peptide at an isotope error.
+
+    That holds also where the search allows no such isotope.
+    """
     space = matches.space
     queries = matches.queries
     shifts = space.chemistry.variable_shift
     if not space.resolves_isotopes or not np.any(np.abs(shifts - ISOTOPE_STEP) < _ALIKE):
         return matches
     parts = [matches.peptidoforms]
-    found = matches.peptidoforms
-    found = take_rows(found, (queries.slack[found["query"]] == 0) & (found["shift"] == 0))
-    while len(found := _one_isotope_higher(found, shifts)):
-        reach = space.precursor_tolerance.da + space.precursor_tolerance.fraction * found["mass"]
-        is_new = found["isotope"] > space.isotopes[-1]
-        parts.append(take_rows(found, is_new & (np.abs(mass_errors(found, queries)) <= reach)))
+    peptidoforms = matches.peptidoforms
+    peptidoforms = take_rows(
+        peptidoforms, (queries.slack[peptidoforms["query"]] == 0) & (peptidoforms["shift"] == 0)
+    )
+    peptidoforms = _one_isotope_higher(peptidoforms, shifts)
+    while len(peptidoforms):
+        reach = (
+            space.precursor_tolerance.da + space.precursor_tolerance.fraction * peptidoforms["mass"]
+        )
+        is_new = peptidoforms["isotope"] > space.isotopes[-1]
+        parts.append(
+            take_rows(peptidoforms, is_new & (np.abs(mass_errors(peptidoforms, queries)) <= reach))
+        )
+        peptidoforms = _one_isotope_higher(peptidoforms, shifts)
     joined = join_rows(parts)
     return replace(
         matches, peptidoforms=take_rows(joined, np.argsort(joined["query"], kind="stable"))
@@ -36,11 +47,11 @@ def with_isotope_rivals(matches: Matches) -> Matches:
 
 def _one_isotope_higher(peptidoforms: Records, shifts: Records) -> Records:
     """Those with such a modification, each without its first one."""
-    bare, row, lost = without_each_modification(peptidoforms)
+    reduced, row, lost = without_each_modification(peptidoforms)
     shift = shifts[peptidoforms["modifications"][row, lost]]
     alike = np.flatnonzero(np.abs(shift - ISOTOPE_STEP) < _ALIKE)
     alike = alike[np.unique(row[alike], return_index=True)[1]]
-    rivals = take_rows(bare, alike)
-    rivals["mass"] -= shift[alike]
-    rivals["isotope"] += 1
-    return rivals
+    alternatives = take_rows(reduced, alike)
+    alternatives["mass"] -= shift[alike]
+    alternatives["isotope"] += 1
+    return alternatives
