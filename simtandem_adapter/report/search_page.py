@@ -89,7 +89,7 @@ def _choices(tuning: Tuning) -> Table:
         f"In the order in which they were made, with the confident PSMs among {tuning.sampled:,} "
         "spectra.",
         ("setting", "evidence", "before", "after"),
-        [(choice.flags, choice.evidence, choice.before, choice.after) for choice in tuning.choices],
+        [(choice.flags, choice.reason, choice.before, choice.after) for choice in tuning.choices],
     )
 
 

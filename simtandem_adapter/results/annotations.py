@@ -1,14 +1,16 @@
 """What every output says of a hit beyond its numbers, in the same words."""
 
 import math
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
+from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.naming import Peptide, describe
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.arrays import Floats, join_rows
+from simtandem_adapter.runtime.arrays import Floats
 
 Annotations = dict[str, str | int | float]
 
@@ -16,8 +18,8 @@ Annotations = dict[str, str | int | float]
 def precursor_mzs(results: Results) -> Floats:
     """A peptide that was found in a window had no precursor measured, so it gets its own m/z."""
     hits = results.hits
-    own = (hits.peptidoforms["mass"] + hits.peptidoforms["shift"]) / hits.charge + PROTON
-    return np.where(np.isnan(hits.precursor_mz), own, hits.precursor_mz)
+    calculated = (hits.peptidoforms["mass"] + hits.peptidoforms["shift"]) / hits.charge + PROTON
+    return np.where(np.isnan(hits.precursor_mz), calculated, hits.precursor_mz)
 
 
 def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) -> list[Annotations]:
@@ -27,19 +29,13 @@ def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) ->
     annotations: list[Annotations] = [{} for _ in peptides]
     for hit in np.flatnonzero(hits.peptidoforms["modified"]).tolist():
         annotations[hit] = _modifications(peptides[hit], hits.site_probabilities[hit].tolist())
-    residues = results.residues
-    others = results.confidence.alternative_proteins
-    doubted = [hit for hit, each in enumerate(hits.alternatives.tolist()) if each is not None]
-    found = join_rows([hits.peptidoforms[:0], *hits.alternatives[doubted]])
-    names = (each.sequence for each in describe(found, residues, results.modifications))
-    for hit in doubted:
-        own = islice(names, len(hits.alternatives[hit]))
-        annotations[hit]["alternatives"] = "; ".join(dict.fromkeys(own))
-        if others.get(first + hit):
-            annotations[hit]["alternative_proteins"] = " ".join(others[first + hit])
+    for hit, sequences in _alternative_sequences(hits, results):
+        annotations[hit]["alternatives"] = "; ".join(dict.fromkeys(sequences))
+        if proteins := results.confidence.alternative_proteins.get(first + hit):
+            annotations[hit]["alternative_proteins"] = " ".join(proteins)
     if settings.labels:
-        for said, peptide in zip(annotations, peptides, strict=True):
-            said["label"] = peptide.label
+        for annotation, peptide in zip(annotations, peptides, strict=True):
+            annotation["label"] = peptide.label
     if settings.is_open:
         for hit, shift in enumerate((hits.peptidoforms["shift"] + hits.mass_error).tolist()):
             annotations[hit]["DeltaMass"] = round(shift, 5)
@@ -51,24 +47,38 @@ def annotations_of(results: Results, peptides: list[Peptide], first: int = 0) ->
     return annotations
 
 
+def _alternative_sequences(hits: Hits, results: Results) -> Iterator[tuple[int, list[str]]]:
+    """Each hit that has alternatives, and their sequences."""
+    peptidoforms, hit_of_alternative = hits.all_alternatives()
+    alternatives = describe(peptidoforms, results.residues, results.modifications)
+    sequences_by_hit = defaultdict(list)
+    for hit, alternative in zip(hit_of_alternative.tolist(), alternatives, strict=True):
+        sequences_by_hit[hit].append(alternative.sequence)
+    yield from sequences_by_hit.items()
+
+
 def _modifications(peptide: Peptide, probabilities: list[float]) -> Annotations:
     placed = sorted(
         (slot, peptide.site(slot), modification.name, probability)
         for (slot, modification), probability in zip(peptide.variable, probabilities, strict=False)
     )
-    said: Annotations = {"modifications": "; ".join(f"{at} {name}" for _, at, name, _ in placed)}
+    _, sites, names, site_probabilities = zip(*placed, strict=True)
+    annotations: Annotations = {"modifications": "; ".join(map("{} {}".format, sites, names))}
     if not math.isnan(probabilities[0]):
-        said["site_probabilities"] = "; ".join(f"{at} {p:.3f}" for _, at, _, p in placed)
-        said["site_probability"] = round(min(p for *_, p in placed), 4)
-    return said
+        annotations["site_probabilities"] = "; ".join(
+            map("{} {:.3f}".format, sites, site_probabilities)
+        )
+        annotations["site_probability"] = round(min(site_probabilities), 4)
+    return annotations
 
 
 def _shift(results: Results, hit: int) -> Annotations:
     residue = int(results.hits.peptidoforms["shifted_residue"][hit])
-    said: Annotations = {
+    annotations: Annotations = {
         "shift_site": results.peptides[hit].site(residue + 1) if residue >= 0 else "none",
         "shift_explanations": "; ".join(cause.name for cause in results.shift_causes[hit]),
     }
-    if not math.isnan(probability := float(results.hits.site_probabilities[hit, -1])):
-        said["shift_site_probability"] = round(probability, 4)
-    return said
+    probability = float(results.hits.site_probabilities[hit, -1])
+    if not math.isnan(probability):
+        annotations["shift_site_probability"] = round(probability, 4)
+    return annotations

@@ -7,7 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
-from simtandem_adapter.engine.protein_mapping import DECOY, TARGET_AND_DECOY, map_to_proteins
+from simtandem_adapter.engine.protein_mapping import (
+    DECOY,
+    TARGET_AND_DECOY,
+    ProteinMapping,
+    map_to_proteins,
+)
 from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.fdr.inference import (
     CO_ISOLATED,
@@ -25,7 +30,7 @@ from simtandem_adapter.peptides.mapping import Occurrences
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, sequence_hashes
 from simtandem_adapter.results.error_probabilities import random_match_probabilities
-from simtandem_adapter.runtime.arrays import Floats, Ints, Records, join_rows, ranks_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, join_rows, ranks_of
 from simtandem_adapter.runtime.workers import Workers
 
 
@@ -66,59 +71,95 @@ class Confidence:
 def estimate_confidence(
     hits: Hits, database: Database, space: SearchSpace, is_log_odds: bool, workers: Workers
 ) -> Confidence:
+    alternatives, hit_of_alternative = hits.all_alternatives()
+    mapping = map_to_proteins(
+        join_rows([hits.peptidoforms, alternatives]), database, space, workers
+    )
+    accessions = _accessions(mapping.occurrences, database)
+    alternative_proteins = _alternative_proteins(mapping, accessions, hit_of_alternative)
+    peptide = mapping.peptide[: len(hits)]
+    label = mapping.label[: len(hits)]
+
     top = np.flatnonzero(hits.rank == 0)
-    doubted = [hit for hit, each in enumerate(hits.alternatives.tolist()) if each is not None]
-    everything = join_rows([hits.peptidoforms, *hits.alternatives[doubted]])
-    peptide, occurrences, label = map_to_proteins(everything, database, space, workers)
-    accessions = _accessions(occurrences, database)
-    owners = np.repeat(doubted, list(map(len, hits.alternatives[doubted]))).astype(np.int64)
-    others: dict[int, list[str]] = {}
-    for row, hit in enumerate(owners.tolist(), len(hits)):
-        # Only like joins like, or a decoy's hit would count for a target.
-        if (label[row] == DECOY) == (label[hit] == DECOY):
-            known = (*accessions[peptide[hit]], *others.setdefault(hit, []))
-            others[hit] += [name for name in accessions[peptide[row]] if name not in known]
-    peptide = peptide[: len(hits)]
-    label = label[: len(hits)]
-    best = hits.take(top)
-    is_decoy = label[top] == DECOY
-    fdr_class = _fdr_classes(best)
-    evidence = Evidence(
-        best.score,
-        is_decoy,
-        random_match_probabilities(best, is_decoy, fdr_class, is_log_odds),
-        fdr_class,
-        sequence_hashes(best.peptidoforms, database.proteome.residues),
-        [
-            (*accessions[row], *others[hit]) if hit in others else accessions[row]
-            for hit, row in zip(top.tolist(), peptide[top].tolist(), strict=True)
-        ],
-    )
-    used = np.unique(occurrences.protein)
-    inference = Inference(
-        evidence, database.targets_of(used[database.is_decoy[used]]), has_decoys=database.has_decoys
-    )
-    random_match = evidence.random_match[np.cumsum(hits.rank == 0) - 1]
+    top_hits = hits.take(top)
+    proteins = [
+        (*accessions[row], *alternative_proteins[hit])
+        if hit in alternative_proteins
+        else accessions[row]
+        for hit, row in zip(top.tolist(), peptide[top].tolist(), strict=True)
+    ]
+    evidence = _evidence(top_hits, label[top] == DECOY, proteins, database, is_log_odds)
+    matched_proteins = np.unique(mapping.occurrences.protein)
+    decoys = database.targets_of(matched_proteins[database.is_decoy[matched_proteins]])
+    inference = Inference(evidence, decoys, has_decoys=database.has_decoys)
+
     group_q_value = np.full(len(hits), np.nan)
     if database.has_decoys:
-        group_q_value[top] = _q_values_by_modification(best, inference)
-    pep = random_match + (1 - random_match) * hits.chance_of_another
-    mapping = peptide, occurrences, accessions, label
-    return Confidence(*mapping, pep, group_q_value, top, inference, others, database.has_decoys)
+        group_q_value[top] = _q_values_by_modification(top_hits, inference)
+    random_match = evidence.random_match[np.cumsum(hits.rank == 0) - 1]
+    return Confidence(
+        peptide=peptide,
+        occurrences=mapping.occurrences,
+        accessions=accessions,
+        label=label,
+        error_probability=random_match + (1 - random_match) * hits.chance_of_another,
+        group_q_value=group_q_value,
+        top=top,
+        inference=inference,
+        alternative_proteins=alternative_proteins,
+        has_decoys=database.has_decoys,
+    )
 
 
-def _accessions(found: Occurrences, database: Database) -> list[tuple[str, ...]]:
-    names = [database.proteome.accessions[protein] for protein in found.protein.tolist()]
-    return [tuple(sorted(set(names[a:b]))) for a, b in pairwise(found.offsets.tolist())]
+def _alternative_proteins(
+    mapping: ProteinMapping, accessions: list[tuple[str, ...]], hit_of_alternative: Ints
+) -> dict[int, list[str]]:
+    """By hit: the proteins that only its alternatives are in. Those are the mapping's last rows."""
+    proteins: dict[int, list[str]] = {}
+    first_row = len(mapping.peptide) - len(hit_of_alternative)
+    is_decoy = mapping.label == DECOY
+    for row, hit in enumerate(hit_of_alternative.tolist(), first_row):
+        # Only like joins like, or a decoy's hit would count for a target.
+        if is_decoy[row] == is_decoy[hit]:
+            known = (*accessions[mapping.peptide[hit]], *proteins.setdefault(hit, []))
+            proteins[hit] += [
+                name for name in accessions[mapping.peptide[row]] if name not in known
+            ]
+    return proteins
+
+
+def _evidence(
+    top_hits: Hits,
+    is_decoy: Bools,
+    proteins: list[tuple[str, ...]],
+    database: Database,
+    is_log_odds: bool,
+) -> Evidence:
+    fdr_class = _fdr_classes(top_hits)
+    return Evidence(
+        score=top_hits.score,
+        is_decoy=is_decoy,
+        random_match=random_match_probabilities(top_hits, is_decoy, fdr_class, is_log_odds),
+        fdr_class=fdr_class,
+        sequence=sequence_hashes(top_hits.peptidoforms, database.proteome.residues),
+        proteins=proteins,
+    )
+
+
+def _accessions(occurrences: Occurrences, database: Database) -> list[tuple[str, ...]]:
+    names = [database.proteome.accessions[protein] for protein in occurrences.protein.tolist()]
+    return [
+        tuple(sorted(set(names[first:end])))
+        for first, end in pairwise(occurrences.offsets.tolist())
+    ]
 
 
 def _fdr_classes(hits: Hits) -> Ints:
-    found = hits.peptidoforms
-    return (
-        CO_ISOLATED * (hits.chimeric_rank > 0)
-        | UNSPECIFIC * (found["context"] & FULLY_SPECIFIC == 0)
-        | SHIFTED * (found["shift"] != 0)
-    )
+    fdr_class = np.zeros(len(hits), np.int64)
+    fdr_class[hits.chimeric_rank > 0] |= CO_ISOLATED
+    fdr_class[(hits.peptidoforms["context"] & FULLY_SPECIFIC) == 0] |= UNSPECIFIC
+    fdr_class[hits.peptidoforms["shift"] != 0] |= SHIFTED
+    return fdr_class
 
 
 def _q_values_by_modification(best: Hits, inference: Inference) -> Floats:
@@ -132,14 +173,19 @@ def _q_values_by_modification(best: Hits, inference: Inference) -> Floats:
 def spelled_as_targets(hits: Hits, confidence: Confidence, database: Database) -> Hits:
     """A decoy's spelling of a target gives way to it, or PeptideIndexer would see a decoy."""
     peptidoforms = hits.peptidoforms.copy()
-    found = confidence.occurrences
+    occurrences = confidence.occurrences
     residues = database.proteome.residues
     for hit in np.flatnonzero(confidence.label == TARGET_AND_DECOY).tolist():
-        rows = slice(*found.offsets[confidence.peptide[hit] :][:2])
+        peptide = confidence.peptide[hit]
+        rows = slice(occurrences.offsets[peptide], occurrences.offsets[peptide + 1])
         start = int(peptidoforms["start"][hit])
         length = int(peptidoforms["length"][hit])
-        in_targets = found.position[rows][~database.is_decoy[found.protein[rows]]].tolist()
-        spellings = {residues[at : at + length].tobytes(): at for at in in_targets}
+        in_targets = occurrences.position[rows][
+            ~database.is_decoy[occurrences.protein[rows]]
+        ].tolist()
+        spellings = {
+            residues[position : position + length].tobytes(): position for position in in_targets
+        }
         if residues[start : start + length].tobytes() not in spellings:
             peptidoforms["start"][hit] = spellings[min(spellings)]
     return replace(hits, peptidoforms=peptidoforms)
@@ -150,7 +196,9 @@ def without_repeats(hits: Hits, ranks: int, database: Database, space: SearchSpa
     if ranks == 1:
         return hits
     alike = space.modifications.alike[database.proteome.residues]
-    names = (each.sequence for each in describe(hits.peptidoforms, alike, space.modifications))
+    names = (
+        peptide.sequence for peptide in describe(hits.peptidoforms, alike, space.modifications)
+    )
     identification = np.cumsum(hits.rank == 0)
     columns = (
         identification.tolist(),

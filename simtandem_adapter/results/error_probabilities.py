@@ -20,20 +20,22 @@ def random_match_probabilities(
     hits: Hits, is_decoy: Bools, fdr_class: Ints, is_log_odds: bool
 ) -> Floats:
     """For top hits. Two numbers are fitted to each class, so no hit's own label tells on it."""
-    odds = (
-        hits.score if is_log_odds else _E_VALUE_SLOPE * np.log(_EVEN_E_VALUE / hits.e_value)
-    ).astype(float)
-    for each in np.unique(fdr_class):
-        members = np.flatnonzero(fdr_class == each)
-        some = sample_by(odds, members, _MOST_HITS)
-        line = np.array([1.0, prior_shift(odds[some])])
+    if is_log_odds:
+        log_odds = hits.score.astype(float)
+    else:
+        log_odds = _E_VALUE_SLOPE * np.log(_EVEN_E_VALUE / hits.e_value)
+    for one_class in np.unique(fdr_class):
+        members = np.flatnonzero(fdr_class == one_class)
+        sample = sample_by(log_odds, members, _MOST_HITS)
+        line = np.array([1.0, prior_shift(log_odds[sample])])
         if is_decoy.any():
-            design = np.column_stack([odds[some], np.ones(len(some))])
-            competition = Competition(np.arange(len(some) + 1), design, is_decoy[some])
+            design = np.column_stack([log_odds[sample], np.ones(len(sample))])
+            competition = Competition(np.arange(len(sample) + 1), design, is_decoy[sample])
             line = fit_competition(competition, line, _LEEWAY)
+        slope, intercept = line
         # A wrong match is a target half the time, and a right one always.
-        odds[members] = max(line[0], 0.05) * odds[members] + line[1] + np.log(2)
-    return np.maximum(np.exp(-np.logaddexp(0, odds)), _by_e_values(hits.e_value))
+        log_odds[members] = max(slope, 0.05) * log_odds[members] + intercept + np.log(2)
+    return np.maximum(np.exp(-np.logaddexp(0, log_odds)), _by_e_values(hits.e_value))
 
 
 def _by_e_values(e_values: Floats) -> Floats:

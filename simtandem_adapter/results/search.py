@@ -119,8 +119,11 @@ class Results:
         """For each row of `occurrences`: accession, protein and position, by accession."""
         offsets, protein, position = (column.tolist() for column in self.confidence.occurrences)
         accessions = self.database.proteome.accessions
-        places = [(accessions[p], p, at) for p, at in zip(protein, position, strict=True)]
-        return [sorted(places[a:b]) for a, b in pairwise(offsets)]
+        places = [
+            (accessions[number], number, start)
+            for number, start in zip(protein, position, strict=True)
+        ]
+        return [sorted(places[first:end]) for first, end in pairwise(offsets)]
 
     @cached_property
     def first_places(self) -> Ints:
@@ -157,16 +160,19 @@ class Results:
         """The enzymatic ends that PeptideIndexer may ask for, and still find every hit again."""
         settings = self.settings
         proteome = self.database.proteome
-        found = self.confidence.occurrences
-        lengths = np.zeros(len(found.offsets) - 1, np.int64)
+        occurrences = self.confidence.occurrences
+        lengths = np.zeros(len(occurrences.offsets) - 1, np.int64)
         lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
-        lengths = lengths[owners_of(found.offsets)]  # 0 for what is only an alternative.
+        lengths = lengths[owners_of(occurrences.offsets)]  # 0 for what is only an alternative.
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
         if self.indexer_enzyme == "unspecific cleavage":
             return asked
         ends = enzymatic_ends(
-            *(found.position[lengths > 0], lengths[lengths > 0], proteome.residues),
-            *(proteome.stops, openms_cuts(settings.enzyme)),
+            occurrences.position[lengths > 0],
+            lengths[lengths > 0],
+            proteome.residues,
+            proteome.stops,
+            openms_cuts(settings.enzyme),
         )
         return int(ends.min(initial=asked))
 

@@ -20,7 +20,11 @@ def summary_of(results: Results) -> dict[str, int]:
         **{f"skipped ({reason})": count for reason, count in sorted(skipped.items())},
         "spectra unmatched": len(results.run) - matched,
         "spectra matched": matched,
-        **{f"precursors outside the {name} range": n for name, n in results.outside.items() if n},
+        **{
+            f"precursors outside the {name} range": count
+            for name, count in results.outside.items()
+            if count
+        },
         "comparisons": results.comparisons,
     }
     if results.database.has_decoys:
@@ -52,6 +56,7 @@ def verdict_of(results: Results) -> str:
         f"1% FDR. At their own 1% FDR there are {summary['peptides at 1% FDR']:,} peptides and "
         f"{summary['protein groups at 1% FDR']:,} protein groups."
     )
-    cure = "" if results.plan.settings.tune == "apply" else ", or try -tune apply"
-    advice = f" That is few. Check the database{cure}."
-    return verdict + advice * (psms < _POOR_YIELD * searched)
+    if psms >= _POOR_YIELD * searched:
+        return verdict
+    cure = "" if results.settings.tune == "apply" else ", or try -tune apply"
+    return f"{verdict} That is few. Check the database{cure}."

@@ -1,4 +1,4 @@
-"""Settings that were taken from the data, each with its evidence."""
+"""Settings that were taken from the data, each with its reason."""
 
 import shlex
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from simtandem_adapter.settings.parameters import as_text, parameters_of
 class Choice(NamedTuple):
     changes: Mapping[str, Any]
     """By the field of `Settings`."""
-    evidence: str
+    reason: str
     before: int
     after: int
     """The sample's identified spectra, or peptides, without and with these changes."""

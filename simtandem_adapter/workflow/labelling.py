@@ -18,22 +18,30 @@ _LIGHTEST_TAG = 140.0
 
 
 def labelling_efficiency(results: Results, engine: Engine) -> float | None:
-    """The share of N-termini that have it, which react more slowly than lysines. A sample is
-    searched again with the tag as optional, against the proteins that were found."""
-    tags = [m for m in results.modifications.fixed if m.place == N_TERM and m.mass > _LIGHTEST_TAG]
-    if not tags or not len(proteins := richest_proteins(results.hits, results.database)[0]):
+    """The share of N-termini that carry the tag. They react more slowly than lysines.
+
+    Some spectra are searched again with the tag as optional, against the proteins that were found.
+    """
+    tags = [
+        fixed
+        for fixed in results.modifications.fixed
+        if fixed.place == N_TERM and fixed.mass > _LIGHTEST_TAG
+    ]
+    if not tags:
         return None
-    fixed = without_sites(engine.settings.fixed_modifications, "N-term")
-    optional = replace(
+    proteins, _ = richest_proteins(results.hits, results.database)
+    if not len(proteins):
+        return None
+    with_optional_tag = replace(
         engine.settings,
         neutral_losses=(),
-        fixed_modifications=fixed,
+        fixed_modifications=without_sites(engine.settings.fixed_modifications, "N-term"),
         variable_modifications=[tags[0].name],
     )
-    engine = replace(engine.using(optional), tables=tables_of(proteins, engine))
-    run = results.run
-    space = engine.space
-    queries = engine.plan.queries(run).of_spectra(results.scan_types[0].spectra)
-    found = pilot_search(run, queries, _QUERIES, space, results.fragment_tolerance, engine)[0]
-    hits = confident_hits(found.hits, engine.database)[0]
+    engine = replace(engine.using(with_optional_tag), tables=tables_of(proteins, engine))
+    queries = engine.plan.queries(results.run).of_spectra(results.scan_types[0].spectra)
+    found, _ = pilot_search(
+        results.run, queries, _QUERIES, engine.space, results.fragment_tolerance, engine
+    )
+    hits, _ = confident_hits(found.hits, engine.database)
     return float(np.mean(hits.peptidoforms["modified"] > 0)) if len(hits) >= _FEWEST else None

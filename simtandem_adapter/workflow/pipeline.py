@@ -121,9 +121,9 @@ def _calibration(run: Run, engine: Engine) -> Calibration:
     if not engine.settings.calibrate:
         return engine.plan.stated_calibration
     with engine.observer.step("Calibrating"):
-        calibration, evidence = measure_calibration(run, engine)
+        calibration, reason = measure_calibration(run, engine)
     engine.observer.note(
-        f"Calibration: {evidence}." if evidence else "Not calibrated: too few exact precursors."
+        f"Calibration: {reason}." if reason else "Not calibrated: too few exact precursors."
     )
     return calibration
 

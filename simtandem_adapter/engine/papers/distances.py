@@ -14,10 +14,12 @@ from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.query_peaks import QueryPeaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
 
 KINDS = ("hausdorff_match", "hausdorff", "angle")
-HAUSDORFF_MATCH, HAUSDORFF, ANGLE = range(3)
+HAUSDORFF_MATCH = 0
+HAUSDORFF = 1
+ANGLE = 2
 
 _MANTISSA_BITS = 3
 _TABLE_SHIFT = 23 - _MANTISSA_BITS
@@ -85,16 +87,21 @@ def distance(
     """
     result = 0.0
     shared = 0
-    for attempt in range(cutoff == np.inf and formula.kind != ANGLE, 2):
-        forth, shared = _one_way(formula, query, theoretical, True, attempt == 1)
+    # A first pass without roots gives a lower bound, which mostly exceeds the cutoff already.
+    skips_bound = cutoff == np.inf and formula.kind != ANGLE
+    for attempt in range(1 if skips_bound else 0, 2):
+        is_exact = attempt == 1
+        forth, shared = _one_way(formula, query, theoretical, True, is_exact)
         if formula.kind == ANGLE:
             return _angle(shared, len(query), len(theoretical)), shared
         if formula.kind == HAUSDORFF_MATCH:
             forth /= shared + 1
         if forth > cutoff:
             return forth, shared
-        back, matched = _one_way(formula, theoretical, query, False, attempt == 1)
-        result = max(forth, back / (matched + 1) if formula.kind == HAUSDORFF_MATCH else back)
+        back, matched = _one_way(formula, theoretical, query, False, is_exact)
+        if formula.kind == HAUSDORFF_MATCH:
+            back /= matched + 1
+        result = max(forth, back)
         if result > cutoff:
             break
     return result, shared
@@ -158,8 +165,6 @@ class Distance(NamedTuple):
         )
         if count == 0:
             return -np.inf
-        query = query_peaks.mz[
-            query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
-        ]
+        query = mz_of_query(query_peaks, peptidoform.query)
         found, peptidoform.matches = distance(self.formula, query, ions[:count], -floor)
         return -found

@@ -33,17 +33,17 @@ def shared_peak_e_values(
 def _log_poisson_tails(counts: Ints, means: Floats) -> Floats:
     """log P(X >= count)."""
     tails = np.zeros(len(counts))
-    for i in range(len(counts)):
-        count = counts[i]
-        mean = means[i]
+    for row in range(len(counts)):
+        count = counts[row]
+        mean = means[row]
         if count > 0 and count > mean - 6 * math.sqrt(mean):
             total = 1.0
             term = 1.0
-            k = count
+            events = count
             while term > 1e-12 * total:
-                k += 1
-                term *= mean / k
+                events += 1
+                term *= mean / events
                 total += term
             first = count * math.log(mean) - mean - math.lgamma(count + 1.0)
-            tails[i] = min(first + math.log(total), 0.0)
+            tails[row] = min(first + math.log(total), 0.0)
     return tails

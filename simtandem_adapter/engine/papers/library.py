@@ -33,13 +33,13 @@ class Library(NamedTuple):
 
 
 def build_library(table: PeptideTable, space: SpaceArrays, distance: Distance) -> Library:
-    hand = np.zeros(1, PEPTIDOFORM)
+    in_hand = np.zeros(1, PEPTIDOFORM)
     nothing = Library(np.zeros(0, ENTRY), np.zeros(1, np.int64), np.zeros(0))
-    peptidoforms, peaks = _fill(nothing, table, space, distance, hand)
+    peptidoforms, peaks = _fill(nothing, table, space, distance, in_hand)
     library = Library(
         np.zeros(peptidoforms, ENTRY), np.zeros(peptidoforms + 1, np.int64), np.zeros(peaks)
     )
-    _fill(library, table, space, distance, hand)
+    _fill(library, table, space, distance, in_hand)
     order = np.argsort(library.entries["hash"], kind="stable")
     mz = library.mz[members_of(library.offsets, order)]
     return Library(library.entries[order], offsets_of(np.diff(library.offsets)[order]), mz)
@@ -52,12 +52,12 @@ def spectrum_of(library: Library, entry: int) -> Floats:
 
 @kernel
 def _fill(
-    library: Library, table: PeptideTable, space: SpaceArrays, distance: Distance, hand: Records
+    library: Library, table: PeptideTable, space: SpaceArrays, distance: Distance, in_hand: Records
 ) -> tuple[int, int]:
     """Counts the peptidoforms and their peaks, and writes them too unless `library` is empty."""
     ladder = np.zeros(MAX_LENGTH + 1)
     ions = np.zeros(MAX_LENGTH * (len(distance.series) + 1))
-    peptidoform = hand[0]
+    peptidoform = in_hand[0]
     combinations = space.combinations
     peptidoforms = 0
     peaks = 0
@@ -106,17 +106,26 @@ def is_in_windows(entry: Record, windows: Records) -> bool:
 
 def candidates_of(library: Library, windows: Records, chosen: list[Ints]) -> Candidates:
     """Spans for each query's `chosen` entries, as far as its `windows` hold them."""
-    spans = []
-    for own, entries in zip(windows, chosen, strict=True):
-        found = library.entries[entries]
-        found = found[
-            np.unique(found["row"] * len(own) + found["combination"], return_index=True)[1]
-        ]
-        tried = own[found["combination"]]
-        mass = found["mass"][:, None]
-        entry, column = np.nonzero((tried["low"] <= mass) & (mass <= tried["high"]))
-        spans.append(tried[entry, column])
-        spans[-1]["first"] = found["row"][entry]
-        spans[-1]["last"] = found["row"][entry] + 1
+    spans = [
+        _spans_of(library.entries[entries], of_query)
+        for of_query, entries in zip(windows, chosen, strict=True)
+    ]
     joined = np.concatenate([windows.ravel()[:0], *spans], dtype=windows.dtype)
-    return Candidates(offsets_of([len(each) for each in spans]), joined)
+    return Candidates(offsets_of(list(map(len, spans))), joined)
+
+
+def _spans_of(entries: Records, windows: Records) -> Records:
+    """One for each peptide and combination, whichever of its placements were chosen."""
+    _, distinct = np.unique(
+        entries["row"] * len(windows) + entries["combination"], return_index=True
+    )
+    entries = entries[distinct]
+    windows_by_entry = windows[entries["combination"]]
+    mass = entries["mass"][:, None]
+    entry, column = np.nonzero(
+        (windows_by_entry["low"] <= mass) & (mass <= windows_by_entry["high"])
+    )
+    spans = windows_by_entry[entry, column]
+    spans["first"] = entries["row"][entry]
+    spans["last"] = entries["row"][entry] + 1
+    return spans

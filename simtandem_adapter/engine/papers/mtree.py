@@ -86,7 +86,11 @@ def _split(tree: MTree, first: int, last: int) -> list[tuple[int, int]]:
     for index in range(len(unsorted)):
         places[slots[nearest[index]]] = unsorted[index]
         slots[nearest[index]] += 1
-    return [(p.first, p.last) for p in places[first:below] if p.last - p.first > tree.capacity]
+    return [
+        (pivot_place.first, pivot_place.last)
+        for pivot_place in places[first:below]
+        if pivot_place.last - pivot_place.first > tree.capacity
+    ]
 
 
 @dataclass(frozen=True)
@@ -104,17 +108,17 @@ class MTreeFilter:
         peaks = select_peaks(query_peaks.peaks, self.selection)
         windows = self.windows.by_combination(queries)
         found = [
-            _nearest(self.tree, peaks.of(query)[0], own, self.neighbours)
-            for query, own in enumerate(windows)
+            _nearest(self.tree, peaks.of(query)[0], of_query, self.neighbours)
+            for query, of_query in enumerate(windows)
         ]
         candidates = candidates_of(self.tree.library, windows, [entries for entries, _ in found])
         return candidates._replace(comparisons=sum(count for _, count in found))
 
 
 @kernel
-def _nearest(tree: MTree, query: Floats, windows: Records, k: int) -> tuple[Ints, int]:
-    """The k nearest entries with those that tie with the last, and the distances computed."""
-    nearest = [-np.inf] * k  # A heap of negated distances.
+def _nearest(tree: MTree, query: Floats, windows: Records, neighbours: int) -> tuple[Ints, int]:
+    """The nearest entries with those that tie with the last, and the distances computed."""
+    nearest = [-np.inf] * neighbours  # A heap of negated distances.
     found = [(np.inf, -1)]
     # Nodes, by the distance of their routing entry: (distance, radius, first, last).
     pending = [(0.0, np.inf, 0, min(tree.capacity, len(tree.places)) if len(query) else 0)]

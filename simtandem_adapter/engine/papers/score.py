@@ -44,7 +44,8 @@ class PublishedScore:
     tags: TagOptions
 
     feature_names = ("log_e_value", "shared_peaks", "shared_per_bond", "log_candidates")
-    sheds = is_log_odds = False
+    sheds = False
+    is_log_odds = False
 
     @property
     def tolerance(self) -> Tolerance:
@@ -70,17 +71,21 @@ class PublishedScore:
         return scores > -np.inf
 
     def hits(self, matches: Matches, workers: Workers) -> Hits:
-        found = matches.peptidoforms
-        best = matches.take(np.lexsort((found["tie_break"], -found["score"], matches.spectrum)))
+        peptidoforms = matches.peptidoforms
+        best = matches.take(
+            np.lexsort((peptidoforms["tie_break"], -peptidoforms["score"], matches.spectrum))
+        )
         compared, bonds, tally = map(best.spent, ("peptidoforms", "bonds", "tally"))
         shared = best.peptidoforms["matches"]
-        own_bonds = best.peptidoforms["length"] - 1.0
+        bonds_of_hit = best.peptidoforms["length"] - 1.0
         coverage = self._coverage(best.run)[best.spectrum]
-        e_value = shared_peak_e_values(shared, own_bonds, compared, bonds, tally, coverage)
+        e_value = shared_peak_e_values(shared, bonds_of_hit, compared, bonds, tally, coverage)
         score = best.peptidoforms["score"]
         if self.name in ("hausdorff", "hausdorff_match") and self.power != 1:
             score = -((-score) ** self.power)
-        features = np.column_stack([-np.log(e_value), shared, shared / own_bonds, np.log(compared)])
+        features = np.column_stack(
+            [-np.log(e_value), shared, shared / bonds_of_hit, np.log(compared)]
+        )
         rank = ranks_of(best.spectrum)
         rows = np.flatnonzero(rank < self.ranks)
         leader = np.arange(len(best)) - rank

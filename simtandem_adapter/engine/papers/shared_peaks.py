@@ -13,7 +13,7 @@ from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.query_peaks import QueryPeaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
 
 _FULL_LENGTH_IONS = 2
 
@@ -70,9 +70,7 @@ def _count(
     count = theoretical_spectrum(
         ladder, widened(peptidoform.length), measure.series, 0.0, np.inf, ions
     )
-    query = query_peaks.mz[
-        query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
-    ]
+    query = mz_of_query(query_peaks, peptidoform.query)
     return count_pairs(query, ions[:count], measure.tolerance)
 
 

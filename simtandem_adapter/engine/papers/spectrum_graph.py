@@ -79,11 +79,13 @@ def _best_paths(
             return
         as_b = out[tag]
         as_y = out[tag + 1]
-        as_b.length = as_y.length = length
+        as_b.length = length
+        as_y.length = length
         as_y.position = mass - nodes[end]
         for step in range(length, 0, -1):
             weight[end] *= 0.5
             end, _, code, _ = edges[through[end, step]]
-            as_b.codes[step - 1] = as_y.codes[length - step] = code
+            as_b.codes[step - 1] = code
+            as_y.codes[length - step] = code
         weight[end] *= 0.5
         as_b.position = nodes[end]

@@ -14,7 +14,7 @@ from simtandem_adapter.peptides.chemistry.masses import ALPHABET, Tolerance, cod
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.spectra.query_peaks import QueryPeaks
+from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)
@@ -51,9 +51,7 @@ class TagScore(NamedTuple):
         ladder = scratch.ladder[: peptidoform.length + 1]
         ions = scratch.ions
         count = theoretical_spectrum(ladder, peptidoform.length - 1, self.series, 0.0, np.inf, ions)
-        query = query_peaks.mz[
-            query_peaks.offsets[peptidoform.query] : query_peaks.offsets[peptidoform.query + 1]
-        ]
+        query = mz_of_query(query_peaks, peptidoform.query)
         peptidoform.matches = count_pairs(query, ions[:count], self.tolerance)
         shared = (1 - self.weight) * peptidoform.matches / max(len(query), 1)
         if shared + self.weight < floor:
@@ -88,8 +86,10 @@ def _cover(tag: Record, codes: Ints, mismatches: int, covered: Floats) -> None:
             agrees = ALIKE[tag.codes[last]] == ALIKE[codes[last]]
             if not agrees and wrong == mismatches:
                 break
-            last = last + 1
-            wrong = wrong + (not agrees)
-            right = right + agrees
+            last += 1
+            if agrees:
+                right += 1
+            else:
+                wrong += 1
         if right >= SHORTEST_TAG:
             covered[first:last] = 1

@@ -14,7 +14,9 @@ _POWERS = 2 ** np.arange(-4, 5.01, 0.125)
 def sample_triplets(library: Library, formula: Formula) -> Floats:
     """The three distances within each of some triplets of spectra, ascending."""
     count = len(library.entries)
-    picks = np.random.default_rng(0).integers(max(count, 1), size=(_TRIPLETS * (count > 2), 3))
+    if count < 3:
+        return np.zeros((0, 3))
+    picks = np.random.default_rng(0).integers(count, size=(_TRIPLETS, 3))
     return np.sort(_sides(library, formula, picks), axis=1)
 
 
@@ -26,7 +28,9 @@ def triangle_share(triplets: Floats, power: float) -> float:
 
 def highest_power(triplets: Floats, error: float) -> float:
     """The highest power at which at most `error` of the triplets are no triangles."""
-    return float(max((p for p in _POWERS if triangle_share(triplets, p) >= 1 - error), default=1))
+    return float(
+        max((power for power in _POWERS if triangle_share(triplets, power) >= 1 - error), default=1)
+    )
 
 
 @kernel

@@ -29,19 +29,16 @@ _SERIES = len(PREDICTED)
 _CHARGES = 4
 _LONGEST = 32
 _BASICS = 4
-_TRAITS = (
-    2 * MARGIN * ALPHABET,  # The residues around the bond.
-    ALPHABET,  # Each residue before it,
-    ALPHABET,  # and after it.
-    2 * _LONGEST,  # The sizes of both pieces.
-    _CHARGES * _BASICS * _BASICS,  # Where the protons can go.
-    _CHARGES * _BASICS * _BASICS,  # How firmly they are held.
-    _LONGEST,
-    4 * ALPHABET,  # The N-terminus and the outer residues.
-)
-_AROUND, _BEFORE, _AFTER, _SIZES, _PROTONS, _MOBILITY, _LENGTH, _ENDS, TRAIT_COUNT = offsets_of(
-    list(_TRAITS)
-).tolist()
+# Where the embeddings of each kind of trait start.
+_AROUND = 0  # The residues around the bond.
+_BEFORE = _AROUND + 2 * MARGIN * ALPHABET  # Each residue before it,
+_AFTER = _BEFORE + ALPHABET  # and after it.
+_SIZES = _AFTER + ALPHABET  # The sizes of both pieces.
+_PROTONS = _SIZES + 2 * _LONGEST  # Where the protons can go.
+_MOBILITY = _PROTONS + _CHARGES * _BASICS * _BASICS  # How firmly they are held.
+_LENGTH = _MOBILITY + _CHARGES * _BASICS * _BASICS
+_ENDS = _LENGTH + _LONGEST  # The N-terminus and the outer residues.
+TRAIT_COUNT = _ENDS + 4 * ALPHABET
 _IS_R = flags_of("R")
 _IS_BASIC = flags_of("HKR")
 IMPOSSIBLE = -1e4
@@ -129,14 +126,19 @@ def mark_possible(tokens: Ints, length: int, charge: int, out: Floats) -> None:
     """0 for each ion that can exist, and IMPOSSIBLE for the others."""
     first = length
     last = -1
-    for i in range(length):
-        if tokens[MARGIN + i] == PHOSPHO_S or tokens[MARGIN + i] == PHOSPHO_T:
-            first = min(first, i)
-            last = i
+    for residue in range(length):
+        if tokens[MARGIN + residue] == PHOSPHO_S or tokens[MARGIN + residue] == PHOSPHO_T:
+            first = min(first, residue)
+            last = residue
     for bond in range(1, length):
         for series in range(_SERIES):
-            can_lose = first < bond if series & 1 else last >= bond
-            is_possible = (series < 4 or can_lose) and (charge > 1 or not series & 2)
+            is_prefix = series & 1  # As PREDICTED is ordered.
+            is_doubly_charged = series & 2
+            has_loss = series & 4
+            holds_phosphate = first < bond if is_prefix else last >= bond
+            is_possible = (holds_phosphate or not has_loss) and (
+                charge > 1 or not is_doubly_charged
+            )
             out[bond, series] = 0.0 if is_possible else IMPOSSIBLE
 
 
@@ -149,12 +151,12 @@ def sum_first_layer(predictor: IntensityPredictor, fold: int, length: int, charg
     basics = 0
     arginines = 0
     before = 0
-    for i in range(length):
-        traits[i] = _AFTER + tokens[MARGIN + i]
-        basics += _IS_BASIC[tokens[MARGIN + i]]
-        arginines += _IS_R[tokens[MARGIN + i]]
-    for end, at in enumerate((-1, 0, length - 2, length - 1)):
-        traits[length + end] = _ENDS + end * ALPHABET + tokens[MARGIN + at]
+    for residue in range(length):
+        traits[residue] = _AFTER + tokens[MARGIN + residue]
+        basics += _IS_BASIC[tokens[MARGIN + residue]]
+        arginines += _IS_R[tokens[MARGIN + residue]]
+    for end, place_of_end in enumerate((-1, 0, length - 2, length - 1)):
+        traits[length + end] = _ENDS + end * ALPHABET + tokens[MARGIN + place_of_end]
     traits[length + 4] = _MOBILITY + _counted(charge, arginines, basics - arginines)
     traits[length + 5] = _LENGTH + min(length, _LONGEST) - 1
     carried = predictor.sums[0]
@@ -164,12 +166,10 @@ def sum_first_layer(predictor: IntensityPredictor, fold: int, length: int, charg
         passed = tokens[MARGIN + bond - 1]
         before += _IS_BASIC[passed]
         for lane in range(0, len(carried), LANES):
-            total = add_scaled(
-                load(carried, (lane,)), load(embeddings, (_BEFORE + passed, lane)), 1.0
-            )
-            store(
-                carried, (lane,), add_scaled(total, load(embeddings, (_AFTER + passed, lane)), -1.0)
-            )
+            total = load(carried, (lane,))
+            total = add_scaled(total, load(embeddings, (_BEFORE + passed, lane)), 1.0)
+            total = add_scaled(total, load(embeddings, (_AFTER + passed, lane)), -1.0)
+            store(carried, (lane,), total)
         for place in range(2 * MARGIN):
             traits[place] = _AROUND + place * ALPHABET + tokens[np.uint64(bond + place)]
         traits[2 * MARGIN] = _SIZES + min(bond, _LONGEST) - 1

@@ -77,13 +77,13 @@ def forward(network: Network, fold: int, values: Floats) -> None:
     units = load(hidden, (fold, inputs, 0))
     while active:
         unit = lowest_bit(active)
-        active = active & active - np.uint64(1)
+        active &= active - np.uint64(1)  # Clears that bit.
         units = add_scaled(units, load(hidden, (fold, unit, 0)), values[unit])
     store(values, (0,), units)
     active = positive_lanes(units)
     total = load_narrow(output, (fold, LANES, 0))
     while active:
         unit = lowest_bit(active)
-        active = active & active - np.uint64(1)
+        active &= active - np.uint64(1)  # Clears that bit.
         total = add_scaled(total, load_narrow(output, (fold, unit, 0)), values[unit])
     store(values, (0,), total)

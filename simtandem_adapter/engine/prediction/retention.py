@@ -7,15 +7,19 @@ from simtandem_adapter.engine.prediction.tokens import MARGIN, TOKEN_ROOM, fill_
 from simtandem_adapter.peptides.chemistry.masses import ALPHABET
 from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.peptidoforms import fetch_ahead
-from simtandem_adapter.runtime.arrays import Floats, Ints, Records, offsets_of
+from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 
 _LONGEST = 48
 _END_PLACES = 5
 _GAPS = (1, 3, 4)
 """Neighbours, and residues on one side of a helix."""
-_TRAITS = [ALPHABET, 2 * _END_PLACES * ALPHABET, _LONGEST, len(_GAPS) * ALPHABET * ALPHABET]
-_RESIDUES, _ENDS, _LENGTH, PAIRS, TRAIT_COUNT = offsets_of(_TRAITS).tolist()
+# Where the embeddings of each kind of trait start.
+_RESIDUES = 0
+_ENDS = _RESIDUES + ALPHABET
+_LENGTH = _ENDS + 2 * _END_PLACES * ALPHABET
+PAIRS = _LENGTH + _LONGEST
+TRAIT_COUNT = PAIRS + len(_GAPS) * ALPHABET * ALPHABET
 TRAIT_ROOM = (1 + len(_GAPS)) * TOKEN_ROOM
 
 
@@ -41,7 +45,7 @@ def predict_hydrophobicity(
 
 @inline
 def list_traits(tokens: Ints, length: int, traits: Ints) -> int:
-    """Returns their number."""
+    """Write the numbers of the peptide's embeddings to `traits`, and return how many there are."""
     traits[0] = _LENGTH + min(length, _LONGEST) - 1
     count = 1
     for place in range(_END_PLACES):
@@ -50,10 +54,12 @@ def list_traits(tokens: Ints, length: int, traits: Ints) -> int:
         traits[count] = _ENDS + place * ALPHABET + first
         traits[count + 1] = _ENDS + (_END_PLACES + place) * ALPHABET + last
         count += 2
-    for i in range(MARGIN, MARGIN + length):
-        traits[count] = _RESIDUES + tokens[i]
+    for place in range(MARGIN, MARGIN + length):
+        traits[count] = _RESIDUES + tokens[place]
         count += 1
         for kind, gap in enumerate(_GAPS):
-            traits[count] = PAIRS + (kind * ALPHABET + tokens[i]) * ALPHABET + tokens[i + gap]
-            count += tokens[i + gap] != 0
+            traits[count] = (
+                PAIRS + (kind * ALPHABET + tokens[place]) * ALPHABET + tokens[place + gap]
+            )
+            count += tokens[place + gap] != 0
     return count

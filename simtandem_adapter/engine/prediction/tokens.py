@@ -13,7 +13,11 @@ from simtandem_adapter.runtime.compiled import routine
 FREE_AMINE = code_of("X")
 BLOCKED_AMINE = code_of("B")
 """No searched peptide has these letters."""
-OXIDISED_M, PHOSPHO_S, PHOSPHO_T, PHOSPHO_Y, ACYL_K = range(27, ALPHABET)
+OXIDISED_M = 27
+PHOSPHO_S = 28
+PHOSPHO_T = 29
+PHOSPHO_Y = 30
+ACYL_K = 31
 MARGIN = 4
 """Residue i is token MARGIN + i. Beyond either end lie 0s."""
 TOKEN_ROOM = MAX_LENGTH + 2 * MARGIN
@@ -39,20 +43,20 @@ _SAME_MASS = 0.005
 @routine
 def fill_tokens(peptidoform: Record, residues: Ints, chemistry: Chemistry, tokens: Ints) -> None:
     tokens[MARGIN - 1] = FREE_AMINE
-    for i in range(peptidoform.length):
-        tokens[MARGIN + i] = PLAIN_TOKENS[residues[peptidoform.start + i]]
-    for i in range(MARGIN):
-        tokens[MARGIN + peptidoform.length + i] = 0
+    for offset in range(peptidoform.length):
+        tokens[MARGIN + offset] = PLAIN_TOKENS[residues[peptidoform.start + offset]]
+    for offset in range(MARGIN):
+        tokens[MARGIN + peptidoform.length + offset] = 0
     for index in range(peptidoform.modified):
         variable = peptidoform.modifications[index]
         slot = peptidoform.slots[index]
         if peptidoform.has_shed and chemistry.variable_is_labile[variable]:
             continue
         shift = chemistry.variable_shift[variable]
-        at = MARGIN + slot - 1
+        place = MARGIN + slot - 1
         for mass in _BLOCKING:
             if slot == 0 and abs(shift - mass) < _SAME_MASS:
-                tokens[at] = BLOCKED_AMINE
+                tokens[place] = BLOCKED_AMINE
         for row in range(len(_KNOWN)):
-            if tokens[at] == _KNOWN[row, 0] and abs(shift - _KNOWN[row, 1]) < _SAME_MASS:
-                tokens[at] = _KNOWN[row, 2]
+            if tokens[place] == _KNOWN[row, 0] and abs(shift - _KNOWN[row, 1]) < _SAME_MASS:
+                tokens[place] = _KNOWN[row, 2]

@@ -38,9 +38,9 @@ class Rescorer:
     def rescore(
         self, matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
     ) -> tuple[ScoredMatches, ScoredMatches]:
-        weights = self._learned = self._learned or learn_fragmentation(
-            matches, matcher, weights, workers
-        )
+        if self._learned is None:
+            self._learned = learn_fragmentation(matches, matcher, weights, workers)
+        weights = self._learned
         properties = workers.submit(lambda: matches.properties)  # Beside the features.
         features = matcher.features(matches, weights.ions, workers)
         properties.result()
@@ -76,33 +76,39 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     place = scored.ranks.sequence_rank + 1
     query = matches.peptidoforms["query"]
     charge = matches.charge
-    known = RunContext(
-        matches.peptidoforms,
-        matches.properties,
-        charge,
-        (matches.queries.mass / matches.queries.charge + PROTON).astype(np.float32)[query],
-        _elution(matches.run.seconds).astype(np.float32)[matches.spectrum],
-        hydrophobicity_of(matches, workers),
-        matches.space.usual_tolerance,
-        matches.order,
-        _ms1_support(matches),
-        matches.residues,
+    context = RunContext(
+        peptidoforms=matches.peptidoforms,
+        properties=matches.properties,
+        charge=charge,
+        mz=(matches.queries.mass / matches.queries.charge + PROTON).astype(np.float32)[query],
+        elution=_elution(matches.run.seconds).astype(np.float32)[matches.spectrum],
+        hydrophobicity=hydrophobicity_of(matches, workers),
+        mass_tolerance=matches.space.usual_tolerance,
+        order=matches.order,
+        ms1_support=_ms1_support(matches),
+        residues=matches.residues,
     )
     is_random = (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)
-    columns = {n: scored.features[:, i] for i, n in enumerate(FEATURES) if n.startswith("run_")}
-    fill_log_ratios(known, scored.is_confident, is_random, columns, workers)
+    columns = {
+        name: scored.features[:, column]
+        for column, name in enumerate(FEATURES)
+        if name.startswith("run_")
+    }
+    fill_log_ratios(context, scored.is_confident, is_random, columns, workers)
     return _with_unspecific_lowered(replace(scored))
 
 
 def _with_unspecific_lowered(scored: ScoredMatches) -> ScoredMatches:
     """Most candidates of a semi-specific search are unspecific, and few of its right hits."""
-    is_specific = scored.matches.peptidoforms["context"] & FULLY_SPECIFIC > 0
+    is_specific = (scored.matches.peptidoforms["context"] & FULLY_SPECIFIC) > 0
     if is_specific.all() or not is_specific.any():
         return scored
     is_top = scored.ranks.rank == 0
-    shift = rarity_shift(*(scored.log_odds[is_top & each] for each in (~is_specific, is_specific)))
+    shift = rarity_shift(
+        scored.log_odds[is_top & ~is_specific], scored.log_odds[is_top & is_specific]
+    )
     scored.features[~is_specific, FEATURES.index("search_prior")] += shift
-    return replace(scored)
+    return replace(scored)  # A copy has no cached ranks.
 
 
 def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
@@ -123,11 +129,11 @@ def hydrophobicity_of(matches: Matches, workers: Workers) -> Floats:
 
 def _ms1_support(matches: Matches) -> Ints | None:
     surveys = matches.run.surveys
-    found = matches.peptidoforms
+    peptidoforms = matches.peptidoforms
     charge = matches.charge
     if surveys is None:
         return None
-    mz = (found["mass"] + found["shift"]) / charge + PROTON
+    mz = (peptidoforms["mass"] + peptidoforms["shift"]) / charge + PROTON
     return support_of(
         surveys, matches.spectrum, mz, charge, survey_tolerance(matches.space.precursor_tolerance)
     )

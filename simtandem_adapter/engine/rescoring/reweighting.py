@@ -14,8 +14,8 @@ from simtandem_adapter.runtime.workers import Workers
 
 _COMPETITORS = 3
 _FEWEST_PEPTIDES = 2000
-_MOST_PEPTIDES = 6000
 """With fewer distinct top hits, the weights' noise costs more PSMs than their fit gains."""
+_MOST_PEPTIDES = 6000
 _FEATURE_LEEWAY = 0.25
 """How far a weight may plausibly move, in log odds for each standard deviation of its feature."""
 _NULL_LEEWAY = (0.06, 0.08, 0.8, 1.2)
@@ -35,15 +35,18 @@ def reweigh(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
         scored.take(np.isin(matches.spectrum, matches.spectrum[sample])), workers
     )
 
-    count = len(weights.features)
+    feature_count = len(weights.features)
     prior = np.concatenate([weights.features, [0.0], weights.null[1:]])
-    spread = np.maximum(competition.design[:, :count].std(axis=0), 0.05)
+    spread = np.maximum(competition.design[:, :feature_count].std(axis=0), 0.05)
     leeway = np.concatenate([_FEATURE_LEEWAY / spread, _NULL_LEEWAY])
     folds = matches.properties.fold[sample]
     fitted = np.array(
-        [fit_competition(_part(competition, folds != f), prior, leeway) for f in range(FOLDS)]
+        [
+            fit_competition(_part(competition, folds != held_out), prior, leeway)
+            for held_out in range(FOLDS)
+        ]
     )
-    fitted[:, count] += weights.null[0]
+    fitted[:, feature_count] += weights.null[0]
     fold = matches.properties.fold[top][np.searchsorted(matches.spectrum[top], matches.spectrum)]
     return replace(scored, adapted=(fitted, fold))
 
@@ -67,7 +70,7 @@ def competition_of(scored: ScoredMatches, workers: Workers) -> Competition:
     order = np.lexsort((ranks.rank, ranks.sequence_rank, matches.spectrum))
     spectrum = matches.spectrum[order]
     place = ranks.sequence_rank[order] + 1
-    is_leader = np.diff(spectrum * 1024 + place, prepend=-1) != 0
+    is_leader = (np.diff(spectrum, prepend=-1) != 0) | (np.diff(place, prepend=-1) != 0)
     random_matches = order[is_leader & (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)]
     rows = order[is_leader & (place <= _COMPETITORS)]
 

@@ -8,7 +8,7 @@ from simtandem_adapter.engine.scoring.ambiguity import Ambiguity
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, ranks_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, join_rows, ranks_of
 
 SMALLEST_E_VALUE = 1e-300
 
@@ -45,6 +45,17 @@ class Hits:
     def mz_error_ppm(self) -> Floats:
         """The error of the m/z, which calibration works on. Users see that of the neutral mass."""
         return 1e6 * self.mass_error / (self.peptidoforms["mass"] + PROTON * self.charge)
+
+    def all_alternatives(self) -> tuple[Records, Ints]:
+        """The peptidoforms of all hits' alternatives, and the hit of each."""
+        hits = [
+            hit
+            for hit, alternatives in enumerate(self.alternatives.tolist())
+            if alternatives is not None
+        ]
+        parts = self.alternatives[hits]
+        hit_of_alternative = np.repeat(hits, list(map(len, parts))).astype(np.int64)
+        return join_rows([self.peptidoforms[:0], *parts]), hit_of_alternative
 
     def take(self, rows: Ints | Bools | slice) -> "Hits":
         return replace(

@@ -14,9 +14,8 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning, left_alone
 from simtandem_adapter.spectra.run import Run
 
-_LIKELY = 0.05
-_CONVINCING = 0.001
-"""E-values."""
+_LIKELY_E_VALUE = 0.05
+_CONVINCING_E_VALUE = 0.001
 _HOPELESS = 0.05
 _COSTLY = 1.5
 """A setting that costs a third of the spectra."""
@@ -40,28 +39,28 @@ def check_fit(run: Run, spectra: Ints, hits: Hits, engine: Engine, is_shared: bo
         return
     sample = draw_sample(run, spectra)
     observer = engine.observer
-    identified = len(np.unique(hits.spectrum[hits.e_value < _LIKELY]))
+    identified = len(np.unique(hits.spectrum[hits.e_value < _LIKELY_E_VALUE]))
     if identified * _COSTLY < len(run) and check_charges(run, spectra, sample.scatter, engine):
         return
-    if explained_share(sample, hits, _LIKELY) >= HEALTHY:
+    if explained_share(sample, hits, _LIKELY_E_VALUE) >= HEALTHY:
         return
     if (is_shared or engine.settings.tune == "advise") and may_misfit(run, hits, engine):
         with observer.step("Trying other settings"):
             tuning = tune(run, engine, left_alone(Settings()), widens=False)
         if _advise(tuning, observer, is_shared):
             return
-    if (share := explained_share(sample, hits, _CONVINCING)) < _HOPELESS:
+    share = explained_share(sample, hits, _CONVINCING_E_VALUE)
+    if share < _HOPELESS:
         observer.warn(
             f"Only {share:.0%} of the run's {sample.clear} clearest spectra have a convincing "
-            "match, "
-            "and no setting that was tried helps. The database may not fit the sample: check its "
-            "species, or add -extra_databases."
+            "match, and no setting that was tried helps. The database may not fit the sample: "
+            "check its species, or add -extra_databases."
         )
 
 
 def announce(tuning: Tuning, observer: Observer) -> None:
     for choice in tuning.choices:
-        observer.note(f"Tuned {choice.flags}: {_told(choice)}.")
+        observer.note(f"Tuned {choice.flags}: {_reason_with_counts(choice)}.")
     if not tuning.choices:
         observer.note(f"Tuning on {tuning.sampled} spectra found nothing to change.")
 
@@ -74,14 +73,15 @@ def _advise(tuning: Tuning, observer: Observer, is_shared: bool) -> bool:
     before = max(choices[0].before, 0)
     after = choices[-1].after
     major = [
-        each
-        for each in choices
-        if each.after - each.before >= _MAJOR * after or each.before < _MAJOR * after
+        choice
+        for choice in choices
+        if choice.after - choice.before >= _MAJOR * after or choice.before < _MAJOR * after
     ]
     cure = ", in an experiment of its own" if is_shared else ", or -tune apply"
     if major and after >= _COSTLY * before and after - before >= 10:
+        reasons = "; ".join(choice.reason for choice in major)
         observer.warn(
-            f"The settings do not fit this run: {'; '.join(each.evidence for each in major)}. In a "
+            f"The settings do not fit this run: {reasons}. In a "
             f"sample, {after} spectra can be identified where these settings find {before}. "
             f"Add {_flags(major)}{cure}."
         )
@@ -98,5 +98,5 @@ def _flags(choices: list[Choice]) -> str:
     return choices[0]._replace(changes=changes).flags
 
 
-def _told(choice: Choice) -> str:
-    return f"{choice.evidence} (confident PSMs in the sample: {choice.before}, then {choice.after})"
+def _reason_with_counts(choice: Choice) -> str:
+    return f"{choice.reason} (confident PSMs in the sample: {choice.before}, then {choice.after})"

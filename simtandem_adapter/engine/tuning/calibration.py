@@ -31,7 +31,8 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
     space = engine.space
     if not len(run) or not space.resolves_isotopes:
         return stated, ""
-    run, spectra = run.recalibrated(stated), max(scan_types_of(run).values(), key=len)
+    spectra = max(scan_types_of(run).values(), key=len)
+    run = run.recalibrated(stated)
     queries = engine.plan.queries(run).of_spectra(spectra)
     queries = queries.take(queries.slack == 0)
     generous = generous_tolerance(relative_scatter(run.peaks, spectra))
@@ -42,10 +43,9 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
         if len(hits) < _FEWEST_HITS:
             continue
         ppm = hits.mz_error_ppm
-        drift, left = fit_drift(run.seconds[hits.spectrum], ppm, hits.precursor_mz)
-        if np.abs(drift.errors).max() > 0.75 * reach or spread_of(left) > min(
-            reach / 5, _WIDEST_SPREAD
-        ):
+        drift, residuals = fit_drift(run.seconds[hits.spectrum], ppm, hits.precursor_mz)
+        is_cut_off = np.abs(drift.errors).max() > 0.75 * reach
+        if is_cut_off or spread_of(residuals) > min(reach / 5, _WIDEST_SPREAD):
             continue
         fragments = Drift.constant(0)
         if generous.fraction:
@@ -53,11 +53,11 @@ def measure_calibration(run: Run, engine: Engine) -> tuple[Calibration, str]:
             fragments = _of_fragments(*ions, run.seconds, generous)
         drift = drift.plus(settings.precursor_mass_offset)
         low, high = np.quantile(drift.at(run.seconds, run.precursor_mz), [0.02, 0.98])
-        evidence = (
+        reason = (
             f"{len(hits):,} precursors were {low:+.1f} to {high:+.1f} ppm off as measured, and "
-            f"scatter by {spread_of(left):.1f} ppm once calibrated"
+            f"scatter by {spread_of(residuals):.1f} ppm once calibrated"
         )
-        return Calibration(drift, fragments.plus(settings.fragment_mass_offset)), evidence
+        return Calibration(drift, fragments.plus(settings.fragment_mass_offset)), reason
     return stated, ""
 
 

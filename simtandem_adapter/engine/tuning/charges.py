@@ -11,8 +11,8 @@ from simtandem_adapter.spectra.run import Run
 _UNIFORM = 0.9
 _SAMPLED = 600
 _COSTLY = 1.3
-_FEWEST_LOST = 10
 """Below the 1.5 of a third lost, since a sample is rough."""
+_FEWEST_LOST = 10
 
 
 def check_charges(run: Run, spectra: Ints, scatter: float | None, engine: Engine) -> bool:

@@ -1,7 +1,7 @@
 """The enzyme, its missed cleavages, and the ends and lengths of the peptides."""
 
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,14 @@ _PAYS = 0.01
 _UNSPECIFIC_PAYS = 0.15
 
 
+class _EnzymeGuess(NamedTuple):
+    fit: float
+    first: str
+    second: str
+    explained_share: float
+    missed_cleavages: int
+
+
 def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     """An unspecific search of the unexplained spectra shows where their peptides were cut.
 
@@ -44,41 +52,52 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     if trials.settings.cleavage_rule:  # It would override any enzyme.
         return None
     spectra = trials.unexplained[:_PROBED]
-    least = max(_FEWEST, 0.2 * len(spectra))
-    if window or trials.best.found.matches.space.precursor_tolerance.at(1500) > _WIDEST_UNSPECIFIC:
-        others = [name for name in _USUAL_ENZYMES if name != trials.settings.enzyme]
-        counts = {
-            name: trials.search(spectra, None, **window, enzyme=name).count for name in others
-        }
-        own = trials.search(spectra, None, **window).count
-        best = max(counts, key=counts.__getitem__)
-        if counts[best] >= least + own:
-            evidence = f"{counts[best]} of {len(spectra)} unexplained spectra are its peptides"
-            if window:
-                trials.adopt(evidence, enzyme=best)
-            else:
-                trials.propose(evidence, 0.1, _FEWEST, enzyme=best)
+    fewest_hits = max(_FEWEST, 0.2 * len(spectra))
+    if window or trials.best.space.usual_tolerance > _WIDEST_UNSPECIFIC:
+        _try_usual_enzymes(trials, spectra, fewest_hits, window)
         return None
     probe = trials.search(spectra, None, **_UNSPECIFIC, variable_modifications=())
-    if probe.count < least:
+    if probe.count < fewest_hits:
         return None
-    known = trials.best.confident.peptidoforms[trials.best.confident.spectrum < trials.sample.clear]
-    known = known[: round(len(known) * len(spectra) / len(trials.unexplained))]
-    found = np.concatenate([probe.confident.peptidoforms, known])
-    residues = probe.found.matches.residues
-    cuts = trials.best.found.matches.space.digest.enzyme.cuts
-    # Where the enzyme made one end of far more peptides, the other end is free, not a rival's.
-    least_share = np.mean(np.logical_or(*_cut_ends(found, residues, cuts))) - _NEARLY
-    for names, share, missed in _likely_enzymes(found, residues, float(least_share)):
-        evidence = (
-            f"{' and '.join(filter(None, names))} cut out {share:.0%} of {len(found)} peptides"
-        )
-        changes: dict[str, Any] = dict(zip(("enzyme", "second_enzyme"), names, strict=True))
-        if trials.may_change("missed_cleavages"):
-            changes["missed_cleavages"] = max(missed, trials.settings.missed_cleavages)
-        if trials.propose(evidence, 0.1, _FEWEST, **changes):
-            break
+    # The explained spectra join in, in the proportion that they have among the clear ones.
+    confident = trials.best.confident
+    explained = confident.peptidoforms[confident.spectrum < trials.sample.clear]
+    explained = explained[: round(len(explained) * len(spectra) / len(trials.unexplained))]
+    _try_likely_enzymes(trials, np.concatenate([probe.confident.peptidoforms, explained]))
     return probe
+
+
+def _try_usual_enzymes(
+    trials: Trials, spectra: Ints, fewest_hits: float, window: dict[str, Any]
+) -> None:
+    others = [name for name in _USUAL_ENZYMES if name != trials.settings.enzyme]
+    hits = {name: trials.search(spectra, None, **window, enzyme=name).count for name in others}
+    best = max(hits, key=hits.__getitem__)
+    if hits[best] < fewest_hits + trials.search(spectra, None, **window).count:
+        return
+    reason = f"{hits[best]} of {len(spectra)} unexplained spectra are its peptides"
+    if window:
+        trials.adopt(reason, enzyme=best)
+    else:
+        trials.propose(reason, 0.1, _FEWEST, enzyme=best)
+
+
+def _try_likely_enzymes(trials: Trials, peptides: Records) -> None:
+    residues = trials.best.residues
+    enzyme = trials.best.space.digest.enzyme
+    n_term, c_term = _cut_ends(peptides, residues, enzyme.cuts)
+    # Where the enzyme made one end of far more peptides, the other end is free, not another's.
+    least_share = float(np.mean(n_term | c_term)) - _NEARLY
+    for guess in _likely_enzymes(peptides, residues, least_share):
+        names = " and ".join(filter(None, (guess.first, guess.second)))
+        reason = f"{names} cut out {guess.explained_share:.0%} of {len(peptides)} peptides"
+        changes: dict[str, Any] = {"enzyme": guess.first, "second_enzyme": guess.second}
+        if trials.may_change("missed_cleavages"):
+            changes["missed_cleavages"] = max(
+                guess.missed_cleavages, trials.settings.missed_cleavages
+            )
+        if trials.propose(reason, 0.1, _FEWEST, **changes):
+            return
 
 
 def tune_missed_cleavages(trials: Trials) -> None:
@@ -109,21 +128,21 @@ def tune_termini(trials: Trials, probe: Outcome | None) -> None:
 def tune_lengths(trials: Trials) -> None:
     """Wider, where the hits reach a bound."""
     settings = trials.settings
-    found = trials.best.confident.peptidoforms
+    peptides = trials.best.confident.peptidoforms
     low, high = parse_range("digest_mass_range", settings.digest_mass_range)
-    if np.sum(found["mass"] > 0.85 * high) > _PAYS * len(found):
+    if np.sum(peptides["mass"] > 0.85 * high) > _PAYS * len(peptides):
         wider: dict[str, Any] = {
             "max_peptide_length": min(2 * settings.max_peptide_length, 255),
             "digest_mass_range": f"{low:g}:{2 * high:g}",
         }
         trials.propose("many peptides are nearly as heavy as allowed", _PAYS, **wider)
-    elif np.sum(found["length"] >= settings.max_peptide_length - 1) > 2 * _PAYS * len(found):
+    elif np.sum(peptides["length"] >= settings.max_peptide_length - 1) > 2 * _PAYS * len(peptides):
         longer = min(settings.max_peptide_length + 10, 255)
         trials.propose(
             "many peptides are nearly as long as allowed", _PAYS, max_peptide_length=longer
         )
     if (
-        np.sum(found["length"] == settings.min_peptide_length) > 0.15 * len(found)
+        np.sum(peptides["length"] == settings.min_peptide_length) > 0.15 * len(peptides)
         and settings.min_peptide_length > 6
     ):
         trials.propose(
@@ -134,89 +153,84 @@ def tune_lengths(trials: Trials) -> None:
 
 
 def _frees_one_end(trials: Trials) -> bool:
-    """A full trial would take longer than all others together, so only
-    unexplained spectra are searched, for plain peptides."""
+    """Make the search semi-specific if that pays, and say whether it does.
+
+    A full trial would take longer than all others together, so only unexplained spectra are
+    searched, for plain peptides.
+    """
     if not trials.may_change("num_enzyme_termini"):
         return False
     is_cheap = trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons)
-    left = np.setdiff1d(np.arange(len(trials.run)), trials.best.confident.spectrum)
-    some = left[evenly_spaced(len(left), _SEMI_PROBED if is_cheap else _PROBED)]
+    unexplained = np.setdiff1d(np.arange(len(trials.run)), trials.best.confident.spectrum)
+    probed = unexplained[evenly_spaced(len(unexplained), _SEMI_PROBED if is_cheap else _PROBED)]
     plain = {
         "variable_modifications": (),
         "missed_cleavages": min(trials.settings.missed_cleavages, 1),
     }
-    outcome = trials.search(some, None, num_enzyme_termini="semi", **plain)
-    found = outcome.confident.spectrum[
-        outcome.confident.peptidoforms["context"] & FULLY_SPECIFIC == 0
-    ]
-    gain = round((len(found) - outcome.decoys) * len(left) / max(len(some), 1))
-    is_significant = len(found) - outcome.decoys >= 2 + 2 * np.sqrt(outcome.decoys)
+    outcome = trials.search(probed, None, num_enzyme_termini="semi", **plain)
+    found = int(np.sum((outcome.confident.peptidoforms["context"] & FULLY_SPECIFIC) == 0))
+    gain = round((found - outcome.decoys) * len(unexplained) / max(len(probed), 1))
+    is_significant = found - outcome.decoys >= 2 + 2 * np.sqrt(outcome.decoys)
     if not is_significant or gain < (_PAYS if is_cheap else WORTH_ANY_COST) * trials.best.count:
         return False
-    evidence = (
-        f"{len(found)} of {len(some)} unexplained spectra have a peptide with one enzymatic end"
-    )
-    trials.take(evidence, trials.best.count, trials.best.count + gain, num_enzyme_termini="semi")
+    reason = f"{found} of {len(probed)} unexplained spectra have a peptide with one enzymatic end"
+    trials.take(reason, trials.best.count, trials.best.count + gain, num_enzyme_termini="semi")
     return True
 
 
 def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome, is_semi: bool) -> bool:
     """The trial can take minutes, so the probe must promise the gain that it asks for."""
-    ends = _cut_ends(
-        probe.confident.peptidoforms,
-        probe.found.matches.residues,
-        trials.best.found.matches.space.digest.enzyme.cuts,
-    )
     is_gained = np.isin(probe.confident.spectrum, trials.unexplained)
-    gained = int(np.sum(is_gained & ~(np.logical_or(*ends) & is_semi)))
-    probed = np.isin(trials.unexplained, probe.found.matches.queries.spectrum).sum()
+    if is_semi:
+        enzyme = trials.best.space.digest.enzyme
+        n_term, c_term = _cut_ends(probe.confident.peptidoforms, probe.residues, enzyme.cuts)
+        is_gained &= ~n_term & ~c_term
+    gained = int(np.sum(is_gained))
+    queries = probe.found.matches.queries
+    probed = np.isin(trials.unexplained, queries.spectrum).sum()
     explained = trials.sample.clear - len(trials.unexplained)
     return gained >= max(_FEWEST, probe.count / 2) and bool(
         gained * len(trials.unexplained) >= _UNSPECIFIC_PAYS * explained * probed
     )
 
 
-def _are_cut(at: Ints, residues: Ints, cuts: Bools) -> Bools:
-    return cuts[residues[at - 2], residues[at - 1], residues[at]]
+def _are_cut(bonds: Ints, residues: Ints, cuts: Bools) -> Bools:
+    return cuts[residues[bonds - 2], residues[bonds - 1], residues[bonds]]
 
 
-def _cut_ends(found: Records, residues: Ints, cuts: Bools) -> tuple[Bools, Bools]:
+def _cut_ends(peptides: Records, residues: Ints, cuts: Bools) -> tuple[Bools, Bools]:
     """Whether the enzyme explains each peptide's N-terminus, and its C-terminus."""
-    starts = found["start"].astype(np.int64)
+    starts = peptides["start"].astype(np.int64)
     follows_initial = residues[starts - 2] == END
     return (
         _are_cut(starts, residues, cuts) | follows_initial,
-        _are_cut(starts + found["length"], residues, cuts),
+        _are_cut(starts + peptides["length"], residues, cuts),
     )
 
 
-def _likely_enzymes(
-    found: Records, residues: Ints, least_share: float
-) -> list[tuple[tuple[str, str], float, int]]:
-    """The enzymes or pairs that best explain the peptides' ends, with that share and the missed
-    cleavages. One that cuts nearly anywhere explains any end, and is charged for it."""
-    starts = found["start"].astype(np.int64)
-    ends = starts + found["length"]
-    inner = np.concatenate(
+def _likely_enzymes(peptides: Records, residues: Ints, least_share: float) -> list[_EnzymeGuess]:
+    """The two enzymes or pairs that best explain the peptides' ends.
+
+    One that cuts nearly anywhere explains any end, so its missed cleavages count against it.
+    """
+    starts = peptides["start"].astype(np.int64)
+    ends = starts + peptides["length"]
+    inner_bonds = np.concatenate(
         [np.arange(start + 1, end) for start, end in zip(starts, ends, strict=True)]
     )
-    owner = np.repeat(np.arange(len(found)), found["length"] - 1)
-    single = [name for name in ENZYMES if "cleavage" not in name]
-    pairs = [(name, "") for name in single] + list(combinations(_USUAL_ENZYMES, 2))
-    ranked = []
-    for order, (first, second) in enumerate(pairs):
+    peptide_of_bond = np.repeat(np.arange(len(peptides)), peptides["length"] - 1)
+    single = [(name, "") for name in ENZYMES if "cleavage" not in name]
+    guesses = []
+    for first, second in [*single, *combinations(_USUAL_ENZYMES, 2)]:
         cuts = find_enzyme(first, second=second).cuts
-        share = float(np.mean(np.logical_and(*_cut_ends(found, residues, cuts))))
-        missed = np.bincount(owner, _are_cut(inner, residues, cuts), len(found))
-        merit = share - 0.05 * missed.mean() - 0.05 * bool(second)
-        if share >= max(_LEAST_EXPLAINED, least_share) and missed.mean() < 3:
-            ranked.append(
-                (
-                    -merit,
-                    order,
-                    (first, second),
-                    share,
-                    min(int(np.quantile(missed, 0.9)), _MOST_MISSED),
-                )
-            )
-    return [each[2:] for each in sorted(ranked)[:2]]
+        n_term, c_term = _cut_ends(peptides, residues, cuts)
+        share = float(np.mean(n_term & c_term))
+        missed = np.bincount(peptide_of_bond, _are_cut(inner_bonds, residues, cuts), len(peptides))
+        if share < max(_LEAST_EXPLAINED, least_share) or missed.mean() >= 3:
+            continue
+        fit = share - 0.05 * missed.mean()
+        if second:
+            fit -= 0.05
+        allowed = min(int(np.quantile(missed, 0.9)), _MOST_MISSED)
+        guesses.append(_EnzymeGuess(fit, first, second, share, allowed))
+    return sorted(guesses, key=lambda guess: -guess.fit)[:2]

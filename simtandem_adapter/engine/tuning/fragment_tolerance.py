@@ -32,12 +32,14 @@ _STEPS = {
 
 def scan_types_with_tolerances(run: Run, queries: Queries, engine: Engine) -> list[ScanType]:
     """The commonest first. A run's only scan type has no name."""
-    found = sorted(scan_types_of(run).items(), key=lambda scan_type: -len(scan_type[1]))
+    by_size = sorted(scan_types_of(run).items(), key=lambda scan_type: -len(scan_type[1]))
     scan_types = []
     settings = engine.settings
     observer = engine.observer
-    for label, spectra in found:
-        name = (label or "other") * (len(found) > 1)
+    for label, spectra in by_size:
+        name = ""
+        if len(by_size) > 1:
+            name = label or "other"
         scatter = relative_scatter(run.peaks, spectra)
         if settings.fragment_mass_tolerance:
             tolerance = first_guess(settings, scatter)
@@ -125,4 +127,6 @@ def covering(ions: Records, searched: Tolerance) -> Tolerance:
 
 def _rounded_up(tolerance: Tolerance) -> Tolerance:
     steps = _STEPS[tolerance.unit]
-    return Tolerance.of(next((s for s in steps if s >= tolerance.value), steps[-1]), tolerance.unit)
+    return Tolerance.of(
+        next((step for step in steps if step >= tolerance.value), steps[-1]), tolerance.unit
+    )

@@ -30,7 +30,9 @@ def tune_isobaric_tags(trials: Trials, **window: Any) -> None:
     reach = max(_REACH, trials.tolerance.at(130))
     shares = {title: _share_with(trials.run.peaks, mz, reach) for title, mz in _REPORTERS.items()}
     seen = [title for title, share in shares.items() if share >= _SMALLEST_SHARE]
-    tried = seen or _BY_MASS_ALONE * (trials.explained_share < _SMALLEST_SHARE)
+    tried = seen
+    if not seen and trials.explained_share < _SMALLEST_SHARE:
+        tried = _BY_MASS_ALONE
     if not (tried and trials.may_change("fixed_modifications")):
         return
 
@@ -41,9 +43,9 @@ def tune_isobaric_tags(trials: Trials, **window: Any) -> None:
     untagged = trials.settings.fixed_modifications
     hits, title = max((hits_with(on_amines(untagged, title)), title) for title in tried)
     if hits >= 5 + 1.5 * hits_with(untagged):
-        evidence = f"{shares[title]:.0%} of the spectra have the reporters of {title}"
+        reason = f"{shares[title]:.0%} of the spectra have the reporters of {title}"
         trials.adopt(
-            evidence if seen else f"the peptides have {title}, though MS2 shows no reporters",
+            reason if seen else f"the peptides have {title}, though MS2 shows no reporters",
             fixed_modifications=on_amines(untagged, title),
         )
 
@@ -54,7 +56,7 @@ def on_amines(fixed: Sequence[str], tag: str) -> tuple[str, ...]:
 
 
 def without_sites(names: Sequence[str], *sites: str) -> tuple[str, ...]:
-    single = (each.name for name in names for each in find_modifications(name))
+    single = (modification.name for name in names for modification in find_modifications(name))
     return tuple(name for name in single if name.rpartition("(")[2][:-1] not in sites)
 
 

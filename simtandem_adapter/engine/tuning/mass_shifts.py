@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.peptides.chemistry.labels import parse_labels
 from simtandem_adapter.peptides.chemistry.lookup import find_modifications
 from simtandem_adapter.peptides.chemistry.masses import RESIDUE_MASSES
-from simtandem_adapter.peptides.chemistry.shifts import explain, recurring
+from simtandem_adapter.peptides.chemistry.shifts import Cause, explain, recurring
+from simtandem_adapter.peptides.chemistry.sites import Modification
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 _OPEN_SPECTRA = 600
@@ -49,7 +50,7 @@ class Shifts(NamedTuple):
     """Within which two shifts are the same."""
 
     def holding(self, letter: str, count: int) -> Bools:
-        return np.array([each.count(letter) == count for each in self.sequences], np.bool_)
+        return np.array([sequence.count(letter) == count for sequence in self.sequences], np.bool_)
 
     def commonest(self, rows: Bools) -> tuple[float, int]:
         """The shift of most of these hits, which may be 0, and their number."""
@@ -63,7 +64,7 @@ class Shifts(NamedTuple):
 
 def find_shifts(trials: Trials) -> Shifts:
     """None, where the precursors are too coarse to name a shift."""
-    width = 2 * trials.best.found.matches.space.precursor_tolerance.at(1500)
+    width = 2 * trials.best.space.usual_tolerance
     if width > 0.5:
         return Shifts(np.zeros(0), np.zeros(0, np.int64), [], width)
     outcome = trials.search(
@@ -84,17 +85,17 @@ def tune_cysteines(trials: Trials, shifts: Shifts) -> None:
     fixed = trials.settings.fixed_modifications
     others = without_sites(fixed, "C")
     has_one = shifts.holding("C", 1)
-    mass, count = shifts.commonest(has_one)
-    if abs(mass) > shifts.width and count >= max(_FEWEST, 1.5 * shifts.at(has_one, 0)):
-        own = (each for name in fixed for each in find_modifications(name) if each.residue == "C")
-        total = mass + sum(each.mass for each in own)
-        reagent = () if abs(total) < shifts.width else (_named(total, "C", shifts.width),)
-        evidence = f"{count} of {has_one.sum()} peptides with one cysteine are {mass:+.4f} Da off"
-        trials.propose(evidence, 0.0, 2, fixed_modifications=(*reagent, *others))
-    elif (
-        not len(shifts.mass)
-        and sum("C" in each for each in trials.best.sequences) < 0.04 * trials.best.count
-    ):
+    shift, count = shifts.commonest(has_one)
+    if abs(shift) > shifts.width and count >= max(_FEWEST, 1.5 * shifts.at(has_one, 0)):
+        mass = shift + sum(
+            modification.mass for modification in _all_named(fixed) if modification.residue == "C"
+        )
+        reagent = () if abs(mass) < shifts.width else (_named(mass, "C", shifts.width),)
+        reason = f"{count} of {has_one.sum()} peptides with one cysteine are {shift:+.4f} Da off"
+        trials.propose(reason, 0.0, 2, fixed_modifications=(*reagent, *others))
+        return
+    with_cysteine = sum("C" in sequence for sequence in trials.best.sequences)
+    if not len(shifts.mass) and with_cysteine < 0.04 * trials.best.count:
         for title in _USUAL_REAGENTS:
             reagent = (f"{title} (C)",) if title else ()
             trials.propose(
@@ -107,35 +108,45 @@ def tune_cysteines(trials: Trials, shifts: Shifts) -> None:
 
 def tune_labels(trials: Trials, shifts: Shifts) -> None:
     """Channels of isotope labels, or else a reagent on every amine."""
-    lysines = {count: shifts.holding("K", count) for count in (0, 1)}
-    rows = {"K": lysines[1] & shifts.holding("R", 0), "R": lysines[0] & shifts.holding("R", 1)}
-
-    def is_frequent(name: str) -> bool:
-        (channel,) = parse_labels(f"[{name}]")
-        label = (channel.metabolic or channel.on_amines)[0]
-        some = rows[label.residue] if channel.metabolic else lysines[0]
-        return shifts.at(some, label.mass) >= max(_FEWEST, 0.1 * some.sum())
-
-    mass, count = shifts.commonest(lysines[0])
-    has_light = shifts.at(lysines[0], 0) >= 0.1 * lysines[0].sum()
     for family in _LABEL_FAMILIES:
-        found = [[name for name in names if is_frequent(name)] for names in family]
-        heaviest_first = zip_longest(*(names[::-1] for names in found), fillvalue="")
-        channels = [f"[{','.join(filter(None, names))}]" for names in heaviest_first][::-1]
-        labels = "[]" * bool(has_light and len(family) > 1) + "".join(channels)
-        if channels and trials.propose(
+        labels = _labels_seen(family, shifts)
+        if labels and trials.propose(
             "many peptides have these labels' masses", 0.1, 5, labels=labels
         ):
             return
-    if abs(mass) > 2 and count >= max(2 * _FEWEST, 0.4 * lysines[0].sum()):
+    lacks_lysine = shifts.holding("K", 0)
+    mass, count = shifts.commonest(lacks_lysine)
+    if abs(mass) > 2 and count >= max(2 * _FEWEST, 0.4 * lacks_lysine.sum()):
         tag = _named(mass, "K", shifts.width).removesuffix(" (K)")
-        fixed = on_amines(trials.settings.fixed_modifications, tag)
+        reason = f"{count} of {lacks_lysine.sum()} peptides without lysine are {mass:+.4f} Da off"
         trials.propose(
-            f"{count} of {lysines[0].sum()} peptides without lysine are {mass:+.4f} Da off",
-            0.3,
-            5,
-            fixed_modifications=fixed,
+            reason, 0.3, 5, fixed_modifications=on_amines(trials.settings.fixed_modifications, tag)
         )
+
+
+def _labels_seen(family: tuple[tuple[str, ...], ...], shifts: Shifts) -> str:
+    """As -labels would name them. A family has its labels by site, the lightest first."""
+    frequent_by_site = [[name for name in names if _is_frequent(name, shifts)] for names in family]
+    heaviest_first = zip_longest(*map(reversed, frequent_by_site), fillvalue="")
+    channels = [f"[{','.join(filter(None, names))}]" for names in heaviest_first]
+    lacks_lysine = shifts.holding("K", 0)
+    has_unlabelled = shifts.at(lacks_lysine, 0) >= 0.1 * lacks_lysine.sum()
+    is_metabolic = len(family) > 1
+    if channels and has_unlabelled and is_metabolic:
+        channels.append("[]")
+    return "".join(reversed(channels))
+
+
+def _is_frequent(label_name: str, shifts: Shifts) -> bool:
+    """Among the peptides that would carry this label exactly once."""
+    (channel,) = parse_labels(f"[{label_name}]")
+    label = (channel.metabolic or channel.on_amines)[0]
+    if channel.metabolic:
+        other = "R" if label.residue == "K" else "K"
+        carries_once = shifts.holding(label.residue, 1) & shifts.holding(other, 0)
+    else:
+        carries_once = shifts.holding("K", 0)
+    return shifts.at(carries_once, label.mass) >= max(_FEWEST, 0.1 * carries_once.sum())
 
 
 def tune_nitrogen(trials: Trials) -> None:
@@ -148,56 +159,90 @@ def tune_nitrogen(trials: Trials) -> None:
 
 
 def tune_modifications(trials: Trials, shifts: Shifts) -> None:
-    def propose(names: Sequence[str], evidence: str, least_gain: float, fewest: int) -> bool:
-        known = tuple(trials.settings.variable_modifications)
-        present = {each.name for name in known for each in find_modifications(name)}
-        added = tuple(name for name in names if name not in present)
-        return trials.propose(evidence, least_gain, fewest, variable_modifications=known + added)
-
     if not trials.may_change("variable_modifications"):
         return
     # These come first, or a kept and acetylated initial M would pass for an unknown mass.
     for name in _FREE_OF_COST:
-        propose([name], "some peptides have it, and it adds few candidates", 0.0, 2)
-    # Within a wide tolerance a deamidation passes for an isotope error, so no shift shows it.
-    isotopes = zip(
-        trials.best.confident.peptidoforms["isotope"], trials.best.sequences, strict=True
-    )
-    if (count := sum(steps > 0 and "N" in each for steps, each in isotopes)) >= _FEWEST:
-        propose(["Deamidated (N)"], f"{count} peptides with N are 1 Da heavy", _PAYS / 2, _FEWEST)
-    shifted = np.flatnonzero(shifts.mass)
-    added = 0
-    fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
-    for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:
-        rows = shifted[members]
-        mass = np.median(shifts.mass[rows])
-        evidence = f"{len(rows)} of {len(shifts.mass)} open hits are {mass:+.4f} Da off"
-        added += added < _MOST_ADDED and propose(_causes(shifts, rows), evidence, _PAYS, _FEWEST)
+        _propose_variable(
+            trials, [name], "some peptides have it, and it adds few candidates", 0.0, 2
+        )
+    _try_deamidation(trials)
+    _try_frequent_shifts(trials, shifts)
     if not len(shifts.mass) and trials.explained_share < 0.5:
-        propose([f"Phospho ({site})" for site in "STY"], "many peptides have a phosphate", 0.1, 5)
+        phosphates = [f"Phospho ({site})" for site in "STY"]
+        _propose_variable(trials, phosphates, "many peptides have a phosphate", 0.1, 5)
     if np.sum(trials.best.confident.peptidoforms["modified"] >= 2) > 0.05 * trials.best.count:
         more = max(trials.settings.max_variable_mods_in_peptide, 3)
         trials.propose("many peptides have several", 0.02, max_variable_mods_in_peptide=more)
 
 
+def _propose_variable(
+    trials: Trials, names: Sequence[str], reason: str, least_gain: float, fewest: int
+) -> bool:
+    given = tuple(trials.settings.variable_modifications)
+    present = {modification.name for modification in _all_named(given)}
+    added = tuple(name for name in names if name not in present)
+    return trials.propose(reason, least_gain, fewest, variable_modifications=given + added)
+
+
+def _all_named(names: Sequence[str]) -> list[Modification]:
+    return [modification for name in names for modification in find_modifications(name)]
+
+
+def _try_deamidation(trials: Trials) -> None:
+    """Within a wide tolerance it passes for an isotope error, so no shift shows it."""
+    is_heavy = trials.best.confident.peptidoforms["isotope"] > 0
+    count = sum("N" in sequence for sequence in compress(trials.best.sequences, is_heavy))
+    if count >= _FEWEST:
+        reason = f"{count} peptides with N are 1 Da heavy"
+        _propose_variable(trials, ["Deamidated (N)"], reason, _PAYS / 2, _FEWEST)
+
+
+def _try_frequent_shifts(trials: Trials, shifts: Shifts) -> None:
+    shifted = np.flatnonzero(shifts.mass)
+    fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
+    added = 0
+    for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:
+        rows = shifted[members]
+        mass = np.median(shifts.mass[rows])
+        reason = f"{len(rows)} of {len(shifts.mass)} open hits are {mass:+.4f} Da off"
+        if _propose_variable(trials, _causes(shifts, rows), reason, _PAYS, _FEWEST):
+            added += 1
+        if added == _MOST_ADDED:
+            return
+
+
 def _causes(shifts: Shifts, rows: Ints) -> list[str]:
     """One modification, on the sites that the hits vote for."""
     mass = float(np.median(shifts.mass[rows]))
-    if any(abs(abs(mass) - RESIDUE_MASSES[each]) <= shifts.width / 2 for each in _AT_CUTS):
+    if any(abs(abs(mass) - RESIDUE_MASSES[letter]) <= shifts.width / 2 for letter in _AT_CUTS):
         return []
     sites = [(shifts.sequences[row], int(shifts.residue[row])) for row in rows]
-    best = [next(iter(explain(mass, shifts.width / 2, *site)), None) for site in sites]
-    votes = Counter(cause.name for cause in best if cause and cause.is_modification)
-    titles = Counter(name.rpartition(" (")[0] for name in votes.elements())
-    if titles and (title := titles.most_common(1)[0])[1] >= 0.4 * len(rows):
-        least = max(2, 0.08 * title[1])
-        return sorted(
-            n for n, count in votes.items() if n.startswith(f"{title[0]} (") and count >= least
-        )
+    best_causes = []
+    for peptide, residue in sites:
+        best_causes += explain(mass, shifts.width / 2, peptide, residue)[:1]
+    majority = 0.4 * len(rows)
+    if best_causes:
+        return _commonest_modification(best_causes, majority)
     letters = Counter(peptide[residue] for peptide, residue in sites if residue >= 0)
-    if not any(best) and letters and (letter := letters.most_common(1)[0])[1] >= 0.4 * len(rows):
-        return [f"{mass:+.4f} ({letter[0]})"]
-    return []
+    return [
+        f"{mass:+.4f} ({letter})" for letter, count in letters.most_common(1) if count >= majority
+    ]
+
+
+def _commonest_modification(causes: list[Cause], majority: float) -> list[str]:
+    """Its names for the sites that it is often on, if a `majority` of the causes are it."""
+    votes = Counter(cause.name for cause in causes if cause.is_modification)
+    if not votes:
+        return []
+    titles = Counter(name.rpartition(" (")[0] for name in votes.elements())
+    ((title, total),) = titles.most_common(1)
+    if total < majority:
+        return []
+    fewest = max(2, 0.08 * total)
+    return sorted(
+        name for name, count in votes.items() if name.startswith(f"{title} (") and count >= fewest
+    )
 
 
 def _named(mass: float, letter: str, width: float) -> str:

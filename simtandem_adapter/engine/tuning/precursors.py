@@ -45,20 +45,24 @@ def tune_precursors(trials: Trials) -> Floats:
     isotope = np.rint(hits.mass_error / ISOTOPE_STEP).astype(np.int64)
     ion_mass = hits.peptidoforms["mass"] + PROTON * hits.charge
     ppm = 1e6 * (hits.mass_error - ISOTOPE_STEP * isotope) / ion_mass
-    if _core(ppm)[1] < _RESOLVED_PPM:
-        left = _tune_calibration(trials, hits, ppm)
-        _tune_tolerance(trials, left[isotope == np.bincount(isotope + 4).argmax() - 4])
-        _tune_isotopes(trials, left, isotope)
+    _, spread = _core(ppm)
+    if spread < _RESOLVED_PPM:
+        residuals = _tune_calibration(trials, hits, ppm)
+        isotopes, counts = np.unique(isotope, return_counts=True)
+        _tune_tolerance(trials, residuals[isotope == isotopes[counts.argmax()]])
+        _tune_isotopes(trials, residuals, isotope)
     else:
         reach = float(np.quantile(np.abs(hits.mass_error), 0.98))
-        off: dict[str, Any] = {"isotope_error": "off"} if trials.may_change("isotope_error") else {}
+        without_isotopes: dict[str, Any] = (
+            {"isotope_error": "off"} if trials.may_change("isotope_error") else {}
+        )
         trials.propose(
             f"98% of {len(hits)} precursors lie within {reach:.2f} Da, "
             "and isotopes are not resolved",
             0.0,
             precursor_mass_tolerance=_step_up(1.1 * reach, _DA_STEPS),
             precursor_error_units="Da",
-            **off,
+            **without_isotopes,
         )
     return hits.mass_error
 
@@ -90,38 +94,38 @@ def _tune_calibration(trials: Trials, hits: Hits, ppm: Floats) -> Floats:
     """Returns what is left of the errors."""
     centre, spread = _core(ppm)
     if abs(centre - trials.settings.precursor_mass_offset) >= _SMALLEST_OFFSET:
-        evidence = f"{len(ppm)} precursors are off by {centre:+.1f} ± {spread:.1f} ppm"
-        trials.adopt(evidence, precursor_mass_offset=round(centre, 1))
+        reason = f"{len(ppm)} precursors are off by {centre:+.1f} ± {spread:.1f} ppm"
+        trials.adopt(reason, precursor_mass_offset=round(centre, 1))
     seconds = trials.run.seconds[hits.spectrum]
     is_near = np.abs(ppm - centre) < _WIDEST_DRIFT
     drift = fit_drift(seconds[is_near], ppm[is_near], hits.precursor_mz[is_near])[0]
     reach = np.ptp(np.quantile(drift.at(seconds, hits.precursor_mz), [0.03, 0.97]))
     if trials.settings.calibrate or (reach >= _NOTABLE_DRIFT and trials.may_change("calibrate")):
-        calibration, evidence = measure_calibration(
+        calibration, reason = measure_calibration(
             trials.whole_run, trials.engine.using(trials.settings)
         )
-        if evidence:
+        if reason:
             trials.calibration = calibration
             if trials.settings.calibrate:
                 trials.best = trials.search()
-            trials.adopt(evidence, calibrate=True)
+            trials.adopt(reason, calibrate=True)
             return ppm - calibration.precursors.at(seconds, hits.precursor_mz)
     return ppm - trials.settings.precursor_mass_offset
 
 
 def _tune_tolerance(trials: Trials, ppm: Floats) -> None:
     centre, spread = _core(ppm)
-    own = np.abs(ppm[np.abs(ppm - centre) < max(5 * spread, 12)])
-    reach = max(float(np.quantile(own, 0.95)), 3 * spread)
-    evidence = f"95% of {len(own)} precursors lie within {np.quantile(own, 0.95):.1f} ppm"
+    errors = np.abs(ppm[np.abs(ppm - centre) < max(5 * spread, 12)])
+    reach = max(float(np.quantile(errors, 0.95)), 3 * spread)
+    reason = f"95% of {len(errors)} precursors lie within {np.quantile(errors, 0.95):.1f} ppm"
     usual = _step_up(1.3 * reach, _PPM_STEPS)
     # The sample's precursors are more accurate than weak ones, and a drift may leave a tail.
     wider = [
-        each for each in _PPM_STEPS if usual < each <= 3 * usual and _stand_out(ppm, usual, each)
+        step for step in _PPM_STEPS if usual < step <= 3 * usual and _stand_out(ppm, usual, step)
     ]
     for tolerance in (usual, *wider):
         trials.propose(
-            evidence,
+            reason,
             _NOTABLE_SHARE,
             2,
             precursor_mass_tolerance=tolerance,
@@ -137,8 +141,8 @@ def _tune_isotopes(trials: Trials, ppm: Floats, isotope: Ints) -> None:
         count = int(np.sum(np.abs(errors) <= reach))
         is_new = str(step) not in trials.settings.isotope_error.split("/")
         if is_new and count >= _NOTABLE_SHARE * len(ppm) and _stand_out(errors, 0, reach):
-            evidence = f"{count} of {len(ppm)} precursors are {step:+} isotopes off"
-            trials.propose(evidence, _NOTABLE_SHARE, 2, isotope_error=choice)
+            reason = f"{count} of {len(ppm)} precursors are {step:+} isotopes off"
+            trials.propose(reason, _NOTABLE_SHARE, 2, isotope_error=choice)
     if trials.settings.isotope_error == "off":
         trials.propose("some precursors are one isotope off", 0.03, isotope_error="0/1")
 

@@ -34,7 +34,8 @@ def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
     if peptides.sum() < _FEWEST_PEPTIDES:
         return True
     # The chance that one more peptide is of a protein that has one already.
-    if (recurrence := np.mean(np.repeat(peptides > 1, peptides))) < _LEAST_RECURRENCE:
+    recurrence = np.mean(np.repeat(peptides > 1, peptides))
+    if recurrence < _LEAST_RECURRENCE:
         return True
     small = replace(engine, tables=tables_of(proteins, engine))
     choices = tune(run, small, left_alone(Settings()), False, _SCREENED_SPECTRA).choices
@@ -45,8 +46,10 @@ def may_misfit(run: Run, hits: Hits, engine: Engine) -> bool:
 def richest_proteins(hits: Hits, database: Database) -> tuple[Ints, Ints]:
     """The targets with most confident peptides, and how many each has."""
     confident = hits.peptidoforms[(hits.rank == 0) & (hits.e_value < _SURE)]
-    owners = database.proteome.protein_at(np.unique(confident["start"]))
-    proteins, peptides = np.unique(owners[~database.is_decoy[owners]], return_counts=True)
+    protein_of_peptide = database.proteome.protein_at(np.unique(confident["start"]))
+    proteins, peptides = np.unique(
+        protein_of_peptide[~database.is_decoy[protein_of_peptide]], return_counts=True
+    )
     richest = np.argsort(-peptides, kind="stable")[:_MOST_PROTEINS]
     return proteins[richest], peptides[richest]
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.filters import choose_filter
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
@@ -57,23 +58,35 @@ class Outcome:
         return len(self.confident) - self.decoys
 
     def explains_better(self, other: "Outcome") -> int:
-        """The spectra that both identify and that get a clearly better peptidoform here, less
+        """Of the spectra that both identify: those that get a clearly better peptidoform here, less
         those that get a clearly worse one."""
-        _, own, theirs = np.intersect1d(
+        _, here, there = np.intersect1d(
             self.confident.spectrum, other.confident.spectrum, return_indices=True
         )
-        forms = self.confident.peptidoforms[own], other.confident.peptidoforms[theirs]
-        is_new = np.abs(forms[0]["mass"] - forms[1]["mass"]) > 1e-3
-        gain = (self.confident.score[own] - other.confident.score[theirs])[is_new]
+        new = self.confident.take(here)
+        old = other.confident.take(there)
+        is_changed = np.abs(new.peptidoforms["mass"] - old.peptidoforms["mass"]) > 1e-3
+        gain = (new.score - old.score)[is_changed]
         return int(np.sum(gain >= _CLEARLY) - np.sum(gain <= -_CLEARLY))
+
+    @property
+    def space(self) -> SearchSpace:
+        return self.found.matches.space
+
+    @property
+    def residues(self) -> Ints:
+        return self.found.matches.residues
 
     @cached_property
     def sequences(self) -> list[str]:
-        return unmodified_sequences(self.confident.peptidoforms, self.found.matches.residues)
+        return unmodified_sequences(self.confident.peptidoforms, self.residues)
 
 
 class Trials:
-    """The sample's spectra are numbered from the best one."""
+    """The settings so far, and searches of a sample that test changes to them.
+
+    The sample's spectra are numbered from the best one.
+    """
 
     def __init__(
         self, run: Run, sample: SpectrumSample, engine: Engine, free: frozenset[str], widens: bool
@@ -92,7 +105,9 @@ class Trials:
         self._spectra_in_run = len(run)
         # Small gains add up to a space in which each later trial is slow, and are no misfit.
         self._affordable = _AFFORDABLE if widens else 0.0
-        self._windows = WindowKinds._make(each[sample.spectra] for each in classify_windows(run))
+        self._windows = WindowKinds._make(
+            column[sample.spectra] for column in classify_windows(run)
+        )
         self._holds_table = widens
         self._hold_table()
         self.best = self.search()
@@ -115,51 +130,57 @@ class Trials:
         calibration = plan.settings.calibrate and self.calibration
         run = self.run.recalibrated(calibration or plan.stated_calibration)
         queries = plan.queries(run, self._windows)
-        queries = queries if spectra is None else queries.of_spectra(spectra)
+        if spectra is not None:
+            queries = queries.of_spectra(spectra)
         matcher = plan.matcher(tolerance or self.tolerance)
         is_open = plan.settings.is_open
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
         found = search(run, queries, tables, plan.space, score, choose_filter(plan, Observer()))
         return Outcome(found, score, *confident_hits(found.hits, tables.database))
 
-    def propose(self, evidence: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
-        """Take the changes if they are allowed, and identify that share more, or better."""
-        changes = self._news(changes)
+    def propose(self, reason: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
+        """Adopt the changes if they are allowed and pay, and say whether they were adopted.
+
+        They pay if they identify, or explain better, that share of the hits and at least `fewest`.
+        """
+        changes = self._real_changes(changes)
         if not changes or not self.may_change(*changes):
             return False
         try:
             outcome = self.search(**changes)
         except IllegalParameter:  # They contradict a setting that stays.
             return False
-        if outcome.found.comparisons > 1.5 * self.best.found.comparisons and not self.affords(
-            outcome.found.comparisons
-        ):
+        comparisons = outcome.found.comparisons
+        if comparisons > 1.5 * self.best.found.comparisons and not self.affords(comparisons):
             least_gain = max(least_gain, WORTH_ANY_COST)
-        chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
-        better = outcome.explains_better(self.best)
-        if outcome.count - self.best.count + better < max(
-            least_gain * self.best.count, fewest + chance
-        ):
+        by_chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
+        explained_better = outcome.explains_better(self.best)
+        gain = outcome.count - self.best.count + explained_better
+        if gain < max(least_gain * self.best.count, fewest + by_chance):
             return False
-        if better >= fewest:
-            evidence += f", and it explains {better} identified spectra better"
-        self.adopt(evidence, outcome, **changes)
+        if explained_better >= fewest:
+            reason += f", and it explains {explained_better} identified spectra better"
+        self.adopt(reason, outcome, **changes)
         return True
 
-    def adopt(self, evidence: str, outcome: Outcome | None = None, **changes: Any) -> None:
+    def adopt(self, reason: str, outcome: Outcome | None = None, **changes: Any) -> None:
         """Take those of the changes that are allowed."""
-        changes = {name: v for name, v in self._news(changes).items() if self.may_change(name)}
+        changes = {
+            name: value
+            for name, value in self._real_changes(changes).items()
+            if self.may_change(name)
+        }
         if changes:
             self.settings = replace(self.settings, **changes)
             before = self.best.count
             self._hold_table()
             self.best = outcome or self.search()
-            self.choices.append(Choice(changes, evidence, before, self.best.count))
+            self.choices.append(Choice(changes, reason, before, self.best.count))
 
-    def take(self, evidence: str, before: int, after: int, **changes: Any) -> None:
+    def take(self, reason: str, before: int, after: int, **changes: Any) -> None:
         """A change that was judged by a search of its own. `best` stays as it is."""
         self.settings = replace(self.settings, **changes)
-        self.choices.append(Choice(changes, evidence, before, after))
+        self.choices.append(Choice(changes, reason, before, after))
 
     @property
     def unexplained(self) -> Ints:
@@ -174,5 +195,7 @@ class Trials:
         if self._holds_table and self.settings.num_enzyme_termini == "fully":
             self.engine.tables.hold(Plan(self.settings).space)
 
-    def _news(self, changes: dict[str, Any]) -> dict[str, Any]:
-        return {name: v for name, v in changes.items() if v != getattr(self.settings, name)}
+    def _real_changes(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: value for name, value in changes.items() if value != getattr(self.settings, name)
+        }

@@ -35,7 +35,8 @@ def tune(
     errors = precursors.tune_precursors(trials)
     if not len(errors) and trials.best.count < precursors.FEWEST_HITS:
         digestion.tune_enzyme(trials, **precursors.WIDE)
-        errors = precursors.tune_precursors(trials) if trials.choices else errors
+        if trials.choices:
+            errors = precursors.tune_precursors(trials)
     if not widens and trials.choices and trials.explained_share >= HEALTHY:
         return Tuning(trials.settings, trials.choices, len(sample.spectra))
     advance(0.25)
@@ -61,5 +62,11 @@ def tune(
     advance(0.85)
     if widens or probe:
         digestion.tune_termini(trials, probe)
-    seen = errors.tolist(), shifts.mass.tolist(), trials.best.count
-    return Tuning(trials.settings, trials.choices, len(sample.spectra), *seen)
+    return Tuning(
+        trials.settings,
+        trials.choices,
+        sampled=len(sample.spectra),
+        mass_errors=errors.tolist(),
+        mass_shifts=shifts.mass.tolist(),
+        hits=trials.best.count,
+    )

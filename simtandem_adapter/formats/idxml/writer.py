@@ -105,7 +105,7 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
     yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
     if results.tuning and settings.tune == "apply":
-        chosen = (f"{choice.flags}: {choice.evidence}" for choice in results.tuning.choices)
+        chosen = (f"{choice.flags}: {choice.reason}" for choice in results.tuning.choices)
         yield _meta(f"{ENGINE}:tuned", "; ".join(chosen), 2)
     if len(results.scan_types) > 1:
         tolerances = (f"{kind.name}: {kind.fragment_tolerance}" for kind in results.scan_types)

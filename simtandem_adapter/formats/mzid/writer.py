@@ -73,7 +73,7 @@ class _Links:
 
     def __init__(self, results: Results, table: Records) -> None:
         self._results = results
-        self._bare = dict(table[["peptide", "bare"]].tolist())
+        self._bare = dict(table[["peptide", "sequence"]].tolist())
         numbers = {peptide: number for number, peptide in enumerate(self._bare)}
         self.peptide = [numbers[each] for each in table["peptide"]]
         self.places = [results.proteins[row] for row in results.confidence.peptide.tolist()]

@@ -71,10 +71,10 @@ def _new_record(request: Request, engine: Engine) -> dict[str, Any]:
 
 def _tuning_of(record: dict[str, Any], settings: Settings) -> Tuning:
     choices = []
-    for stored_changes, evidence, before, after in record["choices"]:
+    for stored_changes, reason, before, after in record["choices"]:
         settings = replace(settings, **stored_changes)
         changes = {name: getattr(settings, name) for name in stored_changes}  # In their own types.
-        choices.append(Choice(changes, evidence, before, after))
+        choices.append(Choice(changes, reason, before, after))
     return Tuning(settings, choices, record["sampled"])
 
 
