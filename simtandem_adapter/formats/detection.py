@@ -32,11 +32,14 @@ def detect_format(path: Path) -> str | None:
         return "raw"
     is_xml = start.lstrip().startswith(b"<")
     for name, sign in _SIGNS.items():
-        if is_xml == sign.startswith(b"<") and re.search(sign, start):
+        is_xml_format = sign.startswith(b"<")
+        if is_xml == is_xml_format and re.search(sign, start):
             return name
     # A peak list without spectra has nothing to know it by.
     ending = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-    return ending if ending in ("mgf", "ms2") and not is_xml else None
+    if ending in ("mgf", "ms2") and not is_xml:
+        return ending
+    return None
 
 
 def run_name(path: str) -> str:

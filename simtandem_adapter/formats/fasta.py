@@ -16,10 +16,6 @@ _ALLOWED = f"{string.ascii_letters}*"
 _IGNORED = f"{string.whitespace}-\x1a"
 _STRAY = 0
 _GAP = b"\1"
-_MEANINGS = bytes(
-    ord(c.upper()) if c in _ALLOWED else _GAP[0] if c in _IGNORED else _STRAY
-    for c in map(chr, range(256))
-)
 _STOPS = re.compile(rb"\*+")
 _COMMENT = re.compile(rb"^[ \t]*[#;].*", re.MULTILINE)
 # Files that were joined keep their byte order marks.
@@ -29,11 +25,23 @@ _FEWEST_NUCLEOTIDES = 60
 _B, _X, _Z, _SEMICOLON, _HASH, _STOP = b"BXZ;#*"
 
 
+def _meaning(character: str) -> int:
+    if character in _ALLOWED:
+        return ord(character.upper())
+    if character in _IGNORED:
+        return _GAP[0]
+    return _STRAY
+
+
+_MEANINGS = bytes(_meaning(chr(byte)) for byte in range(256))
+"""A table for `bytes.translate`."""
+
+
 def check_is_database(path: Path) -> None:
-    found = detect_format(path)
-    if found in SPECTRUM_FORMATS:
+    file_format = detect_format(path)
+    if file_format in SPECTRUM_FORMATS:
         raise IllegalParameter(
-            f"The database {path} holds spectra ({found}), not proteins. "
+            f"The database {path} holds spectra ({file_format}), not proteins. "
             "Are -in and -database the wrong way round?"
         )
 
@@ -88,7 +96,8 @@ def clean_proteome(entries: Iterable[tuple[str, bytes]], name: str, observer: Ob
             f"{name}: different sequences share an accession: {_some(ambiguous)}. All are "
             "searched, but no result can tell them apart; rename them."
         )
-    if unknown := sum(_X in s or _B in s or _Z in s for s in sequences):
+    unknown = sum(_X in sequence or _B in sequence or _Z in sequence for sequence in sequences)
+    if unknown:
         observer.note(
             f"Peptides with B, X or Z have no single mass and are left out (proteins with "
             f"these letters: {unknown})."
@@ -104,11 +113,8 @@ def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
             block = _INDENTED_HEADER.sub(b">", block)
         continued, *fresh = (b"\n" + block).split(b"\n>")
         lines.append(_without_comments(continued))
-        if header is None and (stray := lines.pop().strip()):
-            raise InputCorrupt(
-                f"{path} is no FASTA file: it starts with {excerpt(stray.splitlines()[0])}, "
-                "not with a '>' line."
-            )
+        if header is None:
+            _check_is_blank(lines.pop(), path)
         for entry in fresh:
             if header is not None:
                 yield decode(header), b"".join(lines)
@@ -118,6 +124,15 @@ def _entries(path: Path) -> Iterator[tuple[str, bytes]]:
         yield decode(header), b"".join(lines)
 
 
+def _check_is_blank(before_first_header: bytes, path: Path) -> None:
+    stray = before_first_header.strip()
+    if stray:
+        raise InputCorrupt(
+            f"{path} is no FASTA file: it starts with {excerpt(stray.splitlines()[0])}, "
+            "not with a '>' line."
+        )
+
+
 def _flaw(text: bytes) -> str:
     if b">" in text:
         header = text[text.index(b">") :].splitlines()[0]
@@ -125,7 +140,7 @@ def _flaw(text: bytes) -> str:
             f"runs into the header {excerpt(header)}, as if two files had been joined. "
             "Put a line break before the '>'."
         )
-    stray = next(c for c in decode(text) if c not in _ALLOWED + _IGNORED)
+    stray = next(character for character in decode(text) if character not in _ALLOWED + _IGNORED)
     return f"holds '{stray}', which is no amino acid. Remove it."
 
 
@@ -137,9 +152,8 @@ def _check_are_proteins(sequences: list[bytes], name: str) -> None:
     if not sequences:
         raise InputEmpty(f"{name} holds no protein sequence.")
     sample = b"".join(sequence[:1000] for sequence in sequences[:: len(sequences) // 200 + 1])
-    if len(sample) >= _FEWEST_NUCLEOTIDES and len(sample.translate(None, b"ACGTUN")) * 20 < len(
-        sample
-    ):
+    other_letters = sample.translate(None, b"ACGTUN")
+    if len(sample) >= _FEWEST_NUCLEOTIDES and len(other_letters) < len(sample) / 20:
         raise IncompatibleInput(
             f"{name} holds DNA or RNA, not proteins. Translate it, or download the proteome."
         )

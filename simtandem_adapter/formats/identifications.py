@@ -8,13 +8,12 @@ from typing import Any
 
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
 from simtandem_adapter.formats.detection import detect_format
-from simtandem_adapter.formats.idxml.reader import Submission, read_idxml
+from simtandem_adapter.formats.idxml.reader import Hit, Submission, read_idxml
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.formats.openms import openms_errors_explained, silenced
-from simtandem_adapter.formats.xml_scanner import Interest, scan
+from simtandem_adapter.formats.xml_scanner import check_is_whole
 from simtandem_adapter.peptides.decoy_marks import usual_mark_of
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.observer import ignore_progress
 from simtandem_adapter.runtime.reading import excerpt, read_chunks
 from simtandem_adapter.runtime.writing import (
     FOLDER_ENDING,
@@ -28,18 +27,18 @@ _NO_ENGINE = ("analysis software", "unknown")
 
 
 def read_identifications(path: Path) -> Submission:
-    found = "idparquet" if (path / "psms.parquet").is_file() else detect_format(path)
-    if found == "idXML":
+    file_format = "idparquet" if (path / "psms.parquet").is_file() else detect_format(path)
+    if file_format == "idXML":
         return read_idxml(path)
-    if found not in ("idparquet", "mzid", "pepXML"):
+    if file_format not in ("idparquet", "mzid", "pepXML"):
         raise IncompatibleInput(f"{path} is no idXML, mzIdentML, pepXML or idparquet file.")
     from simtandem_adapter.runtime.openms import pyopenms
 
     with plain_temporary_folder() as folder:
         # OpenMS goes by the ending.
-        named = Path(folder, f"given.{found}")
+        named = Path(folder, f"given.{file_format}")
         converted = Path(folder, "converted.idXML")
-        if found == "idparquet":
+        if file_format == "idparquet":
             shutil.copytree(path, named)
         else:
             _copy_checked(path, named)
@@ -51,9 +50,8 @@ def read_identifications(path: Path) -> Submission:
 
 
 def _copy_checked(path: Path, copy: Path) -> None:
-    """Unpacked, and only if it has no DOCTYPE, whose entities OpenMS would expand."""
-    for _ in scan(path, Interest.of([("", "", "")]), ignore_progress):
-        pass
+    """Copy a file unpacked, unless it has a DOCTYPE, whose entities OpenMS would expand."""
+    check_is_whole(path)
     with copy.open("wb") as file:
         file.writelines(read_chunks(path))
 
@@ -66,25 +64,31 @@ def _load(path: Path) -> tuple[list[Any], Any]:
         return pyopenms.FileHandler().loadIdentifications(str(path))
     proteins: list[Any] = []
     reader = pyopenms.PepXMLFile() if path.suffix == ".pepXML" else pyopenms.MzIdentMLFile()
-    reader.load(str(path), proteins, peptides := peptide_list())
+    peptides = peptide_list()
+    reader.load(str(path), proteins, peptides)
     return proteins, peptides
 
 
 def _with_marks(submission: Submission) -> Submission:
-    """pepXML does not say which hits are decoys, but the usual marks in their accessions do."""
-    every_hit = [each.hits for each in submission.identifications]
-    names = {name for hits in every_hit for hit in hits for name in hit.accessions}
-    if not submission.decoys and not any(hit.mark == "decoy" for hits in every_hit for hit in hits):
-        submission.decoys = {name for name in names if usual_mark_of(name)}
-        for hits in every_hit * bool(submission.decoys):
-            for place, hit in enumerate(hits):
-                is_decoy = bool(hit.accessions) and submission.decoys.issuperset(hit.accessions)
-                hits[place] = hit._replace(mark="decoy" if is_decoy else "target")
+    """Mark decoys by their accessions, if the file marks none. pepXML has no place for marks."""
+    hits = [hit for spectrum in submission.identifications for hit in spectrum.hits]
+    if submission.decoys or any(hit.mark == "decoy" for hit in hits):
+        return submission
+    accessions = {accession for hit in hits for accession in hit.accessions}
+    submission.decoys = {accession for accession in accessions if usual_mark_of(accession)}
+    if submission.decoys:
+        for spectrum in submission.identifications:
+            spectrum.hits[:] = [_marked(hit, submission.decoys) for hit in spectrum.hits]
     return submission
 
 
+def _marked(hit: Hit, decoys: set[str]) -> Hit:
+    is_decoy = bool(hit.accessions) and decoys.issuperset(hit.accessions)
+    return hit._replace(mark="decoy" if is_decoy else "target")
+
+
 def check_format(path: Path) -> None:
-    """Before the search."""
+    """Refuse, before the search, an output format that this pyOpenMS cannot write."""
     if is_folder_output(path):
         from simtandem_adapter.runtime.openms import pyopenms, require
 
@@ -94,7 +98,7 @@ def check_format(path: Path) -> None:
 def write_identifications(
     outputs: Outputs, path: Path, results: Results, files: Mapping[str, str], reproducible: bool
 ) -> None:
-    """In the format that the ending names, and else as idXML."""
+    """Write the hits in the format that the ending names, and else as idXML."""
     if path.suffix.lower() == ".mzid":
         from simtandem_adapter.formats.mzid.writer import mzid_pieces
 
@@ -126,7 +130,8 @@ def as_openms(idxml: Iterable[Piece]) -> tuple[list[Any], Any]:
     proteins: list[Any] = []
     peptides = peptide_list()
     with plain_temporary_folder() as folder:
+        path = Path(folder, "result.idXML")
         with Outputs() as outputs:
-            outputs.write(path := Path(folder, "result.idXML"), idxml)
+            outputs.write(path, idxml)
         pyopenms.IdXMLFile().load(str(path), proteins, peptides)
     return proteins, peptides

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.formats.designs.design import channel_name
-from simtandem_adapter.formats.typed_tables import rows_from
+from simtandem_adapter.formats.typed_tables import Row, rows_from
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, NITROGEN_15_STEP
 from simtandem_adapter.quant.impurities import Leak
 
@@ -14,51 +14,76 @@ _PERCENT = re.compile(r"(\d*[.,]?\d+)\s*%?\s*(?:\((.*)\))?")
 
 
 def read_impurities(path: Path) -> dict[str, list[Leak]]:
-    """By reagent: where its signal goes, its own channel included. The shares add up to 1."""
-    rows = rows_from(path, lambda cells: sum(bool(_shift(cell)) for cell in cells) >= 2)
+    """Where each reagent's signal goes, its own channel included. The shares add up to 1."""
+    rows = rows_from(path, _is_heading)
     if not rows:
         raise IncompatibleInput(
             f"{path} is no table of impurities. It needs a row for each reagent, and columns in "
             "percent that are headed -2, -1, +1 and +2, or -13C, +15N and so on."
         )
     shifts = [_shift(cell.lower()) for cell in rows[0].cells]
-    found = {}
-    if abs(sum(filter(None, shifts))) > 0.1:  # Else a column would be lost without a word.
+    is_symmetric = abs(sum(shift for shift in shifts if shift)) <= 0.1
+    if not is_symmetric:  # A column would be lost without a word.
         raise InputCorrupt(
             f"{path}, line {rows[0].line}: a heading is missing or not understood. Each isotope "
             "needs a column on either side, as in -2, -1, +1 and +2."
         )
-    for line, cells in rows[1:]:
-        names = (channel_name(cell) for cell in cells[:2])
-        if reagent := next((each for each in names if re.fullmatch(r"\d{3}[NC]?", each)), ""):
-            pairs = zip(shifts, cells, strict=False)
-            leaks = [_leak(shift, cell, path, line) for shift, cell in pairs if shift is not None]
-            if 0 not in shifts:
-                leaks.append(Leak(0.0, 100 - sum(each.share for each in leaks), ""))
-            total = sum(each.share for each in leaks)
-            if not sum(each.share for each in leaks if not each.shift) > total / 2:
-                raise InputCorrupt(
-                    f"{path}, line {line}: the impurities exceed the reagent itself."
-                )
-            found[reagent] = [each._replace(share=each.share / total) for each in leaks]
-    if not found:
+    leaks_by_reagent = {}
+    for row in rows[1:]:
+        reagent = _reagent(row)
+        if reagent:
+            leaks_by_reagent[reagent] = _leaks(row, shifts, path)
+    if not leaks_by_reagent:
         raise IncompatibleInput(f"{path} names no reagent, such as TMT-127N, in its first columns.")
-    return found
+    return leaks_by_reagent
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return len([cell for cell in cells if _shift(cell)]) >= 2
+
+
+def _reagent(row: Row) -> str:
+    for cell in row.cells[:2]:
+        name = channel_name(cell)
+        if re.fullmatch(r"\d{3}[NC]?", name):
+            return name
+    return ""
+
+
+def _leaks(row: Row, shifts: list[float | None], path: Path) -> list[Leak]:
+    leaks = []
+    for shift, cell in zip(shifts, row.cells, strict=False):
+        if shift is not None:
+            leaks.append(_leak(shift, cell, path, row.line))
+    if 0 not in shifts:
+        leaks.append(Leak(0.0, 100 - sum(leak.share for leak in leaks), ""))
+    total = sum(leak.share for leak in leaks)
+    unshifted = sum(leak.share for leak in leaks if not leak.shift)
+    if not unshifted > total / 2:
+        raise InputCorrupt(f"{path}, line {row.line}: the impurities exceed the reagent itself.")
+    return [leak._replace(share=leak.share / total) for leak in leaks]
 
 
 def _shift(heading: str) -> float | None:
+    """The mass difference that a column's heading names, such as -2 or +13C +15N."""
     text = re.sub(r"[\s%']|^%? ?of", "", heading.replace("\N{MINUS SIGN}", "-"))
-    if atoms := _ATOMS.findall(text.replace("\N{MULTIPLICATION SIGN}", "x")):
+    atoms = _ATOMS.findall(text.replace("\N{MULTIPLICATION SIGN}", "x"))
+    if atoms:
         steps = {"13c": ISOTOPE_STEP, "15n": NITROGEN_15_STEP}
         return sum(int(sign + (count or "1")) * steps[atom] for sign, count, atom in atoms)
-    if found := re.fullmatch(r"m?([+-]?[12])(?:\.0|da)?", text):
-        return int(found[1]) * ISOTOPE_STEP
-    return 0.0 if re.fullmatch(r"0|m\+?0?|mono.*", text) else None
+    daltons = re.fullmatch(r"m?([+-]?[12])(?:\.0|da)?", text)
+    if daltons:
+        return int(daltons[1]) * ISOTOPE_STEP
+    if re.fullmatch(r"0|m\+?0?|mono.*", text):
+        return 0.0
+    return None
 
 
 def _leak(shift: float, cell: str, path: Path, line: int) -> Leak:
     if cell.upper() in ("", "NA", "N/A", "-"):
         return Leak(shift, 0.0, "")
-    if not (found := _PERCENT.fullmatch(cell)):
+    match = _PERCENT.fullmatch(cell)
+    if not match:
         raise InputCorrupt(f"{path}, line {line}: '{cell}' is no percentage.")
-    return Leak(shift, float(found[1].replace(",", ".")), channel_name(found[2] or ""))
+    percent, channel = match.groups()
+    return Leak(shift, float(percent.replace(",", ".")), channel_name(channel or ""))

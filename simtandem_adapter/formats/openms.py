@@ -33,6 +33,7 @@ _BEAMS = {"HCD", "HCID", "EThcD"}
 _COLLISIONS = {"CID", "LCID", "TRAP"}
 _IS_PROFILE = {"PROFILE": True, "CENTROID": False}
 _READERS = {"mzML": "MzMLFile", "mzXML": "MzXMLFile", "mgf": "MascotGenericFile", "ms2": "MS2File"}
+_VENDOR_READERS = {"d": "BrukerTimsFile", "raw": "ThermoRawFile"}
 _SILENCE = threading.RLock()
 _CURES = {
     "raw": "OpenMS needs a .NET runtime for Thermo files; -reader auto needs none.",
@@ -53,11 +54,11 @@ def other_spectrum_format(path: Path) -> str | None:
 
 
 def read_with_openms(path: Path, file_format: str, levels: Levels = MS2) -> Scans:
-    """The whole file is loaded first."""
+    """Read the scans with pyOpenMS, which loads the whole file first."""
     from simtandem_adapter.runtime.openms import pyopenms, require
 
-    if vendor := {"d": "BrukerTimsFile", "raw": "ThermoRawFile"}.get(file_format):
-        require(pyopenms, vendor, f"-reader openms for {path}")
+    if file_format in _VENDOR_READERS:
+        require(pyopenms, _VENDOR_READERS[file_format], f"-reader openms for {path}")
     experiment = pyopenms.MSExperiment()
     with openms_errors_explained(
         path, _CURES.get(file_format, "Convert it to mzML, with zlib compression.")
@@ -83,12 +84,23 @@ def read_fasta_with_openms(path: Path) -> list[Any]:
 
 
 def from_openms(spectra: Iterable[Any], levels: Levels = MS2) -> Scans:
-    """From MSSpectrum objects. A mobility ramp is summed."""
-    for index, each in enumerate(spectra):
-        if (level := each.getMSLevel()) in levels:
-            spectrum = _spectrum(each, index)
-            parents = (str(_meta(ion, "spectrum_ref", "")) for ion in each.getPrecursors())
-            yield spectrum if level == 2 else Scan(level, spectrum, next(parents, ""))
+    """Convert MSSpectrum objects. A mobility ramp is summed."""
+    for index, openms_spectrum in enumerate(spectra):
+        level = openms_spectrum.getMSLevel()
+        if level not in levels:
+            continue
+        spectrum = _spectrum(openms_spectrum, index)
+        if level == 2:
+            yield spectrum
+        else:
+            yield Scan(level, spectrum, _parent(openms_spectrum))
+
+
+def _parent(spectrum: Any) -> str:
+    precursors = spectrum.getPrecursors()
+    if not precursors:
+        return ""
+    return str(_meta(precursors[0], "spectrum_ref", ""))
 
 
 def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
@@ -100,49 +112,63 @@ def fasta_entries(entries: Iterable[Any]) -> Iterator[tuple[str, bytes]]:
 def _spectrum(spectrum: Any, index: int) -> Spectrum:
     from simtandem_adapter.runtime.openms import name_of, pyopenms
 
-    peaks = spectrum.get_peaks()
-    precursors = spectrum.getPrecursors()
-    mz, intensity = merged_peaks(*peaks) if spectrum.containsIMData() else peaks
+    mz, intensity = spectrum.get_peaks()
+    if spectrum.containsIMData():
+        mz, intensity = merged_peaks(mz, intensity)
     filter_string = str(_meta(spectrum, "filter string", ""))
-    info = spectrum.getAcquisitionInfo()
-    scans = (_meta(info[n], "instrument_configuration_ref", "") for n in range(info.size()))
-    found = Spectrum(
+    peak_type = name_of(spectrum.getType(), pyopenms.SpectrumSettings.SpectrumType)
+    converted = Spectrum(
         spectrum.getNativeID() or f"index={index}",
         mz,
         intensity,
         None,
         seconds=spectrum.getRT() if spectrum.getRT() >= 0 else math.nan,
-        is_profile=_IS_PROFILE.get(
-            name_of(spectrum.getType(), pyopenms.SpectrumSettings.SpectrumType)
-        ),
+        is_profile=_IS_PROFILE.get(peak_type),
         title=str(_meta(spectrum, "spectrum title", "")),
-        analyser=analyser_in(filter_string) or next(scans, ""),
+        analyser=analyser_in(filter_string) or _configuration(spectrum),
         faims_cv=faims_cv_in(filter_string),
-    ).with_precursors([_precursor(each) for each in precursors])
-    if precursors:
-        first = precursors[0]
-        methods = {
-            _METHODS.get(getattr(each, "value", each)) for each in first.getActivationMethods()
-        }
-        target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
-        below = first.getIsolationWindowLowerOffset()
-        above = first.getIsolationWindowUpperOffset()
-        found = found._replace(
-            activation=activation_of(
-                *(bool(methods & m) for m in (_ELECTRONS, _BEAMS, _COLLISIONS))
-            ),
-            isolation=(target - below, target + above) if target and below + above else NO_WINDOW,
-            ion_mobility=first.getDriftTime() if first.getDriftTime() > 0 else math.nan,
-        )
-    if name_of(spectrum.getDriftTimeUnit(), pyopenms.DriftTimeUnit) == "FAIMS_COMPENSATION_VOLTAGE":
-        found = found._replace(faims_cv=spectrum.getDriftTime())
-    elif spectrum.getDriftTime() > 0:
-        found = found._replace(ion_mobility=spectrum.getDriftTime())
-    is_negative = (
-        name_of(spectrum.getInstrumentSettings().getPolarity(), pyopenms.IonSource.Polarity)
-        == "NEGATIVE"
     )
-    return found._replace(charges=(-1,)) if is_negative else found
+    converted = _with_precursors(converted, spectrum.getPrecursors())
+
+    drift_unit = name_of(spectrum.getDriftTimeUnit(), pyopenms.DriftTimeUnit)
+    if drift_unit == "FAIMS_COMPENSATION_VOLTAGE":
+        converted = converted._replace(faims_cv=spectrum.getDriftTime())
+    elif spectrum.getDriftTime() > 0:
+        converted = converted._replace(ion_mobility=spectrum.getDriftTime())
+
+    polarity = spectrum.getInstrumentSettings().getPolarity()
+    if name_of(polarity, pyopenms.IonSource.Polarity) == "NEGATIVE":
+        return converted.as_negative()
+    return converted
+
+
+def _configuration(spectrum: Any) -> str:
+    acquisitions = spectrum.getAcquisitionInfo()
+    if not acquisitions.size():
+        return ""
+    return str(_meta(acquisitions[0], "instrument_configuration_ref", ""))
+
+
+def _with_precursors(spectrum: Spectrum, precursors: list[Any]) -> Spectrum:
+    """Add the precursors, and the first one's activation, isolation window and mobility."""
+    if not precursors:
+        return spectrum
+    first = precursors[0]
+    numbers = [getattr(method, "value", method) for method in first.getActivationMethods()]
+    methods = {_METHODS.get(number) for number in numbers}
+    activation = activation_of(
+        has_electrons=bool(methods & _ELECTRONS),
+        has_beam=bool(methods & _BEAMS),
+        has_collisions=bool(methods & _COLLISIONS),
+    )
+    target = float(_meta(first, "isolation window target m/z", 0)) or first.getMZ()
+    below = first.getIsolationWindowLowerOffset()
+    above = first.getIsolationWindowUpperOffset()
+    return spectrum.with_precursors([_precursor(precursor) for precursor in precursors])._replace(
+        activation=activation,
+        isolation=(target - below, target + above) if target and below + above else NO_WINDOW,
+        ion_mobility=first.getDriftTime() if first.getDriftTime() > 0 else math.nan,
+    )
 
 
 def _precursor(precursor: Any) -> Precursor:
@@ -169,7 +195,7 @@ def openms_errors_explained(path: Path, cure: str) -> Iterator[None]:
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """OpenMS writes to the file descriptors, past sys.stdout."""
+    """Discard what OpenMS prints. It writes to the file descriptors, past sys.stdout."""
     sys.stdout.flush()
     with _SILENCE, tempfile.TemporaryFile() as sink:
         saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}

@@ -8,7 +8,7 @@ import numpy as np
 from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.formats.detection import run_name
 from simtandem_adapter.formats.tsv import cell
-from simtandem_adapter.peptides.chemistry.masses import END, PROTON
+from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.results.annotations import precursor_mzs
 from simtandem_adapter.results.search import Results
 
@@ -16,46 +16,63 @@ _CHARGES = (1, 2, 3, 4)
 
 
 def pin_lines(results: Results) -> Iterator[str]:
-    """Percolator keeps one hit for each ScanNr and ExpMass, so further peptides have their own."""
+    """The lines of the table, with a row for each hit."""
     hits = results.hits
-    run = results.run
     confidence = results.confidence
-    charges = np.minimum(hits.charge, _CHARGES[-1])[:, None] == _CHARGES
-    features = np.column_stack([hits.features, charges, hits.chimeric_rank > 0]).tolist()
-    names = [*results.feature_names, *(f"charge_{z}" for z in _CHARGES), "is_further"]
-    scans = run.scan_numbers.tolist()
-    prefix = re.sub(r"\s", "_", run_name(results.source))
-    if len(set(scans) - {0}) < len(scans):  # They must tell the spectra apart.
-        scans = list(range(1, len(scans) + 1))
-    leaders = np.flatnonzero(hits.rank == 0)[np.cumsum(hits.rank == 0) - 1]
-    measured = ((precursor_mzs(results) - PROTON) * hits.charge + PROTON)[leaders].tolist()
+    names, features = _features(results)
+    scans = _distinct_scan_numbers(results)
+    measured = _measured_masses(results)
     calculated = (hits.peptidoforms["mass"] + hits.peptidoforms["shift"] + PROTON).tolist()
-    yield (
-        "\t".join(
-            ["SpecId", "Label", "ScanNr", "ExpMass", "CalcMass", *names, "Peptide", "Proteins"]
-        )
-        + "\n"
-    )
+    prefix = re.sub(r"\s", "_", run_name(results.source))
+
+    header = ["SpecId", "Label", "ScanNr", "ExpMass", "CalcMass", *names, "Peptide", "Proteins"]
+    yield "\t".join(header) + "\n"
     for hit, spectrum in enumerate(hits.spectrum.tolist()):
-        label = -1 if confidence.label[hit] == DECOY else 1
-        name = f"{scans[spectrum]}_{hits.chimeric_rank[hit] + 1}_{hits.rank[hit] + 1}"
-        numbers = "\t".join(f"{value:.6g}" for value in features[hit])
-        proteins = "\t".join(map(cell, confidence.accessions[confidence.peptide[hit]]))
-        yield (
-            f"{cell(f'{prefix}_{name}')}\t{label}\t{scans[spectrum]}\t{measured[hit]:.6f}\t{calculated[hit]:.6f}\t"
-            f"{numbers}\t{_flanked(results, hit)}\t{proteins}\n"
-        )
+        scan = scans[spectrum]
+        accessions = confidence.accessions[confidence.peptide[hit]]
+        cells = [
+            cell(f"{prefix}_{scan}_{hits.chimeric_rank[hit] + 1}_{hits.rank[hit] + 1}"),
+            "-1" if confidence.label[hit] == DECOY else "1",
+            str(scan),
+            f"{measured[hit]:.6f}",
+            f"{calculated[hit]:.6f}",
+            *(f"{value:.6g}" for value in features[hit]),
+            _flanked(results, hit),
+            "\t".join(map(cell, accessions)),
+        ]
+        yield "\t".join(cells) + "\n"
+
+
+def _features(results: Results) -> tuple[list[str], list[list[float]]]:
+    """The names of the features, and their values by hit."""
+    hits = results.hits
+    has_charge = np.minimum(hits.charge, _CHARGES[-1])[:, None] == _CHARGES
+    names = [*results.feature_names, *(f"charge_{charge}" for charge in _CHARGES), "is_further"]
+    return names, np.column_stack([hits.features, has_charge, hits.chimeric_rank > 0]).tolist()
+
+
+def _distinct_scan_numbers(results: Results) -> list[int]:
+    """The scan numbers if they tell the spectra apart, and else a count from 1."""
+    scans: list[int] = results.run.scan_numbers.tolist()
+    if len(set(scans) - {0}) < len(scans):
+        return list(range(1, len(scans) + 1))
+    return scans
+
+
+def _measured_masses(results: Results) -> list[float]:
+    """MH+ by hit. Percolator keeps one hit per ScanNr and ExpMass, so competitors share one."""
+    hits = results.hits
+    is_top = hits.rank == 0
+    top_hit = np.flatnonzero(is_top)[np.cumsum(is_top) - 1]
+    masses = (precursor_mzs(results) - PROTON) * hits.charge + PROTON
+    return masses[top_hit].tolist()
 
 
 def _flanked(results: Results, hit: int) -> str:
-    """Such as K.PEPM[Oxidation]K.A, where a terminus is written n[Acetyl]."""
+    """A hit's peptide in Percolator's notation: K.PEPM[Oxidation]K.A, or K.n[Acetyl]PEPK.A."""
     peptide = results.peptides[hit]
-    residues = results.residues
-    at = results.first_places[results.confidence.peptide[hit]]
-    before, after = (
-        "-" if code == END else chr(64 + code)
-        for code in residues[[at - 1, at + len(peptide.unmodified)]].tolist()
-    )
+    start = results.first_places[results.confidence.peptide[hit]]
+    before, after = results.database.proteome.flanks(start, len(peptide.unmodified))
     text = re.sub(r"\(((?:[^()]|\([^()]*\))*)\)", r"[\1]", peptide.sequence)
     text = re.sub(r"^\.", "n", text).replace(".[", "c[")
     return f"{before}.{text}.{after}"

@@ -21,18 +21,19 @@ class Truth(NamedTuple):
 
 
 def read_truth(path: Path) -> list[Truth]:
-    """`rt` and `precursor_mz` are optional. They find the spectra of inputs without native ids."""
+    """Read a truth table. Its optional `rt` and `precursor_mz` find spectra without native ids."""
     truths = []
     for row in read_table(path, ("native_id", "peptide")):
         native_id = row["native_id"]
         peptide = row["peptide"]
-        peptide = peptide.upper() if peptide.isalpha() else peptide
+        if peptide.isalpha():
+            peptide = peptide.upper()
         if not (native_id and plain_sequence(peptide)):
             raise InputCorrupt(
                 f"{path}: the row {excerpt(' '.join(row.values()))} lacks its native_id or its "
                 "peptide. Complete or remove it."
             )
-        truths.append(Truth(native_id, peptide, *(_number(row, c) for c in ("rt", "precursor_mz"))))
+        truths.append(Truth(native_id, peptide, _number(row, "rt"), _number(row, "precursor_mz")))
     if not truths:
         raise InputEmpty(f"{path} has no rows below its header.")
     return truths
@@ -47,8 +48,8 @@ def _number(row: dict[str, str], column: str) -> float:
 
 def truth_lines(spectra: Iterable[tuple[Spectrum, list[str]]]) -> Iterator[str]:
     rows = (
-        (each.native_id, peptide, each.charges[0], each.seconds, each.precursor_mz)
-        for each, peptides in spectra
+        (spectrum.native_id, peptide, spectrum.charges[0], spectrum.seconds, spectrum.precursor_mz)
+        for spectrum, peptides in spectra
         for peptide in peptides
     )
     return tsv_lines(("native_id", "peptide", "charge", "rt", "precursor_mz"), rows)

@@ -22,9 +22,10 @@ class Row(NamedTuple):
 
 
 def rows_from(path: Path, is_first: Callable[[list[str]], bool]) -> list[Row]:
-    """The rows from the first whose cells, in lower case, are recognised. Else none.
+    """Read a table's rows, from the first one whose cells `is_first` accepts in lower case.
 
-    That row also settles the separator. Titles above it and empty rows are passed over.
+    That row settles the separator. Titles above it and empty rows are passed over. Without such
+    a row, the result is empty.
     """
     check_readable(path)
     with path.open("rb") as file:
@@ -44,7 +45,8 @@ def rows_from(path: Path, is_first: Callable[[list[str]], bool]) -> list[Row]:
 
 def read_table(path: Path, required: Sequence[str]) -> list[dict[str, str]]:
     """The rows below the first line that names all `required` columns, in any letter case."""
-    if not (rows := rows_from(path, set(required).issubset)):
+    rows = rows_from(path, set(required).issubset)
+    if not rows:
         raise IncompatibleInput(
             f"{path} needs a header line with the columns {', '.join(required)}."
         )
@@ -52,11 +54,16 @@ def read_table(path: Path, required: Sequence[str]) -> list[dict[str, str]]:
     return [dict(zip(header, cells + [""] * len(header), strict=False)) for _, cells in rows[1:]]
 
 
-def _split(lines: list[str], before: int, separator: str) -> list[Row]:
-    ended = (f"{line.strip() if separator == ' ' else line}\n" for line in lines)
-    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
-    rows = (Row(before + reader.line_num, list(map(_plain, cells))) for cells in reader)
-    return [row for row in rows if any(row.cells)]
+def _split(lines: list[str], lines_before: int, separator: str) -> list[Row]:
+    if separator == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    rows = []
+    for raw_cells in reader:
+        cells = [_plain(cell) for cell in raw_cells]
+        if any(cells):
+            rows.append(Row(lines_before + reader.line_num, cells))
+    return rows
 
 
 def _plain(cell: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.formats.xml_scanner import Interest, scan
+from simtandem_adapter.formats.xml_scanner import check_is_whole
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.runtime.reading import CUT_OFF, decode, read_chunks
 
@@ -17,8 +17,7 @@ def stream_elements(
 ) -> Iterator[Any]:
     """The elements of these names, each valid until the next one is asked for."""
     # The scanner refuses a DOCTYPE, so lxml meets no entity, and names a cut-off file as such.
-    for _ in scan(path, Interest.of([("", "", "")]), ignore_progress):
-        pass
+    check_is_whole(path)
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{name}" for name in names],
         encoding="utf-8",

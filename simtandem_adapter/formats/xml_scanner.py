@@ -5,6 +5,7 @@ It checks that tags nest, and knows no DTD, so no entity is ever fetched or expa
 
 import re
 import struct
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import numpy as np
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.compiled import find_byte, inline, kernel, routine
-from simtandem_adapter.runtime.observer import Advance
+from simtandem_adapter.runtime.observer import Advance, ignore_progress
 from simtandem_adapter.runtime.reading import CUT_OFF, decode, read_chunks
 from simtandem_adapter.runtime.workers import ahead
 
@@ -25,11 +26,15 @@ The code of element i is -2i - 1 where it opens and -2i - 2 where it closes; the
 is the text before the closing tag. The code of a wanted cvParam is its accession number.
 """
 
+NO_ELEMENTS = [("", "", "")]
 _LONGEST_TEXT = 1 << 27
 _DEEPEST = 256
 _FIRST_TERM = 1_000_000
 _MOST_TERMS = 10_000
-_FINE, _MALFORMED, _MISMATCHED, _HAS_DOCTYPE = range(4)
+_FINE = 0
+_MALFORMED = 1
+_MISMATCHED = 2
+_HAS_DOCTYPE = 3
 _FAULTS = {
     _MALFORMED: "a tag is malformed. Convert or copy the file again.",
     _MISMATCHED: "a tag closes that is not open. Convert or copy the file again.",
@@ -46,7 +51,7 @@ _PREDEFINED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 
 def _name_code(name: str) -> int:
-    """As `_read_name` computes it."""
+    """A hash of a name, equal to the one that `_read_name` computes."""
     code = 0
     for byte in name.encode():
         code = (code * 131 + byte) & 0xFFFFFFFFFFFF
@@ -60,6 +65,8 @@ _UNIT = _name_code("unitAccession")
 
 
 class Interest(NamedTuple):
+    """The elements and cvParams that the scanner reports."""
+
     elements: Ints
     """Rows of name codes: an element and the two attributes to report."""
     is_wanted: Bools
@@ -92,6 +99,12 @@ def each_event(events: Ints) -> Iterator[Event]:
     return struct.iter_unpack("5i", events.tobytes())
 
 
+def check_is_whole(path: Path) -> None:
+    """Refuse an XML file that is cut off, is badly nested or has a DOCTYPE."""
+    for _ in scan(path, Interest.of(NO_ELEMENTS), ignore_progress):
+        pass
+
+
 def attribute_text(raw: bytes) -> str:
     text = decode(raw)
     return _REFERENCE.sub(_resolve, text) if "&" in text else text
@@ -102,10 +115,12 @@ def element_text(raw: bytes) -> bytes:
     return attribute_text(_ASIDE.sub(rb"\1", raw)).encode()
 
 
-def _resolve(match: re.Match[str]) -> str:
-    if match[3]:
-        return _PREDEFINED[match[3]]
-    return chr(min(int(match[1]) if match[1] else int(match[2], 16), 0x10FFFF))
+def _resolve(reference: re.Match[str]) -> str:
+    decimal, hexadecimal, name = reference.groups()
+    if name:
+        return _PREDEFINED[name]
+    code_point = int(decimal) if decimal else int(hexadecimal, 16)
+    return chr(min(code_point, sys.maxunicode))
 
 
 def scanned_pieces(
@@ -121,7 +136,7 @@ def scanned_pieces(
         if fault:
             raise InputCorrupt(f"{path}, near byte {passed + used}: {_FAULTS[fault]}")
         rest = text[used:]
-        passed = passed + used
+        passed += used
         if len(rest) > _LONGEST_TEXT:
             raise InputCorrupt(
                 f"{path} has an element of over {_LONGEST_TEXT >> 20} MiB, the limit."
@@ -156,7 +171,8 @@ def _scan_tags(
             if end == _INCOMPLETE:
                 break
             resume = end  # Inside an element, this stays part of its text.
-            used = used if open_tags[0] else end
+            if open_tags[0] == 0:
+                used = end
             continue
 
         name, position = _read_name(text, tag + 1 + (kind == _SLASH))
@@ -186,7 +202,8 @@ def _scan_tags(
             open_tags[open_tags[0]] = name
 
         if name == _CV_PARAM:
-            count += _is_wanted(event[0], parent, interest)
+            if _is_wanted(event[0], parent, interest):
+                count += 1
         elif element >= 0:
             if kind != _SLASH:
                 event[0] = -2 * element - 1
@@ -197,7 +214,8 @@ def _scan_tags(
                 event[1] = tag if is_empty else used
                 event[2] = tag
                 count += 1
-        used = resume = end
+        used = end
+        resume = end
     return count, used, _FINE
 
 
@@ -213,7 +231,7 @@ def _is_wanted(accession: int, parent: int, interest: Interest) -> bool:
 
 @inline
 def _read_name(text: Ints, position: int) -> tuple[int, int]:
-    """Its code, without a namespace prefix, and where it ends."""
+    """The hash of the name at `position`, without a namespace prefix, and where it ends."""
     code = 0
     while position < len(text):
         byte = text[np.uint64(position)]
@@ -270,7 +288,12 @@ def _read_attributes(text: Ints, position: int, first: int, second: int, event: 
 def _skip_aside(text: Ints, tag: int) -> int:
     """The end of a comment, a processing instruction or a CDATA section."""
     is_instruction = text[tag + 1] == _QUESTION
-    mark = _QUESTION if is_instruction else _DASH if text[tag + 2] == _DASH else _CLOSING_BRACKET
+    if is_instruction:
+        mark = _QUESTION
+    elif text[tag + 2] == _DASH:
+        mark = _DASH
+    else:
+        mark = _CLOSING_BRACKET
     end = find_byte(text, _GREATER, tag + 3)
     while end < len(text):
         if text[end - 1] == mark and (is_instruction or text[end - 2] == mark):

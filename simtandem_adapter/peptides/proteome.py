@@ -47,18 +47,18 @@ class Proteome:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """By accession: its first protein."""
+        """The number of the first protein that has each accession."""
         return dict(zip(self.accessions[::-1], range(len(self))[::-1], strict=True))
 
     @cached_property
     def about(self) -> Callable[[str], Header]:
-        """By accession."""
+        """Looks up the parsed header of an accession."""
         headers = self.headers
         numbers = self.numbers
         return cache(lambda accession: parse_header(headers[numbers[accession]]))
 
     def genes(self, accessions: Iterable[str]) -> tuple[str, ...]:
-        """The distinct ones that their headers name."""
+        """The distinct genes that the proteins' headers name."""
         genes = [self.about(accession).gene for accession in accessions]
         return tuple(dict.fromkeys(filter(None, genes)))
 
@@ -93,7 +93,7 @@ class Proteome:
         return np.setdiff1d(np.flatnonzero(self.residues == END)[PADDING:], self.starts - 1)
 
     def offset_in_protein(self, positions: Ints) -> Ints:
-        """From 0, and without counting stops: PeptideIndexer drops them."""
+        """Positions within their proteins, from 0. Stops do not count, as in PeptideIndexer."""
         starts = self.starts[self.protein_at(positions)]
         stops = np.searchsorted(self.stops, positions) - np.searchsorted(self.stops, starts)
         return positions - starts - stops
@@ -104,3 +104,9 @@ class Proteome:
         cuts = np.searchsorted(starts, np.arange(0, starts[-1], residues_each))
         bounds = np.unique(np.append(cuts, len(starts) - 1)).tolist()
         return [starts[first : last + 1] for first, last in pairwise(bounds)]
+
+    def flanks(self, start: int, length: int) -> tuple[str, str]:
+        """The residues before and after a peptide. A dash stands for the end of the protein."""
+        codes = self.residues[[start - 1, start + length]]
+        letters = codes.tobytes().translate(_LETTERS).decode().replace("*", "-")
+        return letters[0], letters[1]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
-from simtandem_adapter.runtime.compiled import inline
 from simtandem_adapter.spectra.peaks import Peaks
 
 
@@ -31,8 +30,3 @@ class QueryPeaks(NamedTuple):
     @property
     def peaks(self) -> Peaks:
         return Peaks(self.offsets, self.mz, self.intensity)
-
-
-@inline
-def mz_of_query(query_peaks: QueryPeaks, query: int) -> Floats:
-    return query_peaks.mz[query_peaks.offsets[query] : query_peaks.offsets[query + 1]]

@@ -51,6 +51,10 @@ class Spectrum(NamedTuple):
         (mz, charges), *others = dict.fromkeys(precursors)
         return self._replace(precursor_mz=mz, charges=charges, other_precursors=tuple(others))
 
+    def as_negative(self) -> "Spectrum":
+        """Mark a scan of negative ions, which no search takes."""
+        return self._replace(charges=(-1,))
+
 
 class Scan(NamedTuple):
     """An MS1 or MS3 scan."""

@@ -14,7 +14,7 @@ from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 KINDS = ("hausdorff_match", "hausdorff", "angle")
 HAUSDORFF_MATCH = 0
@@ -165,6 +165,7 @@ class Distance(NamedTuple):
         )
         if count == 0:
             return -np.inf
-        query = mz_of_query(query_peaks, peptidoform.query)
+        offsets = query_peaks.offsets
+        query = query_peaks.mz[offsets[peptidoform.query] : offsets[peptidoform.query + 1]]
         found, peptidoform.matches = distance(self.formula, query, ions[:count], -floor)
         return -found

@@ -13,7 +13,7 @@ from simtandem_adapter.peptides.peptidoforms import NOWHERE, fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine, widened
 from simtandem_adapter.spectra.peaks import Peaks
-from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 _FULL_LENGTH_IONS = 2
 
@@ -70,7 +70,8 @@ def _count(
     count = theoretical_spectrum(
         ladder, widened(peptidoform.length), measure.series, 0.0, np.inf, ions
     )
-    query = mz_of_query(query_peaks, peptidoform.query)
+    offsets = query_peaks.offsets
+    query = query_peaks.mz[offsets[peptidoform.query] : offsets[peptidoform.query + 1]]
     return count_pairs(query, ions[:count], measure.tolerance)
 
 

@@ -14,7 +14,7 @@ from simtandem_adapter.peptides.chemistry.masses import ALPHABET, Tolerance, cod
 from simtandem_adapter.peptides.peptidoforms import fill_ladder
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, routine
-from simtandem_adapter.spectra.query_peaks import QueryPeaks, mz_of_query
+from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 POSITION_TOLERANCE = 100.0
 ALIKE = np.arange(ALPHABET)
@@ -51,7 +51,8 @@ class TagScore(NamedTuple):
         ladder = scratch.ladder[: peptidoform.length + 1]
         ions = scratch.ions
         count = theoretical_spectrum(ladder, peptidoform.length - 1, self.series, 0.0, np.inf, ions)
-        query = mz_of_query(query_peaks, peptidoform.query)
+        offsets = query_peaks.offsets
+        query = query_peaks.mz[offsets[peptidoform.query] : offsets[peptidoform.query + 1]]
         peptidoform.matches = count_pairs(query, ions[:count], self.tolerance)
         shared = (1 - self.weight) * peptidoform.matches / max(len(query), 1)
         if shared + self.weight < floor:

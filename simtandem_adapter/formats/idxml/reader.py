@@ -59,44 +59,49 @@ class Submission:
 
 
 def read_idxml(path: Path) -> Submission:
-    found = Submission(path)
+    submission = Submission(path)
     accessions = {}
     runs = [""]
     names = ("SearchParameters", "ProteinIdentification", "PeptideIdentification")
     try:
         for element in stream_elements(path, names):
             if element.tag == "SearchParameters":
-                found.settings = found.settings or _settings(element)
+                submission.settings = submission.settings or _settings(element)
             elif element.tag == "ProteinIdentification":
-                found.engine = found.engine or element.getparent().get("search_engine", "")
+                submission.engine = submission.engine or element.getparent().get(
+                    "search_engine", ""
+                )
                 for protein in element.iter("ProteinHit"):
                     accessions[protein.get("id")] = protein.attrib["accession"]
                     if _metas(protein).get("target_decoy") == "decoy":
-                        found.decoys.add(protein.get("accession"))
+                        submission.decoys.add(protein.get("accession"))
                 sources = _metas(element).get("spectra_data", "").strip("[]").split(",")
                 runs = [PureWindowsPath(source.strip()).stem for source in sources]
             elif element.find("PeptideHit") is not None:
-                _check_score_type(found, element.get("score_type", ""))
-                found.identifications.append(_identification(element, runs, accessions))
+                _check_score_type(submission, element.get("score_type", ""))
+                submission.identifications.append(_identification(element, runs, accessions))
     except (ValueError, KeyError, IndexError, TypeError) as error:
         raise InputCorrupt(
             f"{path}, line {element.sourceline}: a value is missing or malformed "
             f"({excerpt(str(error))}). Write the file again."
         ) from None
-    return found
+    return submission
 
 
-def _check_score_type(found: Submission, score_type: str) -> None:
-    if found.identifications and score_type != found.score_type:
+def _check_score_type(submission: Submission, score_type: str) -> None:
+    if submission.identifications and score_type != submission.score_type:
         raise IncompatibleInput(
-            f"{found.path} mixes the scores '{found.score_type}' and '{score_type}'. "
+            f"{submission.path} mixes the scores '{submission.score_type}' and '{score_type}'. "
             "Give each engine's file on its own."
         )
-    found.score_type = score_type
+    submission.score_type = score_type
 
 
 def _metas(element: Any) -> dict[str, str]:
-    return {m.get("name", "").lower(): m.get("value", "") for m in element.iterfind("UserParam")}
+    return {
+        meta.get("name", "").lower(): meta.get("value", "")
+        for meta in element.iterfind("UserParam")
+    }
 
 
 def _settings(element: Any) -> dict[str, str]:
@@ -105,7 +110,12 @@ def _settings(element: Any) -> dict[str, str]:
         return f"{float(element.get(name, 0)):g} {unit}"
 
     def listed(tag: str) -> str:
-        return ", ".join(sorted(each.get("name", "") for each in element.iterfind(tag))) or "none"
+        return (
+            ", ".join(
+                sorted(modification.get("name", "") for modification in element.iterfind(tag))
+            )
+            or "none"
+        )
 
     return {
         "database": PureWindowsPath(element.get("db", "")).name,
@@ -119,31 +129,43 @@ def _settings(element: Any) -> dict[str, str]:
 
 
 def _identification(element: Any, runs: list[str], accessions: dict[str, str]) -> Identification:
+    score_type = element.get("score_type", "")
     sign = 1 if element.get("higher_score_better") in ("true", "1") else -1
-    is_ours = element.get("score_type", "").startswith("SimTandem:")
-    hits = []
-    for hit in element.iterfind("PeptideHit"):
-        score = float(hit.get("score"))
-        metas = _metas(hit) | {element.get("score_type", "").lower(): str(score)}
-        stated = (metas.get(name) or metas.get(f"{name}_score") for name in _E_VALUES)
-        hits.append(
-            Hit(
-                -math.inf if math.isnan(score) else sign * score,
-                hit.attrib["sequence"],
-                int(hit.get("charge", 0)),
-                metas.get("target_decoy", ""),
-                tuple(accessions[ref] for ref in hit.get("protein_refs", "").split()),
-                float(next(filter(None, stated), "nan")),
-                float(metas.get(RANDOM_MATCH.lower(), metas.get("pep", 0) if is_ours else 0)),
-                int(metas.get(FDR_CLASS.lower(), metas.get("chimeric_rank", "1") != "1")),
-                tuple(metas.get("alternative_proteins", "").split()),
-            )
-        )
+    hits = [_hit(hit, score_type, sign, accessions) for hit in element.iterfind("PeptideHit")]
     metas = _metas(element)
     return Identification(
-        runs[int(metas.get("id_merge_index", 0))],
-        element.get("spectrum_reference") or metas.get("spectrum_reference", ""),
-        float(element.get("RT", "nan")),
-        float(element.get("MZ", "nan")),
-        sorted(hits, key=lambda hit: -hit.score),
+        run=runs[int(metas.get("id_merge_index", 0))],
+        native_id=element.get("spectrum_reference") or metas.get("spectrum_reference", ""),
+        seconds=float(element.get("RT", "nan")),
+        mz=float(element.get("MZ", "nan")),
+        hits=sorted(hits, key=lambda hit: -hit.score),
     )
+
+
+def _hit(element: Any, score_type: str, sign: int, accessions: dict[str, str]) -> Hit:
+    score = float(element.get("score"))
+    metas = _metas(element)
+    metas[score_type.lower()] = str(score)
+    # Files of older versions have only the PEP and the chimeric rank.
+    pep = metas.get("pep", 0) if score_type.startswith("SimTandem:") else 0
+    is_further_peptide = metas.get("chimeric_rank", "1") != "1"
+    references = element.get("protein_refs", "").split()
+    return Hit(
+        score=-math.inf if math.isnan(score) else sign * score,
+        sequence=element.attrib["sequence"],
+        charge=int(element.get("charge", 0)),
+        mark=metas.get("target_decoy", ""),
+        accessions=tuple(accessions[reference] for reference in references),
+        e_value=_e_value(metas),
+        random_match=float(metas.get(RANDOM_MATCH.lower(), pep)),
+        fdr_class=int(metas.get(FDR_CLASS.lower(), is_further_peptide)),
+        alternative_proteins=tuple(metas.get("alternative_proteins", "").split()),
+    )
+
+
+def _e_value(metas: dict[str, str]) -> float:
+    for name in _E_VALUES:
+        stated = metas.get(name) or metas.get(f"{name}_score")
+        if stated:
+            return float(stated)
+    return math.nan

@@ -2,20 +2,21 @@
 
 import math
 import re
+import string
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.engine.protein_mapping import LABELS
 from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
 from simtandem_adapter.formats.idxml.reader import FDR_CLASS, RANDOM_MATCH
-from simtandem_adapter.peptides.chemistry.masses import END
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.workers import ahead
 from simtandem_adapter.runtime.writing import Piece
 from simtandem_adapter.settings.parameters import as_text, to_values
@@ -30,12 +31,19 @@ _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _PSM_E_VALUE = "MS:1002353"
 """IDFileConverter writes a score into mzIdentML only under its PSI-MS accession."""
 _HITS_PER_PIECE = 2048
+_PLACES = ' aa_before="{}" aa_after="{}" start="{}" end="{}" protein_refs="{}"'
+_LETTER_BEFORE = "[" + string.ascii_uppercase
+_LETTER_AFTER = "]" + string.ascii_uppercase
+"""By residue code. OpenMS writes a bracket for the end of a protein."""
 
 
 def idxml_pieces(
     results: Results, files: Mapping[str, str] | None = None, reproducible: bool = False
 ) -> Iterator[Piece]:
-    """`files` are further parameters to record. If `reproducible`, no date or folder is."""
+    """The idXML of a search. `files` are recorded as parameters too.
+
+    If `reproducible`, neither the date nor any folder is recorded.
+    """
 
     def shown(path: str) -> str:
         return PurePath(path).name if reproducible else path
@@ -64,7 +72,7 @@ def idxml_pieces(
 
 
 def escaped(text: str) -> str:
-    """For an attribute. What XML cannot hold at all becomes U+FFFD."""
+    """Escape text for an attribute. What XML cannot hold at all becomes U+FFFD."""
     if not _SPECIAL.search(text):
         return text
     return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\ufffd"), text)
@@ -103,7 +111,7 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
     for modification in (*modifications.variable, *modifications.of_labels):
         yield f'\t\t<VariableModification name="{escaped(modification.openms_name)}"/>\n'
     yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
-    yield _meta("extra_features", ",".join(f"{ENGINE}:{n}" for n in results.feature_names), 2)
+    yield _meta("extra_features", ",".join(f"{ENGINE}:{name}" for name in results.feature_names), 2)
     if results.tuning and settings.tune == "apply":
         chosen = (f"{choice.flags}: {choice.reason}" for choice in results.tuning.choices)
         yield _meta(f"{ENGINE}:tuned", "; ".join(chosen), 2)
@@ -130,7 +138,7 @@ def _protein_hits(results: Results, numbers: dict[str, tuple[int, int]]) -> Iter
     """The members of a group at 1% FDR have its number and its q-value."""
     is_judged = numbers and results.database.has_decoys
     groups = results.confidence.inference.accepted_groups if is_judged else []
-    said = {
+    group_metas = {
         accession: _meta(f"{ENGINE}:protein_group", number, 4)
         + _meta(f"{ENGINE}:q_value", group.q_value, 4)
         for number, group in enumerate(groups, 1)
@@ -140,111 +148,157 @@ def _protein_hits(results: Results, numbers: dict[str, tuple[int, int]]) -> Iter
     for accession, (number, is_decoy) in numbers.items():
         yield (
             f'\t\t\t<ProteinHit id="PH_{number}" accession="{escaped(accession)}" score="0.0" '
-            f'sequence="">\n{labels[is_decoy]}{said.get(accession, "")}\t\t\t</ProteinHit>\n'
+            f'sequence="">\n{labels[is_decoy]}{group_metas.get(accession, "")}\t\t\t</ProteinHit>\n'
         )
     for number, group in enumerate(groups if results.settings.openms_groups else ()):
         members = ",".join(f"PH_{numbers[accession][0]}" for accession in group.proteins)
         yield _meta(f"indistinguishable_proteins_{number}", f"{group.q_value:.6g},{members}", 3)
 
 
-def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[tuple[str, str]]:
-    """For each distinct peptide: the attributes that place it, and its `protein_references`."""
+class _Evidence(NamedTuple):
+    """Where a peptide lies in its proteins, as XML."""
+
+    attributes: str
+    uniqueness: str
+
+
+def _evidences(results: Results, numbers: dict[str, tuple[int, int]]) -> list[_Evidence]:
+    """The evidence of each distinct peptide."""
     if not results.settings.reindex:
-        return [("", "")] * len(results.proteins)
+        return [_Evidence("", "")] * len(results.proteins)
     proteome = results.database.proteome
     residues = proteome.residues.data
     positions = results.confidence.occurrences.position
-    inside = dict(
-        zip(positions.tolist(), proteome.offset_in_protein(positions).tolist(), strict=True)
-    )
+    offsets = proteome.offset_in_protein(positions)
+    offset_at = dict(zip(positions.tolist(), offsets.tolist(), strict=True))
     lengths = np.zeros(len(results.proteins), np.int64)
     lengths[results.confidence.peptide] = results.hits.peptidoforms["length"]
-    before, after = ({c: chr(64 + c) for c in range(1, 27)} | {END: end} for end in "[]")
-    uniqueness = [_meta("protein_references", word, 4) for word in ("unique", "non-unique")]
+    unique = _meta("protein_references", "unique", 4)
+    shared = _meta("protein_references", "non-unique", 4)
+
     evidences = []
     for places, length in zip(results.proteins, lengths.tolist(), strict=True):
         rows = [
             (
-                before[residues[at - 1]],
-                after[residues[at + length]],
-                str(inside[at]),
-                str(inside[at] + length - 1),
+                _LETTER_BEFORE[residues[position - 1]],
+                _LETTER_AFTER[residues[position + length]],
+                str(offset_at[position]),
+                str(offset_at[position] + length - 1),
                 f"PH_{numbers[accession][0]}",
             )
-            for accession, _, at in places
+            for accession, _, position in places
         ]
-        text = ' aa_before="{}" aa_after="{}" start="{}" end="{}" protein_refs="{}"'
         columns = rows[0] if len(rows) == 1 else map(" ".join, zip(*rows, strict=True))
-        evidences.append((text.format(*columns), uniqueness[places[0][0] != places[-1][0]]))
+        is_unique = places[0][0] == places[-1][0]
+        evidences.append(_Evidence(_PLACES.format(*columns), unique if is_unique else shared))
     return evidences
 
 
 def _identifications(results: Results, numbers: dict[str, tuple[int, int]]) -> Iterator[memoryview]:
+    columns = _numeric_metas(results)
+    around_numbers = []
+    for name in columns:
+        kind = "int" if name in ("isotope_error", FDR_CLASS) else "float"
+        around_numbers.append(f'\t\t\t\t<UserParam type="{kind}" name="{name}" value="')
+        around_numbers.append('"/>\n')
+    around = Texts.of(around_numbers)
+    for rows, texts in ahead(_around_numbers(results, numbers)):
+        values = np.column_stack([column[rows] for column in columns.values()])
+        yield number_rows(texts, values, around)
+
+
+def _numeric_metas(results: Results) -> dict[str, Floats]:
+    """The numeric meta values of the hits, by name."""
     hits = results.hits
     confidence = results.confidence
+    evidence = confidence.inference.evidence
     columns = {
         "isotope_error": hits.peptidoforms["isotope"],
-        **dict.fromkeys(("E-Value", _PSM_E_VALUE), hits.e_value),
+        "E-Value": hits.e_value,
+        _PSM_E_VALUE: hits.e_value,
         "pep": confidence.error_probability,
-        **{f"{ENGINE}:{name}": hits.features[:, i] for i, name in enumerate(results.feature_names)},
-        f"{ENGINE}:q_value": confidence.q_value,
-        f"{ENGINE}:group_q_value": confidence.group_q_value,
-        f"{ENGINE}:peptide_q_value": confidence.peptide_q_value,
-        RANDOM_MATCH: confidence.by_hit(confidence.inference.evidence.random_match),
-        FDR_CLASS: confidence.by_hit(confidence.inference.evidence.fdr_class),
     }
-    metas = (_meta(name, 0 if name in ("isotope_error", FDR_CLASS) else 0.0, 4) for name in columns)
-    around = Texts.of([part for meta in metas for part in re.split(r'(?<=value=")[0.]+', meta)])
-    for rows, texts in ahead(_around_numbers(results, numbers)):
-        yield number_rows(texts, np.column_stack([each[rows] for each in columns.values()]), around)
+    for column, name in enumerate(results.feature_names):
+        columns[f"{ENGINE}:{name}"] = hits.features[:, column]
+    columns[f"{ENGINE}:q_value"] = confidence.q_value
+    columns[f"{ENGINE}:group_q_value"] = confidence.group_q_value
+    columns[f"{ENGINE}:peptide_q_value"] = confidence.peptide_q_value
+    columns[RANDOM_MATCH] = confidence.by_hit(evidence.random_match)
+    columns[FDR_CLASS] = confidence.by_hit(evidence.fdr_class)
+    return columns
 
 
 def _around_numbers(
     results: Results, numbers: dict[str, tuple[int, int]]
 ) -> Iterator[tuple[slice, Texts]]:
-    """Some hits, and the texts that come before, between and after their numeric meta values."""
+    """Some hits, and the texts that come before, between and after their numeric meta values.
+
+    The hits come piece by piece, so that the file is being written meanwhile.
+    """
     hits = results.hits
-    run = results.run
-    confidence = results.confidence
-    opening = (
-        f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
-        f'higher_score_better="{as_text(results.higher_is_better)}" significance_threshold="0.0"'
-    )
-    labels = [_meta("target_decoy", label, 4) * results.settings.reindex for label in LABELS]
-    evidences = _evidences(results, numbers)
-    endings = _endings(run)
-    names = _all_escaped(run.native_ids)
-    columns = (
-        *(hits.spectrum, hits.rank == 0, np.append(hits.rank[1:], 0)[: len(hits)] == 0),
-        *(precursor_mzs(results), run.seconds[hits.spectrum], results.scores, hits.charge),
-        *(confidence.peptide, confidence.label),
-    )
-    residues = results.residues
+    tags = _HitTags(results, numbers)
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows = slice(first, first + _HITS_PER_PIECE)
+        peptides = describe(hits.peptidoforms[rows], results.residues, results.modifications)
+        sequences = _all_escaped([peptide.sequence for peptide in peptides])
         texts = []
-        text = ""
-        # Piece by piece, so that the file is being written meanwhile.
-        peptides = describe(hits.peptidoforms[rows], residues, results.modifications)
-        for spectrum, opens, closes, mz, seconds, score, charge, peptide, label, name, said in zip(
-            *(column[rows].tolist() for column in columns),
-            _all_escaped([each.sequence for each in peptides]),
-            annotations_of(results, peptides, first),
-            strict=True,
-        ):
-            if opens:
-                when = "" if math.isnan(seconds) else f' RT="{seconds!r}"'
-                text = (
-                    f'{text}{opening} MZ="{mz!r}"{when} spectrum_reference="{names[spectrum]}">\n'
-                )
-            places, references = evidences[peptide]
-            texts.append(
-                f'{text}\t\t\t<PeptideHit score="{score!r}" sequence="{name}" charge="{charge}"'
-                f"{places}>\n{labels[label]}{references}"
-            )
-            text = "".join([_meta(key, value, 4) for key, value in said.items()]) if said else ""
-            text = f"{text}\t\t\t</PeptideHit>\n{endings[spectrum] if closes else ''}"
-        yield rows, Texts.of([*texts, text])
+        previous_end = ""
+        for row, annotations in enumerate(annotations_of(results, peptides, first)):
+            texts.append(previous_end + tags.start(first + row, sequences[row]))
+            previous_end = tags.end(first + row, annotations)
+        texts.append(previous_end)
+        yield rows, Texts.of(texts)
+
+
+class _HitTags:
+    """The XML before and after each hit's numbers. Lists are faster to index than arrays."""
+
+    def __init__(self, results: Results, numbers: dict[str, tuple[int, int]]) -> None:
+        hits = results.hits
+        self._opening = (
+            f'\t\t<PeptideIdentification score_type="{ENGINE}:{results.settings.score}" '
+            f'higher_score_better="{as_text(results.higher_is_better)}" '
+            'significance_threshold="0.0"'
+        )
+        self._marks = [""] * len(LABELS)
+        if results.settings.reindex:
+            self._marks = [_meta("target_decoy", label, 4) for label in LABELS]
+        self._evidences = _evidences(results, numbers)
+        self._endings = _endings(results.run)
+        self._native_ids = _all_escaped(results.run.native_ids)
+        self._seconds = results.run.seconds.tolist()
+        self._spectrum = hits.spectrum.tolist()
+        self._is_top = [*(hits.rank == 0).tolist(), True]
+        self._mz = precursor_mzs(results).tolist()
+        self._score = results.scores.tolist()
+        self._charge = hits.charge.tolist()
+        self._peptide = results.confidence.peptide.tolist()
+        self._label = results.confidence.label.tolist()
+
+    def start(self, hit: int, sequence: str) -> str:
+        evidence = self._evidences[self._peptide[hit]]
+        text = (
+            f'\t\t\t<PeptideHit score="{self._score[hit]!r}" sequence="{sequence}" '
+            f'charge="{self._charge[hit]}"{evidence.attributes}>\n'
+            f"{self._marks[self._label[hit]]}{evidence.uniqueness}"
+        )
+        if not self._is_top[hit]:
+            return text
+        spectrum = self._spectrum[hit]
+        seconds = self._seconds[spectrum]
+        time_attribute = "" if math.isnan(seconds) else f' RT="{seconds!r}"'
+        return (
+            f'{self._opening} MZ="{self._mz[hit]!r}"{time_attribute} '
+            f'spectrum_reference="{self._native_ids[spectrum]}">\n{text}'
+        )
+
+    def end(self, hit: int, annotations: Mapping[str, Any]) -> str:
+        text = "\t\t\t</PeptideHit>\n"
+        if annotations:
+            text = "".join([_meta(name, value, 4) for name, value in annotations.items()]) + text
+        if self._is_top[hit + 1]:
+            text += self._endings[self._spectrum[hit]]
+        return text
 
 
 def _endings(run: Run) -> list[str]:

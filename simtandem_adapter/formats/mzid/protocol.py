@@ -37,11 +37,6 @@ _LEVEL = 0.01
 
 def protocols(results: Results) -> str:
     settings = results.settings
-    searched = results.modifications
-    modifications = [_modification(each, True) for each in searched.fixed]
-    modifications += [
-        _modification(each, False) for each in (*searched.variable, *searched.of_labels)
-    ]
     recorded = {
         name: value for name, value in to_values(settings).items() if name != "extra_databases"
     }
@@ -57,7 +52,7 @@ def protocols(results: Results) -> str:
                 for name, value in recorded.items()
             ),
         ),
-        tag("ModificationParams", *modifications) * bool(modifications),
+        _modifications(results),
         _enzymes(results),
         _tolerance("FragmentTolerance", results.fragment_tolerance),
         _tolerance("ParentTolerance", results.precursor_tolerance),
@@ -96,37 +91,58 @@ def inputs(results: Results, located: Callable[[str], str]) -> str:
     )
 
 
-def _modification(each: Modification, is_fixed: bool) -> str:
-    place = _PLACES.get(each.place)
+def _modification(modification: Modification, is_fixed: bool) -> str:
+    place = _PLACES.get(modification.place)
     rule = tag("SpecificityRules", term(f"modification specificity {place}")) if place else ""
-    about = {"fixedMod": is_fixed, "massDelta": each.mass, "residues": each.residue or "."}
-    return tag("SearchModification", rule, modification_term(each.title), **about)
+    return tag(
+        "SearchModification",
+        rule,
+        modification_term(modification.title),
+        fixedMod=is_fixed,
+        massDelta=modification.mass,
+        residues=modification.residue or ".",
+    )
 
 
 def _enzymes(results: Results) -> str:
     settings = results.settings
-    first = "unspecific cleavage" if settings.num_enzyme_termini == "none" else settings.enzyme
-    about = {
-        "missedCleavages": settings.missed_cleavages,
-        "semiSpecific": settings.num_enzyme_termini == "semi",
-    }
-    named = [
-        tag("EnzymeName", term(name) if name in TERMS else tag("userParam", name=name))
-        for name in filter(None, (first, settings.second_enzyme))
-    ]
     if settings.cleavage_rule:
-        named[0] = tag("SiteRegexp", escaped(settings.cleavage_rule))
-    return tag(
-        "Enzymes", *(tag("Enzyme", each, id=f"enzyme_{n}", **about) for n, each in enumerate(named))
-    )
+        descriptions = [tag("SiteRegexp", escaped(settings.cleavage_rule))]
+    elif settings.num_enzyme_termini == "none":
+        descriptions = [_enzyme_name("unspecific cleavage")]
+    else:
+        descriptions = [_enzyme_name(settings.enzyme)]
+    if settings.second_enzyme:
+        descriptions.append(_enzyme_name(settings.second_enzyme))
+    enzymes = [
+        tag(
+            "Enzyme",
+            description,
+            id=f"enzyme_{number}",
+            missedCleavages=settings.missed_cleavages,
+            semiSpecific=settings.num_enzyme_termini == "semi",
+        )
+        for number, description in enumerate(descriptions)
+    ]
+    return tag("Enzymes", *enzymes)
+
+
+def _enzyme_name(name: str) -> str:
+    return tag("EnzymeName", term(name) if name in TERMS else tag("userParam", name=name))
 
 
 def _tolerance(element: str, tolerance: Tolerance) -> str:
     unit = "parts per million" if tolerance.unit == "ppm" else "dalton"
     return tag(
         element,
-        *(
-            term(f"search tolerance {side} value", tolerance.value, unit)
-            for side in ("plus", "minus")
-        ),
+        term("search tolerance plus value", tolerance.value, unit),
+        term("search tolerance minus value", tolerance.value, unit),
     )
+
+
+def _modifications(results: Results) -> str:
+    searched = results.modifications
+    elements = [_modification(modification, is_fixed=True) for modification in searched.fixed]
+    for modification in (*searched.variable, *searched.of_labels):
+        elements.append(_modification(modification, is_fixed=False))
+    return tag("ModificationParams", *elements) if elements else ""

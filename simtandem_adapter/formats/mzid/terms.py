@@ -68,20 +68,28 @@ VOCABULARIES = """<cvList>
 
 
 def tag(element: str, *children: str, **attributes: object) -> str:
-    """The children are XML already."""
-    said = "".join(f' {name}="{escaped(as_text(value))}"' for name, value in attributes.items())
-    inside = "".join(children)
-    start = "\n" * inside.startswith("<")
-    return f"<{element}{said}>{start}{inside}</{element}>\n" if inside else f"<{element}{said}/>\n"
+    """An element as text. Its attributes are escaped; its children are XML already."""
+    opening = element
+    for name, value in attributes.items():
+        opening += f' {name}="{escaped(as_text(value))}"'
+    content = "".join(children)
+    if not content:
+        return f"<{opening}/>\n"
+    if content.startswith("<"):
+        content = "\n" + content
+    return f"<{opening}>{content}</{element}>\n"
 
 
 def term(name: str, value: object = None, unit: str = "") -> str:
-    """Left out if its value is NaN."""
-    if isinstance(value, float) and math.isnan(value):
+    """A cvParam of the PSI-MS vocabulary. It is left out if its value is NaN or an empty text."""
+    if value == "" or (isinstance(value, float) and math.isnan(value)):
         return ""
-    more = {} if value is None else {"value": value}
-    more |= {"unitCvRef": "UO", "unitAccession": _UNITS[unit], "unitName": unit} if unit else {}
-    return tag("cvParam", cvRef="PSI-MS", accession=f"MS:{TERMS[name]}", name=name, **more)
+    attributes: dict[str, object] = {}
+    if value is not None:
+        attributes["value"] = value
+    if unit:
+        attributes.update(unitCvRef="UO", unitAccession=_UNITS[unit], unitName=unit)
+    return tag("cvParam", cvRef="PSI-MS", accession=f"MS:{TERMS[name]}", name=name, **attributes)
 
 
 def modification_term(title: str) -> str:

@@ -1,7 +1,7 @@
 """mzIdentML 1.2. pyOpenMS's writer passes every hit, and misplaces C-terminal modifications."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from simtandem_adapter.formats.mzid.protocol import inputs, protocols
 from simtandem_adapter.formats.mzid.terms import VOCABULARIES, modification_term, tag, term
-from simtandem_adapter.peptides.chemistry.masses import END, PROTON
+from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.unimod import placed_modifications
 from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
@@ -17,6 +17,15 @@ from simtandem_adapter.runtime.arrays import Record, Records
 from simtandem_adapter.version import __version__
 
 _SCHEMA = "http://psidev.info/psi/pi/mzIdentML/1.2"
+_USER_PARAMS = (
+    "modifications",
+    "site_probabilities",
+    "alternatives",
+    "label",
+    "shift_site",
+    "mass_shift",
+    "chimeric_rank",
+)
 
 
 def mzid_pieces(results: Results, reproducible: bool) -> Iterator[str]:
@@ -72,112 +81,113 @@ class _Links:
     """The peptides, the proteins and the places between them, each under one id."""
 
     def __init__(self, results: Results, table: Records) -> None:
-        self._results = results
-        self._bare = dict(table[["peptide", "sequence"]].tolist())
-        numbers = {peptide: number for number, peptide in enumerate(self._bare)}
-        self.peptide = [numbers[each] for each in table["peptide"]]
+        self._database = results.database
+        self._unmodified = dict(table[["peptide", "sequence"]].tolist())
+        numbers = {peptide: number for number, peptide in enumerate(self._unmodified)}
+        self.peptide = [numbers[peptide] for peptide in table["peptide"]]
+        """The number of each hit's peptide."""
         self.places = [results.proteins[row] for row in results.confidence.peptide.tolist()]
-        """By hit."""
+        """The accession, protein and position of each place where a hit's peptide occurs."""
 
     def evidence(self, hit: int, position: int) -> str:
-        return f"evidence_{self.peptide[hit]}_{position}"
+        return _evidence_id(self.peptide[hit], position)
 
     def sequences(self) -> Iterator[str]:
-        database = self._results.database
-        proteome = database.proteome
-        bare = list(self._bare.values())
-        places = {
-            (self.peptide[hit], at): (hit, protein)
-            for hit, own in enumerate(self.places)
-            for _, protein, at in own
-        }
-        for protein in sorted({p for _, p in places.values()}):
-            accession = proteome.accessions[protein]
-            sequence = proteome.sequence(protein).replace(b"*", b"")
-            description = proteome.headers[protein].removeprefix(accession).strip()
-            yield tag(
-                "DBSequence",
-                tag("Seq", sequence.decode()),
-                term("protein description", description) * bool(description),
-                id=f"protein_{protein}",
-                accession=accession,
-                length=len(sequence),
-                searchDatabase_ref="database",
-            )
-        for number, (peptide, letters) in enumerate(self._bare.items()):
-            modifications = (
-                tag(
-                    "Modification",
-                    modification_term(title),
-                    location=slot,
-                    monoisotopicMassDelta=mass,
-                    **({"residues": letters[slot - 1]} if 0 < slot <= len(letters) else {}),
-                )
-                for slot, title, mass in placed_modifications(peptide)
-            )
-            yield tag(
-                "Peptide", tag("PeptideSequence", letters), *modifications, id=f"peptide_{number}"
-            )
-        starts = proteome.offset_in_protein(np.array([at for _, at in places], np.int64)).tolist()
-        for ((number, at), (hit, protein)), start in zip(places.items(), starts, strict=True):
-            around = proteome.residues[[at - 1, at + len(bare[number])]].tolist()
-            pre, post = ("-" if code == END else chr(64 + code) for code in around)
+        """The content of the SequenceCollection."""
+        protein_by_place = {}
+        for peptide, places in zip(self.peptide, self.places, strict=True):
+            for _, protein, position in places:
+                protein_by_place[peptide, position] = protein
+        for protein in sorted(set(protein_by_place.values())):
+            yield self._protein(protein)
+        for number, (peptide, letters) in enumerate(self._unmodified.items()):
+            yield _peptide(number, peptide, letters)
+        yield from self._evidences(protein_by_place)
+
+    def _protein(self, protein: int) -> str:
+        proteome = self._database.proteome
+        accession = proteome.accessions[protein]
+        sequence = proteome.sequence(protein).replace(b"*", b"")
+        description = proteome.headers[protein].removeprefix(accession).strip()
+        return tag(
+            "DBSequence",
+            tag("Seq", sequence.decode()),
+            term("protein description", description),
+            id=f"protein_{protein}",
+            accession=accession,
+            length=len(sequence),
+            searchDatabase_ref="database",
+        )
+
+    def _evidences(self, protein_by_place: dict[tuple[int, int], int]) -> Iterator[str]:
+        proteome = self._database.proteome
+        lengths = [len(letters) for letters in self._unmodified.values()]
+        positions = np.array([position for _, position in protein_by_place], np.int64)
+        starts = proteome.offset_in_protein(positions).tolist()
+        for (peptide, position), start in zip(protein_by_place, starts, strict=True):
+            protein = protein_by_place[peptide, position]
+            before, after = proteome.flanks(position, lengths[peptide])
             yield tag(
                 "PeptideEvidence",
-                id=self.evidence(hit, at),
-                peptide_ref=f"peptide_{number}",
+                id=_evidence_id(peptide, position),
+                peptide_ref=f"peptide_{peptide}",
                 dBSequence_ref=f"protein_{protein}",
                 start=start + 1,
-                end=start + len(bare[number]),
-                pre=pre,
-                post=post,
-                isDecoy=bool(database.is_decoy[protein]),
+                end=start + lengths[peptide],
+                pre=before,
+                post=after,
+                isDecoy=bool(self._database.is_decoy[protein]),
             )
+
+
+def _evidence_id(peptide: int, position: int) -> str:
+    return f"evidence_{peptide}_{position}"
+
+
+def _peptide(number: int, peptide: str, letters: str) -> str:
+    modifications = []
+    for slot, title, mass in placed_modifications(peptide):
+        attributes: dict[str, object] = {"location": slot, "monoisotopicMassDelta": mass}
+        if 0 < slot <= len(letters):
+            attributes["residues"] = letters[slot - 1]
+        modifications.append(tag("Modification", modification_term(title), **attributes))
+    return tag("Peptide", tag("PeptideSequence", letters), *modifications, id=f"peptide_{number}")
 
 
 def _spectra(results: Results, table: Records, links: _Links) -> Iterator[str]:
-    """A spectrum's co-isolated peptides are items of its one result, each with the rank 1."""
+    """A result for each spectrum. Co-isolated peptides are items of it, each with the rank 1."""
     is_accepted = results.accepted().tolist()
-    spectrum = results.hits.spectrum.tolist()
-    for number, hits in groupby(range(len(table)), spectrum.__getitem__):
-        items = [_item(hit, psm := table[hit], is_accepted[hit], links) for hit in hits]
+    spectrum_of = results.hits.spectrum.tolist()
+    for spectrum, group in groupby(range(len(table)), key=lambda hit: spectrum_of[hit]):
+        hits = list(group)
+        psm = table[hits[0]]
         yield tag(
             "SpectrumIdentificationResult",
-            *items,
+            *(_item(hit, table[hit], is_accepted[hit], links) for hit in hits),
             term("scan start time", psm["rt"], "second"),
-            term("spectrum title", psm["title"]) * bool(psm["title"]),
-            term("scan number", int(psm["scan"])) * bool(psm["scan"]),
-            id=f"spectrum_{number}",
+            term("spectrum title", psm["title"]),
+            term("scan number", int(psm["scan"]) or ""),
+            id=f"spectrum_{spectrum}",
             spectrumID=psm["native_id"],
             spectraData_ref="spectra",
         )
 
 
 def _item(hit: int, psm: Record, is_accepted: bool, links: _Links) -> str:
-    said = (
-        "modifications",
-        "site_probabilities",
-        "alternatives",
-        "label",
-        "shift_site",
-        "mass_shift",
-    )
+    evidences = [
+        tag("PeptideEvidenceRef", peptideEvidence_ref=links.evidence(hit, position))
+        for _, _, position in links.places[hit]
+    ]
+    details = [tag("userParam", name=name, value=psm[name]) for name in _USER_PARAMS if psm[name]]
     return tag(
         "SpectrumIdentificationItem",
-        *(
-            tag("PeptideEvidenceRef", peptideEvidence_ref=links.evidence(hit, at))
-            for *_, at in links.places[hit]
-        ),
+        *evidences,
         term("search engine specific score", psm["score"]),
         term("PSM-level e-value", psm["e_value"]),
         term("PSM-level q-value", psm["q_value"]),
         term("PSM-level local FDR", psm["pep"]),
         term("distinct peptide-level q-value", psm["peptide_q_value"]),
-        *(
-            tag("userParam", name=name, value=psm[name])
-            for name in (*said, "chimeric_rank")
-            if psm[name]
-        ),
+        *details,
         id=f"psm_{hit}",
         rank=psm["rank"],
         chargeState=psm["charge"],
@@ -189,49 +199,53 @@ def _item(hit: int, psm: Record, is_accepted: bool, links: _Links) -> str:
 
 
 def _groups(results: Results, links: _Links) -> Iterator[str]:
-    """Those at 1% FDR. The schema has no place for a protein that only an alternative is in."""
+    """The protein groups at 1% FDR."""
     inference = results.confidence.inference
-    top = results.confidence.top
-    hits_of: dict[int, list[int]] = {}
-    for hit, peptide in zip(top.tolist(), inference.peptide.tolist(), strict=True):
-        hits_of.setdefault(peptide, []).append(hit)
+    top_hits = results.confidence.top.tolist()
+    hits_by_peptide: dict[int, list[int]] = {}
+    for hit, peptide in zip(top_hits, inference.peptide.tolist(), strict=True):
+        hits_by_peptide.setdefault(peptide, []).append(hit)
     groups = inference.accepted_groups if results.database.has_decoys else []
     for number, group in enumerate(groups):
-        support: dict[int, dict[str, list[int]]] = {}
-        for hit in (hit for peptide in group.peptides for hit in hits_of[peptide]):
-            for accession, protein, at in links.places[hit]:
-                if accession in group.proteins:
-                    support.setdefault(protein, {}).setdefault(links.evidence(hit, at), []).append(
-                        hit
-                    )
-        members = (
-            tag(
-                "ProteinDetectionHypothesis",
-                *(
-                    tag(
-                        "PeptideHypothesis",
-                        *(
-                            tag(
-                                "SpectrumIdentificationItemRef",
-                                spectrumIdentificationItem_ref=f"psm_{hit}",
-                            )
-                            for hit in hits
-                        ),
-                        peptideEvidence_ref=name,
-                    )
-                    for name, hits in own.items()
-                ),
-                term("leading protein"),
-                term("group representative") * (not place),
-                id=f"member_{number}_{protein}",
-                dBSequence_ref=f"protein_{protein}",
-                passThreshold=True,
+        hits = [hit for peptide in group.peptides for hit in hits_by_peptide[peptide]]
+        members = list(_members(number, group.proteins, hits, links))
+        # The schema has no place for a protein that only a hit's alternative is in.
+        if members:
+            yield tag(
+                "ProteinAmbiguityGroup",
+                *members,
+                term("protein group passes threshold", True),
+                term("protein group-level q-value", group.q_value),
+                id=f"group_{number}",
             )
-            for place, (protein, own) in enumerate(support.items())
-        )
-        verdict = (
-            term("protein group passes threshold", True),
-            term("protein group-level q-value", group.q_value),
-        )
-        yield tag("ProteinAmbiguityGroup", *members, *verdict, id=f"group_{number}") * bool(support)
     yield term("count of identified proteins", len(groups))
+
+
+def _members(
+    group: int, accessions: Sequence[str], hits: list[int], links: _Links
+) -> Iterator[str]:
+    """The proteins of one group, each with the hits that support it."""
+    support: dict[int, dict[str, list[int]]] = {}
+    for hit in hits:
+        for accession, protein, position in links.places[hit]:
+            if accession in accessions:
+                hits_by_evidence = support.setdefault(protein, {})
+                hits_by_evidence.setdefault(links.evidence(hit, position), []).append(hit)
+    for place, (protein, hits_by_evidence) in enumerate(support.items()):
+        yield tag(
+            "ProteinDetectionHypothesis",
+            *(_hypothesis(evidence, hits) for evidence, hits in hits_by_evidence.items()),
+            term("leading protein"),
+            term("group representative") if place == 0 else "",
+            id=f"member_{group}_{protein}",
+            dBSequence_ref=f"protein_{protein}",
+            passThreshold=True,
+        )
+
+
+def _hypothesis(evidence: str, hits: list[int]) -> str:
+    references = [
+        tag("SpectrumIdentificationItemRef", spectrumIdentificationItem_ref=f"psm_{hit}")
+        for hit in hits
+    ]
+    return tag("PeptideHypothesis", *references, peptideEvidence_ref=evidence)

@@ -26,13 +26,14 @@ _LINEAR_PREDICTION = 1003090
 _NO_COMPRESSION = 1000576
 _DTYPES = {1000520: "<f2", 1000521: "<f4", 1000523: "<f8", 1000519: "<i4", 1000522: "<i8"}
 _ZIPPED = {1000574, 1002746, 1002747, 1002748, TRUNCATION, *PREDICTIONS}
-_NUMPRESS = dict(
-    zip(
-        (1002312, 1002313, 1002314, 1002746, 1002747, 1002748),
-        ("linear", "pic", "slof") * 2,
-        strict=True,
-    )
-)
+_NUMPRESS = {
+    1002312: "linear",
+    1002313: "pic",
+    1002314: "slof",
+    1002746: "linear",
+    1002747: "pic",
+    1002748: "slof",
+}
 _MOBILITY_ARRAYS = {1002477, 1002816, 1002893, 1003006, 1003007, 1003008, 1003153}
 _KNOWN = {LENGTH, MZ_ARRAY, INTENSITY_ARRAY, _NO_COMPRESSION, *_DTYPES, *_ZIPPED, *_NUMPRESS}
 
@@ -60,14 +61,16 @@ def peaks_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> tuple[Floats, 
 
 def ramp_of(arrays: list[tuple[Terms, bytes]], length: bytes) -> list[Floats]:
     """The m/z, intensity and mobility of each reading. Empty if there is no mobility array."""
-    wanted = {MZ_ARRAY}, {INTENSITY_ARRAY}, _MOBILITY_ARRAYS
-    found = [next((each for each in arrays if names & each[0].keys()), None) for names in wanted]
-    if not all(found):
-        return []
-    columns = [
-        _decoded({t: v for t, v in terms.items() if t not in _MOBILITY_ARRAYS}, text, length)
-        for terms, text in filter(None, found)
-    ]
+    wanted = []
+    for kind in ({MZ_ARRAY}, {INTENSITY_ARRAY}, _MOBILITY_ARRAYS):
+        of_kind = [(terms, text) for terms, text in arrays if not kind.isdisjoint(terms)]
+        if not of_kind:
+            return []
+        wanted.append(of_kind[0])
+    columns = []
+    for terms, text in wanted:
+        encoding = {term: value for term, value in terms.items() if term not in _MOBILITY_ARRAYS}
+        columns.append(_decoded(encoding, text, length))
     if len(set(map(len, columns))) > 1:
         raise ValueError("its arrays differ in length")
     return columns
@@ -84,9 +87,9 @@ def _decoded(terms: Terms, text: bytes, length: bytes) -> Floats:
         is_zipped |= term in _ZIPPED
     if not _KNOWN.issuperset(terms):
         unknown = max(terms.keys() - _KNOWN)
-        is_told = (dtype or numpress) and (is_zipped or numpress or _NO_COMPRESSION in terms)
+        is_described = (dtype or numpress) and (is_zipped or numpress or _NO_COMPRESSION in terms)
         # Beside a known type and compression, a term such as a unit or a comment does no harm.
-        if unknown >= ZSTANDARD[0] or not is_told:
+        if unknown >= ZSTANDARD[0] or not is_described:
             raise UnknownEncoding(unknown, declared)
     if text and not (dtype or numpress):
         raise ValueError("an array does not say what its numbers are")

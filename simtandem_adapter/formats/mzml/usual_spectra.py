@@ -1,7 +1,7 @@
 """The usual MS2 spectra of an mzML file, read column by column in a quarter of the time.
 
 Such a spectrum has one selected ion, two plain or zlib arrays, and no term twice. All others, and
-any fault, are left to `mzml.py`, which reads event by event.
+any fault, are left to `reader.py`, which reads event by event.
 """
 
 import math
@@ -25,8 +25,17 @@ from simtandem_adapter.spectra.spectrum import MAX_PEAKS, activation_of
 USUAL = 0
 """The one event that is left of a usual spectrum."""
 
-_OWN, _PRECURSOR, _ION, _ARRAY = (1 << scope for scope in range(4))
-_IS_MZ, _IS_INTENSITY, _IS_SINGLE, _IS_DOUBLE, _IS_ZLIB = (1 << bit for bit in range(5))
+# The elements in which a term may stand, as bits.
+_SPECTRUM = 1
+_PRECURSOR = 2
+_ION = 4
+_ARRAY = 8
+# What an array's terms say of it, as bits.
+_IS_MZ = 1
+_IS_INTENSITY = 2
+_IS_SINGLE = 4
+_IS_DOUBLE = 8
+_IS_ZLIB = 16
 _ARRAY_BITS = {
     MZ_ARRAY: _IS_MZ,
     INTENSITY_ARRAY: _IS_INTENSITY,
@@ -38,17 +47,26 @@ _ARRAY_BITS = {
 _DTYPES: dict[int, np.dtype[Any]] = {_IS_SINGLE: np.dtype("<f4"), _IS_DOUBLE: np.dtype("<f8")}
 _ACTIVATIONS = (cv.ELECTRONS, cv.BEAMS, cv.COLLISIONS)
 _SCOPES = {
-    **dict.fromkeys((cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.TIME, cv.TITLE, cv.FILTER), _OWN),
+    **dict.fromkeys((cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.TIME, cv.TITLE, cv.FILTER), _SPECTRUM),
     **dict.fromkeys((cv.SELECTED_MZ, cv.CHARGE), _ION),
     **dict.fromkeys((cv.TARGET, cv.BELOW_TARGET, cv.ABOVE_TARGET), _PRECURSOR),
     **dict.fromkeys(set().union(*_ACTIVATIONS), _PRECURSOR),
-    **dict.fromkeys((cv.FAIMS_CV, cv.INVERSE_MOBILITY, cv.DRIFT_TIME), _OWN | _PRECURSOR | _ION),
+    **dict.fromkeys(
+        (cv.FAIMS_CV, cv.INVERSE_MOBILITY, cv.DRIFT_TIME), _SPECTRUM | _PRECURSOR | _ION
+    ),
 }
 # Each column is a pair: the bounds of a text or of the events, or the bits of both arrays.
-_EVENTS, _NAME, _LENGTH, _CONFIGURATION, _UNIT, _MZ, _INTENSITY, _FORMS, _FIRST_TERM = range(9)
+_EVENTS = 0
+_NAME = 1
+_LENGTH = 2
+_CONFIGURATION = 3
+_UNIT = 4
+_MZ = 5
+_INTENSITY = 6
+_FORMS = 7
+_FIRST_TERM = 8
 _COLUMNS = {term: column for column, term in enumerate(_SCOPES, _FIRST_TERM)}
 _TIME = cv.TIME
-_IS_PROFILE = np.array([None, True, False])
 _WIDEST_TEXT = 1000
 
 
@@ -74,7 +92,7 @@ class TagLayout(NamedTuple):
 
 
 class UsualSpectra:
-    """Those of one piece of a file. They are handed on in their place among its other spectra."""
+    """The usual spectra of one piece of a file, to be handed on in their place among the others."""
 
     def __init__(self, batch: Batch | None = None) -> None:
         self.passed = 0
@@ -113,7 +131,7 @@ def take_usual(
 
 
 def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
-    """Cut out by NumPy, at one width. It takes the zeros behind a text for padding."""
+    """The texts of a column. NumPy cuts them out at one width, and drops the padding."""
     starts = table[:, column, 0]
     sizes = table[:, column, 1] - table[:, column, 0]
     width = int(sizes.max(initial=0))
@@ -130,62 +148,97 @@ def _texts(text: bytes, table: Ints, column: int) -> list[bytes]:
 
 
 def _batch(text: bytes, table: Ints, analysers: Mapping[bytes, str]) -> Batch:
-    def numbers(term: int) -> Floats:
-        if not table[:, _COLUMNS[term]].any():
-            return np.full(len(table), math.nan)
-        return np.array([float(v) if v else math.nan for v in _texts(text, table, _COLUMNS[term])])
-
-    def words(column: int) -> list[str]:
-        texts = _texts(text, table, column)
-        joined = b"\0".join(texts)
-        if joined.isascii() and b"&" not in joined:
-            return joined.decode().split("\0")
-        return list(map(attribute_text, texts))
-
-    def looked_up(column: int, meaning: Callable[[bytes], Any]) -> list[Any]:
-        texts = _texts(text, table, column)
-        return list(map({each: meaning(each) for each in set(texts)}.__getitem__, texts))
-
-    def has(*terms: int) -> Bools:
-        return table[:, [_COLUMNS[term] for term in terms], 1].max(axis=1) > 0
-
-    def either(first: Floats, second: Floats | list[float] | float) -> list[float]:
-        return np.where(np.isnan(first), second, first).tolist()
-
-    offsets = offsets_of(list(map(int, _texts(text, table, _LENGTH))))
-    peaks = Peaks(offsets, *(_array(text, table, each, offsets) for each in (_MZ, _INTENSITY)))
-    selected = numbers(cv.SELECTED_MZ)
-    target = numbers(cv.TARGET)
+    cells = _Cells(text, table)
+    offsets = offsets_of([int(length) for length in _texts(text, table, _LENGTH)])
+    mz = _array(text, table, _MZ, offsets)
+    intensity = _array(text, table, _INTENSITY, offsets)
+    selected = cells.numbers(cv.SELECTED_MZ)
     if not np.all(selected > 0) or np.diff(offsets).max() > MAX_PEAKS:
         raise ValueError
-    target = np.where(np.nan_to_num(target) != 0, target, selected)
-    low = target - np.abs(numbers(cv.BELOW_TARGET))
-    high = target + numbers(cv.ABOVE_TARGET)
-    units = looked_up(_UNIT, lambda unit: cv.SECONDS_IN.get(unit, 1.0))
-    filters = words(_COLUMNS[cv.FILTER])
-    configured = looked_up(_CONFIGURATION, analysers.get)
-    voltages = list(map(faims_cv_in, filters)) if "cv=" in "".join(filters) else math.nan
+
+    seconds_per_unit = cells.meanings(_UNIT, lambda unit: cv.SECONDS_IN.get(unit, 1.0))
+    filter_strings = cells.words(_COLUMNS[cv.FILTER])
+    configured = cells.meanings(_CONFIGURATION, lambda name: analysers.get(name, ""))
+    voltages: list[float] | float = math.nan
+    if "cv=" in "".join(filter_strings):
+        voltages = [faims_cv_in(filter_string) for filter_string in filter_strings]
+    has_activation = [cells.has(*terms).tolist() for terms in _ACTIVATIONS]
+    is_profile = np.full(len(table), None)
+    is_profile[cells.has(cv.PROFILE)] = True
+    is_profile[cells.has(cv.CENTROID)] = False
     columns = {
-        "native_id": words(_NAME),
+        "native_id": cells.words(_NAME),
         "precursor_mz": selected.tolist(),
-        "charges": looked_up(_COLUMNS[cv.CHARGE], lambda z: (int(z),) if int(z or 0) else ()),
-        "seconds": (numbers(cv.TIME) * units).tolist(),
-        "activation": list(map(activation_of, *(has(*terms).tolist() for terms in _ACTIVATIONS))),
-        "isolation": list(zip(low.tolist(), high.tolist(), strict=True)),
-        "is_profile": _IS_PROFILE[np.where(has(cv.CENTROID), 2, has(cv.PROFILE))].tolist(),
-        "title": words(_COLUMNS[cv.TITLE]),
-        "analyser": [analyser_in(f) or c or "" for f, c in zip(filters, configured, strict=True)],
-        "ion_mobility": either(numbers(cv.INVERSE_MOBILITY), numbers(cv.DRIFT_TIME)),
-        "faims_cv": either(numbers(cv.FAIMS_CV), voltages),
+        "charges": cells.meanings(_COLUMNS[cv.CHARGE], _charges),
+        "seconds": (cells.numbers(cv.TIME) * seconds_per_unit).tolist(),
+        "activation": list(map(activation_of, *has_activation)),
+        "isolation": _isolation_windows(cells, selected),
+        "is_profile": is_profile.tolist(),
+        "title": cells.words(_COLUMNS[cv.TITLE]),
+        "analyser": [
+            analyser_in(filter_string) or analyser
+            for filter_string, analyser in zip(filter_strings, configured, strict=True)
+        ],
+        "ion_mobility": _either(cells.numbers(cv.INVERSE_MOBILITY), cells.numbers(cv.DRIFT_TIME)),
+        "faims_cv": _either(cells.numbers(cv.FAIMS_CV), voltages),
         "other_precursors": [()] * len(table),
         "survey": [None] * len(table),
         "scan": [0] * len(table),
     }
-    return Batch(peaks, columns)
+    return Batch(Peaks(offsets, mz, intensity), columns)
+
+
+class _Cells(NamedTuple):
+    """Reads the values of all usual spectra, a column at a time."""
+
+    text: bytes
+    table: Ints
+
+    def numbers(self, term: int) -> Floats:
+        column = _COLUMNS[term]
+        if not self.table[:, column].any():
+            return np.full(len(self.table), math.nan)
+        texts = _texts(self.text, self.table, column)
+        return np.array([float(text) if text else math.nan for text in texts])
+
+    def words(self, column: int) -> list[str]:
+        texts = _texts(self.text, self.table, column)
+        joined = b"\0".join(texts)
+        if joined.isascii() and b"&" not in joined:
+            return joined.decode().split("\0")
+        return [attribute_text(text) for text in texts]
+
+    def meanings(self, column: int, meaning_of: Callable[[bytes], Any]) -> list[Any]:
+        """Translate a column that has few distinct texts."""
+        texts = _texts(self.text, self.table, column)
+        meanings = {text: meaning_of(text) for text in set(texts)}
+        return [meanings[text] for text in texts]
+
+    def has(self, *terms: int) -> Bools:
+        columns = [_COLUMNS[term] for term in terms]
+        return self.table[:, columns, 1].max(axis=1) > 0
+
+
+def _charges(text: bytes) -> tuple[int, ...]:
+    charge = int(text or 0)
+    return (charge,) if charge else ()
+
+
+def _isolation_windows(cells: _Cells, selected_mz: Floats) -> list[tuple[float, float]]:
+    target = cells.numbers(cv.TARGET)
+    target = np.where(np.nan_to_num(target) != 0, target, selected_mz)
+    low = target - np.abs(cells.numbers(cv.BELOW_TARGET))
+    high = target + cells.numbers(cv.ABOVE_TARGET)
+    return list(zip(low.tolist(), high.tolist(), strict=True))
+
+
+def _either(first: Floats, second: Floats | list[float] | float) -> list[float]:
+    """`first`, and `second` where that is NaN."""
+    return np.where(np.isnan(first), second, first).tolist()
 
 
 def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
-    """That of all spectra, which must store it alike and with the lengths that they declare."""
+    """One array of all spectra, which must store it alike and with the lengths they declare."""
     (form,) = set(table[:, _FORMS, column - _MZ].tolist())
     dtype = _DTYPES[form & (_IS_SINGLE | _IS_DOUBLE)]
     data, bounds = decode_spans(text, table[:, column])
@@ -200,9 +253,12 @@ def _array(text: bytes, table: Ints, column: int, offsets: Ints) -> Floats:
 
 @kernel
 def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
-    """By usual spectrum and column. An absent term has (0, 0), and one without a value (1, 1)."""
+    """Fill a row of `table` for each usual spectrum, and return their number.
+
+    An absent term has the bounds (0, 0), and one without a value (1, 1).
+    """
     count = 0
-    scope = _OWN
+    scope = _SPECTRUM
     seen = 0
     form = 0
     is_usual = False
@@ -212,9 +268,10 @@ def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
         end = events[index, 2]
         column = -1
         if code == layout.spectrum:
-            for each in range(table.shape[1]):
-                table[count, each, 0] = table[count, each, 1] = 0
-            scope = _OWN
+            for cell in range(table.shape[1]):
+                table[count, cell, 0] = 0
+                table[count, cell, 1] = 0
+            scope = _SPECTRUM
             seen = 0
             is_usual = True
             column = _NAME
@@ -224,7 +281,8 @@ def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
         elif code == layout.spectrum - 1:
             table[count, _EVENTS, 1] = index + 1
             has_arrays = table[count, _MZ, 1] > 0 and table[count, _INTENSITY, 1] > 0
-            count += is_usual and has_arrays and seen == _PRECURSOR | _ION
+            if is_usual and has_arrays and seen == _PRECURSOR | _ION:
+                count += 1
             is_usual = False
         elif code > 0:
             term = min(bisect(layout.accessions, code), len(layout.accessions) - 1)
@@ -254,7 +312,7 @@ def _tabulate(events: Ints, layout: TagLayout, table: Ints) -> int:
         elif code == layout.ion - 1:
             scope = _PRECURSOR
         elif code == layout.precursor - 1 or code == layout.array - 1:
-            scope = _OWN
+            scope = _SPECTRUM
         elif code != layout.binary and code != layout.scan - 1:
             is_usual = False
         if column >= 0:

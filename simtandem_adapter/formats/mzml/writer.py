@@ -4,7 +4,8 @@ import errno
 from collections.abc import Iterable
 from pathlib import Path
 
-from simtandem_adapter.runtime.openms import pyopenms
+import pyopenms
+
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _CID = (getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod).CID
@@ -13,8 +14,9 @@ _LAST_TAG = b"</indexedmzML>"
 
 def write_mzml(path: Path, spectra: Iterable[Spectrum | Scan]) -> None:
     experiment = pyopenms.MSExperiment()
-    for each in spectra:
-        level, spectrum = each[:2] if isinstance(each, Scan) else (2, each)
+    for scan in spectra:
+        level = scan.level if isinstance(scan, Scan) else 2
+        spectrum = scan.spectrum if isinstance(scan, Scan) else scan
         written = pyopenms.MSSpectrum()
         written.setMSLevel(level)
         written.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)

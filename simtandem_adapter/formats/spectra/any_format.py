@@ -33,21 +33,23 @@ def spectrum_format(path: Path) -> str:
     if not path.is_dir():
         check_readable(path)
     try:
-        found = detect_format(path)
+        file_format = detect_format(path)
     except InputCorrupt:
-        if other := other_spectrum_format(path):
+        other = other_spectrum_format(path)
+        if other:
             return other
         raise
-    if found in SPECTRUM_FORMATS:
-        return found
-    if found == "fasta":
+    if file_format in SPECTRUM_FORMATS:
+        return file_format
+    if file_format == "fasta":
         raise IllegalParameter(
             f"The spectrum file {path} is a FASTA database. "
             "Are -in and -database the wrong way round?"
         )
-    if found:
-        raise IllegalParameter(f"{path} is of the format {found}, which holds no spectra.")
-    if other := other_spectrum_format(path):
+    if file_format:
+        raise IllegalParameter(f"{path} is of the format {file_format}, which holds no spectra.")
+    other = other_spectrum_format(path)
+    if other:
         return other
     raise InputCorrupt(
         f"{path} is no spectrum file that we or OpenMS know: it starts with "
@@ -60,66 +62,73 @@ def read_spectra(path: Path, advance: Advance = ignore_progress) -> Spectra:
 
 
 def only_ms2(scans: Scans) -> Spectra:
-    return (each for each in scans if not isinstance(each, Scan))
+    return (scan for scan in scans if not isinstance(scan, Scan))
 
 
 def read_scans(path: Path, levels: Levels, advance: Advance = ignore_progress) -> Scans:
-    found = spectrum_format(path)
-    if found == "mzML":
+    file_format = spectrum_format(path)
+    if file_format == "mzML":
         return _mzml(path, advance, levels)
-    if found == "mzXML":
+    if file_format == "mzXML":
         return read_mzxml(path, advance, levels)
-    if found == "raw":
+    if file_format == "raw":
         from simtandem_adapter.formats.spectra.thermo import read_thermo
 
         return read_thermo(path, advance, levels)
-    if found == "d":
+    if file_format == "d":
         from simtandem_adapter.formats.spectra.timstof import read_timstof
 
         return read_timstof(path, advance, levels)
-    if found in _PEAK_LISTS:
-        return _PEAK_LISTS[found](path, advance) if 2 in levels else iter(())
-    return read_with_openms(path, found, levels)
+    if file_format in _PEAK_LISTS:
+        return _PEAK_LISTS[file_format](path, advance) if 2 in levels else iter(())
+    return read_with_openms(path, file_format, levels)
 
 
 def read_scans_with_openms(path: Path, levels: Levels, observer: Observer) -> Scans:
-    found = spectrum_format(path)
-    if found in _OPENMS_MISREADS:
-        observer.warn(f"{_OPENMS_MISREADS[found]} -reader auto reads it right.")
-    if found in ("mzML", "mzXML"):
+    file_format = spectrum_format(path)
+    if file_format in _OPENMS_MISREADS:
+        observer.warn(f"{_OPENMS_MISREADS[file_format]} -reader auto reads it right.")
+    if file_format in ("mzML", "mzXML"):
         _check_openms_decodes(path)
-    return read_with_openms(path, found, levels)
+    return read_with_openms(path, file_format, levels)
 
 
 def _mzml(path: Path, advance: Advance, levels: Levels) -> Scans:
     count = 0
     try:
-        for each in read_mzml(path, advance, levels):
-            count += len(each) if isinstance(each, Batch) else 1
-            yield each
-    except UnknownEncoding as error:
-        term, declared = error.args
-        _check_openms_decodes(path)
-        refusal = IncompatibleInput(
-            f"{path}: neither we nor OpenMS can decode peaks that are described as MS:{term}. "
-            "Convert the file again, with zlib compression."
-        )
-        try:
-            rest = list(islice(read_with_openms(path, "mzML", levels), count, None))
-        except InputCorrupt:
-            if term in ZSTANDARD:
-                raise
-            raise refusal from None
-        first = one_by_one(each.spectrum if isinstance(each, Scan) else each for each in rest[:1])
-        # OpenMS takes what it does not know for uncompressed numbers.
-        if term not in ZSTANDARD and [len(each.mz) for each in first] != [declared]:
-            raise refusal from None
-        yield from rest
+        for scan in read_mzml(path, advance, levels):
+            count += len(scan) if isinstance(scan, Batch) else 1
+            yield scan
+    except UnknownEncoding as encoding:
+        yield from _rest_with_openms(path, levels, count, encoding)
+
+
+def _rest_with_openms(path: Path, levels: Levels, done: int, encoding: UnknownEncoding) -> Scans:
+    """The scans after the first `done`, which OpenMS may be able to decode where we are not."""
+    term, declared_length = encoding.args
+    _check_openms_decodes(path)
+    refusal = IncompatibleInput(
+        f"{path}: neither we nor OpenMS can decode peaks that are described as MS:{term}. "
+        "Convert the file again, with zlib compression."
+    )
+    try:
+        rest = list(islice(read_with_openms(path, "mzML", levels), done, None))
+    except InputCorrupt:
+        if term in ZSTANDARD:
+            raise
+        raise refusal from None
+    first = one_by_one(scan.spectrum if isinstance(scan, Scan) else scan for scan in rest[:1])
+    # OpenMS takes what it does not know for uncompressed numbers.
+    if term not in ZSTANDARD and [len(spectrum.mz) for spectrum in first] != [declared_length]:
+        raise refusal from None
+    return iter(rest)
 
 
 def _check_openms_decodes(path: Path) -> None:
     """OpenMS would take predicted values for plain ones, and would expand a DOCTYPE's entities."""
-    for term in array_terms(path) & {TRUNCATION, *PREDICTIONS}:
+    undecodable = array_terms(path) & {TRUNCATION, *PREDICTIONS}
+    if undecodable:
+        term = max(undecodable)
         raise IncompatibleInput(
             f"OpenMS cannot decode the {PREDICTIONS.get(term, 'truncation')} (MS:{term}) of "
             f"{path}. Use -reader auto, or convert the file again with zlib compression."

@@ -2,22 +2,24 @@
 
 import string
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pybase64
 
+from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.xml_scanner import element_text
 from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import inline, kernel, widened
+from simtandem_adapter.runtime.reading import excerpt
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS
 
 TOO_MANY_PEAKS = f"it has over {MAX_PEAKS:,} peaks, the limit"
 _MAX_BYTES = 16 * MAX_PEAKS
 _PADDING = ord("=")
 _SEXTETS = np.full(256, -1, np.int64)
-_SEXTETS[list(f"{string.ascii_uppercase}{string.ascii_lowercase}{string.digits}+/".encode())] = (
-    range(64)
-)
+_ALPHABET = f"{string.ascii_uppercase}{string.ascii_lowercase}{string.digits}+/"
+_SEXTETS[list(_ALPHABET.encode())] = range(64)
 
 
 def decode_array(text: bytes, dtype: str, is_zipped: bool, numpress: str = "") -> Floats:
@@ -47,31 +49,36 @@ def decode_spans(text: bytes, spans: Ints) -> tuple[memoryview, list[int]]:
 
 @kernel
 def _decode_spans(text: Ints, spans: Ints, data: Ints, offsets: Ints) -> bool:
-    at = 0
-    every = 0
+    written = 0
+    all_bits = 0
     for row in range(len(spans)):
         start = widened(spans[row, 0])
         end = widened(spans[row, 1])
         if (end - start) % 4 or start == end:
             return False
-        padding = (text[end - 1] == _PADDING) * (1 + (text[end - 2] == _PADDING))
+        padding = 0
+        if text[end - 1] == _PADDING:
+            padding = 2 if text[end - 2] == _PADDING else 1
         for first in range(start, end - 4, 4):
-            every |= _decode_four(text, first, 0, data, at)
-            at += 3
-        every |= _decode_four(text, end - 4, padding, data, at)
-        offsets[row + 1] = at = at + 3 - padding
-    return every >= 0
+            all_bits |= _decode_four(text, first, 0, data, written)
+            written += 3
+        all_bits |= _decode_four(text, end - 4, padding, data, written)
+        written += 3 - padding
+        offsets[row + 1] = written
+    return all_bits >= 0
 
 
 @inline
-def _decode_four(text: Ints, first: int, padding: int, data: Ints, at: int) -> int:
-    """Returns their 24 bits, or a negative number if a letter is none of Base64's."""
+def _decode_four(text: Ints, first: int, padding: int, data: Ints, written: int) -> int:
+    """Decode four letters. Returns their 24 bits, or a negative number if one is not Base64."""
     bits = _SEXTETS[text[np.uint64(first)]] << 18 | _SEXTETS[text[np.uint64(first + 1)]] << 12
-    bits |= (_SEXTETS[text[np.uint64(first + 2)]] << 6) * (padding < 2)
-    bits |= _SEXTETS[text[np.uint64(first + 3)]] * (padding < 1)
-    data[np.uint64(at)] = bits >> 16
-    data[np.uint64(at + 1)] = bits >> 8
-    data[np.uint64(at + 2)] = bits
+    if padding < 2:
+        bits |= _SEXTETS[text[np.uint64(first + 2)]] << 6
+    if padding < 1:
+        bits |= _SEXTETS[text[np.uint64(first + 3)]]
+    data[np.uint64(written)] = bits >> 16
+    data[np.uint64(written + 1)] = bits >> 8
+    data[np.uint64(written + 2)] = bits
     return bits
 
 
@@ -111,3 +118,10 @@ def _unpress(data: bytes, method: str) -> Floats:
     except RuntimeError:
         raise ValueError("its numpress peaks do not unpack") from None
     return np.array(values)
+
+
+def damaged_spectrum(path: Path, native_id: str | bytes, fault: Exception) -> InputCorrupt:
+    return InputCorrupt(
+        f"{path}: the spectrum {excerpt(native_id)} is damaged: "
+        f"{str(fault)[:100]}. Convert or copy the file again."
+    )

@@ -15,13 +15,14 @@ _PROFILE = 2
 
 def as_centroids(spectra: Iterable[Spectrum | Batch], observer: Observer) -> Spectra:
     count = 0
-    for each in spectra:
-        if isinstance(each, Batch) and not _may_hold_profiles(each):
-            yield each
+    for item in spectra:
+        if isinstance(item, Batch) and not _may_hold_profiles(item):
+            yield item
             continue
-        for spectrum in one_by_one([each]):
+        for spectrum in one_by_one([item]):
             picked = centroided(spectrum)
-            count += picked is not None
+            if picked is not None:
+                count += 1
             yield picked or spectrum
     if count:
         observer.note(f"Profile spectra were centroided with OpenMS's PeakPickerHiRes: {count}.")

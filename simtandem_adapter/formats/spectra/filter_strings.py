@@ -15,9 +15,15 @@ def analyser_in(text: str) -> str:
 
 
 def faims_cv_in(text: str) -> float:
-    return float(found[1]) if (found := _VOLTAGE.search(text)) else math.nan
+    match = _VOLTAGE.search(text)
+    return float(match[1]) if match else math.nan
 
 
 def targets_in(text: str) -> list[float]:
     """The middle of each isolation window."""
     return list(dict.fromkeys(map(float, _TARGET.findall(text))))
+
+
+def first_target_in(text: str, default: float = math.nan) -> float:
+    targets = targets_in(text)
+    return targets[0] if targets else default

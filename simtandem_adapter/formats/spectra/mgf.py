@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from simtandem_adapter.formats.spectra.peak_lines import PeakLines, fault, number, words_of
 from simtandem_adapter.runtime.observer import Advance
@@ -21,15 +22,24 @@ _SCAN_NUMBERS = [
 ]
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
-Fields = dict[bytes, tuple[int, bytes]]
-"""The line number and value of each key."""
+
+class _Field(NamedTuple):
+    """The value of a KEY=value line."""
+
+    line_number: int
+    value: bytes
+
+
+_ABSENT = _Field(0, b"")
+Fields = dict[bytes, _Field]
 
 
 def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
     shared: Fields = {}
     fields = shared
     peaks: PeakLines | None = None
-    index = begin = 0
+    index = 0
+    begin = 0
     for line_number, line in read_lines(path, advance):
         if not line or line[0] in _COMMENT_STARTS:
             continue
@@ -46,7 +56,7 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
             fields = {key: shared[key] for key in (b"CHARGE", b"INSTRUMENT") if key in shared}
         elif words == [b"END", b"IONS"] and peaks is not None:
             yield _spectrum(index, fields, peaks, path)
-            index = index + 1
+            index += 1
             fields = shared
             peaks = None
         elif b"=" in line:
@@ -54,7 +64,7 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
             key = key.strip().upper()
             while key.startswith(b"PEPMASS") and key in fields:  # A chimeric spectrum has several.
                 key += b"+"
-            fields[key] = (line_number, value.strip())
+            fields[key] = _Field(line_number, value.strip())
         elif peaks is not None and words[:1] in ([b"NAN"], [b"INF"]):
             peaks.add(line_number, line)
         elif peaks is not None and not b"END IONS".startswith(line.upper()):
@@ -69,17 +79,17 @@ def read_mgf(path: Path, advance: Advance) -> Iterator[Spectrum]:
                 "cut off; copy it again, or start a comment with #.",
             )
     if peaks is not None:
-        title = fields.get(b"TITLE", (0, b"index=%d" % index))[1]
+        title = fields.get(b"TITLE", _Field(0, b"index=%d" % index)).value
         raise fault(path, begin, f"the spectrum {excerpt(title)} has no END IONS. {CUT_OFF}")
 
 
 def _spectrum(index: int, fields: Fields, peaks: PeakLines, path: Path) -> Spectrum:
-    instrument = fields.get(b"INSTRUMENT", (0, b""))[1].upper()
+    instrument = fields.get(b"INSTRUMENT", _ABSENT).value.upper()
     has_electrons = any(name in instrument for name in (b"ETD", b"ECD", b"ETHCD"))
     masses = [field for key, field in fields.items() if key.rstrip(b"+") == b"PEPMASS"]
     precursors = [
         _precursor(line_number, words_of(value), fields, path)
-        for line_number, value in masses or [fields.get(b"PRECURSOR_MZ", (0, b""))]
+        for line_number, value in masses or [fields.get(b"PRECURSOR_MZ", _ABSENT)]
         if words_of(value)
     ]
     return Spectrum(
@@ -88,7 +98,7 @@ def _spectrum(index: int, fields: Fields, peaks: PeakLines, path: Path) -> Spect
         None,
         seconds=_seconds(fields, path),
         activation=activation_of(has_electrons, b"ETHCD" in instrument, False),
-        title=decode(fields.get(b"TITLE", (0, b""))[1]),
+        title=decode(fields.get(b"TITLE", _ABSENT).value),
         ion_mobility=_last_number(fields, b"ION_MOBILITY", path),
         faims_cv=_last_number(fields, b"FAIMS_CV", path),
         scan=_scan_number(fields),
@@ -96,22 +106,24 @@ def _spectrum(index: int, fields: Fields, peaks: PeakLines, path: Path) -> Spect
 
 
 def _scan_number(fields: Fields) -> int:
-    """The first of a range. Without SCANS, converters' titles hold it."""
+    """The scan number, or the first of a range. Without SCANS, the title often holds it."""
     for key, pattern in _SCAN_NUMBERS:
-        if found := pattern.search(fields.get(key, (0, b""))[1]):
-            return int(found[1])
+        match = pattern.search(fields.get(key, _ABSENT).value)
+        if match:
+            return int(match[1])
     return 0
 
 
 def _precursor(line_number: int, words: list[bytes], fields: Fields, path: Path) -> Precursor:
-    stated = (line_number, words[2]) if len(words) > 2 else fields.get(b"CHARGE", (0, b""))
+    stated = (line_number, words[2]) if len(words) > 2 else fields.get(b"CHARGE", _ABSENT)
     return Precursor(number(words[0], path, line_number), _charges(*stated, path))
 
 
 def _last_number(fields: Fields, key: bytes, path: Path) -> float:
-    """Mascot Distiller writes the m/z before the mobility."""
-    line_number, value = fields.get(key, (0, b""))
-    return number(words[-1], path, line_number) if (words := words_of(value)) else math.nan
+    """The last number of a field: Mascot Distiller writes the m/z before the mobility."""
+    line_number, value = fields.get(key, _ABSENT)
+    words = words_of(value)
+    return number(words[-1], path, line_number) if words else math.nan
 
 
 def _charges(line_number: int, value: bytes, path: Path) -> tuple[int, ...]:
@@ -126,10 +138,11 @@ def _charges(line_number: int, value: bytes, path: Path) -> tuple[int, ...]:
 
 
 def _seconds(fields: Fields, path: Path) -> float:
-    """The middle, where a range or a list of times is given."""
+    """The retention time. Of a range or a list of times, the middle counts."""
     for key, unit in ((b"RTINSECONDS", 1), (b"RTINSECONDS[0]", 1), (b"RTINMINUTES", 60)):
-        line_number, value = fields.get(key, (0, b""))
-        if text := b" ".join(words_of(value)):
+        line_number, value = fields.get(key, _ABSENT)
+        text = b" ".join(words_of(value))
+        if text:
             parts = _TIME_RANGE.split(text) if b"." in text else re.split(rb"(?<=\d)\s*[-,]", text)
             times = [number(part, path, line_number) for part in parts]
             return unit * (min(times) + max(times)) / 2

@@ -40,7 +40,7 @@ class _Scan:
             self.precursor_mz,
             seconds=self.seconds,
             activation=self.activation,
-        ).with_precursors([Precursor(mz, tuple(each)) for mz, each in self.charges.items()])
+        ).with_precursors([Precursor(mz, tuple(charges)) for mz, charges in self.charges.items()])
 
 
 def read_ms2(path: Path, advance: Advance) -> Iterator[Spectrum]:
@@ -59,8 +59,10 @@ def read_ms2(path: Path, advance: Advance) -> Iterator[Spectrum]:
             native_id = f"scan={decode(words[1].lstrip(b'0') or b'0')}"
             scan = _Scan(native_id, number(words[3], path, line_number), PeakLines(path))
         elif scan and words[0] == b"Z" and len(words) >= 2 and words[1].lstrip(b"+-").isdigit():
-            charge, mass = (number(word[:20], path, line_number) for word in [*words, b"0"][1:3])
-            scan.add_charge(int(charge), mass, len(words[-1].partition(b".")[2]))
+            charge = number(words[1][:20], path, line_number)
+            mass = number(words[2][:20], path, line_number) if len(words) > 2 else 0.0
+            decimals = words[-1].partition(b".")[2]
+            scan.add_charge(int(charge), mass, len(decimals))
         elif scan and words[0] == b"I":
             if len(words) >= 3 and words[1] in (b"RTime", b"RetTime"):
                 scan.seconds = 60 * number(words[2], path, line_number)

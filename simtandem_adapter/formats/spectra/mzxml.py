@@ -5,12 +5,18 @@ import re
 from pathlib import Path
 from typing import Any
 
-from simtandem_adapter.errors import InputCorrupt
-from simtandem_adapter.formats.spectra.binary_arrays import TOO_MANY_PEAKS, decode_array
-from simtandem_adapter.formats.spectra.filter_strings import analyser_in, faims_cv_in, targets_in
+from simtandem_adapter.formats.spectra.binary_arrays import (
+    TOO_MANY_PEAKS,
+    damaged_spectrum,
+    decode_array,
+)
+from simtandem_adapter.formats.spectra.filter_strings import (
+    analyser_in,
+    faims_cv_in,
+    first_target_in,
+)
 from simtandem_adapter.formats.xml_elements import stream_elements
 from simtandem_adapter.runtime.observer import Advance
-from simtandem_adapter.runtime.reading import excerpt
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Scan, Spectrum
 
@@ -27,32 +33,36 @@ _IS_PROFILE = {"0": True, "false": True, "1": False, "true": False}
 def read_mzxml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
     for scan in stream_elements(path, ("scan",), advance):
         stated = scan.get("msLevel", "").strip().lstrip("+0")
-        if (level := int(stated) if stated in ("1", "2", "3") else 0) in levels:
-            native_id = f"scan={scan.get('num')}"
-            try:
-                spectrum = _spectrum(native_id, scan)
-                yield spectrum if level == 2 else Scan(level, spectrum, *_parent(scan))
-            except ValueError as error:
-                raise InputCorrupt(
-                    f"{path}: the spectrum {excerpt(native_id)} is damaged: "
-                    f"{str(error)[:100]}. Convert or copy the file again."
-                ) from None
+        level = int(stated) if stated in ("1", "2", "3") else 0
+        if level not in levels:
+            continue
+        native_id = f"scan={scan.get('num')}"
+        try:
+            spectrum = _spectrum(native_id, scan)
+        except ValueError as error:
+            raise damaged_spectrum(path, native_id, error) from None
+        if level == 2:
+            yield spectrum
+        else:
+            yield Scan(level, spectrum, _parent(scan), first_target_in(scan.get("filterLine", "")))
 
 
-def _parent(scan: Any) -> tuple[str, float]:
-    """A scan may be nested in its parent."""
-    named = [ion.get("precursorScanNum") for ion in scan.iterfind("{*}precursorMz")]
-    number = next(filter(None, [*named, scan.getparent().get("num")]), "")
-    targets = targets_in(scan.get("filterLine", ""))
-    return number and f"scan={number}", next(iter(targets), math.nan)
+def _parent(scan: Any) -> str:
+    """The native id of a scan's parent, which it names or is nested in."""
+    numbers = [ion.get("precursorScanNum") for ion in scan.iterfind("{*}precursorMz")]
+    numbers.append(scan.getparent().get("num"))
+    for number in numbers:
+        if number:
+            return f"scan={number}"
+    return ""
 
 
 def _spectrum(native_id: str, scan: Any) -> Spectrum:
     arrays = {
         peaks.get("contentType", "m/z-int"): _values(peaks) for peaks in scan.iterfind("{*}peaks")
     }
-    for unknown in arrays.keys() & {"m/z ruler"}:
-        raise ValueError(f"its peaks are an {unknown}, which OpenMS cannot read either")
+    if "m/z ruler" in arrays:
+        raise ValueError("its peaks are an m/z ruler, which OpenMS cannot read either")
     pairs = arrays.get("m/z-int", decode_array(b"", ">f4", False))
     mz = arrays.get("m/z", pairs[0::2])
     intensity = arrays.get("intensity", pairs[1::2])
@@ -64,7 +74,10 @@ def _spectrum(native_id: str, scan: Any) -> Spectrum:
     ions = [ion for ion in scan.iterfind("{*}precursorMz") if (ion.text or "").strip()]
     about = ions[0].attrib if ions else {}
     filter_string = scan.get("filterLine", "")
-    half_width = float(about.get("windowWideness", math.nan)) / 2
+    isolation = NO_WINDOW
+    if ions:
+        half_width = float(about.get("windowWideness", math.nan)) / 2
+        isolation = (float(ions[0].text) - half_width, float(ions[0].text) + half_width)
     spectrum = Spectrum(
         native_id,
         mz,
@@ -72,14 +85,12 @@ def _spectrum(native_id: str, scan: Any) -> Spectrum:
         None,
         seconds=_seconds(scan.get("retentionTime", "")),
         activation=_ACTIVATIONS.get(about.get("activationMethod", "").upper(), ""),
-        isolation=(float(ions[0].text) - half_width, float(ions[0].text) + half_width)
-        if ions
-        else NO_WINDOW,
+        isolation=isolation,
         is_profile=_IS_PROFILE.get(scan.get("centroided")),
         analyser=analyser_in(filter_string),
         faims_cv=float(scan.get("compensationVoltage") or faims_cv_in(filter_string)),
     ).with_precursors([_precursor(ion) for ion in ions])
-    return spectrum._replace(charges=(-1,)) if scan.get("polarity") == "-" else spectrum
+    return spectrum.as_negative() if scan.get("polarity") == "-" else spectrum
 
 
 def _precursor(ion: Any) -> Precursor:
@@ -95,9 +106,8 @@ def _values(peaks: Any) -> Any:
 
 
 def _seconds(duration: str) -> float:
-    parts = _DURATION.fullmatch(duration.strip())
-    if not parts:
+    match = _DURATION.fullmatch(duration.strip())
+    if not match:
         return math.nan
-    return sum(
-        float(p or 0) * unit for p, unit in zip(parts.groups(), (86400, 3600, 60, 1), strict=True)
-    )
+    days, hours, minutes, seconds = [float(part or 0) for part in match.groups()]
+    return 86400 * days + 3600 * hours + 60 * minutes + seconds

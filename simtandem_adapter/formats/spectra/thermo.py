@@ -8,7 +8,11 @@ import numpy as np
 import opentfraw
 
 from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
-from simtandem_adapter.formats.spectra.filter_strings import analyser_in, targets_in
+from simtandem_adapter.formats.spectra.filter_strings import (
+    analyser_in,
+    first_target_in,
+    targets_in,
+)
 from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
@@ -32,8 +36,10 @@ def read_thermo(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
         scans = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
         check_plausible(scans, path)
         for done, scan in enumerate(scans, 1):
-            if (level := scan["ms_level"]) in levels:
-                parent = _NATIVE_ID.format(n) if (n := scan["master_scan_number"]) else ""
+            level = scan["ms_level"]
+            if level in levels:
+                master = scan["master_scan_number"]
+                parent = _NATIVE_ID.format(master) if master else ""
                 spectrum = _spectrum(raw, scan)
                 target = sum(spectrum.isolation) / 2
                 yield spectrum if level == 2 else Scan(level, spectrum, parent, target)
@@ -46,18 +52,19 @@ def read_thermo(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
 
 def check_plausible(scans: list[dict[str, Any]], path: Path) -> None:
     """opentfraw misreads the scan events of some files, most of them from a Fusion Lumos."""
-    doubts = [doubt for doubt in map(_doubt, scans) if doubt]
+    faults = [fault for fault in map(_fault, scans) if fault]
     polarities = {scan["polarity"] for scan in scans}
-    if len(polarities) > 1 and not any(s["ms_level"] == 2 and s["polarity"] == "+" for s in scans):
-        doubts = ["both polarities, but no positive MS2 scan"] * len(scans)
-    if len(doubts) > _TOLERATED_SHARE * len(scans):
+    has_positive_ms2 = any(scan["ms_level"] == 2 and scan["polarity"] == "+" for scan in scans)
+    if len(polarities) > 1 and not has_positive_ms2:
+        faults = ["both polarities, but no positive MS2 scan"] * len(scans)
+    if len(faults) > _TOLERATED_SHARE * len(scans):
         raise IncompatibleInput(
-            f"The scan metadata of {path} cannot be trusted: {len(doubts)} of {len(scans)} scans "
-            f"read as having {max(set(doubts), key=doubts.count)}. {_CURE}"
+            f"The scan metadata of {path} cannot be trusted: {len(faults)} of {len(scans)} scans "
+            f"read as having {max(set(faults), key=faults.count)}. {_CURE}"
         )
 
 
-def _doubt(scan: dict[str, Any]) -> str:
+def _fault(scan: dict[str, Any]) -> str:
     if not 1 <= scan["ms_level"] <= 4 or scan["polarity"] not in ("+", "-"):
         return "an impossible MS level or polarity"
     if not scan["retention_time"] >= 0:
@@ -83,7 +90,7 @@ def _spectrum(raw: Any, scan: dict[str, Any]) -> Spectrum:
     is_profile = not len(mz) and scan["scan_mode"] == "profile"
     if is_profile:
         mz, intensity = raw.profile(number)
-    target = next(iter(targets_in(filter_string)), scan["isolation_target_mz"] or math.nan)
+    target = first_target_in(filter_string, scan["isolation_target_mz"] or math.nan)
     half_width = (scan["isolation_width"] or math.nan) / 2
     charges = (scan["charge"],) if scan["charge"] else ()
     return Spectrum(

@@ -55,6 +55,15 @@ class _Window(NamedTuple):
     apex_scan: float | None
 
 
+class _Part(NamedTuple):
+    """The readings within one window."""
+
+    window: _Window
+    seconds: float
+    mz: Floats
+    intensity: Floats
+
+
 def read_timstof(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
     """The MS1 frames come first, not among the MS2 spectra."""
     if not (path / "analysis.tdf").is_file():
@@ -93,7 +102,7 @@ def _tables(path: Path) -> tuple[list[_Window], dict[int, tuple[float, ...]]]:
             "SELECT Frames.Id, C0, C1, C2, C3, C4, C6, C7 FROM Frames JOIN TimsCalibration "
             "ON Frames.TimsCalibration = TimsCalibration.Id WHERE ModelType = 2"
         )
-        return sorted(windows, key=lambda w: w[:2]), {row[0]: row[1:] for row in ramps}
+        return sorted(windows, key=lambda window: window[:2]), {row[0]: row[1:] for row in ramps}
 
 
 def _survey_frames(
@@ -104,7 +113,9 @@ def _survey_frames(
         mz, intensity, scans = _readings(reader, frame)
         ramp = ramps.get(frame.id)
         places = range(scans.max(initial=0) + 1)
-        mobility = np.array([_inverse_mobility(n, *ramp) if ramp else math.nan for n in places])
+        mobility = np.array(
+            [_inverse_mobility(scan, *ramp) if ramp else math.nan for scan in places]
+        )
         spectrum = Spectrum(f"frame={frame.id}", mz, intensity, None, seconds=frame.time)
         yield Scan(1, spectrum, mobility=mobility[scans])
         advance(done / len(frames))
@@ -112,44 +123,45 @@ def _survey_frames(
 
 def _readings(reader: Any, frame: Any) -> tuple[Floats, Floats, Ints]:
     """The m/z, intensity and scan number of each."""
-    found = reader.decode_spectrum(frame)
+    readings = reader.decode_spectrum(frame)
     calibration = reader.calibration()
-    scans = np.rint((found.inv_mobility - calibration.im_intercept) / calibration.im_slope)
-    return found.mz, found.intensity, scans.astype(np.int64)
+    scans = np.rint((readings.inv_mobility - calibration.im_intercept) / calibration.im_slope)
+    return readings.mz, readings.intensity, scans.astype(np.int64)
 
 
 def _spectra(
     reader: Any, windows: list[_Window], ramps: dict[int, tuple[float, ...]], advance: Advance
 ) -> Iterator[Spectrum]:
     left = Counter(window.precursor for window in windows)
-    gathered: defaultdict[int | None, list[tuple[_Window, float, Floats, Floats]]] = defaultdict(
-        list
-    )
+    gathered: defaultdict[int | None, list[_Part]] = defaultdict(list)
     for number, of_frame in groupby(windows, lambda window: window.frame):
         frame = reader.frame(number)
         mz, intensity, scans = _readings(reader, frame)
         for window in of_frame:
             inside = (window.first_scan <= scans) & (scans < window.end_scan)
-            gathered[window.precursor].append((window, frame.time, mz[inside], intensity[inside]))
+            part = _Part(window, frame.time, mz[inside], intensity[inside])
+            gathered[window.precursor].append(part)
             left[window.precursor] -= 1
             if window.precursor is None or not left[window.precursor]:
                 spectrum = _spectrum(gathered.pop(window.precursor), ramps.get(number))
-                yield spectrum._replace(charges=(-1,)) if frame.polarity_symbol == "-" else spectrum
+                yield spectrum.as_negative() if frame.polarity_symbol == "-" else spectrum
         advance(number / windows[-1].frame)
 
 
-def _spectrum(
-    parts: list[tuple[_Window, float, Floats, Floats]], ramp: tuple[float, ...] | None
-) -> Spectrum:
-    (window, *_), (seconds, *_), mz, intensity = zip(*parts, strict=True)
+def _spectrum(parts: list[_Part], ramp: tuple[float, ...] | None) -> Spectrum:
+    window = parts[0].window
+    mz = np.concatenate([part.mz for part in parts])
+    intensity = np.concatenate([part.intensity for part in parts])
     native_id = f"frame={window.frame} scan={window.first_scan}"
+    if window.precursor is not None:
+        native_id += f" precursor={window.precursor}"
     scan = window.apex_scan or (window.first_scan + window.end_scan) / 2
     return Spectrum(
-        native_id + f" precursor={window.precursor}" * (window.precursor is not None),
-        *merged_peaks(np.concatenate(mz), np.concatenate(intensity)),
+        native_id,
+        *merged_peaks(mz, intensity),
         window.mz or window.centre,
         (window.charge,) if window.charge else (),
-        seconds,
+        parts[0].seconds,
         "HCD",
         (window.centre - window.width / 2, window.centre + window.width / 2),
         is_profile=False,
