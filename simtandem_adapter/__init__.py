@@ -22,14 +22,21 @@ __all__ = [
     "search",
     "search_experiment",
 ]
-_MODULES = {"search": "search", "search_experiment": "experiment"}
+_MODULES = {
+    "angle": "distances",
+    "hausdorff": "distances",
+    "hausdorff_match": "distances",
+    "search": "search",
+    "search_experiment": "experiment",
+}
 
 
 def __getattr__(name: str) -> Any:
     """The functions load on first use, so that --help imports neither pyOpenMS nor Numba."""
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(import_module(f"{__name__}.api.{_MODULES.get(name, 'distances')}"), name)
+    module = import_module(f"{__name__}.api.{_MODULES[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from simtandem_adapter.cli import adapter, compare, experiment, simulate
@@ -26,7 +26,7 @@ def main() -> None:
     arguments = _parser().parse_args()
     console = Console("simtandem_adapter")
     try:
-        for line in arguments.lines(arguments):
+        for line in _carry_out(arguments):
             console.say(line)
     except SimTandemError as error:
         console.error(str(error))
@@ -38,32 +38,39 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "python -m simtandem_adapter", epilog=f"A tool's name as the command runs it: {names}."
     )
-    add = parser.add_subparsers(required=True, metavar="COMMAND").add_parser
-    command = add("descriptors", help="write the CTD, CWL, KNIME, Galaxy and TOPPAS files")
-    command.add_argument("folder", type=Path)
-    command.set_defaults(lines=lambda given: _write_descriptors(given.folder))
-    command = add("compile", help="fill the kernel cache, as for a container image or a cluster")
-    command.set_defaults(lines=lambda _: _compile())
-    command = add("snakefile", help="print where the Snakefile for clusters is")
-    command.set_defaults(
-        lines=lambda _: [str(Path(__file__).parent / "workflow/snakemake/Snakefile")]
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    descriptors = commands.add_parser(
+        "descriptors", help="write the CTD, CWL, KNIME, Galaxy and TOPPAS files"
     )
-    command = add("reference", help="print all parameters as Markdown")
-    command.set_defaults(lines=lambda _: reference_text(TOOLS).splitlines())
-    for name, purpose, lines in (
-        ("register", "let TOPPAS offer the tools", lambda given: register(TOOLS, given.openms)),
-        ("unregister", "undo that", lambda given: unregister(given.openms)),
-    ):
-        command = add(name, help=purpose)
+    descriptors.add_argument("folder", type=Path)
+    commands.add_parser(
+        "compile", help="fill the kernel cache, as for a container image or a cluster"
+    )
+    commands.add_parser("snakefile", help="print where the Snakefile for clusters is")
+    commands.add_parser("reference", help="print all parameters as Markdown")
+    for name, purpose in (("register", "let TOPPAS offer the tools"), ("unregister", "undo that")):
+        command = commands.add_parser(name, help=purpose)
         command.add_argument("--openms", type=Path, help="OpenMS's folder, if it is not on PATH")
-        command.set_defaults(lines=lines)
     return parser
 
 
-def _compile() -> Iterator[str]:
-    from simtandem_adapter.cli.warm_up import compile_all
+def _carry_out(arguments: argparse.Namespace) -> Iterable[str]:
+    """Run a command, and give the lines that it prints."""
+    match arguments.command:
+        case "descriptors":
+            return _write_descriptors(arguments.folder)
+        case "compile":
+            from simtandem_adapter.cli.warm_up import compile_all
 
-    return compile_all()
+            return compile_all()
+        case "snakefile":
+            return [str(Path(__file__).parent / "workflow/snakemake/Snakefile")]
+        case "reference":
+            return reference_text(TOOLS).splitlines()
+        case "register":
+            return register(TOOLS, arguments.openms)
+        case _:
+            return unregister(arguments.openms)
 
 
 def _write_descriptors(folder: Path) -> Iterator[str]:

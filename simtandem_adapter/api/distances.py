@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from simtandem_adapter.engine.papers.distances import Formula, distance_between
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.arrays import Floats
 
 
 def hausdorff_match(
@@ -40,13 +41,20 @@ def angle(
 def _distance(
     kind: str, query: ArrayLike, theoretical: ArrayLike, tolerance: float, root: float, unit: str
 ) -> float:
-    lists = [np.sort(np.asarray(each, float), axis=None) for each in (query, theoretical)]
-    if not all(len(each) and np.isfinite(each).all() for each in lists):
-        raise IllegalParameter("A distance needs two lists of finite m/z, neither of them empty.")
+    query_mz = _sorted_mz(query)
+    theoretical_mz = _sorted_mz(theoretical)
     if unit not in ("Da", "ppm") or not tolerance >= 0:
         raise IllegalParameter(
             f"The tolerance must be at least 0 Da or ppm, not {tolerance} {unit}."
         )
     if not (root >= 1 or root == 0):
         raise IllegalParameter(f"The root must be at least 1, or 0 for infinity, not {root}.")
-    return distance_between(Formula.of(kind, Tolerance.of(tolerance, unit), root), *lists)
+    formula = Formula.of(kind, Tolerance.of(tolerance, unit), root)
+    return distance_between(formula, query_mz, theoretical_mz)
+
+
+def _sorted_mz(values: ArrayLike) -> Floats:
+    mz = np.sort(np.asarray(values, float), axis=None)
+    if len(mz) == 0 or not np.isfinite(mz).all():
+        raise IllegalParameter("A distance needs two lists of finite m/z, neither of them empty.")
+    return mz

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from simtandem_adapter.cli.about import announce_compiling, search_settings
+from simtandem_adapter.cli.searching import announce_compiling, search_settings
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.errors import InputNotReadable
@@ -17,9 +18,12 @@ from simtandem_adapter.settings.parameters import (
 from simtandem_adapter.settings.tool import (
     SPECTRUM_ENDINGS,
     Arguments,
-    own_parameters,
+    declared_parameters,
     simtandem_tool,
 )
+
+if TYPE_CHECKING:
+    from simtandem_adapter.results.search import Results
 
 _FOR_SEVERAL = (
     "For several runs, use SimTandemExperiment -in runs/ -database proteins.fasta -out_dir results."
@@ -63,17 +67,19 @@ def _run(values: Arguments, console: Console) -> None:
     if spectra.is_dir() and spectra.suffix.lower() != ".d":
         raise InputNotReadable(f"{spectra} is a folder, not a file. {_FOR_SEVERAL}")
     announce_compiling(settings, console)
+
     # Imported late, so that --help and -write_ini load neither pyOpenMS nor Numba.
-    from simtandem_adapter.formats.fasta import fasta_lines
-    from simtandem_adapter.formats.identifications import check_format, write_identifications
-    from simtandem_adapter.formats.pin import pin_lines
-    from simtandem_adapter.formats.tsv import protein_lines, psm_lines
+    from simtandem_adapter.formats.identifications import check_format
     from simtandem_adapter.results.summary import summary_of, verdict_of
     from simtandem_adapter.workflow.pipeline import identify
 
     check_format(Path(values["out"]))
     results = identify(
-        *(values["in"], values["database"], settings, console, not values["force"]),
+        values["in"],
+        values["database"],
+        settings,
+        console,
+        centroid=not values["force"],
         on_command_line=values.on_command_line,
         wants_tuning=bool(values["out_ini"]),
         saved_as=values["out_database"],
@@ -82,13 +88,28 @@ def _run(values: Arguments, console: Console) -> None:
         console.note("PeptideIndexer takes one FASTA file; -out_database writes it.")
     if values["pin_out"] and settings.num_hits > 1:
         console.note("With -num_hits above 1, give Percolator -Y, so that the ranks compete.")
+    with console.step("Writing the results"):
+        _write_results(results, values)
+    for name, number in summary_of(results).items():
+        console.say(f"{name}: {number}")
+    console.last_words.append(verdict_of(results))
+
+
+def _write_results(results: "Results", values: Arguments) -> None:
+    from simtandem_adapter.formats.fasta import fasta_lines
+    from simtandem_adapter.formats.identifications import write_identifications
+    from simtandem_adapter.formats.pin import pin_lines
+    from simtandem_adapter.formats.tsv import protein_lines, psm_lines
+
     files = {parameter.name: values[parameter.name] for parameter in _FILES}
-    with console.step("Writing the results"), Outputs() as outputs:
+    with Outputs() as outputs:
         write_identifications(outputs, Path(values["out"]), results, files, values["test"])
-        tables = {"out_tsv": psm_lines, "out_proteins": protein_lines, "pin_out": pin_lines}
-        for name, lines in tables.items():
-            if values[name]:
-                outputs.write(Path(values[name]), lines(results))
+        if values["out_tsv"]:
+            outputs.write(Path(values["out_tsv"]), psm_lines(results))
+        if values["out_proteins"]:
+            outputs.write(Path(values["out_proteins"]), protein_lines(results))
+        if values["pin_out"]:
+            outputs.write(Path(values["pin_out"]), pin_lines(results))
         if values["out_database"]:
             outputs.write(Path(values["out_database"]), fasta_lines(results.database.proteome))
         if values["out_ini"]:
@@ -97,9 +118,6 @@ def _run(values: Arguments, console: Console) -> None:
             from simtandem_adapter.report.search_page import search_page
 
             outputs.write(Path(values["out_report"]), [search_page(results)])
-    for name, number in summary_of(results).items():
-        console.say(f"{name}: {number}")
-    console.last_words.append(verdict_of(results))
 
 
 TOOL = simtandem_tool(
@@ -110,7 +128,7 @@ TOOL = simtandem_tool(
         "FalseDiscoveryRate and IDFilter. The engine is built in, so no other program is needed. "
         "The database should hold decoys; otherwise set decoys to generate."
     ),
-    own=(*_FILES, *own_parameters(Settings)),
+    parameters=(*_FILES, *declared_parameters(Settings)),
     sections=SECTIONS,
     example="-in run.mzML -database proteins.fasta -decoys generate -tune apply -out run.idXML",
     relative="SimTandemExperiment",

@@ -4,23 +4,22 @@ from pathlib import Path
 
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
-from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.evaluation.options import Comparing
 from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.settings.checks import require
 from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
-from simtandem_adapter.settings.tool import own_parameters, simtandem_tool
+from simtandem_adapter.settings.tool import declared_parameters, simtandem_tool
 
 
 def _run(values: Values, console: Console) -> None:
     options = from_values(Comparing, values)
-    for name in (
-        ("truth", "out_tables", "entrapment_prefix") if options.by_run else ("out_proteins",)
-    ):
-        if values[name]:
-            raise IllegalParameter(
-                f"-{name} {'does not go with' if options.by_run else 'needs'} -by_run."
-            )
-    (_survey_runs if options.by_run else _compare_engines)(values, options, console)
+    if options.by_run:
+        for name in ("truth", "out_tables", "entrapment_prefix"):
+            require(not values[name], f"-{name} does not go with -by_run.")
+        _survey_runs(values, options, console)
+    else:
+        require(not values["out_proteins"], "-out_proteins needs -by_run.")
+        _compare_engines(values, options, console)
 
 
 def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
@@ -30,16 +29,15 @@ def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
     from simtandem_adapter.report.runs_page import runs_page
 
     with console.step("Reading the identifications"):
-        experiment = survey_runs(
-            [read_identifications(Path(n)) for n in values["in"]], options, console
-        )
+        submissions = [read_identifications(Path(name)) for name in values["in"]]
+        survey = survey_runs(submissions, options, console)
     with console.step("Writing the results"), Outputs() as outputs:
-        for name, table in (("out_tsv", experiment.counts), ("out_proteins", experiment.proteins)):
+        for name, table in (("out_tsv", survey.counts), ("out_proteins", survey.proteins)):
             if values[name]:
                 outputs.write(Path(values[name]), tsv_lines(table.header, table.rows))
         if values["out"]:
-            outputs.write(Path(values["out"]), [runs_page(experiment, options.q, console)])
-    for run, _, psms, peptides, proteins, *_ in experiment.counts.rows:
+            outputs.write(Path(values["out"]), [runs_page(survey, options.q, console)])
+    for run, _, psms, peptides, proteins, *_ in survey.counts.rows:
         console.say(f"{run}: {psms} PSMs, {peptides} peptides, {proteins} proteins")
 
 
@@ -78,7 +76,7 @@ TOOL = simtandem_tool(
         "Counts the PSMs, peptides and proteins of any engines' results at equal q-values, and "
         "shows where they overlap and disagree. An idXML needs the decoy marks of PeptideIndexer."
     ),
-    own=(
+    parameters=(
         input_file(
             "in",
             "One file for each engine, all of the same spectra; or for each run",
@@ -92,7 +90,7 @@ TOOL = simtandem_tool(
         output_file("out_tables", "The report's figures, one cell to a line", "tsv"),
         output_file("out_proteins", "With -by_run: the protein groups of all runs", "tsv"),
         input_file("truth", "The true peptides: native_id, peptide", ("tsv",), required=False),
-        *own_parameters(Comparing),
+        *declared_parameters(Comparing),
     ),
     example="-in simtandem.idXML comet.idXML -out compared.html",
 )

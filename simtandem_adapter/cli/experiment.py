@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from simtandem_adapter.cli.about import announce_compiling, search_settings
+from simtandem_adapter.cli.searching import announce_compiling, search_settings
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.settings.experiment import EXPERIMENT_TOOL, Options

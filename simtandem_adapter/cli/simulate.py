@@ -7,7 +7,7 @@ from simtandem_adapter.cli.topp.console import Console
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
-from simtandem_adapter.settings.tool import own_parameters, simtandem_tool
+from simtandem_adapter.settings.tool import declared_parameters, simtandem_tool
 
 
 def _run(values: Values, console: Console) -> None:
@@ -25,7 +25,8 @@ def _run(values: Values, console: Console) -> None:
             write_mzml(draft, (spectrum for spectrum, _ in simulated))
         if values["out_truth"]:
             outputs.write(Path(values["out_truth"]), truth_lines(simulated))
-    console.say(f"peptides: {len({peptide for _, peptides in simulated for peptide in peptides})}")
+    distinct_peptides = {peptide for _, peptides in simulated for peptide in peptides}
+    console.say(f"peptides: {len(distinct_peptides)}")
     console.say(f"spectra written: {len(simulated)}")
 
 
@@ -36,11 +37,11 @@ TOOL = simtandem_tool(
         "Writes spectra of a database's target peptides, and a table of the truth for "
         "SimTandemCompare. The ions are b and y ions."
     ),
-    own=(
+    parameters=(
         input_file("in", "The proteins or peptides", ("fasta",)),
         output_file("out", "The spectra", "mzML", required=True),
         output_file("out_truth", "Each spectrum's peptides", "tsv"),
-        *own_parameters(Simulation),
+        *declared_parameters(Simulation),
     ),
     example="-in proteins.fasta -out made.mzML -out_truth made.tsv",
 )

@@ -37,7 +37,7 @@ from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.experiment import Options
 from simtandem_adapter.spectra.merging import merged_peaks
 from simtandem_adapter.spectra.run import collect_run
-from simtandem_adapter.spectra.spectrum import Scan
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 from simtandem_adapter.workflow.experiment import run_experiment
 from simtandem_adapter.workflow.pipeline import identify
 from simtandem_adapter.workflow.request import checked_request
@@ -55,26 +55,30 @@ _SEARCHES: dict[str, dict[str, Any]] = {
     "tuning": {"tune": "apply"},
     "further peptides": {"chimeric": 2},
     "the open search": {"search_mode": "open"},
-    **{name: {"score": name} for name in ("hausdorff_match", "shared_peaks", "tags")},
-    **{name: {"candidate_filter": name, "score": "hausdorff"} for name in ("mtree", "som")},
+    "hausdorff_match": {"score": "hausdorff_match"},
+    "shared_peaks": {"score": "shared_peaks"},
+    "tags": {"score": "tags"},
+    "mtree": {"candidate_filter": "mtree", "score": "hausdorff"},
+    "som": {"candidate_filter": "som", "score": "hausdorff"},
 }
 
 
 def compile_all() -> Iterator[str]:
-    """Says what is ready."""
+    """Compile every kernel, and yield a line for each part that is ready."""
     from simtandem_adapter.report.search_page import search_page
 
     if usable_cores() > 1:
         compile_later_stages_aside()
-    proteome, made = _sample()
+    proteome, simulated = _sample()
+    ms2_spectra = [spectrum for spectrum, _ in simulated]
     with TemporaryDirectory() as folder:
         spectra = Path(folder, "run.mzML")
         proteins = Path(folder, "proteins.fasta")
         runs = [spectra, Path(folder, "other.mzML")]
         for seed, path in enumerate(runs):
-            write_mzml(path, eluted([each.spectrum for each in made], np.ones(len(made)), seed))
+            write_mzml(path, eluted(ms2_spectra, np.ones(len(ms2_spectra)), seed))
         proteins.write_text("".join(fasta_lines(proteome)))
-        _prepare_readers(Path(folder, "long.mzML"), made)
+        _prepare_readers(Path(folder, "long.mzML"), ms2_spectra)
         yield "Compiled the readers."
         for name, changes in _SEARCHES.items():
             results = identify(
@@ -93,7 +97,7 @@ def compile_all() -> Iterator[str]:
 
 def _sample() -> tuple[Proteome, list[Simulated]]:
     letters = np.random.default_rng(0).choice(list(f"{STANDARD_RESIDUES}KR"), (20, 200))
-    sequences = ["".join(each).encode() for each in letters]
+    sequences = ["".join(protein).encode() for protein in letters]
     proteome = Proteome.of([f"P{number}" for number in range(len(sequences))], sequences)
     options = Simulation(
         max_peptides=100,
@@ -105,39 +109,42 @@ def _sample() -> tuple[Proteome, list[Simulated]]:
     return proteome, simulate(proteome, options, Observer())
 
 
-def _prepare_readers(path: Path, made: list[Simulated]) -> None:
+def _prepare_readers(path: Path, spectra: list[Spectrum]) -> None:
     """Only a file of several chunks is read by columns, and only mobility ramps are merged."""
-    write_mzml(path, (each.spectrum for each in made * 30))
+    write_mzml(path, spectra * 30)
     list(read_mzml(path, ignore_progress))
-    first = made[0].spectrum
+    first = spectra[0]
     merged_peaks(first.mz, first.intensity)
     collect_ms1([Scan(1, first._replace(seconds=0.0), mobility=np.ones(len(first.mz)))])
 
 
 def compile_later_stages() -> None:
-    """Each spectrum's true peptide stands in for the first stage's result."""
+    """Compile what follows the ranking, while another process compiles the ranking itself.
+
+    Each spectrum's true peptide stands in for the ranking's result.
+    """
     gc.disable()
-    proteome, made = _sample()
+    proteome, simulated = _sample()
     plan = Plan(Settings())
-    run = collect_run((each.spectrum for each in made), plan.thinning)
+    run = collect_run((spectrum for spectrum, _ in simulated), plan.thinning)
     queries = plan.queries(run)
     space = plan.space
-    best, effort = blank_ranking(len(made), 1)
+    best, effort = blank_ranking(len(simulated), 1)
     letters = decode(proteome.residues)
-    found = best.ravel()
-    peptides = [plain_sequence(each.peptides[0]) for each in made]
-    found["start"] = [letters.replace("I", "L").index(peptide) for peptide in peptides]
-    found["length"] = list(map(len, peptides))
-    found["query"] = np.arange(len(made))
-    found["mass"] = queries.mass
-    found["context"] = FULLY_SPECIFIC
+    peptidoforms = best.ravel()
+    peptides = [plain_sequence(truths[0]) for _, truths in simulated]
+    peptidoforms["start"] = [letters.replace("I", "L").index(peptide) for peptide in peptides]
+    peptidoforms["length"] = list(map(len, peptides))
+    peptidoforms["query"] = np.arange(len(simulated))
+    peptidoforms["mass"] = queries.mass
+    peptidoforms["context"] = FULLY_SPECIFIC
     database = Database("", proteome, len(proteome), np.zeros(len(proteome), np.bool_))
     tolerance = Tolerance.of(20, "ppm")
     with Workers(1) as workers:
-        matches = Matches(run, queries, database, space, found, effort)
+        matches = Matches(run, queries, database, space, peptidoforms, effort)
         plan.matcher(tolerance).features(matches, load_weights(tolerance).ions, workers)
         # From the last stage backward, to meet the search halfway.
         number_rows(Texts.of(["", ""]), np.zeros((1, 1)), Texts.of(["", ""]))
-        map_to_proteins(found, database, space, workers)
-        all_placements(found, space.arrays(proteome.residues))
+        map_to_proteins(peptidoforms, database, space, workers)
+        all_placements(peptidoforms, space.arrays(proteome.residues))
         hydrophobicity_of(matches, workers)

@@ -29,7 +29,7 @@ from simtandem_adapter.peptides.chemistry.sites import (
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
 )
-from simtandem_adapter.peptides.database import with_own_decoys
+from simtandem_adapter.peptides.database import with_marked_decoys
 from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.runtime.arrays import Floats
@@ -86,7 +86,7 @@ def _digest(proteome: Proteome, options: Simulation) -> dict[str, tuple[bool, bo
     cuts = find_enzyme(options.enzyme).cuts
     residues = proteome.residues
     letters = decode(residues)
-    is_decoy = with_own_decoys("", proteome, None, Observer()).is_decoy
+    is_decoy = with_marked_decoys("", proteome, None, Observer()).is_decoy
     found: dict[str, tuple[bool, bool]] = {}
     for protein in np.flatnonzero(~is_decoy):
         bonds = np.arange(proteome.starts[protein], proteome.starts[protein + 1])

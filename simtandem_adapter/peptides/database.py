@@ -64,7 +64,7 @@ class Database:
         return replace(self, name=name, proteome=proteome, foreign_marks=None, mark=DEFAULT_MARK)
 
 
-def with_own_decoys(
+def with_marked_decoys(
     name: str,
     proteome: Proteome,
     named: DecoyMark | None,

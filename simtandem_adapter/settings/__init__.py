@@ -11,7 +11,7 @@ from simtandem_adapter.settings.digestion import DigestionSettings
 from simtandem_adapter.settings.inputs import DecoySettings, ResourceSettings
 from simtandem_adapter.settings.modifications import ModificationSettings
 from simtandem_adapter.settings.open_search import OpenSettings
-from simtandem_adapter.settings.parameters import convert_fields, parameters_of
+from simtandem_adapter.settings.parameters import Values, convert_fields, parameters_of
 from simtandem_adapter.settings.published import DistanceSettings, FilterSettings, TagSettings
 from simtandem_adapter.settings.scoring import ModeSettings, ScoreSettings
 from simtandem_adapter.settings.tolerances import ToleranceSettings
@@ -44,29 +44,30 @@ class Settings(
 
     @classmethod
     def from_ini(cls, path: str | os.PathLike[str]) -> Self:
-        """The search settings in an INI or CTD file of SimTandemAdapter or SimTandemExperiment."""
-        from simtandem_adapter.settings.ini_items import read_items
-
-        items = read_items(read_small_text(Path(path)), Path(path))
-        found = {
-            field: items[key]
-            for section in ("common", "SimTandemExperiment:1", "SimTandemAdapter:1")
+        """The search settings in an INI, CTD or JSON file of either tool that searches."""
+        values = _values_in(Path(path))
+        fields = {
+            field: values[parameter.name]
             for field, parameter in parameters_of(cls).items()
-            if (key := f"{section}:{parameter.name}") in items
+            if parameter.name in values
         }
-        if not found:
+        if not fields:
             raise IncompatibleInput(
                 f"{path} has no settings of SimTandemAdapter or SimTandemExperiment."
             )
         try:
-            return cls(**found)
+            return cls(**fields)
         except IllegalParameter as error:
             raise IllegalParameter(f"{path}: {error}") from None
 
     def __repr__(self) -> str:
         """Only what differs from the defaults."""
-        values = ((name, getattr(self, name), p.default) for name, p in parameters_of(self).items())
-        return f"Settings({', '.join(f'{n}={v!r}' for n, v, usual in values if v != usual)})"
+        changed = [
+            f"{field}={getattr(self, field)!r}"
+            for field, parameter in parameters_of(self).items()
+            if getattr(self, field) != parameter.default
+        ]
+        return f"Settings({', '.join(changed)})"
 
     @property
     def realigns(self) -> bool:
@@ -76,5 +77,20 @@ class Settings(
     def __post_init__(self) -> None:
         convert_fields(self)
         for topic in Settings.__bases__:
-            if check := vars(topic).get("_check"):
+            check = vars(topic).get("_check")
+            if check is not None:
                 check(self)
+
+
+def _values_in(path: Path) -> Values:
+    from simtandem_adapter.settings.ini_items import items_below, read_items
+    from simtandem_adapter.settings.json_parameters import is_json, json_values
+
+    text = read_small_text(path)
+    if is_json(text, path):
+        return json_values(text, path)
+    items = read_items(text, path)
+    values: Values = {}
+    for section in ("common", "SimTandemExperiment:1", "SimTandemAdapter:1"):
+        values |= items_below(items, section)
+    return values

@@ -8,15 +8,14 @@ _HEAVIEST = 100_000
 def parse_range(name: str, text: str) -> tuple[float, float]:
     """The bounds in 'min:max'. Either may be left out."""
     low, colon, high = text.partition(":")
+    complaint = f"-{name} must be min:max with 0 <= min <= max <= {_HEAVIEST}, not '{text}'."
     try:
-        bounds = float(low.strip() or 0), float(high.strip() or _HEAVIEST)
+        minimum = float(low.strip() or 0)
+        maximum = float(high.strip() or _HEAVIEST)
     except ValueError:
-        bounds = (1, 0)
-    require(
-        bool(colon) and 0 <= bounds[0] <= bounds[1] <= _HEAVIEST,
-        f"-{name} must be min:max with 0 <= min <= max <= {_HEAVIEST}, not '{text}'.",
-    )
-    return bounds
+        raise IllegalParameter(complaint) from None
+    require(bool(colon) and 0 <= minimum <= maximum <= _HEAVIEST, complaint)
+    return minimum, maximum
 
 
 def parse_charges(name: str, text: str) -> range:

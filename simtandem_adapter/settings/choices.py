@@ -22,11 +22,9 @@ class Choice(NamedTuple):
         parameters = parameters_of(Settings)
         words = []
         for name, value in self.changes.items():
-            values = value if isinstance(value, tuple) else (value,)
-            words += [
-                f"-{parameters[name].name}",
-                *(f"{v:g}" if isinstance(v, float) else as_text(v) for v in values),
-            ]
+            words.append(f"-{parameters[name].name}")
+            items = value if isinstance(value, tuple) else (value,)
+            words += [f"{item:g}" if isinstance(item, float) else as_text(item) for item in items]
         return shlex.join(words)
 
 
@@ -45,14 +43,12 @@ class Tuning:
 
 
 def left_alone(settings: Settings, on_command_line: frozenset[str] = frozenset()) -> frozenset[str]:
-    """The fields that tuning may change."""
-    ruled = {"enzyme", "second_enzyme"} if settings.cleavage_rule else set()
-    return (
-        frozenset(
-            name
-            for name, parameter in parameters_of(Settings).items()
-            if getattr(settings, name) == parameter.default
-            and parameter.name not in on_command_line
-        )
-        - ruled
-    )
+    """The fields that the user did not set, and that tuning may therefore change."""
+    fields = {
+        name
+        for name, parameter in parameters_of(Settings).items()
+        if getattr(settings, name) == parameter.default and parameter.name not in on_command_line
+    }
+    if settings.cleavage_rule:
+        fields -= {"enzyme", "second_enzyme"}
+    return frozenset(fields)

@@ -11,7 +11,7 @@ from simtandem_adapter.settings.parameters import (
     input_file,
     option,
 )
-from simtandem_adapter.settings.tool import SPECTRUM_ENDINGS, own_parameters, simtandem_tool
+from simtandem_adapter.settings.tool import SPECTRUM_ENDINGS, declared_parameters, simtandem_tool
 
 SEARCH_DEFAULTS: dict[str, Any] = {"tune": "apply", "decoys": "generate", "threads": 0}
 """Where they differ from the adapter's."""
@@ -117,16 +117,16 @@ EXPERIMENT_TOOL = simtandem_tool(
         "call does only what is missing."
     ),
     example="-in runs/ -database proteins.fasta -out_dir results",
-    own=(
+    parameters=(
         input_file("in", "The runs, or folders of them", SPECTRUM_ENDINGS, many=True),
         input_file("database", "The proteins; they may be gzipped", ("fasta",)),
         Parameter(
             "out_dir", "", "The folder for the tables and the report", Kind.FOLDER, required=True
         ),
-        *own_parameters(Options),
-        *own_parameters(Settings),
+        *declared_parameters(Options),
+        *declared_parameters(Settings),
     ),
     sections=SECTIONS,
-    own_defaults=SEARCH_DEFAULTS,
+    changed_defaults=SEARCH_DEFAULTS,
     relative="SimTandemAdapter",
 )

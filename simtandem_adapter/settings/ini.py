@@ -6,7 +6,7 @@ from typing import Any
 from lxml import etree
 
 from simtandem_adapter.runtime.observer import Observer
-from simtandem_adapter.settings.ini_items import read_items
+from simtandem_adapter.settings.ini_items import items_below, read_items
 from simtandem_adapter.settings.parameters import Kind, Parameter, Values, as_text
 from simtandem_adapter.settings.tool import COMMON, OPENMS_DOI, Tool
 
@@ -44,7 +44,8 @@ def add_items(node: Any, tool: Tool, values: Values) -> None:
     for name, parameter in tool.stored.items():
         if name not in values:
             continue
-        if (section := parameter.section) not in sections:
+        section = parameter.section
+        if section not in sections:
             sections[section] = etree.SubElement(
                 node, "NODE", name=section, description=tool.sections[section]
             )
@@ -64,7 +65,7 @@ def _parameters(tool: Tool, values: Values) -> Any:
 
 def _item(parameter: Parameter, value: Any) -> Any:
     item = etree.Element("ITEMLIST" if parameter.is_list else "ITEM")
-    item.set("name", parameter.name.rpartition(":")[2])
+    item.set("name", parameter.name_in_section)
     if parameter.is_list:
         for element in value:
             etree.SubElement(item, "LISTITEM", value=as_text(element))
@@ -81,7 +82,7 @@ def _item(parameter: Parameter, value: Any) -> Any:
     elif parameter.choices:
         item.set("restrictions", ",".join(parameter.choices))
     elif bounds != (None, None):
-        item.set("restrictions", ":".join("" if b is None else str(b) for b in bounds))
+        item.set("restrictions", ":".join("" if bound is None else str(bound) for bound in bounds))
     elif parameter.formats:
         item.set("supported_formats", ",".join(f"*.{name}" for name in parameter.formats))
     return item
@@ -90,23 +91,14 @@ def _item(parameter: Parameter, value: Any) -> Any:
 def read_ini(text: str, path: Path, tool: Tool, instance: int, observer: Observer) -> Values:
     """The values that an INI or CTD gives one instance of `tool`, as text."""
     items = read_items(text, path)
-
-    def below(prefix: str) -> Values:
-        return {n.removeprefix(prefix): v for n, v in items.items() if n.startswith(prefix)}
-
-    for_all_tools = {name: value for name, value in below("common:").items() if name in tool.stored}
-    values = for_all_tools | below(f"common:{tool.name}:") | below(f"{tool.name}:{instance}:")
-    if not values and tool.relative:
-        # Where the tools' defaults differ, the relative's default was no choice of the user.
-        declared = {p.name: p for p in (*tool.own, *COMMON) if not p.required}
-        values = {
-            name: value
-            for name, value in below(f"{tool.relative}:{instance}:").items()
-            if name in declared and value != as_text(declared[name].default)
-        }
-        if below(f"{tool.relative}:{instance}:"):
-            return values
+    for_all_tools = items_below(items, "common")
+    values = {name: value for name, value in for_all_tools.items() if name in tool.stored}
+    values |= items_below(items, f"common:{tool.name}")
+    values |= items_below(items, f"{tool.name}:{instance}")
     if not values:
+        of_relative = items_below(items, f"{tool.relative}:{instance}")
+        if tool.relative and of_relative:
+            return _chosen_by_user(of_relative, tool)
         observer.warn(f"{path} has no section '{tool.name}:{instance}:'; the defaults apply.")
     version = items.get(f"{tool.name}:version", tool.version)
     if version != tool.version:
@@ -115,3 +107,14 @@ def read_ini(text: str, path: Path, tool: Tool, instance: int, observer: Observe
             "Parameters that it lacks take their defaults."
         )
     return values
+
+
+def _chosen_by_user(of_relative: Values, tool: Tool) -> Values:
+    """The other tool's values that `tool` takes. A default of that tool was no user's choice."""
+    chosen = {}
+    for parameter in (*tool.parameters, *COMMON):
+        default = as_text(parameter.default)
+        value = of_relative.get(parameter.name, default)
+        if value != default and not parameter.required:
+            chosen[parameter.name] = value
+    return chosen

@@ -27,6 +27,14 @@ def read_items(text: str, path: Path) -> Values:
     return dict(_flatten(parameters, ""))
 
 
+def items_below(items: Values, section: str) -> Values:
+    """The items of one section, by their names within it."""
+    prefix = f"{section}:"
+    return {
+        name.removeprefix(prefix): value for name, value in items.items() if name.startswith(prefix)
+    }
+
+
 def _flatten(node: Any, prefix: str) -> Iterator[tuple[str, Any]]:
     for child in node:
         name = f"{prefix}{child.get('name')}"

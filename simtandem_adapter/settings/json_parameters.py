@@ -21,7 +21,7 @@ def json_text(tool: Tool, values: Values, nested: bool) -> str:
     for name, parameter in tool.stored.items():
         value = _as_json(parameter, values[name])
         if nested and parameter.section:
-            document.setdefault(parameter.section, {})[name.rpartition(":")[2]] = value
+            document.setdefault(parameter.section, {})[parameter.name_in_section] = value
         else:
             document[flat_name(parameter)] = value
     return json.dumps(document, indent=2) + "\n"
@@ -37,20 +37,29 @@ def _as_json(parameter: Parameter, value: Any) -> Any:
     return "inf" if value == math.inf else value
 
 
+def is_json(text: str, path: Path) -> bool:
+    return path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+
+
 def read_json(text: str, path: Path, tool: Tool) -> Values:
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputCorrupt(f"{path} is no valid JSON: {error}.") from None
-    if not isinstance(document, dict):
-        raise InputCorrupt(f"{path} must hold one JSON object. -write_json makes an example.")
-    values = dict(_flatten(document, ""))
+    """The values in a JSON file, all of which must be parameters of `tool`."""
+    values = json_values(text, path)
     for name in values:
         if name not in tool.stored:
             raise InputCorrupt(
                 f"{path} names the unknown parameter '{name}'.{suggestion(name, tool.stored)}"
             )
     return values
+
+
+def json_values(text: str, path: Path) -> Values:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputCorrupt(f"{path} is no valid JSON: {error}.") from None
+    if not isinstance(document, dict):
+        raise InputCorrupt(f"{path} must hold one JSON object. -write_json makes an example.")
+    return dict(_flatten(document, ""))
 
 
 def _flatten(document: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

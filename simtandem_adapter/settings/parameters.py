@@ -67,6 +67,10 @@ class Parameter:
     def section(self) -> str:
         return self.name.rpartition(":")[0]
 
+    @property
+    def name_in_section(self) -> str:
+        return self.name.rpartition(":")[2]
+
     def convert(self, value: Any) -> Any:
         """`value`, given as text or as a Python object, in this parameter's type and range."""
         if not self.is_list:
@@ -98,8 +102,9 @@ class Parameter:
         try:
             number = float(value)
         except (ValueError, OverflowError):
-            has_comma = re.fullmatch(r"-?\d*,\d+", str(value)) and not whole
-            raise self._refusal(value, wanted + " with a decimal point" * bool(has_comma)) from None
+            if not whole and re.fullmatch(r"-?\d*,\d+", str(value)):
+                wanted += " with a decimal point"
+            raise self._refusal(value, wanted) from None
         if math.isnan(number) or (whole and not number.is_integer()):
             raise self._refusal(value, wanted)
         if self.minimum is not None and number < self.minimum:
@@ -138,20 +143,20 @@ def option(default: Default, help: str, section: str = "", **details: Any) -> De
 
 def parameters_of(declared: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass made of `option` fields, by field name."""
-    found = {}
+    parameters = {}
     classes = (declared if isinstance(declared, type) else type(declared)).__mro__
-    topics = {name: vars(each).get("TOPIC", "") for each in classes for name in vars(each)}
+    topics = {name: vars(base).get("TOPIC", "") for base in classes for name in vars(base)}
     for field in dataclasses.fields(declared):
         section = field.metadata["section"]
         name = field.name.replace(f"{section}_", f"{section}:", 1) if section else field.name
-        found[field.name] = declare(
+        parameters[field.name] = declare(
             name,
             field.default,
             field.metadata["help"],
             topic=topics[field.name],
             **field.metadata["details"],
         )
-    return found
+    return parameters
 
 
 def convert_fields(instance: Any) -> None:
@@ -161,11 +166,13 @@ def convert_fields(instance: Any) -> None:
 
 
 def from_values(declared: type[Declared], values: Mapping[str, Any]) -> Declared:
-    return declared(**{field: values[p.name] for field, p in parameters_of(declared).items()})
+    parameters = parameters_of(declared)
+    return declared(**{field: values[parameter.name] for field, parameter in parameters.items()})
 
 
 def to_values(instance: Any) -> Values:
-    return {p.name: getattr(instance, field) for field, p in parameters_of(instance).items()}
+    parameters = parameters_of(instance)
+    return {parameter.name: getattr(instance, field) for field, parameter in parameters.items()}
 
 
 def as_text(value: Any) -> str:
@@ -180,8 +187,10 @@ def as_listed(text: str, known: Iterable[str]) -> str:
     def plain(name: str) -> str:
         return re.sub(r"[\s_]|(?<=[A-Za-z])-", "", name).lower()
 
-    found = [name for name in known if plain(name) == plain(text)]
-    return text if text in found else found[0] if len(found) == 1 else ""
+    alike = [name for name in known if plain(name) == plain(text)]
+    if text in alike:
+        return text
+    return alike[0] if len(alike) == 1 else ""
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

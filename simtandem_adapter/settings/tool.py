@@ -39,10 +39,12 @@ COMMAND_LINE_ONLY = (
 )
 
 
-def own_parameters(declared: type) -> list[Parameter]:
-    """Those of a dataclass of options, less the ones that every tool has."""
+def declared_parameters(declared: type) -> list[Parameter]:
+    """The parameters of a dataclass of options, less the ones that every tool has."""
     common = {parameter.name for parameter in COMMON}
-    return [p for p in parameters_of(declared).values() if p.name not in common]
+    return [
+        parameter for parameter in parameters_of(declared).values() if parameter.name not in common
+    ]
 
 
 class Arguments(Values):
@@ -60,11 +62,12 @@ class Tool:
     category: str
     citations: Mapping[str, str]
     """The papers behind the tool, by DOI."""
-    own: tuple[Parameter, ...]
+    parameters: tuple[Parameter, ...]
+    """Without those that every tool has."""
     sections: Mapping[str, str] = field(default_factory=dict)
     example: str = ""
     """The arguments of a usual call."""
-    own_defaults: Mapping[str, Any] = field(default_factory=dict)
+    changed_defaults: Mapping[str, Any] = field(default_factory=dict)
     """Where they differ from a shared declaration's."""
     relative: str = ""
     """Another tool, whose INI this one takes as far as they share parameters."""
@@ -72,10 +75,11 @@ class Tool:
     @property
     def stored(self) -> dict[str, Parameter]:
         """What an INI holds, in its order."""
-        ordered = sorted((*self.own, *COMMON), key=lambda parameter: bool(parameter.section))
-        return {
-            p.name: replace(p, default=self.own_defaults.get(p.name, p.default)) for p in ordered
-        }
+        ordered = sorted((*self.parameters, *COMMON), key=lambda parameter: bool(parameter.section))
+        stored = {parameter.name: parameter for parameter in ordered}
+        for name, default in self.changed_defaults.items():
+            stored[name] = replace(stored[name], default=default)
+        return stored
 
     @property
     def options(self) -> dict[str, Parameter]:

@@ -23,7 +23,7 @@ from simtandem_adapter.peptides.database import (
     check_decoys,
     joined,
     with_generated_decoys,
-    with_own_decoys,
+    with_marked_decoys,
     without_shared_entries,
 )
 from simtandem_adapter.peptides.decoy_marks import DEFAULT_MARK, DecoyMark
@@ -86,7 +86,7 @@ def load_database(source: Source, settings: Settings, observer: Observer) -> Dat
         for part in (source, *settings.extra_databases):
             proteome = _read_proteome(part, settings.reader, observer)
             parts.append(
-                with_own_decoys(
+                with_marked_decoys(
                     name_of(part), proteome, named_mark, observer, settings.unmarked_decoys
                 )
             )

@@ -16,5 +16,7 @@ def descriptor_files(tools: Sequence[Tool]) -> dict[str, bytes]:
         texts[f"{tool.name}.ctd"] = ctd_text(tool, tool.defaults)
         texts[f"cwl/{tool.name}.cwl"] = cwl_text(tool, tool.defaults, nested=False)
         texts[f"galaxy/{tool.name}.xml"] = galaxy_text(tool)
-    knime = {f"knime/{name}": data for name, data in plugin_files(tools).items()}
-    return {name: text.encode() for name, text in texts.items()} | knime
+    files = {name: text.encode() for name, text in texts.items()}
+    for name, data in plugin_files(tools).items():
+        files[f"knime/{name}"] = data
+    return files

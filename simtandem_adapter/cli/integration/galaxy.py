@@ -18,8 +18,15 @@ _DATATYPES = {
     "pin": "",
 }
 _TYPES = {Kind.INT: "integer", Kind.DOUBLE: "float", Kind.STRING: "text", Kind.BOOL: "boolean"}
-_IN_FOLDER = dict.fromkeys(("proteins.tsv", "peptides.tsv", "psms.tsv"), "tabular")
-_IN_FOLDER |= {"msstats.csv": "csv", "experiment.mzTab": "mztab", "report.html": "html"}
+_IN_FOLDER = {
+    "proteins.tsv": "tabular",
+    "peptides.tsv": "tabular",
+    "psms.tsv": "tabular",
+    "msstats.csv": "csv",
+    "experiment.mzTab": "mztab",
+    "report.html": "html",
+}
+"""The files of an output folder that become Galaxy's outputs, with their datatypes."""
 _LINK_RUNS = """#import re
 mkdir runs &&
 #for $run in $input
@@ -32,44 +39,60 @@ _TEST_DATA = {"fasta": "proteins.fasta", "mzML": "spectra.mzML", "idXML": "searc
 
 
 def galaxy_text(tool: Tool) -> str:
+    parameters = [tool.stored[parameter.name] for parameter in tool.parameters]
     root = etree.Element("tool", id=tool.name.lower(), name=tool.name, version=tool.version)
     root.set("profile", "22.05")
     _add(root, "description").text = tool.description
-    package = _add(_add(root, "requirements"), "requirement", type="package", version=tool.version)
+    requirements = _add(root, "requirements")
+    package = _add(requirements, "requirement", type="package", version=tool.version)
     package.text = "simtandem-adapter"
     _add(root, "version_command").text = f"{tool.name} --version"
-    own = [tool.stored[parameter.name] for parameter in tool.own]
-    lines = [f"{tool.name} -no_progress -threads \\${{GALAXY_SLOTS:-1}}", *map(_argument, own)]
-    if any(parameter.kind is Kind.FOLDER for parameter in own):
-        lines.insert(0, _LINK_RUNS)
-        lines[2] = "-in runs"
     command = _add(root, "command", detect_errors="exit_code")
-    command.text = etree.CDATA("\n" + "\n".join(lines) + "\n")
-
-    inputs = _add(root, "inputs")
-    outputs = _add(root, "outputs")
-    for parameter in own:
-        if parameter.kind is Kind.OUTPUT:
-            _add_output(inputs, outputs, parameter)
-        elif parameter.kind is Kind.FOLDER:
-            for name, kind in _IN_FOLDER.items():
-                about = {
-                    "label": f"${{tool.name}} on ${{on_string}}: {name}",
-                    "from_work_dir": f"results/{name}",
-                }
-                _add(outputs, "data", name=name.partition(".")[0], format=kind, **about)
-        elif not parameter.advanced:
-            _add_input(inputs, parameter)
-    if advanced := [parameter for parameter in own if parameter.advanced]:
-        section = _add(inputs, "section", name=_ADVANCED, title="Advanced", expanded="false")
-        for parameter in advanced:
-            _add_input(section, parameter)
+    command.text = etree.CDATA(_command(tool.name, parameters))
+    _add_inputs_and_outputs(root, parameters)
     _add_test(_add(root, "tests"), tool)
     _add(root, "help").text = tool.manual
     citations = _add(root, "citations")
     for doi in tool.citations:
         _add(citations, "citation", type="doi").text = doi
     return xml_text(root)
+
+
+def _command(tool_name: str, parameters: list[Parameter]) -> str:
+    """The Cheetah template of the command line."""
+    takes_runs = any(parameter.kind is Kind.FOLDER for parameter in parameters)
+    lines = [_LINK_RUNS] if takes_runs else []
+    lines.append(f"{tool_name} -no_progress -threads \\${{GALAXY_SLOTS:-1}}")
+    for parameter in parameters:
+        if takes_runs and parameter.name == "in":
+            lines.append("-in runs")
+        else:
+            lines.append(_argument(parameter))
+    return "\n" + "\n".join(lines) + "\n"
+
+
+def _add_inputs_and_outputs(root: Any, parameters: list[Parameter]) -> None:
+    inputs = _add(root, "inputs")
+    outputs = _add(root, "outputs")
+    for parameter in parameters:
+        if parameter.kind is Kind.OUTPUT:
+            _add_output(inputs, outputs, parameter)
+        elif parameter.kind is Kind.FOLDER:
+            _add_files_of_folder(outputs)
+        elif not parameter.advanced:
+            _add_input(inputs, parameter)
+    advanced = [parameter for parameter in parameters if parameter.advanced]
+    if advanced:
+        section = _add(inputs, "section", name=_ADVANCED, title="Advanced", expanded="false")
+        for parameter in advanced:
+            _add_input(section, parameter)
+
+
+def _add_files_of_folder(outputs: Any) -> None:
+    for name, datatype in _IN_FOLDER.items():
+        data = _add(outputs, "data", name=name.partition(".")[0], format=datatype)
+        data.set("label", f"${{tool.name}} on ${{on_string}}: {name}")
+        data.set("from_work_dir", f"results/{name}")
 
 
 def _add(parent: Any, tag: str, **attributes: str) -> Any:
@@ -81,29 +104,36 @@ def _name(parameter: Parameter) -> str:
     return "input" if parameter.name == "in" else flat_name(parameter)
 
 
-def _is_made(parameter: Parameter) -> bool:
-    """Whether an output is always written."""
+def _is_always_written(parameter: Parameter) -> bool:
     return parameter.required or parameter.name == "out"
 
 
 def _argument(parameter: Parameter) -> str:
     flag = f"-{parameter.name}"
-    variable = f"${f'{_ADVANCED}.' * parameter.advanced}{_name(parameter)}"
+    section = f"{_ADVANCED}." if parameter.advanced else ""
+    variable = f"${section}{_name(parameter)}"
     if parameter.kind is Kind.FOLDER:
         return f"{flag} results"
     if parameter.is_list:
-        is_repeat = parameter.kind is Kind.STRING and not parameter.choices
-        items = f"str({variable}).split(',')" if parameter.choices else variable
-        return f"{flag}\n#for $item in {items}\n    '$item{'.entry' * is_repeat}'\n#end for"
-    if parameter.kind is Kind.OUTPUT and not _is_made(parameter):
+        return f"{flag}\n{_loop_over_items(parameter, variable)}"
+    if parameter.kind is Kind.OUTPUT and not _is_always_written(parameter):
         return f"#if $write_{parameter.name}\n    {flag} '{variable}'\n#end if"
     if parameter.kind is Kind.INPUT and not parameter.required:
         return f"#if {variable}\n    {flag} '{variable}'\n#end if"
     return f"{flag} '{variable}'"
 
 
+def _loop_over_items(parameter: Parameter, variable: str) -> str:
+    """Galaxy holds choices as one text with commas, and free texts as a repeat of entries."""
+    if parameter.choices:
+        return f"#for $item in str({variable}).split(',')\n    '$item'\n#end for"
+    item = "$item.entry" if parameter.kind is Kind.STRING else "$item"
+    return f"#for $item in {variable}\n    '{item}'\n#end for"
+
+
 def _datatypes(parameter: Parameter) -> str:
-    return ",".join(filter(None, (_DATATYPES.get(f, f.lower()) for f in parameter.formats)))
+    datatypes = [_DATATYPES.get(ending, ending.lower()) for ending in parameter.formats]
+    return ",".join(datatype for datatype in datatypes if datatype)
 
 
 def _add_output(inputs: Any, outputs: Any, parameter: Parameter) -> None:
@@ -115,7 +145,7 @@ def _add_output(inputs: Any, outputs: Any, parameter: Parameter) -> None:
         format=_datatypes(parameter).split(",")[0],
         label=label,
     )
-    if not _is_made(parameter):
+    if not _is_always_written(parameter):
         switch = f"write_{parameter.name}"
         _add(inputs, "param", name=switch, type="boolean", label=f"Also write: {parameter.help}")
         _add(data, "filter").text = switch
@@ -124,37 +154,31 @@ def _add_output(inputs: Any, outputs: Any, parameter: Parameter) -> None:
 def _add_input(parent: Any, parameter: Parameter) -> None:
     name = _name(parameter)
     default = parameter.default
-    about = {"label": parameter.help, "help": f"-{parameter.name}"}
+    multiple = as_text(parameter.is_list)
+    labels = {"label": parameter.help, "help": f"-{parameter.name}"}
     if parameter.kind is Kind.INPUT:
-        details = {
-            "optional": as_text(not parameter.required),
-            "multiple": as_text(parameter.is_list),
-        }
-        _add(
-            parent,
-            "param",
-            name=name,
-            type="data",
-            format=_datatypes(parameter),
-            **details,
-            **about,
-        )
+        data = _add(parent, "param", name=name, type="data", format=_datatypes(parameter))
+        data.set("optional", as_text(not parameter.required))
+        data.set("multiple", multiple)
+        data.attrib.update(labels)
     elif parameter.choices:
-        multiple = as_text(parameter.is_list)
-        select = _add(parent, "param", name=name, type="select", multiple=multiple, **about)
-        select.set("optional", "false")
-        for choice in parameter.choices:
-            selected = as_text(choice in default if parameter.is_list else choice == default)
-            _add(select, "option", value=choice, selected=selected).text = choice
-        _allow_all_but_quotes(select)
+        select = _add(parent, "param", name=name, type="select", multiple=multiple, **labels)
+        _add_choices(select, parameter)
     elif parameter.is_list:
         repeat = _add(parent, "repeat", name=name, title=parameter.name, default=str(len(default)))
-        entry = _add(repeat, "param", name="entry", type="text", value=as_text(default), **about)
+        entry = _add(repeat, "param", name="entry", type="text", value=as_text(default), **labels)
         _allow_all_but_quotes(entry)
     else:
-        _add_scalar(
-            _add(parent, "param", name=name, type=_TYPES[parameter.kind], **about), parameter
-        )
+        scalar = _add(parent, "param", name=name, type=_TYPES[parameter.kind], **labels)
+        _add_scalar(scalar, parameter)
+
+
+def _add_choices(select: Any, parameter: Parameter) -> None:
+    select.set("optional", "false")
+    selected = parameter.default if parameter.is_list else [parameter.default]
+    for choice in parameter.choices:
+        _add(select, "option", value=choice, selected=as_text(choice in selected)).text = choice
+    _allow_all_but_quotes(select)
 
 
 def _add_scalar(element: Any, parameter: Parameter) -> None:
@@ -168,15 +192,15 @@ def _add_scalar(element: Any, parameter: Parameter) -> None:
 
 def _allow_all_but_quotes(element: Any) -> None:
     """Galaxy would turn the > of Gln->pyro-Glu into __gt__. The command quotes every value."""
-    valid = _add(_add(element, "sanitizer", invalid_char=""), "valid", initial="string.printable")
+    sanitizer = _add(element, "sanitizer", invalid_char="")
+    valid = _add(sanitizer, "valid", initial="string.printable")
     _add(valid, "remove", value="'")
 
 
 def _add_test(tests: Any, tool: Tool) -> None:
-    test = _add(
-        tests, "test", expect_num_outputs=str(len(_IN_FOLDER) if "out_dir" in tool.stored else 1)
-    )
-    for parameter in tool.own:
+    outputs = len(_IN_FOLDER) if "out_dir" in tool.stored else 1
+    test = _add(tests, "test", expect_num_outputs=str(outputs))
+    for parameter in tool.parameters:
         if parameter.kind is Kind.INPUT and parameter.required:
             _add(test, "param", name=_name(parameter), value=_TEST_DATA[parameter.formats[0]])
     _add(_add(test, "assert_stdout"), "has_text", text=f"{tool.name} took")

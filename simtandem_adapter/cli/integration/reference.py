@@ -16,18 +16,20 @@ empty. The command line wins over `-ini`, and that over the defaults.
 
 def reference_text(tools: Sequence[Tool]) -> str:
     parts = [_INTRODUCTION]
-    parts += [
-        f"## {tool.name}\n\n{tool.manual}\n\n{_table(tool.stored[p.name] for p in tool.own)}"
-        for tool in tools
-    ]
+    for tool in tools:
+        table = _table(tool.stored[parameter.name] for parameter in tool.parameters)
+        parts.append(f"## {tool.name}\n\n{tool.manual}\n\n{table}")
     parts.append(f"## All tools\n\n{_table((*COMMAND_LINE_ONLY, *COMMON))}")
     return "\n".join(parts)
 
 
 def _table(parameters: Iterable[Parameter]) -> str:
     lines = ["| Parameter | Default | Meaning |", "|---|---|---|"]
-    for each in parameters:
-        default = "required" if each.required else as_text(each.default)
-        allowed = f" ({text})" if (text := restrictions(each)) else ""
-        lines.append(f"| `-{each.name}`{' †' * each.advanced} | {default} | {each.help}{allowed} |")
+    for parameter in parameters:
+        mark = " †" if parameter.advanced else ""
+        default = "required" if parameter.required else as_text(parameter.default)
+        meaning = parameter.help
+        if restrictions(parameter):
+            meaning += f" ({restrictions(parameter)})"
+        lines.append(f"| `-{parameter.name}`{mark} | {default} | {meaning} |")
     return "\n".join(lines) + "\n"

@@ -30,31 +30,45 @@ def tsv_text(tools: Sequence[Tool]) -> str:
 
 
 def register(tools: Sequence[Tool], openms: Path | None) -> Iterator[str]:
-    """Yields a line for each change. TOPPAS runs only what lies beside it, hence the links."""
+    """Add the tools to OpenMS's list, and yield a line for each change."""
     programs, registry = _find_openms(openms)
     yield from _undo(registry)
-    links = {programs / own.name: own for own in map(_executable, tools) if own.parent != programs}
-    has_tables = any(registry.glob("*.tsv"))
-    entry = registry / ("simtandem.tsv" if has_tables else "INTERNAL/simtandem.ttd")
-    for path in (*links, entry):
+    links = _links_into(programs, tools)
+    if any(registry.glob("*.tsv")):
+        entry = registry / "simtandem.tsv"
+        entry_text = tsv_text(tools)
+    else:
+        entry = registry / "INTERNAL/simtandem.ttd"
+        entry_text = ttd_text(tools)
+    created = [*links, entry]
+    for path in created:
         if os.path.lexists(path):
             raise CannotWrite(f"{path} exists already, and is not from this command. Remove it.")
-    made = [*links, entry] + [entry.parent] * (not entry.parent.exists())
+    if not entry.parent.exists():
+        created.append(entry.parent)
     try:
-        (registry / _RECORD).write_text("".join(f"{path}\n" for path in made), encoding="utf-8")
+        (registry / _RECORD).write_text("".join(f"{path}\n" for path in created), encoding="utf-8")
         entry.parent.mkdir(exist_ok=True)
-        entry.write_text((tsv_text if has_tables else ttd_text)(tools), encoding="utf-8")
-        for link, own in links.items():
-            link.symlink_to(own)
+        entry.write_text(entry_text, encoding="utf-8")
+        for link, executable in links.items():
+            link.symlink_to(executable)
     except OSError as error:
         with suppress(CannotWrite):
             list(_undo(registry))
         raise _refusal(error) from None
-    yield from (f"Created {path}" for path in made)
+    for path in created:
+        yield f"Created {path}"
 
 
-def unregister(openms: Path | None) -> Iterator[str]:
-    yield from list(_undo(_find_openms(openms)[1])) or ["SimTandem was not registered there."]
+def _links_into(programs: Path, tools: Sequence[Tool]) -> dict[Path, Path]:
+    """Each link and its executable. TOPPAS runs only the programs that lie beside it."""
+    executables = [_executable(tool) for tool in tools]
+    return {programs / path.name: path for path in executables if path.parent != programs}
+
+
+def unregister(openms: Path | None) -> list[str]:
+    _, registry = _find_openms(openms)
+    return list(_undo(registry)) or ["SimTandem was not registered there."]
 
 
 def _undo(registry: Path) -> Iterator[str]:
@@ -82,12 +96,12 @@ def _refusal(error: OSError) -> CannotWrite:
 
 def _find_openms(given: Path | None) -> tuple[Path, Path]:
     """The folder of its programs, and the one in which it lists its tools."""
-    search = os.pathsep.join(map(str, (given, given / "bin"))) if given else None
+    search = f"{given}{os.pathsep}{given / 'bin'}" if given else None
     found = shutil.which("ExecutePipeline", path=search) or shutil.which("TOPPAS", path=search)
     if not found:
+        place = f"in {given}" if given else "on PATH"
         raise InputNotFound(
-            f"Neither TOPPAS nor ExecutePipeline is {f'in {given}' if given else 'on PATH'}. "
-            "Name OpenMS's folder with --openms."
+            f"Neither TOPPAS nor ExecutePipeline is {place}. Name OpenMS's folder with --openms."
         )
     programs = Path(found).resolve().parent
     shares = [programs.parent / "share" / name for name in ("OpenMS", "openms")]

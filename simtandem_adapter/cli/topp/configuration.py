@@ -27,16 +27,16 @@ def read_parameters(
 ) -> Values:
     """The values in an INI, CTD or JSON file. If `lenient`, a bad one only gets a warning."""
     from simtandem_adapter.settings.ini import read_ini
-    from simtandem_adapter.settings.json_parameters import read_json
+    from simtandem_adapter.settings.json_parameters import is_json, read_json
 
     text = read_small_text(path)
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        found = read_json(text, path, tool)
+    if is_json(text, path):
+        stated = read_json(text, path, tool)
     else:
-        found = read_ini(text, path, tool, instance, observer)
+        stated = read_ini(text, path, tool, instance, observer)
     values = {}
     stored = tool.stored
-    for name, value in found.items():
+    for name, value in stated.items():
         try:
             if name not in stored:
                 raise IllegalParameter(f"unknown parameter '{name}'.{suggestion(name, stored)}")

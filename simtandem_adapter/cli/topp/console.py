@@ -80,11 +80,10 @@ class Console(Observer):
     def _emit(self, text: str, stream: TextIO) -> None:
         line = printable(text)
         encoding = stream.encoding or "utf-8"
+        encodable = line.encode(encoding, "backslashreplace").decode(encoding)
         # A closed pipe or a full log must not cost the user the result.
         with suppress(OSError):
-            print(
-                line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True
-            )
+            print(encodable, file=stream, flush=True)
         if self._log:
             with suppress(OSError):
                 self._log.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {self._log_prefix} {line}\n")

@@ -1,6 +1,7 @@
 """A tool as a CWL CommandLineTool. As in OpenMS, the inputs reach it in one JSON file."""
 
 import json
+from collections import defaultdict
 from typing import Any
 
 from simtandem_adapter.settings.json_parameters import flat_name
@@ -12,17 +13,11 @@ _INPUTS_FILE = "cwl_inputs.json"
 
 
 def cwl_text(tool: Tool, values: Values, nested: bool) -> str:
-    inputs: dict[str, Any] = {}
-    for name, parameter in tool.stored.items():
-        described = {"type": _type(parameter), "doc": parameter.help}
-        if nested and parameter.section:
-            record = {"type": ["null", {"type": "record", "fields": {}}]}
-            fields = inputs.setdefault(parameter.section, record)["type"][1]["fields"]
-            fields[name.rpartition(":")[2]] = described
-        elif parameter.is_file or values[name] == parameter.default:
-            inputs[flat_name(parameter)] = described
-        else:
-            inputs[flat_name(parameter)] = described | {"default": values[name]}
+    outputs = {
+        parameter.name: _output(parameter)
+        for parameter in tool.parameters
+        if parameter.kind in (Kind.OUTPUT, Kind.FOLDER)
+    }
     document = {
         "cwlVersion": "v1.2",
         "class": "CommandLineTool",
@@ -36,21 +31,40 @@ def cwl_text(tool: Tool, values: Values, nested: bool) -> str:
         },
         "baseCommand": tool.name,
         "arguments": ["-ini", _INPUTS_FILE],
-        "inputs": inputs,
-        "outputs": {p.name: _output(p) for p in tool.own if p.kind in (Kind.OUTPUT, Kind.FOLDER)},
+        "inputs": _inputs(tool, values, nested),
+        "outputs": outputs,
     }
     # JSON is valid CWL, and needs no YAML library.
     return json.dumps(document, indent=2) + "\n"
 
 
+def _inputs(tool: Tool, values: Values, nested: bool) -> dict[str, Any]:
+    """If `nested`, each section is one input: an optional record of its parameters."""
+    inputs: dict[str, Any] = {}
+    sections: dict[str, dict[str, Any]] = defaultdict(dict)
+    for name, parameter in tool.stored.items():
+        described = {"type": _type(parameter), "doc": parameter.help}
+        if nested and parameter.section:
+            sections[parameter.section][parameter.name_in_section] = described
+            continue
+        if not parameter.is_file and values[name] != parameter.default:
+            described["default"] = values[name]
+        inputs[flat_name(parameter)] = described
+    for section, fields in sections.items():
+        inputs[section] = {"type": ["null", {"type": "record", "fields": fields}]}
+    return inputs
+
+
 def _type(parameter: Parameter) -> str:
     name = _TYPES.get(parameter.kind, "string")
-    return name + "[]" * parameter.is_list + "?" * (not parameter.required)
+    if parameter.is_list:
+        name += "[]"
+    return name if parameter.required else f"{name}?"
 
 
 def _output(parameter: Parameter) -> dict[str, Any]:
+    name = "Directory" if parameter.kind is Kind.FOLDER else "File"
     return {
-        "type": ("Directory" if parameter.kind is Kind.FOLDER else "File")
-        + "?" * (not parameter.required),
+        "type": name if parameter.required else f"{name}?",
         "outputBinding": {"glob": f"$(inputs.{parameter.name})"},
     }

@@ -33,4 +33,6 @@ def write_descriptors(tool: Tool, given: Values, console: Console) -> None:
 def descriptor_text(tool: Tool, values: Values, ending: str, nested: bool = False) -> str:
     if ending == "ctd":
         return ctd_text(tool, values)
-    return (cwl_text if ending == "cwl" else json_text)(tool, values, nested)
+    if ending == "cwl":
+        return cwl_text(tool, values, nested)
+    return json_text(tool, values, nested)

@@ -9,15 +9,15 @@ from simtandem_adapter.settings.parameters import Kind, Parameter, Values
 from simtandem_adapter.settings.tool import Tool
 
 # As in TOPP, an unknown ending passes and one of another known type does not.
-_KNOWN_ENDINGS = frozenset(
-    {"consensusxml", "csv", "ctd", "fa", "fasta", "featurexml", "html", "idxml", "ini", "json"}
-    | {"idparquet", "pin"}
-    | {"mgf", "ms2", "mzid", "mzml", "mztab", "mzxml", "pepxml", "raw", "toppas", "tsv", "txt"}
-)
+_KNOWN_ENDINGS = frozenset({
+    "consensusxml", "csv", "ctd", "fa", "fasta", "featurexml", "html", "idparquet", "idxml", "ini",
+    "json", "mgf", "ms2", "mzid", "mzml", "mztab", "mzxml", "pepxml", "pin", "raw", "toppas", "tsv",
+    "txt",
+})  # fmt: skip
 
 
 def check_required(tool: Tool, values: Values) -> None:
-    for parameter in tool.own:
+    for parameter in tool.parameters:
         if parameter.required and not values[parameter.name]:
             raise MissingParameter(f"-{parameter.name} is missing. It names: {parameter.help}.")
 
@@ -25,24 +25,29 @@ def check_required(tool: Tool, values: Values) -> None:
 def check_outputs(tool: Tool, values: Values, inputs: dict[str, list[Path]]) -> None:
     """Refuse outputs that cannot be written, or that would replace an input or each other."""
     taken = [(name, path) for name, paths in inputs.items() for path in paths]
-    outputs = [p for p in tool.stored.values() if p.kind is Kind.OUTPUT or p.name == "log"]
-    for parameter in outputs:
+    for parameter in tool.stored.values():
+        if parameter.kind is not Kind.OUTPUT and parameter.name != "log":
+            continue
         for path in paths_of(parameter, values):
-            for name, other in taken:
-                if _is_same_file(path, other):
-                    raise IllegalParameter(
-                        f"-{parameter.name} and -{name} are the same file, {path}. "
-                        f"Give -{parameter.name} another name."
-                    )
+            _check_is_free(parameter, path, taken)
             taken.append((parameter.name, path))
             if parameter.kind is Kind.OUTPUT:
                 _check_ending(parameter, path)
                 check_writable(path)
 
 
+def _check_is_free(parameter: Parameter, path: Path, taken: list[tuple[str, Path]]) -> None:
+    for other_name, other_path in taken:
+        if _is_same_file(path, other_path):
+            raise IllegalParameter(
+                f"-{parameter.name} and -{other_name} are the same file, {path}. "
+                f"Give -{parameter.name} another name."
+            )
+
+
 def paths_of(parameter: Parameter, values: Values) -> list[Path]:
-    value = values[parameter.name]
-    return [Path(name) for name in (value if parameter.is_list else [value]) if name]
+    names = values[parameter.name] if parameter.is_list else [values[parameter.name]]
+    return [Path(name) for name in names if name]
 
 
 def _check_ending(parameter: Parameter, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import shutil
 import textwrap
+from collections import defaultdict
 
 from simtandem_adapter.settings.parameters import Kind, Parameter, as_text
 from simtandem_adapter.settings.tool import COMMAND_LINE_ONLY, COMMON, OPENMS_DOI, Tool
@@ -16,30 +17,14 @@ def help_text(tool: Tool, advanced: bool) -> str:
         "Example:",
         f"  {tool.name} {tool.example}",
         "",
-    ]
-    lines += [
         "Usage:",
         f"  {tool.name} <options>",
         "",
         "Options (mandatory options marked with '*'):",
-    ]
-    stored = tool.stored
-    topics = dict[str, list[str]]()
-    for parameter in (stored[each.name] for each in tool.own if advanced or not each.advanced):
-        topic = tool.sections.get(parameter.section) or parameter.topic
-        topics.setdefault(topic, []).append(_parameter_row(parameter))
-    for topic, rows in topics.items():
-        lines += ["", f"{topic}:"] * bool(topic) + rows
-    common = (*COMMAND_LINE_ONLY, *(stored[each.name] for each in COMMON))
-    lines += [
+        *_rows_by_topic(tool, advanced),
         "",
         "Common TOPP options:",
-        *(_parameter_row(p) for p in common if advanced or not p.advanced),
-    ]
-    lines += [
-        _row("--help", "Show the options"),
-        _row("--helphelp", "Show all options, the advanced ones too"),
-        _row("--version", "Show the version"),
+        *_common_rows(tool, advanced),
         "",
         "Full documentation: the docs folder of the SimTandem source",
         f"Version: {tool.version}",
@@ -49,6 +34,34 @@ def help_text(tool: Tool, advanced: bool) -> str:
         *(f"  {paper} doi:{doi}" for doi, paper in tool.citations.items()),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _rows_by_topic(tool: Tool, advanced: bool) -> list[str]:
+    stored = tool.stored
+    topics: dict[str, list[str]] = defaultdict(list)
+    for parameter in tool.parameters:
+        if advanced or not parameter.advanced:
+            topic = tool.sections.get(parameter.section) or parameter.topic
+            topics[topic].append(_parameter_row(stored[parameter.name]))
+    lines = []
+    for topic, rows in topics.items():
+        if topic:
+            lines += ["", f"{topic}:"]
+        lines += rows
+    return lines
+
+
+def _common_rows(tool: Tool, advanced: bool) -> list[str]:
+    options = tool.options
+    rows = [
+        _parameter_row(options[parameter.name])
+        for parameter in (*COMMAND_LINE_ONLY, *COMMON)
+        if advanced or not parameter.advanced
+    ]
+    rows.append(_row("--help", "Show the options"))
+    rows.append(_row("--helphelp", "Show all options, the advanced ones too"))
+    rows.append(_row("--version", "Show the version"))
+    return rows
 
 
 def restrictions(parameter: Parameter) -> str:
@@ -70,7 +83,9 @@ def _parameter_row(parameter: Parameter) -> str:
         text += f" (default: '{as_text(parameter.default)}')"
     if restrictions(parameter):
         text += f" ({restrictions(parameter)})"
-    usage = f"-{parameter.name}{_placeholder(parameter)}{'*' * parameter.required}"
+    usage = f"-{parameter.name}{_placeholder(parameter)}"
+    if parameter.required:
+        usage += "*"
     return _row(usage, text)
 
 

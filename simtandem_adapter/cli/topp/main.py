@@ -30,12 +30,14 @@ def run(tool: Tool, body: Body, words: Sequence[str]) -> int:
     if "--version" in words:
         console.say(f"{tool.name} {tool.version}")
         return exit_codes.EXECUTION_OK
-    if not words or _HELP.intersection(words):
+    if not words:
+        sys.stderr.write(help_text(tool, advanced=False))
+        console.error("No options given.")
+        return exit_codes.ILLEGAL_PARAMETERS
+    if _HELP.intersection(words):
         advanced = any(word.endswith("-helphelp") for word in words)
         sys.stderr.write(help_text(tool, advanced))
-        if not words:
-            console.error("No options given.")
-        return exit_codes.EXECUTION_OK if words else exit_codes.ILLEGAL_PARAMETERS
+        return exit_codes.EXECUTION_OK
     try:
         given = command_line.parse(words, tool.options, console)
         console.debug = given.get("debug", 0) > 0
@@ -62,7 +64,11 @@ def _execute(tool: Tool, body: Body, given: Values, console: Console) -> None:
     file_checks.check_required(tool, values)
     if "database" in values:
         values["database"] = str(configuration.find_database(Path(values["database"])))
-    inputs = {p.name: file_checks.paths_of(p, values) for p in tool.own if p.kind is Kind.INPUT}
+    inputs = {
+        parameter.name: file_checks.paths_of(parameter, values)
+        for parameter in tool.parameters
+        if parameter.kind is Kind.INPUT
+    }
     if given.get("ini"):
         inputs["ini"] = [Path(given["ini"])]
     file_checks.check_outputs(tool, values, inputs)

@@ -31,6 +31,6 @@ def searches_at_once(context: Context, runs: list[RunFile], threads: int) -> int
     if settings.chimeric > 1:  # The fragment index is about as large again.
         shared_bytes *= 2
     proteome = context.scratch.database().proteome
-    own_bytes = max(run.size for run in runs) + proteome.residues.nbytes
-    fitting = processes_that_fit(settings.max_memory, shared_bytes, own_bytes)
+    private_bytes = max(run.size for run in runs) + proteome.residues.nbytes
+    fitting = processes_that_fit(settings.max_memory, shared_bytes, private_bytes)
     return min(len(runs), threads, fitting)

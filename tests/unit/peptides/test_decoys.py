@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from simtandem_adapter.peptides.database import with_own_decoys
+from simtandem_adapter.peptides.database import with_marked_decoys
 from simtandem_adapter.peptides.decoy_marks import DecoyMark
 from simtandem_adapter.peptides.decoys import decoy_of
 from simtandem_adapter.peptides.proteome import Proteome
@@ -20,7 +20,7 @@ PEPTIDES = sorted(
 def decoys_among(entries, named=None):
     names, sequences = zip(*entries, strict=True)
     proteome = Proteome.of(list(names), [sequence.encode() for sequence in sequences])
-    database = with_own_decoys("", proteome, named, observer := Observer())
+    database = with_marked_decoys("", proteome, named, observer := Observer())
     return {name for name, flag in zip(names, database.is_decoy, strict=True) if flag}, observer
 
 
@@ -116,5 +116,5 @@ def test_a_combinatorial_library_holds_no_decoys(first, last):
 def test_the_user_can_say_that_reversed_entries_are_real():
     sequences = [text.encode() for each in PROTEINS for text in (each, each[::-1])]
     proteome = Proteome.of([f"P{n}" for n in range(len(sequences))], sequences)
-    assert with_own_decoys("", proteome, None, Observer()).has_decoys
-    assert not with_own_decoys("", proteome, None, Observer(), by_sequence=False).has_decoys
+    assert with_marked_decoys("", proteome, None, Observer()).has_decoys
+    assert not with_marked_decoys("", proteome, None, Observer(), by_sequence=False).has_decoys

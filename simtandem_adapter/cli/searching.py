@@ -1,4 +1,4 @@
-"""What the tools have in common."""
+"""What the two tools that search do before they start."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,9 @@ from simtandem_adapter.settings.parameters import Values, from_values
 
 def search_settings(values: Values) -> Settings:
     settings = from_values(Settings, values)
-    return replace(settings, unmarked_decoys=False) if values["force"] else settings
+    if values["force"]:
+        return replace(settings, unmarked_decoys=False)
+    return settings
 
 
 def announce_compiling(settings: Settings, console: Console) -> None:
@@ -20,9 +22,6 @@ def announce_compiling(settings: Settings, console: Console) -> None:
 
     notice = "SimTandem compiles code that it needs for the first time, in under a minute."
     compile_cache.before_compiling.append(partial(console.say, notice))
-    if (
-        is_first_run()
-        and settings.score == "refined"
-        and min(settings.threads or 2, usable_cores()) > 1
-    ):
+    has_spare_core = settings.threads != 1 and usable_cores() > 1
+    if is_first_run() and settings.score == "refined" and has_spare_core:
         compile_cache.compile_later_stages_aside()
