@@ -4,7 +4,7 @@ from pathlib import Path
 
 from simtandem_adapter.cli.topp import main as topp
 from simtandem_adapter.cli.topp.console import Console
-from simtandem_adapter.evaluation.options import Comparing
+from simtandem_adapter.evaluation.options import CompareOptions
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.checks import require
 from simtandem_adapter.settings.parameters import Values, from_values, input_file, output_file
@@ -12,7 +12,7 @@ from simtandem_adapter.settings.tool import declared_parameters, simtandem_tool
 
 
 def _run(values: Values, console: Console) -> None:
-    options = from_values(Comparing, values)
+    options = from_values(CompareOptions, values)
     if options.by_run:
         for name in ("truth", "out_tables", "entrapment_prefix"):
             require(not values[name], f"-{name} does not go with -by_run.")
@@ -22,15 +22,15 @@ def _run(values: Values, console: Console) -> None:
         _compare_engines(values, options, console)
 
 
-def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
+def _survey_runs(values: Values, options: CompareOptions, console: Console) -> None:
     from simtandem_adapter.evaluation.runs import survey_runs
     from simtandem_adapter.formats.identifications import read_identifications
     from simtandem_adapter.formats.tsv import tsv_lines
     from simtandem_adapter.report.runs_page import runs_page
 
     with console.step("Reading the identifications"):
-        submissions = [read_identifications(Path(name)) for name in values["in"]]
-        survey = survey_runs(submissions, options, console)
+        files = [read_identifications(Path(name)) for name in values["in"]]
+        survey = survey_runs(files, options, console)
     with console.step("Writing the results"), Outputs() as outputs:
         for name, table in (("out_tsv", survey.counts), ("out_proteins", survey.proteins)):
             if values[name]:
@@ -41,7 +41,7 @@ def _survey_runs(values: Values, options: Comparing, console: Console) -> None:
         console.say(f"{run}: {psms} PSMs, {peptides} peptides, {proteins} proteins")
 
 
-def _compare_engines(values: Values, options: Comparing, console: Console) -> None:
+def _compare_engines(values: Values, options: CompareOptions, console: Console) -> None:
     from simtandem_adapter.evaluation.comparison import compare
     from simtandem_adapter.evaluation.engines import line_up
     from simtandem_adapter.formats.identifications import read_identifications
@@ -50,9 +50,9 @@ def _compare_engines(values: Values, options: Comparing, console: Console) -> No
 
     with console.step("Reading the identifications"):
         truth = read_truth(Path(values["truth"])) if values["truth"] else []
-        submissions = [read_identifications(Path(name)) for name in values["in"]]
+        files = [read_identifications(Path(name)) for name in values["in"]]
     with console.step("Comparing"):
-        comparison = compare(line_up(submissions, truth, options, console), console)
+        comparison = compare(line_up(files, truth, options, console), console)
     counts = comparison.counts
     with console.step("Writing the results"), Outputs() as outputs:
         if values["out_tsv"]:
@@ -90,7 +90,7 @@ TOOL = simtandem_tool(
         output_file("out_tables", "The report's figures, one cell to a line", "tsv"),
         output_file("out_proteins", "With -by_run: the protein groups of all runs", "tsv"),
         input_file("truth", "The true peptides: native_id, peptide", ("tsv",), required=False),
-        *declared_parameters(Comparing),
+        *declared_parameters(CompareOptions),
     ),
     example="-in simtandem.idXML comet.idXML -out compared.html",
 )

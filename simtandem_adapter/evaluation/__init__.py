@@ -1,1 +1,1 @@
-"""Comparing engines and runs, and simulating spectra."""
+"""CompareOptions engines and runs, and simulating spectra."""

@@ -6,13 +6,16 @@ from simtandem_adapter.peptides.chemistry.masses import WATER
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
 from simtandem_adapter.runtime.arrays import Bools, Floats
 
-COLOURS = GREEN, ORANGE, RED = "Green", "Orange", "Red"
+GREEN = "Green"
+ORANGE = "Orange"
+RED = "Red"
+COLOURS = (GREEN, ORANGE, RED)
 _SAME_MASS = 0.02
 """What a high-resolution spectrum cannot tell apart."""
 
 
 def colour(bait: str, hit: str) -> str:
-    """The paper's Algorithm 1."""
+    """Whether a hit and its mass shift give the bait back, by the paper's Algorithm 1."""
     bait_masses = residue_masses(bait)
     hit_masses = residue_masses(hit)
     bait = plain_sequence(bait)
@@ -33,22 +36,33 @@ def colour(bait: str, hit: str) -> str:
 
 
 def shifted_count(bait: Floats, hit: Floats) -> int:
-    """The bait's ions that the hit has with the mass difference on its best residue."""
-    placed = hit + (bait.sum() - hit.sum()) * np.eye(len(hit))
-    return max(int(_are_near(_ions(bait), _ions(each)).any(axis=1).sum()) for each in placed)
+    """The number of the bait's ions that the hit has, with the shift on its best residue."""
+    shift = bait.sum() - hit.sum()
+    most_shared = 0
+    for residue in range(len(hit)):
+        shifted = hit.copy()
+        shifted[residue] += shift
+        is_shared = _are_near(_ions(bait), _ions(shifted)).any(axis=1)
+        most_shared = max(most_shared, int(is_shared.sum()))
+    return most_shared
 
 
 def lipr(bait: str, hit: str) -> float:
     """The low information peak rate: the share of shared peaks whose sequences differ."""
     near = _are_near(_ions(residue_masses(bait)), _ions(residue_masses(hit)))
-    ours, theirs = (np.array(_pieces(plain_sequence(each))) for each in (bait, hit))
+    bait_pieces = np.array(_pieces(plain_sequence(bait)))
+    hit_pieces = np.array(_pieces(plain_sequence(hit)))
     shared = near.any(axis=1)
-    alike = (near & (ours[:, None] == theirs)).any(axis=1)
+    alike = (near & (bait_pieces[:, None] == hit_pieces)).any(axis=1)
     return float((shared & ~alike).sum() / max(shared.sum(), 1))
 
 
 def _common_start(first: str, second: str) -> int:
-    return [*map(str.__eq__, first, second), False].index(False)
+    """The number of residues with which both begin."""
+    length = 0
+    while length < min(len(first), len(second)) and first[length] == second[length]:
+        length += 1
+    return length
 
 
 def _ions(masses: Floats) -> Floats:

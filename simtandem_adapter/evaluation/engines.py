@@ -1,18 +1,19 @@
 """Every engine's results under one rule: a spectrum's best hit, and decoys / targets."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.errors import IllegalParameter, IncompatibleInput
-from simtandem_adapter.evaluation.options import Comparing
-from simtandem_adapter.evaluation.spectrum_register import Sighting, SpectrumRegister
+from simtandem_adapter.evaluation.options import CompareOptions
+from simtandem_adapter.evaluation.spectrum_register import SpectrumReference, SpectrumRegister
 from simtandem_adapter.fdr.q_values import q_values
-from simtandem_adapter.formats.idxml.reader import Hit, Submission
+from simtandem_adapter.formats.idxml.reader import Hit, IdentificationFile
 from simtandem_adapter.formats.truth import Truth
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
+from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import Observer
 
 Truths = dict[int, list[str]]
@@ -34,10 +35,10 @@ class Match(NamedTuple):
 @dataclass(frozen=True)
 class EngineResult:
     label: str
-    submission: Submission
+    file: IdentificationFile
     matches: list[Match]
     """One for each spectrum."""
-    answers: dict[int, list[Hit]]
+    top_hits: dict[int, list[Hit]]
     """By spectrum: the top hit of each identification, best first. Chimeras have several."""
 
     def accepted(self, level: float) -> list[Match]:
@@ -45,99 +46,130 @@ class EngineResult:
 
 
 @dataclass(frozen=True)
-class Field:
-    """All that is compared."""
+class Lineup:
+    """The engines of a comparison, with one numbering of the spectra."""
 
     engines: list[EngineResult]
-    spectra: list[Sighting]
+    spectra: list[SpectrumReference]
     truths: Truths
-    options: Comparing
+    options: CompareOptions
 
 
 def line_up(
-    submissions: list[Submission], truth: list[Truth], options: Comparing, observer: Observer
-) -> Field:
+    files: list[IdentificationFile], truth: list[Truth], options: CompareOptions, observer: Observer
+) -> Lineup:
     if options.pass_over_truth and not truth:
         raise IllegalParameter("-pass_over_truth needs -truth.")
     register = SpectrumRegister()
-    truths = defaultdict(list)
-    sightings = [Sighting("", row.native_id, row.seconds, row.mz) for row in truth]
-    for spectrum, row in zip(register.numbers(sightings), truth, strict=True):
-        truths[spectrum].append(row.peptide)
-    engines: list[EngineResult] = []
-    for label, submission in zip(labels_of(submissions, options), submissions, strict=True):
-        answers = _answers(submission, register, truths if options.pass_over_truth else {})
-        known = {spectrum for engine in engines for spectrum in engine.answers} | truths.keys()
-        if known and answers and known.isdisjoint(answers):
+    truths = _truths_by_spectrum(truth, register)
+    passed_over = truths if options.pass_over_truth else {}
+    known_spectra = set(truths)
+    engines = []
+    for label, file in zip(labels_of(files, options), files, strict=True):
+        top_hits = _top_hits(file, register, passed_over)
+        if known_spectra and top_hits and known_spectra.isdisjoint(top_hits):
             observer.warn(
                 f"{label} shares no spectrum with the truth or the inputs before it, by native id "
                 "or by time and m/z. Is it from another run?"
             )
-        matches = _matches(submission, answers, options, observer)
-        engines.append(EngineResult(label, submission, matches, answers))
+        known_spectra.update(top_hits)
+        matches = _matches(file, top_hits, options, observer)
+        engines.append(EngineResult(label, file, matches, top_hits))
     _warn_of_differences(engines, observer)
-    return Field(engines, register.spectra, dict(truths), options)
+    return Lineup(engines, register.spectra, truths, options)
 
 
-def labels_of(submissions: list[Submission], options: Comparing) -> list[str]:
+def _truths_by_spectrum(truth: list[Truth], register: SpectrumRegister) -> Truths:
+    references = [SpectrumReference("", row.native_id, row.seconds, row.mz) for row in truth]
+    truths: Truths = {}
+    for spectrum, row in zip(register.numbers(references), truth, strict=True):
+        truths.setdefault(spectrum, []).append(row.peptide)
+    return truths
+
+
+def labels_of(files: list[IdentificationFile], options: CompareOptions) -> list[str]:
+    """The user's labels, or else the engines' or the files' names where they all differ."""
     labels = list(options.labels)
-    if labels and (len(labels) != len(submissions) or len(set(labels)) < len(labels)):
-        raise IllegalParameter(
-            f"-labels needs a name of its own for each input ({len(submissions)})."
-        )
-    engines = [s.engine for s in submissions]
-    stems = [s.path.stem for s in submissions]
-    numbered = [f"{stem} ({number})" for number, stem in enumerate(stems, 1)]
-    choices = (labels, engines, stems, numbered)
-    return next(names for names in choices if len(set(names) - {""}) == len(submissions))
+    if labels and (len(labels) != len(files) or len(set(labels)) < len(labels)):
+        raise IllegalParameter(f"-labels needs a name of its own for each input ({len(files)}).")
+    engines = [file.engine for file in files]
+    stems = [file.path.stem for file in files]
+    for names in (labels, engines, stems):
+        if len(set(names) - {""}) == len(files):
+            return names
+    return [f"{stem} ({number})" for number, stem in enumerate(stems, 1)]
 
 
-def _answers(
-    submission: Submission, register: SpectrumRegister, passed_over: Truths
+def _top_hits(
+    file: IdentificationFile, register: SpectrumRegister, passed_over: Truths
 ) -> dict[int, list[Hit]]:
-    found = submission.identifications
-    # Converters rename files, so a name only counts where it tells an input's runs apart.
-    has_runs = len({each.run for each in found}) > 1
-    sightings = [Sighting(each.run * has_runs, *each[1:4]) for each in found]
-    answers: dict[int, list[Hit]] = defaultdict(list)
-    for spectrum, each in zip(register.numbers(sightings), found, strict=True):
-        barred = set(map(plain_sequence, passed_over.get(spectrum, ())))
-        hits = [h for h in each.hits if not barred or plain_sequence(h.sequence) not in barred]
-        answers[spectrum] += hits[:1]
-    return {s: sorted(hits, key=lambda hit: -hit.score) for s, hits in answers.items() if hits}
+    spectra = register.numbers(_references(file))
+    top_hits: dict[int, list[Hit]] = {spectrum: [] for spectrum in spectra}
+    for spectrum, identification in zip(spectra, file.identifications, strict=True):
+        hits = identification.hits
+        if spectrum in passed_over:
+            barred = {plain_sequence(peptide) for peptide in passed_over[spectrum]}
+            hits = [hit for hit in hits if plain_sequence(hit.sequence) not in barred]
+        top_hits[spectrum] += hits[:1]
+    for hits in top_hits.values():
+        hits.sort(key=lambda hit: -hit.score)
+    return {spectrum: hits for spectrum, hits in top_hits.items() if hits}
+
+
+def _references(file: IdentificationFile) -> list[SpectrumReference]:
+    # Converters rename files, so a run's name only counts where it tells an input's runs apart.
+    has_runs = len({spectrum.run for spectrum in file.identifications}) > 1
+    references = []
+    for spectrum in file.identifications:
+        run = spectrum.run if has_runs else ""
+        references.append(SpectrumReference(run, spectrum.native_id, spectrum.seconds, spectrum.mz))
+    return references
 
 
 def _matches(
-    submission: Submission, answers: dict[int, list[Hit]], options: Comparing, observer: Observer
+    file: IdentificationFile,
+    top_hits: dict[int, list[Hit]],
+    options: CompareOptions,
+    observer: Observer,
 ) -> list[Match]:
-    best = [hits[0] for hits in answers.values()]
-    marks = Counter(hit.mark for hit in best)
-    scores = np.array([hit.score for hit in best])
-    if submission.has_q_values and not marks["decoy"]:
-        observer.note(f"{submission.path} has q-values and no decoys left, so its own are used.")
-        if options.plus_one:
-            observer.warn(f"-plus_one cannot be applied to {submission.path}.")
-        levels = np.abs(scores)
-    elif marks[""]:
+    best_hits = [hits[0] for hits in top_hits.values()]
+    levels = _q_values(file, best_hits, options.plus_one, observer).tolist()
+    return [
+        Match(spectrum, hit, plain_sequence(hit.sequence), q_value)
+        for spectrum, hit, q_value in zip(top_hits, best_hits, levels, strict=True)
+    ]
+
+
+def _q_values(
+    file: IdentificationFile, hits: list[Hit], plus_one: bool, observer: Observer
+) -> Floats:
+    scores = np.array([hit.score for hit in hits])
+    is_decoy = np.array([hit.mark == "decoy" for hit in hits], np.bool_)
+    if file.has_q_values and not is_decoy.any():
+        observer.note(f"{file.path} has q-values and no decoys left, so its own are used.")
+        if plus_one:
+            observer.warn(f"-plus_one cannot be applied to {file.path}.")
+        return np.abs(scores)
+    if not all(hit.mark for hit in hits):
         raise IncompatibleInput(
-            f"{submission.path} does not say which of its hits are decoys. "
+            f"{file.path} does not say which of its hits are decoys. "
             "Run PeptideIndexer on it first."
         )
-    else:
-        if best and not marks["decoy"]:
-            observer.warn(
-                f"No best hit in {submission.path} is a decoy, so all pass. If its database had "
-                "none, search again with decoys and run PeptideIndexer."
-            )
-        is_decoy = np.array([hit.mark == "decoy" for hit in best], np.bool_)
-        levels = q_values(scores, is_decoy, float(options.plus_one))
-    rows = zip(answers, best, levels.tolist(), strict=True)
-    return [Match(spectrum, hit, plain_sequence(hit.sequence), q) for spectrum, hit, q in rows]
+    if hits and not is_decoy.any():
+        observer.warn(
+            f"No best hit in {file.path} is a decoy, so all pass. If its database had "
+            "none, search again with decoys and run PeptideIndexer."
+        )
+    return q_values(scores, is_decoy, float(plus_one))
 
 
 def _warn_of_differences(engines: list[EngineResult], observer: Observer) -> None:
-    for name in dict.fromkeys(name for each in engines for name in each.submission.settings):
-        stated = {e.label: value for e in engines if (value := e.submission.settings.get(name))}
-        if len(set(stated.values())) > 1:
-            listed = "; ".join(f"{label}: {value}" for label, value in stated.items())
+    values_by_setting: dict[str, dict[str, str]] = defaultdict(dict)
+    for engine in engines:
+        for name, value in engine.file.settings.items():
+            if value:
+                values_by_setting[name][engine.label] = value
+    for name, values in values_by_setting.items():
+        if len(set(values.values())) > 1:
+            listed = "; ".join(f"{label}: {value}" for label, value in values.items())
             observer.warn(f"The inputs differ in their {name} ({listed}).")

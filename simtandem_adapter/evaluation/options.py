@@ -68,7 +68,7 @@ class Simulation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparing:
+class CompareOptions:
     labels: Sequence[str] = option((), "A name for each input; by default its engine's")
     q: float = option(
         0.01, "The q-value at which overlaps and breakdowns are counted", minimum=0.0, maximum=1.0

@@ -16,32 +16,49 @@ from simtandem_adapter.runtime.arrays import Floats
 
 def under_one_rule(engine: EngineResult, plus_one: bool, level: float) -> Inference:
     """Each spectrum's best hit, with nothing that only some engines state."""
-    hits = [Hit(*match.hit[:6], float(plus_one)) for match in engine.matches]
+    hits = [
+        match.hit._replace(random_match=float(plus_one), fdr_class=0, alternative_proteins=())
+        for match in engine.matches
+    ]
     return _infer(hits, [engine], level)
 
 
 def as_searched(runs: Sequence[EngineResult], plus_one: bool, level: float) -> Inference:
     """Every identification of these runs, counted as the search itself counts."""
-    hits = [hit for run in runs for answers in run.answers.values() for hit in answers]
-    return _infer(
-        [hit._replace(random_match=1.0) for hit in hits] if plus_one else hits, runs, level
-    )
+    hits = []
+    for run in runs:
+        for hits_of_spectrum in run.top_hits.values():
+            hits += hits_of_spectrum
+    if plus_one:
+        hits = [hit._replace(random_match=1.0) for hit in hits]
+    return _infer(hits, runs, level)
 
 
 def _infer(hits: list[Hit], engines: Sequence[EngineResult], level: float) -> Inference:
+    _, peptide = np.unique([plain_sequence(hit.sequence) for hit in hits], return_inverse=True)
     evidence = Evidence(
         np.array([hit.score for hit in hits]),
         np.array([hit.mark == "decoy" for hit in hits], np.bool_),
         np.array([hit.random_match for hit in hits]),
         np.array([hit.fdr_class for hit in hits], np.int64),
-        np.unique([plain_sequence(hit.sequence) for hit in hits], return_inverse=True)[1],
-        [(*sorted({*hit.accessions}), *hit.alternative_proteins) for hit in hits],
+        peptide,
+        [(*sorted(set(hit.accessions)), *hit.alternative_proteins) for hit in hits],
     )
+    targets = _targets_of_decoys(hits, engines)
+    if not evidence.is_decoy.any() and all(engine.file.has_q_values for engine in engines):
+        return _Filtered(evidence, targets, level)
+    return Inference(evidence, targets, level)
+
+
+def _targets_of_decoys(hits: list[Hit], engines: Sequence[EngineResult]) -> dict[str, str]:
     decoys = {name for hit in hits if hit.mark == "decoy" for name in hit.accessions}
-    decoys = decoys.union(*(each.submission.decoys for each in engines))
-    targets = {n: mark.removed_from(n) if (mark := usual_mark_of(n)) else n for n in decoys}
-    is_filtered = not evidence.is_decoy.any() and all(e.submission.has_q_values for e in engines)
-    return (_Filtered if is_filtered else Inference)(evidence, targets, level)
+    for engine in engines:
+        decoys |= engine.file.decoys
+    targets = {}
+    for decoy in decoys:
+        mark = usual_mark_of(decoy)
+        targets[decoy] = mark.removed_from(decoy) if mark else decoy
+    return targets
 
 
 class _Filtered(Inference):
@@ -58,4 +75,6 @@ class _Filtered(Inference):
     @cached_property
     def groups(self) -> list[ProteinGroup]:
         levels = self.q_value[self.best_of_peptides]
-        return [g._replace(q_value=float(levels[g.peptides].min())) for g in super().groups]
+        return [
+            group._replace(q_value=float(levels[group.peptides].min())) for group in super().groups
+        ]

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simtandem_adapter.errors import IncompatibleInput
-from simtandem_adapter.evaluation.engines import EngineResult, Field, labels_of, line_up
-from simtandem_adapter.evaluation.options import Comparing
+from simtandem_adapter.evaluation.engines import EngineResult, Lineup, labels_of, line_up
+from simtandem_adapter.evaluation.options import CompareOptions
 from simtandem_adapter.evaluation.proteins import as_searched
 from simtandem_adapter.evaluation.tables import Table
 from simtandem_adapter.fdr.inference import Counts, Inference
-from simtandem_adapter.formats.idxml.reader import Submission
+from simtandem_adapter.formats.idxml.reader import IdentificationFile
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER, error_in_ppm
 from simtandem_adapter.peptides.chemistry.notation import residue_masses
 from simtandem_adapter.results.proteins import protein_table
@@ -45,19 +45,19 @@ class RunSurvey:
     odd_runs: set[int]
 
 
-def survey_runs(submissions: list[Submission], options: Comparing, observer: Observer) -> RunSurvey:
-    score_types = {
-        submission.score_type for submission in submissions if submission.identifications
-    }
+def survey_runs(
+    files: list[IdentificationFile], options: CompareOptions, observer: Observer
+) -> RunSurvey:
+    score_types = {file.score_type for file in files if file.identifications}
     if len(score_types) > 1:
         raise IncompatibleInput("-by_run pools the runs' hits, so all need the same kind of score.")
-    labels = labels_of([replace(submission, engine="") for submission in submissions], options)
+    labels = labels_of([replace(file, engine="") for file in files], options)
     runs = []
     errors = []
-    for submission, label in zip(submissions, labels, strict=True):
-        lined_up = line_up([submission], [], replace(options, labels=[label]), observer)
-        runs.append(lined_up.engines[0])
-        errors.append(_mass_errors(lined_up))
+    for file, label in zip(files, labels, strict=True):
+        lineup = line_up([file], [], replace(options, labels=[label]), observer)
+        runs.append(lineup.engines[0])
+        errors.append(_mass_errors(lineup))
 
     counts = [as_searched([run], options.plus_one, options.q).counts for run in runs]
     pooled = as_searched(runs, options.plus_one, options.q)
@@ -106,7 +106,7 @@ def groups_by_run_table(inference: Inference, hits_by_run: Mapping[str, slice]) 
 
 
 def _hits_by_run(runs: list[EngineResult]) -> dict[str, slice]:
-    offsets = offsets_of([sum(map(len, run.answers.values())) for run in runs])
+    offsets = offsets_of([sum(map(len, run.top_hits.values())) for run in runs])
     return {
         run.label: slice(offsets[number], offsets[number + 1]) for number, run in enumerate(runs)
     }
@@ -128,13 +128,13 @@ def _odd_runs(
     return odd_runs
 
 
-def _mass_errors(lined_up: Field) -> Floats:
+def _mass_errors(lineup: Lineup) -> Floats:
     """Apart from isotope errors. A hit that carries its own calculated m/z has none."""
     errors = []
-    for match in lined_up.engines[0].accepted(lined_up.options.q):
+    for match in lineup.engines[0].accepted(lineup.options.q):
         charge = match.hit.charge
         mass = residue_masses(match.hit.sequence).sum() + WATER
-        gap = (lined_up.spectra[match.spectrum].mz - PROTON) * charge - mass
+        gap = (lineup.spectra[match.spectrum].mz - PROTON) * charge - mass
         if charge and _EXACT < abs(gap) < _LARGEST_ISOTOPE_ERROR:
             errors.append(error_in_ppm(gap - round(gap) * ISOTOPE_STEP, mass))
     return np.array(errors)

@@ -7,8 +7,10 @@ import numpy as np
 
 from simtandem_adapter.peptides.chemistry.shifts import recurring
 from simtandem_adapter.results.search import Results
+from simtandem_adapter.runtime.arrays import Ints
 
 _FEWEST_PSMS = 3
+_LEAST_NAMED_SHARE = 0.25
 _SUGGESTED_SHARE = 0.005
 _MOST_SUGGESTIONS = 6
 
@@ -23,30 +25,26 @@ class ShiftPeak(NamedTuple):
 
 
 def shift_peaks(results: Results) -> list[ShiftPeak]:
-    """Among the accepted PSMs, the largest first."""
-    settings = results.settings
-    peptidoforms = results.hits.peptidoforms
-    rows = np.flatnonzero(results.accepted() & (peptidoforms["shift"] != 0))
+    """The recurring shifts among the accepted PSMs, the most frequent first."""
+    shifts = results.hits.peptidoforms["shift"]
+    shifted_hits = np.flatnonzero(results.accepted() & (shifts != 0))
     width = min(max(results.precursor_tolerance.at(2000), 0.01), 1.0)
-    peaks = []
-    for members in recurring(peptidoforms["shift"][rows], width, _FEWEST_PSMS):
-        hits = rows[members]
-        votes = Counter(cause for hit in hits for cause in results.shift_causes[hit][:1])
-        cause, count = votes.most_common(1)[0] if votes else (None, 0)
-        if 4 * count < len(hits):
-            cause = None
-            count = 0
-        is_still = settings.realigns and np.mean(peptidoforms["shifted_residue"][hits] < 0) > 0.5
-        peaks.append(
-            ShiftPeak(
-                float(np.median(peptidoforms["shift"][hits])),
-                len(hits),
-                cause.name if cause else "moves no fragment" if is_still else "unknown",
-                count,
-                bool(cause and cause.is_modification),
-            )
-        )
-    return peaks
+    clusters = recurring(shifts[shifted_hits], width, _FEWEST_PSMS)
+    return [_named_peak(results, shifted_hits[members]) for members in clusters]
+
+
+def _named_peak(results: Results, hits: Ints) -> ShiftPeak:
+    """The peak takes the name of the cause that explains most of its hits best."""
+    peptidoforms = results.hits.peptidoforms[hits]
+    shift = float(np.median(peptidoforms["shift"]))
+    votes = Counter(results.shift_causes[hit][0] for hit in hits if results.shift_causes[hit])
+    if votes:
+        cause, count = votes.most_common(1)[0]
+        if count >= _LEAST_NAMED_SHARE * len(hits):
+            return ShiftPeak(shift, len(hits), cause.name, count, cause.is_modification)
+    is_on_no_residue = np.mean(peptidoforms["shifted_residue"] < 0) > 0.5
+    name = "moves no fragment" if results.settings.realigns and is_on_no_residue else "unknown"
+    return ShiftPeak(shift, len(hits), name, named_psms=0, is_modification=False)
 
 
 def suggested_modifications(peaks: list[ShiftPeak], accepted: int) -> list[str]:

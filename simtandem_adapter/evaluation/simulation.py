@@ -1,5 +1,6 @@
 """Spectra of known peptides, in the ion scenarios of Akhtar (2012)."""
 
+import itertools
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -50,44 +51,58 @@ class Simulated(NamedTuple):
 
 
 def simulate(proteome: Proteome, options: Simulation, observer: Observer) -> list[Simulated]:
-    chance = np.random.default_rng(options.seed)
+    rng = np.random.default_rng(options.seed)
     modifications = Modifications.named(options.fixed_modifications, options.variable_modifications)
-    stretches = list(_digest(proteome, options).items())
-    if not stretches:
-        raise IncompatibleInput(
-            f"No peptide has {options.min_peptide_length} to {options.max_peptide_length} "
-            "residues. Widen that range, or choose another -enzyme."
-        )
-    if options.enzyme == "no cleavage" and len(stretches) < len(proteome):
-        observer.note(
-            f"{len(proteome) - len(stretches)} entries are left out: decoys, repeats, and those "
-            f"outside {options.min_peptide_length} to {options.max_peptide_length} residues."
-        )
-    if 0 < options.max_peptides < len(stretches):
-        observer.note(f"{options.max_peptides} of {len(stretches)} peptides are drawn.")
-        drawn = np.sort(chance.choice(len(stretches), options.max_peptides, replace=False))
-        stretches = [stretches[index] for index in drawn]
-    peptides = [_modified(*each, modifications, options, chance) for each in stretches]
+    peptides = [
+        _modified(sequence, ends, modifications, options, rng)
+        for sequence, ends in _drawn_peptides(proteome, options, rng, observer)
+    ]
     groups = list(_groups(peptides, options.chimeric))
     if not groups:
         raise IncompatibleInput(
             f"No {options.chimeric} peptides lie within {CHIMERA_WINDOW} Da of each other. "
             "Give more proteins, or lower -chimeric."
         )
-    pairs = [(group, charge) for group in groups for charge in options.charge_states]
+    precursors = itertools.product(groups, options.charge_states)
     return [
-        Simulated(_spectrum(scan, group, charge, options, chance), group)
-        for scan, (group, charge) in enumerate(pairs, 1)
+        Simulated(_spectrum(scan, group, charge, options, rng), group)
+        for scan, (group, charge) in enumerate(precursors, 1)
     ]
 
 
-def _digest(proteome: Proteome, options: Simulation) -> dict[str, tuple[bool, bool]]:
+class _Ends(NamedTuple):
+    starts_protein: bool
+    ends_protein: bool
+
+
+def _drawn_peptides(
+    proteome: Proteome, options: Simulation, rng: np.random.Generator, observer: Observer
+) -> list[tuple[str, _Ends]]:
+    peptides = list(_digest(proteome, options).items())
+    lengths = f"{options.min_peptide_length} to {options.max_peptide_length} residues"
+    if not peptides:
+        raise IncompatibleInput(
+            f"No peptide has {lengths}. Widen that range, or choose another -enzyme."
+        )
+    if options.enzyme == "no cleavage" and len(peptides) < len(proteome):
+        observer.note(
+            f"{len(proteome) - len(peptides)} entries are left out: decoys, repeats, and those "
+            f"outside {lengths}."
+        )
+    if 0 < options.max_peptides < len(peptides):
+        observer.note(f"{options.max_peptides} of {len(peptides)} peptides are drawn.")
+        drawn = np.sort(rng.choice(len(peptides), options.max_peptides, replace=False))
+        return [peptides[index] for index in drawn]
+    return peptides
+
+
+def _digest(proteome: Proteome, options: Simulation) -> dict[str, _Ends]:
     """The targets' distinct peptides, and whether each starts and ends its protein."""
     cuts = find_enzyme(options.enzyme).cuts
     residues = proteome.residues
     letters = decode(residues)
     is_decoy = with_marked_decoys("", proteome, None, Observer()).is_decoy
-    found: dict[str, tuple[bool, bool]] = {}
+    peptides: dict[str, _Ends] = {}
     for protein in np.flatnonzero(~is_decoy):
         bonds = np.arange(proteome.starts[protein], proteome.starts[protein + 1])
         sites = bonds[cuts[residues[bonds - 2], residues[bonds - 1], residues[bonds]]].tolist()
@@ -96,81 +111,101 @@ def _digest(proteome: Proteome, options: Simulation) -> dict[str, tuple[bool, bo
                 peptide = letters[start:stop]
                 fits = options.min_peptide_length <= len(peptide) <= options.max_peptide_length
                 if fits and RESIDUE_MASSES.keys() >= set(peptide):
-                    found.setdefault(peptide, (residues[start - 1] == END, residues[stop] == END))
-    return found
+                    ends = _Ends(residues[start - 1] == END, residues[stop] == END)
+                    peptides.setdefault(peptide, ends)
+    return peptides
 
 
 def _modified(
-    bare: str,
-    ends: tuple[bool, bool],
+    sequence: str,
+    ends: _Ends,
     modifications: Modifications,
     options: Simulation,
-    chance: np.random.Generator,
+    rng: np.random.Generator,
 ) -> str:
+    """The peptide in OpenMS's notation, with its fixed and some random variable modifications."""
     sites = [
-        (PROTEIN_N_TERM if ends[0] else N_TERM, bare[0]),
-        *((ANYWHERE, letter) for letter in bare),
-        (PROTEIN_C_TERM if ends[1] else C_TERM, bare[-1]),
+        (PROTEIN_N_TERM if ends.starts_protein else N_TERM, sequence[0]),
+        *((ANYWHERE, letter) for letter in sequence),
+        (PROTEIN_C_TERM if ends.ends_protein else C_TERM, sequence[-1]),
     ]
     labels = [""] * len(sites)
-    room = options.max_variable_mods_in_peptide
+    modifications_left = options.max_variable_mods_in_peptide
     chosen = {}
-    for slot in chance.permutation(len(sites)):
-        place = sites[slot][0]
-        code = code_of(sites[slot][1])
+    for slot in rng.permutation(len(sites)):
+        place, letter = sites[slot]
+        code = code_of(letter)
         possible = np.flatnonzero(modifications.chemistry.variable_sites[:, place, code])
         labels[slot] = modifications.written(0, place, code)
-        if len(possible) and room and chance.random() < options.modified_share:
-            chosen[slot] = modifications.variants[chance.choice(possible)].modification
+        if len(possible) and modifications_left and rng.random() < options.modified_share:
+            chosen[slot] = modifications.variants[rng.choice(possible)].modification
             labels[slot] = modifications.written(0, place, code, chosen[slot])
-            room -= 1
+            modifications_left -= 1
     if 0 in chosen and 1 not in chosen:
         rest = modifications.without_side_chain(chosen[0])
-        labels[1] = rest.written(0, ANYWHERE, code_of(bare[0]))
-    body = "".join(letter + label for letter, label in zip(bare, labels[1:], strict=False))
-    n_term, c_term = (f".{label}" if label else "" for label in (labels[0], labels[-1]))
+        labels[1] = rest.written(0, ANYWHERE, code_of(sequence[0]))
+    body = "".join(letter + label for letter, label in zip(sequence, labels[1:], strict=False))
+    n_term = f".{labels[0]}" if labels[0] else ""
+    c_term = f".{labels[-1]}" if labels[-1] else ""
     return n_term + body + c_term
 
 
 def _groups(peptides: list[str], size: int) -> Iterator[list[str]]:
-    """Each peptide alone, or runs of `size` peptides of nearly one mass."""
+    """Each peptide alone, or groups of `size` peptides of nearly one mass."""
     if size == 1:
         yield from ([peptide] for peptide in peptides)
         return
     distinct = {plain_sequence(peptide): peptide for peptide in peptides}.values()
-    group: list[tuple[float, str]] = []
-    for mass, peptide in sorted((float(residue_masses(each).sum()), each) for each in distinct):
-        group = [*(each for each in group if mass - each[0] <= CHIMERA_WINDOW), (mass, peptide)]
+    masses = {peptide: float(residue_masses(peptide).sum()) for peptide in distinct}
+    group: list[str] = []
+    for peptide in sorted(distinct, key=lambda peptide: (masses[peptide], peptide)):
+        group = [
+            lighter for lighter in group if masses[peptide] - masses[lighter] <= CHIMERA_WINDOW
+        ]
+        group.append(peptide)
         if len(group) == size:
-            yield [member for _, member in group]
+            yield group
             group = []
 
 
 def fragments(peptide: str, scenario: str) -> Floats:
     """The singly charged ions that a scenario starts from."""
     masses = residue_masses(peptide)
-    letters = np.array(list(plain_sequence(peptide)))
+    sequence = plain_sequence(peptide)
+    with_losses = scenario != "no_losses"
     ions = []
-    for step, offset, left_out_by in ((1, 0.0, "y_only"), (-1, WATER, "b_only")):
-        if scenario != left_out_by:
-            series = np.cumsum(masses[::step])[:-1] + offset + PROTON
-            ions.append(series)
-            for loss, losers in _LOSSES * (scenario != "no_losses"):
-                can_lose = np.cumsum(np.isin(letters[::step], list(losers)))[:-1] > 0
-                ions.append(series[can_lose] - loss)
+    if scenario != "y_only":
+        ions += _series(sequence, masses, 0.0, with_losses)
+    if scenario != "b_only":
+        ions += _series(sequence[::-1], masses[::-1], WATER, with_losses)
     return np.concatenate(ions)
+
+
+def _series(sequence: str, masses: Floats, offset: float, with_losses: bool) -> list[Floats]:
+    """The ions that start at the first residue, and those of them that can lose a molecule."""
+    series = np.cumsum(masses)[:-1] + offset + PROTON
+    ions = [series]
+    if with_losses:
+        for loss, losing_residues in _LOSSES:
+            can_lose = np.logical_or.accumulate([letter in losing_residues for letter in sequence])
+            ions.append(series[can_lose[:-1]] - loss)
+    return ions
 
 
 def _predicted(peptide: str, charge: int, scenario: str) -> tuple[Floats, Floats]:
     """The ions and their intensities, which are those of the peptide without modifications."""
-    bare = encode(plain_sequence(peptide))
+    sequence = encode(plain_sequence(peptide))
     peptidoform = np.zeros(1, PEPTIDOFORM)
-    peptidoform["length"] = len(bare)
+    peptidoform["length"] = len(sequence)
     masses = residue_masses(peptide)
-    (heights,) = predicted_heights(peptidoform, np.array([charge]), bare, _plain_chemistry())
+    heights = predicted_heights(peptidoform, np.array([charge]), sequence, _plain_chemistry())[0]
     prefixes = np.cumsum(masses)[:-1]
     pieces = np.column_stack([masses.sum() + WATER - prefixes, prefixes])
-    heights *= np.tile([scenario != "b_only", scenario != "y_only"], 2)
+    # The columns are y and b, with one charge and then with two.
+    if scenario == "b_only":
+        heights[:, 0::2] = 0
+    if scenario == "y_only":
+        heights[:, 1::2] = 0
     is_seen = heights >= _WEAKEST_HEIGHT * heights.max()
     return np.hstack([pieces, pieces / 2])[is_seen] + PROTON, heights[is_seen] ** 2
 
@@ -181,32 +216,40 @@ def _plain_chemistry() -> Chemistry:
 
 
 def _spectrum(
-    scan: int, peptides: list[str], charge: int, options: Simulation, chance: np.random.Generator
+    scan: int, peptides: list[str], charge: int, options: Simulation, rng: np.random.Generator
 ) -> Spectrum:
-    def measured(mz: Floats, ppm: float) -> Floats:
-        return mz * (1 + chance.normal(0, ppm * 1e-6, len(mz)))
-
-    share = _KEPT_SHARES.get(options.scenario, 1.0)
-    ions = []
-    heights = []
-    for peptide in peptides:
-        own, height = (
-            _predicted(peptide, charge, options.scenario)
-            if options.intensities == "predicted"
-            else (fragments(peptide, options.scenario), None)
-        )
-        kept = chance.choice(len(own), max(round(share * len(own)), 1), replace=False)
-        ions.append(own[kept])
-        heights.append(np.ones(len(kept)) if height is None else height[kept])
-    mz, rows = np.unique(np.concatenate(ions).round(6), return_index=True)
-    mz = measured(mz, options.fragment_error)
-    intensity = _INTENSITY * chance.lognormal(0, options.intensity_spread, len(mz))
-    intensity *= np.concatenate(heights)[rows]
+    mz, heights = _kept_ions(peptides, charge, options, rng)
+    mz = _with_errors(mz, options.fragment_error, rng)
+    intensity = _INTENSITY * rng.lognormal(0, options.intensity_spread, len(mz)) * heights
     masses = np.array([residue_masses(peptide).sum() + WATER for peptide in peptides])
-    mz = np.append(mz, chance.uniform(masses.max() / 20, masses.max(), options.noise_peaks))
-    intensity = np.append(intensity, chance.exponential(_INTENSITY / 4, options.noise_peaks))
-    precursor = float(measured(masses / charge + PROTON, options.precursor_error).mean())
+    mz = np.append(mz, rng.uniform(masses.max() / 20, masses.max(), options.noise_peaks))
+    intensity = np.append(intensity, rng.exponential(_INTENSITY / 4, options.noise_peaks))
+    precursor = float(_with_errors(masses / charge + PROTON, options.precursor_error, rng).mean())
     order = np.argsort(mz)
     return Spectrum(
         f"scan={scan}", mz[order], intensity[order], precursor, (charge,), scan * _SECONDS_APART
     )
+
+
+def _kept_ions(
+    peptides: list[str], charge: int, options: Simulation, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The distinct m/z that the scenario keeps of these peptides' ions, and their heights."""
+    share = _KEPT_SHARES.get(options.scenario, 1.0)
+    kept_mz = []
+    kept_heights = []
+    for peptide in peptides:
+        if options.intensities == "predicted":
+            mz, heights = _predicted(peptide, charge, options.scenario)
+        else:
+            mz = fragments(peptide, options.scenario)
+            heights = np.ones(len(mz))
+        kept = rng.choice(len(mz), max(round(share * len(mz)), 1), replace=False)
+        kept_mz.append(mz[kept])
+        kept_heights.append(heights[kept])
+    distinct_mz, rows = np.unique(np.concatenate(kept_mz).round(6), return_index=True)
+    return distinct_mz, np.concatenate(kept_heights)[rows]
+
+
+def _with_errors(mz: Floats, ppm: float, rng: np.random.Generator) -> Floats:
+    return mz * (1 + rng.normal(0, ppm * 1e-6, len(mz)))

@@ -1,10 +1,11 @@
 """The tables of a comparison that need no truth."""
 
+import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from simtandem_adapter.evaluation.engines import EngineResult, Field, Match
+from simtandem_adapter.evaluation.engines import EngineResult, Lineup, Match
 from simtandem_adapter.evaluation.proteins import under_one_rule
 from simtandem_adapter.peptides.chemistry.notation import modifications_of
 
@@ -19,126 +20,159 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
 
 
+class PsmClass(NamedTuple):
+    """A row of a breakdown."""
+
+    order: int
+    label: str
+
+
 class Trapped(NamedTuple):
     psms: int
     """The accepted ones that only entrapment proteins explain."""
     true_error: float
 
 
-def counts(field: Field) -> Table:
+def counts(lineup: Lineup) -> Table:
     rows = []
-    for engine in field.engines:
-        groups = under_one_rule(engine, field.options.plus_one, 0.01).groups
+    for engine in lineup.engines:
+        groups = under_one_rule(engine, lineup.options.plus_one, 0.01).groups
         for level in LEVELS:
             accepted = engine.accepted(level)
             proteins = sum(group.q_value <= level and not group.is_decoy for group in groups)
             peptides = len({match.peptide for match in accepted})
             rows.append((engine.label, level, len(accepted), peptides, proteins))
-    formula = "(decoys + 1) / targets" if field.options.plus_one else "decoys / targets"
+    formula = "(decoys + 1) / targets" if lineup.options.plus_one else "decoys / targets"
     note = f"The best hit of each spectrum, by {formula}, with ties kept together and I = L."
     note += " Protein groups have q-values of their own, by picked competition."
     return Table("PSMs and peptides", note, ("engine", "q", "psms", "peptides", "proteins"), rows)
 
 
-def settings(field: Field) -> Table:
-    stated = [
-        {"file": s.path.name, "engine": s.engine, "score": s.score_type, **s.settings}
-        for s in (engine.submission for engine in field.engines)
-    ]
-    names = dict.fromkeys(name for each in stated for name in each)
-    rows = [(name, *(each.get(name, "") for each in stated)) for name in names]
-    return Table("Inputs", "As each file records them.", _header("setting", field), rows)
-
-
-def breakdowns(field: Field) -> list[Table]:
-    def by(name: str, classes: Callable[[Match], Iterable[tuple[int, str]]]) -> Table:
-        tallies = [
-            Counter(each for match in engine.accepted(field.options.q) for each in classes(match))
-            for engine in field.engines
-        ]
-        keys = sorted(set().union(*tallies))
-        rows = [(key[1], *(tally[key] for tally in tallies)) for key in keys]
-        return Table(f"PSMs by {name}", f"At q ≤ {field.options.q:g}.", _header(name, field), rows)
-
-    def modifications(match: Match) -> list[tuple[int, str]]:
-        return [(1, name) for name in modifications_of(match.hit.sequence)] or [(0, "none")]
-
-    return [
-        by("charge", lambda match: [(match.hit.charge, str(match.hit.charge))]),
-        by("length", lambda match: [length_class(len(match.peptide))]),
-        by("modification", modifications),
-    ]
-
-
-def length_class(length: int) -> tuple[int, str]:
-    return next((each for each in LENGTH_CLASSES.items() if length <= each[0]), (50, "50 or more"))
-
-
-def memberships(field: Field, of_peptides: bool) -> Counter[tuple[bool, ...]]:
-    """How many accepted peptides, or PSMs, each exact choice of engines has."""
-    found = [
-        {m.peptide if of_peptides else (m.spectrum, m.peptide) for m in e.accepted(field.options.q)}
-        for e in field.engines
-    ]
-    return Counter(tuple(each in own for own in found) for each in set().union(*found))
-
-
-def overlaps(field: Field) -> Table:
-    psms = memberships(field, False)
-    peptides = memberships(field, True)
-    rows = [
-        (
-            " + ".join(e.label for e, has in zip(field.engines, who, strict=True) if has),
-            psms[who],
-            peptides[who],
+def settings(lineup: Lineup) -> Table:
+    columns = []
+    for engine in lineup.engines:
+        file = engine.file
+        columns.append(
+            {"file": file.path.name, "engine": file.engine, "score": file.score_type}
+            | file.settings
         )
-        for who in sorted(psms | peptides, key=lambda who: (psms[who], who), reverse=True)
+    names = dict.fromkeys(name for column in columns for name in column)
+    rows = [(name, *(column.get(name, "") for column in columns)) for name in names]
+    return Table("Inputs", "As each file records them.", _header("setting", lineup), rows)
+
+
+def breakdowns(lineup: Lineup) -> list[Table]:
+    return [
+        _psms_by("charge", _charge_classes, lineup),
+        _psms_by("length", _length_classes, lineup),
+        _psms_by("modification", _modification_classes, lineup),
     ]
-    note = f"Accepted at q ≤ {field.options.q:g} by these engines and by no other."
+
+
+def _psms_by(name: str, classes_of: Callable[[Match], list[PsmClass]], lineup: Lineup) -> Table:
+    tallies = []
+    for engine in lineup.engines:
+        tally: Counter[PsmClass] = Counter()
+        for match in engine.accepted(lineup.options.q):
+            tally.update(classes_of(match))
+        tallies.append(tally)
+    classes: list[PsmClass] = sorted(set().union(*tallies))
+    rows = [(psm_class.label, *(tally[psm_class] for tally in tallies)) for psm_class in classes]
+    return Table(f"PSMs by {name}", f"At q ≤ {lineup.options.q:g}.", _header(name, lineup), rows)
+
+
+def _charge_classes(match: Match) -> list[PsmClass]:
+    return [PsmClass(match.hit.charge, str(match.hit.charge))]
+
+
+def _length_classes(match: Match) -> list[PsmClass]:
+    return [length_class(len(match.peptide))]
+
+
+def _modification_classes(match: Match) -> list[PsmClass]:
+    names = modifications_of(match.hit.sequence)
+    if not names:
+        return [PsmClass(0, "none")]
+    return [PsmClass(1, name) for name in names]
+
+
+def length_class(length: int) -> PsmClass:
+    for longest, label in LENGTH_CLASSES.items():
+        if length <= longest:
+            return PsmClass(longest, label)
+    return PsmClass(50, "50 or more")
+
+
+def memberships(lineup: Lineup, of_peptides: bool) -> Counter[tuple[bool, ...]]:
+    """How many accepted peptides, or PSMs, each exact choice of engines has."""
+    accepted_by_engine: list[set[object]] = []
+    for engine in lineup.engines:
+        matches = engine.accepted(lineup.options.q)
+        if of_peptides:
+            accepted_by_engine.append({match.peptide for match in matches})
+        else:
+            accepted_by_engine.append({(match.spectrum, match.peptide) for match in matches})
+    tally: Counter[tuple[bool, ...]] = Counter()
+    for item in set().union(*accepted_by_engine):
+        tally[tuple(item in accepted for accepted in accepted_by_engine)] += 1
+    return tally
+
+
+def overlaps(lineup: Lineup) -> Table:
+    psms = memberships(lineup, of_peptides=False)
+    peptides = memberships(lineup, of_peptides=True)
+    labels = [engine.label for engine in lineup.engines]
+    rows = []
+    for choice in sorted(psms | peptides, key=lambda choice: (psms[choice], choice), reverse=True):
+        rows.append(
+            (" + ".join(itertools.compress(labels, choice)), psms[choice], peptides[choice])
+        )
+    note = f"Accepted at q ≤ {lineup.options.q:g} by these engines and by no other."
     return Table("Overlaps", note, ("engines", "psms", "peptides"), rows)
 
 
-def disagreements(field: Field) -> Table:
-    accepted = [{m.spectrum: m for m in e.accepted(field.options.q)} for e in field.engines]
-    rows = [
-        (
-            str(field.spectra[spectrum]),
-            *(own[spectrum].hit.sequence if spectrum in own else "" for own in accepted),
-        )
-        for spectrum in sorted(set().union(*accepted))
-        if len({own[spectrum].peptide for own in accepted if spectrum in own}) > 1
+def disagreements(lineup: Lineup) -> Table:
+    accepted_by_engine = [
+        {match.spectrum: match for match in engine.accepted(lineup.options.q)}
+        for engine in lineup.engines
     ]
-    note = f"Spectra for which engines accept different peptides at q ≤ {field.options.q:g}."
-    return Table("Disagreements", note, _header("spectrum", field), rows)
+    rows = []
+    for spectrum in sorted(set().union(*accepted_by_engine)):
+        matches = [accepted.get(spectrum) for accepted in accepted_by_engine]
+        if len({match.peptide for match in matches if match}) > 1:
+            sequences = [match.hit.sequence if match else "" for match in matches]
+            rows.append((str(lineup.spectra[spectrum]), *sequences))
+    note = f"Spectra for which engines accept different peptides at q ≤ {lineup.options.q:g}."
+    return Table("Disagreements", note, _header("spectrum", lineup), rows)
 
 
-def trapped_share(engine: EngineResult, field: Field, level: float) -> Trapped:
+def trapped_share(engine: EngineResult, lineup: Lineup, level: float) -> Trapped:
     accepted = engine.accepted(level)
-    prefix = field.options.entrapment_prefix
+    prefix = lineup.options.entrapment_prefix
     trapped = 0
     for match in accepted:
-        targets = [name for name in match.hit.accessions if name not in engine.submission.decoys]
+        targets = [name for name in match.hit.accessions if name not in engine.file.decoys]
         if targets and all(name.startswith(prefix) for name in targets):
             trapped += 1
-    wrong = trapped * (1 + 1 / field.options.entrapment_ratio)
+    wrong = trapped * (1 + 1 / lineup.options.entrapment_ratio)
     return Trapped(trapped, wrong / max(len(accepted), 1))
 
 
-def entrapment(field: Field) -> Table:
+def entrapment(lineup: Lineup) -> Table:
     rows = []
-    for engine in field.engines:
+    for engine in lineup.engines:
         for level in LEVELS:
-            trapped, error = trapped_share(engine, field, level)
+            trapped, error = trapped_share(engine, lineup, level)
             rows.append(
                 (engine.label, level, len(engine.accepted(level)), trapped, round(error, 4))
             )
     note = (
         "A wrong match falls on a real protein too, so the true error is "
-        f"{1 + 1 / field.options.entrapment_ratio:g} times the trapped share."
+        f"{1 + 1 / lineup.options.entrapment_ratio:g} times the trapped share."
     )
     header = ("engine", "claimed error", "psms", "trapped", "true error")
     return Table("Entrapment", note, header, rows)
 
 
-def _header(first: str, field: Field) -> tuple[str, ...]:
-    return (first, *(engine.label for engine in field.engines))
+def _header(first: str, lineup: Lineup) -> tuple[str, ...]:
+    return (first, *(engine.label for engine in lineup.engines))

@@ -8,7 +8,7 @@ from typing import Any
 
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
 from simtandem_adapter.formats.detection import detect_format
-from simtandem_adapter.formats.idxml.reader import Hit, Submission, read_idxml
+from simtandem_adapter.formats.idxml.reader import Hit, IdentificationFile, read_idxml
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.formats.openms import openms_errors_explained, silenced
 from simtandem_adapter.formats.xml_scanner import check_is_whole
@@ -26,7 +26,7 @@ from simtandem_adapter.runtime.writing import (
 _NO_ENGINE = ("analysis software", "unknown")
 
 
-def read_identifications(path: Path) -> Submission:
+def read_identifications(path: Path) -> IdentificationFile:
     file_format = "idparquet" if (path / "psms.parquet").is_file() else detect_format(path)
     if file_format == "idXML":
         return read_idxml(path)
@@ -44,9 +44,9 @@ def read_identifications(path: Path) -> Submission:
             _copy_checked(path, named)
         with openms_errors_explained(path, "Write it again, or convert it to idXML."):
             pyopenms.IdXMLFile().store(str(converted), *_load(named))
-        submission = read_idxml(converted)
-    engine = "" if submission.engine.lower() in _NO_ENGINE else submission.engine
-    return _with_marks(replace(submission, path=path, engine=engine))
+        file = read_idxml(converted)
+    engine = "" if file.engine.lower() in _NO_ENGINE else file.engine
+    return _with_marks(replace(file, path=path, engine=engine))
 
 
 def _copy_checked(path: Path, copy: Path) -> None:
@@ -69,17 +69,17 @@ def _load(path: Path) -> tuple[list[Any], Any]:
     return proteins, peptides
 
 
-def _with_marks(submission: Submission) -> Submission:
+def _with_marks(file: IdentificationFile) -> IdentificationFile:
     """Mark decoys by their accessions, if the file marks none. pepXML has no place for marks."""
-    hits = [hit for spectrum in submission.identifications for hit in spectrum.hits]
-    if submission.decoys or any(hit.mark == "decoy" for hit in hits):
-        return submission
+    hits = [hit for spectrum in file.identifications for hit in spectrum.hits]
+    if file.decoys or any(hit.mark == "decoy" for hit in hits):
+        return file
     accessions = {accession for hit in hits for accession in hit.accessions}
-    submission.decoys = {accession for accession in accessions if usual_mark_of(accession)}
-    if submission.decoys:
-        for spectrum in submission.identifications:
-            spectrum.hits[:] = [_marked(hit, submission.decoys) for hit in spectrum.hits]
-    return submission
+    file.decoys = {accession for accession in accessions if usual_mark_of(accession)}
+    if file.decoys:
+        for spectrum in file.identifications:
+            spectrum.hits[:] = [_marked(hit, file.decoys) for hit in spectrum.hits]
+    return file
 
 
 def _marked(hit: Hit, decoys: set[str]) -> Hit:

@@ -42,7 +42,7 @@ class Identification(NamedTuple):
 
 
 @dataclass
-class Submission:
+class IdentificationFile:
     """One idXML file."""
 
     path: Path
@@ -58,43 +58,41 @@ class Submission:
         return self.score_type.lower() in _Q_VALUES
 
 
-def read_idxml(path: Path) -> Submission:
-    submission = Submission(path)
+def read_idxml(path: Path) -> IdentificationFile:
+    file = IdentificationFile(path)
     accessions = {}
     runs = [""]
     names = ("SearchParameters", "ProteinIdentification", "PeptideIdentification")
     try:
         for element in stream_elements(path, names):
             if element.tag == "SearchParameters":
-                submission.settings = submission.settings or _settings(element)
+                file.settings = file.settings or _settings(element)
             elif element.tag == "ProteinIdentification":
-                submission.engine = submission.engine or element.getparent().get(
-                    "search_engine", ""
-                )
+                file.engine = file.engine or element.getparent().get("search_engine", "")
                 for protein in element.iter("ProteinHit"):
                     accessions[protein.get("id")] = protein.attrib["accession"]
                     if _metas(protein).get("target_decoy") == "decoy":
-                        submission.decoys.add(protein.get("accession"))
+                        file.decoys.add(protein.get("accession"))
                 sources = _metas(element).get("spectra_data", "").strip("[]").split(",")
                 runs = [PureWindowsPath(source.strip()).stem for source in sources]
             elif element.find("PeptideHit") is not None:
-                _check_score_type(submission, element.get("score_type", ""))
-                submission.identifications.append(_identification(element, runs, accessions))
+                _check_score_type(file, element.get("score_type", ""))
+                file.identifications.append(_identification(element, runs, accessions))
     except (ValueError, KeyError, IndexError, TypeError) as error:
         raise InputCorrupt(
             f"{path}, line {element.sourceline}: a value is missing or malformed "
             f"({excerpt(str(error))}). Write the file again."
         ) from None
-    return submission
+    return file
 
 
-def _check_score_type(submission: Submission, score_type: str) -> None:
-    if submission.identifications and score_type != submission.score_type:
+def _check_score_type(file: IdentificationFile, score_type: str) -> None:
+    if file.identifications and score_type != file.score_type:
         raise IncompatibleInput(
-            f"{submission.path} mixes the scores '{submission.score_type}' and '{score_type}'. "
+            f"{file.path} mixes the scores '{file.score_type}' and '{score_type}'. "
             "Give each engine's file on its own."
         )
-    submission.score_type = score_type
+    file.score_type = score_type
 
 
 def _metas(element: Any) -> dict[str, str]:
