@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks import data
 from tests.helpers import random_proteins, run_tool
-from tests.made_experiment import SAMPLES, write_experiment
+from tests.simulated_experiment import SAMPLES, write_experiment
 
 # The tools of the environment that runs the tests come first.
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -74,9 +74,8 @@ def sample(tmp_path_factory):
 def experiment(tmp_path_factory):
     """A folder with runs/, db.fasta, and the results/ of SimTandemExperiment without tuning."""
     folder = write_experiment(tmp_path_factory.mktemp("experiment"))
-    (folder / "design.csv").write_text(
-        "File;Condition\n" + "".join(f"{n}.raw;{n[0]}\n" for n in SAMPLES)
-    )
+    rows = "".join(f"{sample}.raw;{sample[0]}\n" for sample in SAMPLES)
+    (folder / "design.csv").write_text(f"File;Condition\n{rows}")
     flags = "-in runs -database db.fasta -design design.csv -out_dir results -tune off"
-    (folder / "said.txt").write_text(run_tool("SimTandemExperiment", flags, cwd=folder).stdout)
+    (folder / "stdout.txt").write_text(run_tool("SimTandemExperiment", flags, cwd=folder).stdout)
     return folder

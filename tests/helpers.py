@@ -15,25 +15,28 @@ from benchmarks.data import with_decoys
 from simtandem_adapter import Settings, search
 
 REPOSITORY = Path(__file__).parents[1]
+TOOL_NAMES = ("SimTandemAdapter", "SimTandemExperiment", "SimTandemCompare", "SimTandemSimulate")
 SCHEMAS = Path("/usr/share/openms/SCHEMAS")
 _COMMON_RESIDUES = "AAACDDEEEFGGHIIKKLLLMNPPQRRSSSTTVVWY"
 
 
 def random_proteins(count, seed, length=200):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     return [
-        (f"P{n}", "M" + "".join(chance.choices(_COMMON_RESIDUES, k=length))) for n in range(count)
+        (f"P{number}", "M" + "".join(rng.choices(_COMMON_RESIDUES, k=length)))
+        for number in range(count)
     ]
 
 
 def entries(proteins):
-    """As pyOpenMS objects."""
-    made = []
-    for name, sequence in proteins:
-        made.append(pyopenms.FASTAEntry())
-        made[-1].identifier = name
-        made[-1].sequence = sequence
-    return made
+    """Pairs of accession and sequence as pyOpenMS objects."""
+    fasta_entries = []
+    for accession, sequence in proteins:
+        entry = pyopenms.FASTAEntry()
+        entry.identifier = accession
+        entry.sequence = sequence
+        fasta_entries.append(entry)
+    return fasta_entries
 
 
 def ms2(mz, precursor_mz, charge, name="scan=1", intensity=None):
@@ -52,19 +55,29 @@ def ms2(mz, precursor_mz, charge, name="scan=1", intensity=None):
 def ions_of(peptide, series="by", full_length=False):
     """Singly charged ions, by OpenMS's own masses."""
     sequence = pyopenms.AASequence.fromString(peptide)
-    kinds = pyopenms.Residue.ResidueType
-    kind = {"b": kinds.BIon, "y": kinds.YIon, "c": kinds.CIon, "z": kinds.Zp1Ion}
-    return sorted(
-        (sequence.getPrefix if name in "bc" else sequence.getSuffix)(size).getMZ(1, kind[name])
-        for name in series
-        for size in range(1, sequence.size() + full_length)
-    )
+    types = pyopenms.Residue.ResidueType
+    ion_types = {"b": types.BIon, "y": types.YIon, "c": types.CIon, "z": types.Zp1Ion}
+    longest = sequence.size() if full_length else sequence.size() - 1
+    ions = []
+    for name in series:
+        for size in range(1, longest + 1):
+            fragment = sequence.getPrefix(size) if name in "bc" else sequence.getSuffix(size)
+            ions.append(fragment.getMZ(1, ion_types[name]))
+    return sorted(ions)
 
 
-def spectrum_of(peptide, charge=2, name="scan=1", **how):
-    return ms2(
-        ions_of(peptide, **how), pyopenms.AASequence.fromString(peptide).getMZ(charge), charge, name
-    )
+def spectrum_of(peptide, charge=2, name="scan=1", **ion_options):
+    return ms2(ions_of(peptide, **ion_options), mz_of(peptide, charge), charge, name)
+
+
+def numbered_spectra(peptides):
+    return [spectrum_of(peptide, name=f"scan={scan}") for scan, peptide in enumerate(peptides)]
+
+
+def tied_spectrum(peptide, other, name="scan=1"):
+    """Only the ions that two peptides of one mass share, so that no peak tells them apart."""
+    shared = np.intersect1d(np.round(ions_of(peptide), 4), np.round(ions_of(other), 4))
+    return ms2(shared, mz_of(peptide), 2, name)
 
 
 def write_spectra(spectra, folder, name="in.mzML"):
@@ -76,15 +89,19 @@ def write_spectra(spectra, folder, name="in.mzML"):
 
 
 def words(*parts):
-    """Strings are split as a shell would; paths stay whole."""
-    return [
-        w for part in parts for w in (shlex.split(part) if isinstance(part, str) else [str(part)])
-    ]
+    """A command line. Strings are split as a shell would; paths stay whole."""
+    command = []
+    for part in parts:
+        if isinstance(part, str):
+            command += shlex.split(part)
+        else:
+            command.append(str(part))
+    return command
 
 
-def run_tool(*parts, cwd=None, code=0, **more):
+def run_tool(*parts, cwd=None, code=0, **options):
     done = subprocess.run(
-        words(*parts), cwd=cwd, capture_output=True, text=True, errors="replace", **more
+        words(*parts), cwd=cwd, capture_output=True, text=True, errors="replace", **options
     )
     assert done.returncode == code, done.stdout[-3000:] + done.stderr[-3000:]
     return done
@@ -117,28 +134,41 @@ def assert_valid(path, schema):
 BACKGROUND = with_decoys(random_proteins(40, seed=11))
 
 
-def top(spectra, proteins, **settings):
-    chosen = Settings(**{"fragment_mass_tolerance": 0.02, **settings})
-    return search(spectra, entries([*BACKGROUND, *proteins]), chosen).psms
+def top(spectra, proteins, **changes):
+    """The PSMs of a search against `proteins` and a background of random ones."""
+    settings = Settings(**{"fragment_mass_tolerance": 0.02, **changes})
+    return search(spectra, entries([*BACKGROUND, *proteins]), settings).psms
 
 
 def outline(result):
     return [
-        (p.native_id, p.peptide, p.score, p.e_value, p.q_value, p.proteins) for p in result.psms
+        (psm.native_id, psm.peptide, psm.score, psm.e_value, psm.q_value, psm.proteins)
+        for psm in result.psms
     ]
 
 
 PROTEINS = random_proteins(300, seed=31)
 
 
-PEPTIDES = sorted(
-    {p for _, each in PROTEINS for p in re.findall("(?<=[KR])[^KRPC][^KRC]{7,14}[KR](?!P)", each)}
-)
+def _tryptic_peptides_without_cysteine():
+    peptides = set()
+    for _, protein in PROTEINS:
+        peptides.update(re.findall("(?<=[KR])[^KRPC][^KRC]{7,14}[KR](?!P)", protein))
+    return sorted(peptides)
+
+
+PEPTIDES = _tryptic_peptides_without_cysteine()
+
+
+def load_mzml(path):
+    run = pyopenms.MSExperiment()
+    pyopenms.MzMLFile().load(str(path), run)
+    return run
 
 
 def loaded(path):
-    pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
-    return [spectrum for spectrum in run if spectrum.getMSLevel() == 2]
+    """The MS2 spectra of an mzML file, as OpenMS reads them."""
+    return [spectrum for spectrum in load_mzml(path) if spectrum.getMSLevel() == 2]
 
 
 def accepted(result):

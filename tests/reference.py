@@ -14,12 +14,15 @@ OXIDATION = calculate_mass(formula="O")
 
 def distance(kind, query, theoretical, root, da=0.0, ppm=0.0, subtracts=False):
     def one_way(pairs_by_peak):
-        total = matched = 0
+        total = 0
+        matched = 0
         for pairs in pairs_by_peak:
             excess = min(abs(x - y) - (da + ppm * 1e-6 * y) for x, y in pairs)
             gap = excess if subtracts else min(abs(x - y) for x, y in pairs)
-            matched += excess <= 0
-            total += 0 if excess <= 0 else gap ** (1 / root)
+            if excess <= 0:
+                matched += 1
+            else:
+                total += gap ** (1 / root)
         return total / len(pairs_by_peak), matched
 
     forth, shared = one_way([[(x, y) for y in theoretical] for x in query])
@@ -45,23 +48,31 @@ def strongest(peaks, window=50, per_window=5, total=50):
 
 def digest(protein, rule=r"(?<=[KR])(?!P)", missed=1, lengths=(7, 50), termini=2, clips=False):
     sites = {0, len(protein)} | {match.start() for match in re.finditer(rule, protein)}
-    starts = sites | ({1} if clips and protein[0] == "M" else set())
-    return {
-        protein[start:stop]
-        for start in range(len(protein))
-        for stop in range(start + lengths[0], min(start + lengths[1], len(protein)) + 1)
-        if (start in starts) + (stop in sites) >= termini
-        and (not termini or sum(start < site < stop for site in sites) <= missed)
-    }
+    starts = set(sites)
+    if clips and protein[0] == "M":
+        starts.add(1)
+    shortest, longest = lengths
+    peptides = set()
+    for start in range(len(protein)):
+        for stop in range(start + shortest, min(start + longest, len(protein)) + 1):
+            specific_ends = sum([start in starts, stop in sites])
+            missed_sites = sum(start < site < stop for site in sites)
+            if termini == 0 or (specific_ends >= termini and missed_sites <= missed):
+                peptides.add(protein[start:stop])
+    return peptides
 
 
 def oxidised_forms(peptide, most):
     """Each form's name and its residues' masses."""
-    methionines = [i for i, letter in enumerate(peptide) if letter == "M"]
+    methionines = [place for place, letter in enumerate(peptide) if letter == "M"]
     for count in range(most + 1):
-        for chosen in combinations(methionines, count):
-            name = "".join(c + "(Oxidation)" * (i in chosen) for i, c in enumerate(peptide))
-            yield name, [std_aa_mass[c] + OXIDATION * (i in chosen) for i, c in enumerate(peptide)]
+        for oxidised in combinations(methionines, count):
+            residues = list(peptide)
+            masses = [std_aa_mass[letter] for letter in peptide]
+            for place in oxidised:
+                residues[place] += "(Oxidation)"
+                masses[place] += OXIDATION
+            yield "".join(residues), masses
 
 
 def theoretical(masses, low=200, high=2000):
@@ -79,6 +90,9 @@ def q_values(scores, is_decoy, random_match=None):
         targets = [row for row in above if not is_decoy[row]]
         decoys = len(above) - len(targets)
         expected = sum(random_match[row] for row in targets) if random_match else 0
-        return min(min(max(decoys, expected), decoys + 1) / len(targets), 1) if targets else 1
+        if not targets:
+            return 1
+        false_targets = min(max(decoys, expected), decoys + 1)
+        return min(false_targets / len(targets), 1)
 
     return [min(fdr(other) for other in scores if other <= score) for score in scores]

@@ -11,17 +11,27 @@ import time
 import pytest
 from lxml import etree
 
-from tests.helpers import inputs_of, ions_of, psms_in, rows_of, run_tool, summary_of, words
+from tests.helpers import (
+    TOOL_NAMES,
+    inputs_of,
+    ions_of,
+    psms_in,
+    rows_of,
+    run_tool,
+    summary_of,
+    words,
+)
 
 ADAPTER = "SimTandemAdapter"
 
 
-@pytest.mark.parametrize("tool", [ADAPTER, "SimTandemCompare", "SimTandemSimulate"])
+@pytest.mark.parametrize("tool", TOOL_NAMES)
 @pytest.mark.parametrize("option", ["--help", "-h", "--helphelp", "--version", "-write_ini -"])
 def test_help_and_ini_load_neither_openms_nor_numba(tool, option):
     done = run_tool(tool, option, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "simtandem_adapter.cli.topp.main" in imported and not imported & {"numba", "pyopenms"}
+    assert "simtandem_adapter.cli.topp.main" in imported
+    assert not imported & {"numba", "pyopenms"}
     assert tool in done.stdout + done.stderr
 
 
@@ -29,7 +39,8 @@ def test_the_default_search_does_not_wait_for_openms(sample, tmp_path):
     listing = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     done = run_tool(ADAPTER, *inputs_of(sample), "-out a.idXML", cwd=tmp_path, env=listing)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "numba" in imported and "pyopenms" not in imported
+    assert "numba" in imported
+    assert "pyopenms" not in imported
 
 
 @pytest.mark.parametrize(
@@ -55,7 +66,8 @@ def test_bad_input_gets_one_line_and_topps_exit_code(sample, tmp_path, change, c
     before = set(tmp_path.iterdir())
     sound = "-in spectra.mzML -database proteins.fasta -out x.idXML"
     (line,) = run_tool(ADAPTER, sound, change, cwd=tmp_path, code=code).stderr.splitlines()
-    assert line.startswith("Error: ") and cause in line
+    assert line.startswith("Error: ")
+    assert cause in line
     assert set(tmp_path.iterdir()) == before
 
 
@@ -66,8 +78,10 @@ def test_the_summary_adds_up_and_equal_runs_give_equal_files(sample, tmp_path):
     run_tool(ADAPTER, *inputs_of(sample), outputs, cwd=tmp_path)
     assert (tmp_path / "a.idXML").read_bytes() == first
     parts = sum(summary[f"spectra {state}"] for state in ("skipped", "unmatched", "matched"))
-    assert (summary["proteins read"], summary["spectra read"], parts) == (120, 240, 240)
-    passed = [r for r in rows_of(tmp_path / "a.tsv") if float(r["q_value"]) <= 0.01]
+    assert summary["proteins read"] == 120
+    assert summary["spectra read"] == 240
+    assert parts == 240
+    passed = [row for row in rows_of(tmp_path / "a.tsv") if float(row["q_value"]) <= 0.01]
     assert summary["PSMs at 1% FDR"] == sum(row["target_decoy"] != "decoy" for row in passed)
     assert "SimTandemAdapter:1:: spectra read: 240" in (tmp_path / "a.log").read_text()
 
@@ -82,12 +96,12 @@ def test_decoys_are_asked_for_and_generated(sample, tmp_path):
 
 
 def test_max_memory_is_warned_of_only_where_it_was_not_kept(sample, tmp_path):
-    def said(limit):
+    def output_with(limit):
         outputs = f"-out a.idXML -max_memory {limit}"
         return run_tool(ADAPTER, *inputs_of(sample), outputs, cwd=tmp_path).stdout
 
-    assert "-max_memory 50 was not kept" in said(50)
-    assert "Warning" not in said(350)
+    assert "-max_memory 50 was not kept" in output_with(50)
+    assert "Warning" not in output_with(350)
 
 
 def test_a_full_disk_leaves_the_earlier_result(sample, tmp_path):
@@ -129,7 +143,8 @@ def test_first_runs_at_once_share_one_sound_cache(tmp_path):
             [sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE
         )
 
-    assert [each.communicate()[0] for each in [start() for _ in range(3)]] == [b"2.0\n"] * 3
+    processes = [start() for _ in range(3)]
+    assert [process.communicate()[0] for process in processes] == [b"2.0\n"] * 3
     (compiled,) = tmp_path.rglob("*.nbc")
     compiled.write_bytes(b"damaged")
     assert start().communicate()[0] == b"2.0\n"
@@ -140,7 +155,8 @@ def test_a_terminal_gets_a_progress_bar(sample, tmp_path):
     command = [sys.executable, "-c", script, *words(ADAPTER, *inputs_of(sample), "-out a.idXML")]
     environment = os.environ | {"TERM": "xterm"}
     shown = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, input=b"")
-    assert b"100%" in shown.stdout and b"Searching ..." not in shown.stdout
+    assert b"100%" in shown.stdout
+    assert b"Searching ..." not in shown.stdout
 
 
 def test_users_text_stays_text(tmp_path):
@@ -153,16 +169,10 @@ def test_users_text_stays_text(tmp_path):
     (folder / "运行.MGF").write_text(
         f"BEGIN IONS\nTITLE={title}\nPEPMASS=540.2462\nCHARGE=2\n{peaks}END IONS\n"
     )
-    files = (
-        "-in",
-        folder / "运行.MGF",
-        "-database",
-        folder / "d b.FASTA",
-        "-out",
-        folder / "é.IDXML",
-    )
-    run_tool(ADAPTER, *files, "-out_tsv", folder / "a.tsv")
+    inputs = "-in", folder / "运行.MGF", "-database", folder / "d b.FASTA"
+    run_tool(ADAPTER, *inputs, "-out", folder / "é.IDXML", "-out_tsv", folder / "a.tsv")
     assert psms_in(folder / "é.IDXML") == {("index=0", "GDAAVDTSSEK")}
     assert etree.parse(folder / "é.IDXML").find(".//ProteinHit").get("accession") == accession
     (row,) = rows_of(folder / "a.tsv")
-    assert (row["proteins"], row["title"]) == (f"'{accession}", "'@SUM(1) [2J</a>")
+    assert row["proteins"] == f"'{accession}"
+    assert row["title"] == "'@SUM(1) [2J</a>"

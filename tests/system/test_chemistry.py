@@ -11,11 +11,11 @@ from tests.helpers import (
     assert_valid,
     inputs_of,
     ions_of,
+    numbered_spectra,
     psms_in,
     random_proteins,
     rows_of,
     run_tool,
-    spectrum_of,
     summary_of,
     write_spectra,
 )
@@ -42,7 +42,7 @@ def masses(sequence):
 
 def through_the_chain(folder, peptides, options):
     """Our rows, and the sequences that OpenMS 2.6 keeps."""
-    write_spectra([spectrum_of(each, name=f"scan={n}") for n, each in enumerate(peptides)], folder)
+    write_spectra(numbered_spectra(peptides), folder)
     write_fasta([("X", PROTEIN), *random_proteins(30, seed=22)], folder / "db.fasta")
     files = "-in in.mzML -database db.fasta -out a.idXML -out_tsv a.tsv -out_database td.fasta"
     run_tool(
@@ -57,7 +57,9 @@ def through_the_chain(folder, peptides, options):
     run_tool("FalseDiscoveryRate -in b.idXML -out c.idXML -protein false -force", cwd=folder)
     run_tool("IDFilter -in c.idXML -out d.idXML -score:pep 0.01", cwd=folder)
     kept = dict(psms_in(folder / "d.idXML"))
-    return rows_of(folder / "a.tsv"), [kept.get(f"scan={n}", "A") for n in range(len(peptides))]
+    return rows_of(folder / "a.tsv"), [
+        kept.get(f"scan={number}", "A") for number in range(len(peptides))
+    ]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +147,8 @@ def test_extra_databases_get_decoys_and_count_a_shared_entry_once(tmp_path):
     write_fasta([("Z", "FFGDHAVDTWSEK"), ("rev_Z", "KESWTDVAHDGFF")], tmp_path / "own.fasta")
     peptides = ["GEAMLNSR", "WWGDAAVDTSSEK", "FFGDHAVDTWSEK"]
     rows, kept = through_the_chain(tmp_path, peptides, "-extra_databases more.fasta own.fasta")
-    assert ([row["proteins"] for row in rows], kept) == (["X", "Y", "Z"], peptides)
+    assert [row["proteins"] for row in rows] == ["X", "Y", "Z"]
+    assert kept == peptides
     written = (tmp_path / "td.fasta").read_text()
     assert written.count(">") == 2 * written.count(">rev_") == 2 * 33
 
@@ -159,7 +162,8 @@ def test_the_data_folder_of_another_openms_does_no_harm(sample, tmp_path):
         cwd=tmp_path,
         env=os.environ | {"OPENMS_DATA_PATH": str(tmp_path / "share")},
     )
-    assert summary_of(done)["PSMs at 1% FDR"] > 150 and not done.stderr
+    assert summary_of(done)["PSMs at 1% FDR"] > 150
+    assert not done.stderr
 
 
 @pytest.mark.needs("PeptideIndexer")
@@ -169,4 +173,5 @@ def test_peptideindexer_takes_a_search_with_an_enzyme_that_it_does_not_know(tmp_
     rows, kept = through_the_chain(
         tmp_path, ["KWWGDAAVDTSSE"], f"{flags} -extra_databases more.fasta"
     )
-    assert [row["proteins"] for row in rows] == ["Y"] and kept == ["KWWGDAAVDTSSE"]
+    assert [row["proteins"] for row in rows] == ["Y"]
+    assert kept == ["KWWGDAAVDTSSE"]

@@ -4,7 +4,13 @@ import pytest
 from lxml import etree
 
 from benchmarks.data import with_decoys, write_fasta
-from tests.helpers import random_proteins, rows_of, run_tool, spectrum_of, write_spectra
+from tests.helpers import (
+    numbered_spectra,
+    random_proteins,
+    rows_of,
+    run_tool,
+    write_spectra,
+)
 
 pytestmark = pytest.mark.needs("PeptideIndexer")
 BACKGROUND = random_proteins(30, seed=21)
@@ -12,18 +18,19 @@ BACKGROUND = random_proteins(30, seed=21)
 
 def searched(folder, peptides, proteins, options="-decoys generate", indexer=""):
     """Our rows, and the hits as PeptideIndexer leaves them."""
-    write_spectra([spectrum_of(each, name=f"scan={n}") for n, each in enumerate(peptides)], folder)
+    write_spectra(numbered_spectra(peptides), folder)
     write_fasta(proteins, folder / "db.fasta")
     files = "-in in.mzML -database db.fasta -out a.idXML -out_tsv a.tsv -out_database td.fasta"
     run_tool("SimTandemAdapter", files, "-fragment_mass_tolerance 0.02", options, cwd=folder)
     run_tool(
         "PeptideIndexer -in a.idXML -out b.idXML -missing_decoy_action warn", indexer, cwd=folder
     )
-    hits = etree.parse(folder / "b.idXML").iter("PeptideHit")
-    return {row["peptide"]: row for row in rows_of(folder / "a.tsv")}, {
-        hit.get("sequence"): (hit.get("start"), hit.find("*[@name='target_decoy']").get("value"))
-        for hit in hits
-    }
+    ours = {row["peptide"]: row for row in rows_of(folder / "a.tsv")}
+    theirs = {}
+    for hit in etree.parse(folder / "b.idXML").iter("PeptideHit"):
+        mark = hit.find("*[@name='target_decoy']").get("value")
+        theirs[hit.get("sequence")] = (hit.get("start"), mark)
+    return ours, theirs
 
 
 @pytest.mark.parametrize("termini", ["fully", "semi"])
@@ -68,8 +75,10 @@ def test_a_target_never_loses_to_its_decoy_twin(tmp_path, score, spellings):
     ours, theirs = searched(
         tmp_path, [twin], proteins, f"-score {score} -num_hits 3 -minimum_peaks 3"
     )
-    assert twin not in ours and theirs[target] == ("3", "target")
-    assert (ours[target]["proteins"], ours[target]["rank"]) == ("DECOY_twin;X", "1")
+    assert twin not in ours
+    assert theirs[target] == ("3", "target")
+    assert ours[target]["proteins"] == "DECOY_twin;X"
+    assert ours[target]["rank"] == "1"
 
 
 def test_the_proteins_of_both_spellings_are_listed(tmp_path):

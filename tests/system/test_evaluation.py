@@ -1,6 +1,7 @@
 """SimTandemCompare and SimTandemSimulate."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ def written(path, hits, score_type="expect", database="db.fasta"):
     found = ""
     for number, (spectrum, sequence, score, accession) in enumerate(hits):
         label = "decoy" if accession.startswith("DECOY") else "target"
-        mark = f'<UserParam name="target_decoy" value="{label}"/>' * bool(accession)
+        mark = f'<UserParam name="target_decoy" value="{label}"/>' if accession else ""
         proteins += f'<ProteinHit id="P{number}" accession="{accession}">{mark}</ProteinHit>'
         found += (
             f'<PeptideIdentification score_type="{score_type}" higher_score_better="false" '
@@ -33,12 +34,13 @@ def written(path, hits, score_type="expect", database="db.fasta"):
 
 def compared(folder, *arguments):
     done = run_tool("SimTandemCompare", *arguments, "-out_tables all.tsv", cwd=folder)
-    tables = {}
+    cells = defaultdict(list)
     for cell in rows_of(folder / "all.tsv"):
-        tables.setdefault(cell["table"], {}).setdefault(cell["row"], []).append(cell["value"])
-    return {
-        title: [" ".join(row) for row in rows.values()] for title, rows in tables.items()
-    }, done.stdout
+        cells[cell["table"], cell["row"]].append(cell["value"])
+    tables = defaultdict(list)
+    for (title, _), row in cells.items():
+        tables[title].append(" ".join(row))
+    return tables, done.stdout
 
 
 def test_every_table_of_a_small_case(tmp_path):
@@ -56,7 +58,7 @@ def test_every_table_of_a_small_case(tmp_path):
         written(tmp_path / "one.idXML", one),
         written(tmp_path / "two.idXML", two, "q-value", "other.fasta"),
     )
-    tables, said = compared(tmp_path, "-in", *files, "-truth truth.tsv -entrapment_prefix TRAP_")
+    tables, output = compared(tmp_path, "-in", *files, "-truth truth.tsv -entrapment_prefix TRAP_")
     assert tables["PSMs and peptides"] == [
         *("one 0.05 3 2 2", "one 0.01 3 2 2", "one 0.001 3 2 2"),
         *("two 0.05 3 2 1", "two 0.01 2 2 1", "two 0.001 1 1 1"),
@@ -70,16 +72,14 @@ def test_every_table_of_a_small_case(tmp_path):
     ]
     assert tables["Colours"][0].startswith("one 2 1 0 0")
     assert tables["Entrapment"][1] == "one 0.01 3 1 0.6667"
-    assert "differ in their database" in said
-    assert (
-        compared(tmp_path, "-in", files[0], "-plus_one")[0]["PSMs and peptides"][0]
-        == "one 0.05 0 0 0"
-    )
+    assert "differ in their database" in output
+    tables, _ = compared(tmp_path, "-in", files[0], "-plus_one")
+    assert tables["PSMs and peptides"][0] == "one 0.05 0 0 0"
 
 
 def test_input_without_decoy_marks_is_sent_to_peptide_indexer(tmp_path):
-    bare = written(tmp_path / "a.idXML", [("a", "PEPTIDEK", 1, "")])
-    assert "PeptideIndexer" in run_tool("SimTandemCompare -in", bare, code=11).stderr
+    unmarked = written(tmp_path / "a.idXML", [("a", "PEPTIDEK", 1, "")])
+    assert "PeptideIndexer" in run_tool("SimTandemCompare -in", unmarked, code=11).stderr
 
 
 @pytest.mark.needs("PeptideIndexer", "tandem", "comet-ms")
@@ -104,14 +104,15 @@ def test_a_peers_counts_equal_a_plain_count(ecoli, tmp_path, engine):
     assert [row["q"] for row in rows] == ["0.05", "0.01", "0.001"]
     for row in rows:
         kept = [
-            h
-            for h, q, decoy in zip(hits, q_values, is_decoy, strict=True)
+            hit
+            for hit, q, decoy in zip(hits, q_values, is_decoy, strict=True)
             if q <= float(row["q"]) and not decoy
         ]
         peptides = {
             re.sub(r"\(.*?\)|\.", "", hit.get("sequence")).replace("I", "L") for hit in kept
         }
-        assert (int(row["psms"]), int(row["peptides"])) == (len(kept), len(peptides))
+        assert int(row["psms"]) == len(kept)
+        assert int(row["peptides"]) == len(peptides)
 
 
 def test_a_database_against_itself_gives_colours(sample, tmp_path):
@@ -122,11 +123,14 @@ def test_a_database_against_itself_gives_colours(sample, tmp_path):
         cwd=tmp_path,
     )
     arguments = "-in a.idXML -q 1 -truth", sample / "truth.tsv"
-    (own,), (other,) = (
-        compared(tmp_path, *arguments, more)[0]["Colours"] for more in ("", "-pass_over_truth")
-    )
-    assert int(own.split()[1]) > 230
-    assert int(other.split()[1]) == 0 < sum(map(int, other.split()[2:5]))
+    tables, _ = compared(tmp_path, *arguments)
+    _, true_peptides, *_ = tables["Colours"][0].split()
+    assert int(true_peptides) > 230
+
+    tables, _ = compared(tmp_path, *arguments, "-pass_over_truth")
+    _, true_peptides, green, orange, red, _ = tables["Colours"][0].split()
+    assert int(true_peptides) == 0
+    assert int(green) + int(orange) + int(red) > 0
 
 
 def test_simulation_follows_its_seed(sample, tmp_path):
@@ -139,17 +143,18 @@ def test_simulation_follows_its_seed(sample, tmp_path):
 
 
 def test_predicted_intensities_give_spectra_that_fit_the_network(sample, tmp_path):
-    made = "-intensities predicted -charges 2:3 -max_peptides 40 -out made.mzML -in"
-    run_tool("SimTandemSimulate", made, sample / "proteins.fasta", cwd=tmp_path)
+    flags = "-intensities predicted -charges 2:3 -max_peptides 40 -out made.mzML -in"
+    run_tool("SimTandemSimulate", flags, sample / "proteins.fasta", cwd=tmp_path)
     results = search(tmp_path / "made.mzML", sample / "proteins.fasta")._results
     cosines = results.hits.features[:, results.feature_names.index("predicted_cosine")]
-    assert len(cosines) == 80 and np.median(cosines) > 0.97
+    assert len(cosines) == 80
+    assert np.median(cosines) > 0.97
 
 
 def test_the_table_of_runs_counts_as_the_search_does(real_data, tmp_path):
     files = "-in", real_data / "spectra/hct116.mzML", "-database", real_data / "fasta/human.fasta"
     flags = "-decoys generate -chimeric 3 -tune off -threads 2 -out a.idXML"
-    own = summary_of(run_tool("SimTandemAdapter", *files, flags, cwd=tmp_path))
+    summary = summary_of(run_tool("SimTandemAdapter", *files, flags, cwd=tmp_path))
     run_tool("SimTandemCompare -by_run -in a.idXML -out_tsv runs.tsv", cwd=tmp_path)
     row = rows_of(tmp_path / "runs.tsv")[0]
     names = {
@@ -158,5 +163,6 @@ def test_the_table_of_runs_counts_as_the_search_does(real_data, tmp_path):
         "peptides": "peptides",
         "proteins": "protein groups",
     }
-    assert own["further PSMs at 1% FDR"] > 50
-    assert [int(row[name]) for name in names] == [own[f"{n} at 1% FDR"] for n in names.values()]
+    assert summary["further PSMs at 1% FDR"] > 50
+    for column, label in names.items():
+        assert int(row[column]) == summary[f"{label} at 1% FDR"]

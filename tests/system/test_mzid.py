@@ -12,7 +12,7 @@ from pyteomics import mzid
 from benchmarks.data import write_fasta
 from simtandem_adapter.formats.mzid.terms import TERMS
 from tests.helpers import PROTEINS, rows_of, run_tool, write_spectra
-from tests.made_runs import peptides, run_of
+from tests.simulated_runs import peptides, run_of
 
 SHARE = Path(pyopenms.__file__).parent / "share/OpenMS"
 SCHEMA = etree.XMLSchema(etree.parse(SHARE / "SCHEMAS/mzIdentML1.2.0.xsd"))
@@ -21,8 +21,9 @@ SCHEMA = etree.XMLSchema(etree.parse(SHARE / "SCHEMAS/mzIdentML1.2.0.xsd"))
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("R&D")
-    sequences = [each + ".(Amidated)" * (n % 3 == 0) for n, each in enumerate(peptides())]
-    foreign = ["WWHHYYMMFFK"[n:] + "AAGGSSTTR" for n in range(9)]
+    sequences = peptides()
+    sequences[::3] = [f"{peptide}.(Amidated)" for peptide in sequences[::3]]
+    foreign = ["WWHHYYMMFFK"[number:] + "AAGGSSTTR" for number in range(9)]
     write_spectra(run_of(sequences + foreign), folder)
     write_fasta(
         [(f"{name}:c.7A>T&<x>", sequence) for name, sequence in PROTEINS], folder / "db.fasta"
@@ -40,8 +41,9 @@ def is_accepted(row):
 
 
 def test_it_is_valid_and_has_one_result_for_each_spectrum(written):
-    SCHEMA.assertValid(tree := etree.parse(written / "a.mzid"))
-    names = [each.get("spectrumID") for each in tree.iter("{*}SpectrumIdentificationResult")]
+    tree = etree.parse(written / "a.mzid")
+    SCHEMA.assertValid(tree)
+    names = [element.get("spectrumID") for element in tree.iter("{*}SpectrumIdentificationResult")]
     assert len(names) == len(set(names)) >= 120
 
 
@@ -49,14 +51,18 @@ def test_only_accepted_hits_and_groups_pass(written):
     tree = etree.parse(written / "a.mzid")
     rows = rows_of(written / "a.tsv")
     verdicts = [
-        each.get("passThreshold") == "true" for each in tree.iter("{*}SpectrumIdentificationItem")
+        element.get("passThreshold") == "true"
+        for element in tree.iter("{*}SpectrumIdentificationItem")
     ]
-    assert verdicts == list(map(is_accepted, rows)) and not all(verdicts)
-    accessions = {each.get("id"): each.get("accession") for each in tree.iter("{*}DBSequence")}
+    assert verdicts == list(map(is_accepted, rows))
+    assert not all(verdicts)
+    accessions = {
+        element.get("id"): element.get("accession") for element in tree.iter("{*}DBSequence")
+    }
     groups = {
         ";".join(
-            accessions[each.get("dBSequence_ref")]
-            for each in group.iter("{*}ProteinDetectionHypothesis")
+            accessions[element.get("dBSequence_ref")]
+            for element in group.iter("{*}ProteinDetectionHypothesis")
         )
         for group in tree.iter("{*}ProteinAmbiguityGroup")
     }
@@ -69,15 +75,20 @@ def test_only_accepted_hits_and_groups_pass(written):
 def test_pyteomics_reads_scores_and_terminal_modifications(written, monkeypatch):
     monkeypatch.setattr(obo_cache, "use_remote", False)
     with mzid.MzIdentML(str(written / "a.mzid"), retrieve_refs=True, read_schema=False) as results:
-        items = [item for each in results for item in each["SpectrumIdentificationItem"]]
+        items = [item for result in results for item in result["SpectrumIdentificationItem"]]
     for item, row in zip(items, rows_of(written / "a.tsv"), strict=True):
         terms = {"search engine specific score": "score", "PSM-level local FDR": "pep"}
         for term, column in (terms | {"PSM-level q-value": "q_value"}).items():
             assert item.get(term, -1) == pytest.approx(float(row[column] or -1))
-        places = [
-            each["location"] for each in item.get("Modification", ()) if "residues" not in each
+        terminal_places = [
+            modification["location"]
+            for modification in item.get("Modification", ())
+            if "residues" not in modification
         ]
-        assert places == [len(item["PeptideSequence"]) + 1] * ("Amidated" in row["peptide"])
+        if "Amidated" in row["peptide"]:
+            assert terminal_places == [len(item["PeptideSequence"]) + 1]
+        else:
+            assert terminal_places == []
 
 
 def test_every_term_has_its_name_in_the_vocabulary():
@@ -90,5 +101,6 @@ def test_every_term_has_its_name_in_the_vocabulary():
 def test_a_vendor_file_is_declared_as_such(real_data, tmp_path):
     files = "-in", real_data / "vendor/ltq_ft.RAW", "-database", real_data / "fasta/yeast.fasta"
     run_tool("SimTandemAdapter -out a.mzid -tune off", *files, cwd=tmp_path)
-    SCHEMA.assertValid(tree := etree.parse(tmp_path / "a.mzid"))
+    tree = etree.parse(tmp_path / "a.mzid")
+    SCHEMA.assertValid(tree)
     assert tree.find(".//{*}SpectraData/{*}FileFormat/*").get("name") == "Thermo RAW format"

@@ -36,7 +36,8 @@ def test_from_a_search_to_quantities(real_data):
     pyopenms.IDFilter.removeEmptyIdentifications(psms)
     assert abs(len(psms) - result.summary["PSMs at 1% FDR"]) < 15
 
-    pyopenms.MzMLFile().load(str(case.spectra), spectra := pyopenms.MSExperiment())
+    spectra = pyopenms.MSExperiment()
+    pyopenms.MzMLFile().load(str(case.spectra), spectra)
     method = pyopenms.TMTSixPlexQuantitationMethod()
     features = pyopenms.ConsensusMap()
     extractor = pyopenms.IsobaricChannelExtractor(method)
@@ -55,7 +56,9 @@ def test_from_a_search_to_quantities(real_data):
     quantifier.quantifyPeptides(pyopenms.PeptideIdentificationList())
     quantifier.quantifyProteins(pyopenms.ProteinIdentification())
     for name, ratios in SPIKED.items():
-        (found,) = (each for key, each in quantifier.getProteinResults().items() if name in key)
+        (found,) = (
+            protein for key, protein in quantifier.getProteinResults().items() if name in key
+        )
         (by_channel,) = found.fraction_group_abundances.values()
         abundances = [value for _, value in sorted(by_channel.items())]
         assert np.corrcoef(abundances, ratios)[0, 1] > 0.95

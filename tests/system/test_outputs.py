@@ -26,7 +26,7 @@ def test_the_summary_counts_what_the_tables_hold(searched):
     assert summary["peptides at 1% FDR"] == sum(int(row["peptides"]) for row in groups) == 120
     assert summary["PSMs at 1% FDR"] == sum(int(row["psms"]) for row in groups) == 240
     assert summary["protein groups at 1% FDR"] == len(
-        {r["proteins"] for r in rows_of(folder / "a.tsv")}
+        {row["proteins"] for row in rows_of(folder / "a.tsv")}
     )
     for row in groups:
         covered = sum(map(len, row["sequences"].split(";")))
@@ -37,13 +37,14 @@ def test_the_summary_counts_what_the_tables_hold(searched):
 def test_openms_reads_the_other_formats_back(searched, ending):
     _, found = pyopenms.FileHandler().loadIdentifications(str(searched[0] / f"a.{ending}"))
     read = {
-        (each.getSpectrumReference(), each.getHits()[0].getSequence().toString()) for each in found
+        (psm.getSpectrumReference(), psm.getHits()[0].getSequence().toString()) for psm in found
     }
     assert read == psms_in(searched[0] / "a.idXML")
 
 
 def test_a_folder_is_replaced_whole_unless_it_holds_other_files(sample, tmp_path):
-    (folder := tmp_path / "a.idparquet").mkdir()
+    folder = tmp_path / "a.idparquet"
+    folder.mkdir()
     (folder / "old.parquet").touch()
     run_tool(
         "SimTandemAdapter",
@@ -54,12 +55,14 @@ def test_a_folder_is_replaced_whole_unless_it_holds_other_files(sample, tmp_path
     )
     assert list(tmp_path.rglob("*")) == [folder, folder / "old.parquet"]
     run_tool("SimTandemAdapter", *inputs_of(sample), "-out a.idparquet", cwd=tmp_path)
-    assert list(tmp_path.iterdir()) == [folder] and not (folder / "old.parquet").exists()
+    assert list(tmp_path.iterdir()) == [folder]
+    assert not (folder / "old.parquet").exists()
     (folder / "notes.txt").touch()
     done = run_tool(
         "SimTandemAdapter", *inputs_of(sample), "-out a.idparquet", cwd=tmp_path, code=5
     )
-    assert "would be lost" in done.stderr and (folder / "notes.txt").exists()
+    assert "would be lost" in done.stderr
+    assert (folder / "notes.txt").exists()
 
 
 @pytest.mark.needs("IDFileConverter", "IDScoreSwitcher")
@@ -83,13 +86,13 @@ def test_every_format_can_be_compared(ecoli, tmp_path):
         "SimTandemCompare -in a.idXML b.mzid c.idparquet run.pep.xml -out_tsv n.tsv", cwd=tmp_path
     )
     counts = [
-        (int(r["psms"]), int(r["proteins"]))
-        for r in rows_of(tmp_path / "n.tsv")
-        if r["q"] == "0.01"
+        (int(row["psms"]), int(row["proteins"]))
+        for row in rows_of(tmp_path / "n.tsv")
+        if row["q"] == "0.01"
     ]
-    assert (
-        counts[0] == counts[2] and np.allclose(counts, counts[0], rtol=0.2) and counts[3][0] == 77
-    )
+    assert counts[0] == counts[2]
+    assert np.allclose(counts, counts[0], rtol=0.2)
+    assert counts[3][0] == 77
 
 
 def test_mokapot_reads_the_pin(real_data, tmp_path):
@@ -100,27 +103,35 @@ def test_mokapot_reads_the_pin(real_data, tmp_path):
     psms = mokapot.read_pin(str(tmp_path / "a.pin"))
     rows = rows_of(tmp_path / "a.tsv")
     assert psms.targets.tolist() == [row["target_decoy"] != "decoy" for row in rows]
-    assert "log_odds" in psms.features and len(psms.spectra.drop_duplicates()) > 0.98 * len(rows)
+    assert "log_odds" in psms.features
+    assert len(psms.spectra.drop_duplicates()) > 0.98 * len(rows)
 
 
 def test_peptides_proteins_and_error_probabilities_are_honest_by_entrapment(real_data):
     result = CASES["erwinia_tmt"].with_traps(5).search()
 
-    def false_share(holders):
+    def false_share(protein_lists):
         return 2 * np.mean(
-            [all(n.startswith(("TRAP_", "DECOY_")) for n in each) for each in holders]
+            [
+                all(name.startswith(("TRAP_", "DECOY_")) for name in proteins)
+                for proteins in protein_lists
+            ]
         )
 
     targets = [psm for psm in result.psms if psm.target_decoy != "decoy"]
     peptides = {psm.peptide: psm.proteins for psm in targets if psm.peptide_q_value <= 0.01}
-    assert len(peptides) > 1900 and false_share(peptides.values()) < 0.02
+    assert len(peptides) > 1900
+    assert false_share(peptides.values()) < 0.02
     groups = [
-        g.proteins for g in result._results.protein_groups if g.q_value <= 0.01 and not g.is_decoy
+        group.proteins
+        for group in result._results.protein_groups
+        if group.q_value <= 0.01 and not group.is_decoy
     ]
-    assert len(groups) > 450 and false_share(groups) < 0.03
-    doubtful = [psm for psm in targets if 0.02 < psm.pep < 0.6]
-    claimed = np.mean([psm.pep for psm in doubtful])
-    assert false_share(psm.proteins for psm in doubtful) == pytest.approx(claimed, rel=0.5)
+    assert len(groups) > 450
+    assert false_share(groups) < 0.03
+    uncertain = [psm for psm in targets if 0.02 < psm.pep < 0.6]
+    claimed = np.mean([psm.pep for psm in uncertain])
+    assert false_share(psm.proteins for psm in uncertain) == pytest.approx(claimed, rel=0.5)
 
 
 def test_a_hit_leads_back_to_its_scan_and_its_place_in_the_protein(tmp_path):
@@ -134,9 +145,10 @@ def test_a_hit_leads_back_to_its_scan_and_its_place_in_the_protein(tmp_path):
         run_tool(f"SimTandemAdapter -in '{name}.mgf'", flags, cwd=tmp_path)
         (row,) = rows_of(tmp_path / "a.tsv")
         (pin,) = rows_of(tmp_path / "a.pin")
-        found = [row[each] for each in ("scan", "start", "protein_sites", "genes")]
+        found = [row[column] for column in ("scan", "start", "protein_sites", "genes")]
         assert found == ["4001", "6", "M8", "GENE1"]
-        assert (pin["ScanNr"], pin["SpecId"]) == ("4001", f"{name.replace(' ', '_')}_4001_1_1")
+        assert pin["ScanNr"] == "4001"
+        assert pin["SpecId"] == f"{name.replace(' ', '_')}_4001_1_1"
 
 
 @pytest.mark.needs("PeptideIndexer")

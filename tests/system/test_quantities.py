@@ -14,11 +14,21 @@ from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.formats.mzml.writer import write_mzml
 from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
 from simtandem_adapter.spectra.spectrum import Scan
-from tests.helpers import SPIKED, rows_of, run_tool
-from tests.made_experiment import ABSENT, CHANGED, OWNERS, SAMPLES, quantities, ratio, spectra_of
+from tests.helpers import SPIKED, load_mzml, rows_of, run_tool
+from tests.simulated_experiment import (
+    ABSENT,
+    CHANGED,
+    PROTEIN_OF_PEPTIDE,
+    SAMPLES,
+    quantities,
+    ratio,
+    spectra_of,
+    survey_scans,
+    with_survey_peaks_of,
+)
 
 PLAIN = Settings(tune="off", threads=2)
-AMOUNTS = np.array([ratio(each) or 1 for each in OWNERS.values()])
+AMOUNTS = np.array([ratio(protein) or 1 for protein in PROTEIN_OF_PEPTIDE.values()])
 
 
 def table_of(result):
@@ -30,7 +40,8 @@ def assert_ratios(result, first, second, within=0.1):
         np.log2(row[second] / row[first] / (ratio(name) or 1))
         for name, row in table_of(result).items()
     ]
-    assert np.isfinite(errors).sum() >= 95 and np.nanquantile(np.abs(errors), 0.9) < within
+    assert np.isfinite(errors).sum() >= 95
+    assert np.nanquantile(np.abs(errors), 0.9) < within
 
 
 def test_ratios_are_right_whatever_the_loading_and_absent_proteins_stay_empty(experiment):
@@ -69,14 +80,16 @@ def test_other_parsers_read_the_mztab_and_the_msstats_file(experiment):
     assert len(read.spectrum_match_table) == len(rows_of(experiment / "results/psms.tsv"))
     with (experiment / "results/msstats.csv").open() as file:
         rows = list(csv.DictReader(file))
-    assert {(r["Run"], r["Condition"], r["BioReplicate"]) for r in rows} == {
-        (n, n[0], n) for n in SAMPLES
+    assert {(row["Run"], row["Condition"], row["BioReplicate"]) for row in rows} == {
+        (name, name[0], name) for name in SAMPLES
     }
-    assert len({(r["PeptideSequence"], r["PrecursorCharge"], r["Run"]) for r in rows}) == len(rows)
+    assert len(
+        {(row["PeptideSequence"], row["PrecursorCharge"], row["Run"]) for row in rows}
+    ) == len(rows)
 
 
 def test_fractions_add_up_and_a_run_without_ms1_is_named(experiment, tmp_path):
-    spectra = spectra_of(OWNERS)
+    spectra = spectra_of(PROTEIN_OF_PEPTIDE)
     lines = ["file,sample,fraction"]
     for seed, (sample, amounts) in enumerate((("A", np.ones(len(spectra))), ("B", AMOUNTS))):
         for part in (0, 1):
@@ -94,19 +107,17 @@ def test_fractions_add_up_and_a_run_without_ms1_is_named(experiment, tmp_path):
 
 def test_faims_voltages_stay_apart(experiment, tmp_path):
     """The other voltage has the same ions ten times as high, in scans between these."""
-    spectra = spectra_of(OWNERS)
+    spectra = spectra_of(PROTEIN_OF_PEPTIDE)
     for name, amounts, other in (
         ("A", np.ones(len(spectra)), 10 * AMOUNTS),
         ("B", AMOUNTS, np.ones(len(spectra))),
     ):
-        write_mzml(path := tmp_path / f"{name}.mzML", eluted(spectra, amounts, 1))
-        write_mzml(
-            tmp_path / "other.xml", (s for s in eluted(spectra, other, 1) if isinstance(s, Scan))
-        )
+        path = tmp_path / f"{name}.mzML"
+        write_mzml(path, eluted(spectra, amounts, 1))
+        write_mzml(tmp_path / "other.xml", survey_scans(eluted(spectra, other, 1)))
         joined = pyopenms.MSExperiment()
         for file, voltage in ((path, -45), (tmp_path / "other.xml", -65)):
-            pyopenms.MzMLFile().load(str(file), run := pyopenms.MSExperiment())
-            for spectrum in run:
+            for spectrum in load_mzml(file):
                 spectrum.setDriftTime(voltage)
                 spectrum.setDriftTimeUnit(pyopenms.DriftTimeUnit.FAIMS_COMPENSATION_VOLTAGE)
                 joined.addSpectrum(spectrum)
@@ -120,29 +131,24 @@ def test_faims_voltages_stay_apart(experiment, tmp_path):
     [
         (
             "[][Lys8,Arg10]",
-            lambda p: p.replace("K", "K(Label:13C(6)15N(2))").replace("R", "R(Label:13C(6)15N(4))"),
+            lambda peptide: peptide.replace("K", "K(Label:13C(6)15N(2))").replace(
+                "R", "R(Label:13C(6)15N(4))"
+            ),
         ),
         (
             "[][Dimethyl8]",
-            lambda p: ".(Dimethyl:2H(6)13C(2))" + p.replace("K", "K(Dimethyl:2H(6)13C(2))"),
+            lambda peptide: (
+                ".(Dimethyl:2H(6)13C(2))" + peptide.replace("K", "K(Dimethyl:2H(6)13C(2))")
+            ),
         ),
     ],
 )
 def test_a_channel_is_traced_where_only_its_partner_was_fragmented(
     experiment, tmp_path, labels, heavy
 ):
-    light = list(eluted(spectra_of(OWNERS), np.ones(len(OWNERS)), 1))
-    partners = (
-        s for s in eluted(spectra_of(map(heavy, OWNERS)), AMOUNTS, 1) if isinstance(s, Scan)
-    )
-    for place, scan in enumerate(light):
-        if isinstance(scan, Scan):
-            both = [
-                np.append(*each)
-                for each in zip(scan.spectrum[1:3], next(partners).spectrum[1:3], strict=True)
-            ]
-            light[place] = Scan(1, scan.spectrum._replace(mz=both[0], intensity=both[1]))
-    write_mzml(tmp_path / "run.mzML", light)
+    light = eluted(spectra_of(PROTEIN_OF_PEPTIDE), np.ones(len(PROTEIN_OF_PEPTIDE)), 1)
+    partners = eluted(spectra_of(map(heavy, PROTEIN_OF_PEPTIDE)), AMOUNTS, 1)
+    write_mzml(tmp_path / "run.mzML", with_survey_peaks_of(partners, light))
     result = search_experiment(
         tmp_path, experiment / "db.fasta", Settings(tune="off", labels=labels)
     )
@@ -151,35 +157,36 @@ def test_a_channel_is_traced_where_only_its_partner_was_fragmented(
 
 
 def write_plex(path, tag, channels, level=2, scale=1.0):
-    """`channels` has a row of intensities for each peptide. An MS3 scan follows its MS2 scan."""
-    tagged = (f".({tag.title}){each}".replace("K", f"K({tag.title})") for each in OWNERS)
+    """Write a run with a row of `channels` for each peptide, and return the settings for it.
+
+    With level 3, the reporters stand in MS3 scans, and those of the MS2 scans are all equal.
+    """
+    label = f"({tag.title})"
+    tagged = [f".{label}" + peptide.replace("K", f"K{label}") for peptide in PROTEIN_OF_PEPTIDE]
+    rng = np.random.default_rng(len(path.name))
     scans = []
-    chance = np.random.default_rng(len(path.name))
-    for number, (spectrum, heights) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
-        mz = tag.mz[: len(heights)][heights > 0] + 0.002
-        heights = (
-            scale
-            * chance.lognormal(6, 1)
-            * heights[heights > 0]
-            * chance.lognormal(0, 0.02, len(mz))
+    for number, (spectrum, amounts) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
+        is_present = amounts > 0
+        mz = tag.mz[: len(amounts)][is_present] + 0.002
+        heights = scale * rng.lognormal(6, 1) * amounts[is_present]
+        heights *= rng.lognormal(0, 0.02, len(mz))
+        ms2_heights = heights if level == 2 else np.full(len(mz), 300.0)
+        ms2 = spectrum._replace(
+            native_id=f"scan={2 * number + 1}",
+            mz=np.append(mz, spectrum.mz),
+            intensity=np.append(ms2_heights, spectrum.intensity),
         )
-        own = heights if level == 2 else np.full(len(mz), 300.0)
-        peaks = {"mz": np.append(mz, spectrum.mz), "intensity": np.append(own, spectrum.intensity)}
-        scans.append(spectrum._replace(native_id=f"scan={2 * number + 1}", **peaks))
+        scans.append(ms2)
         if level == 3:
-            scans.append(
-                Scan(
-                    3,
-                    spectrum._replace(native_id=f"scan={2 * number + 2}", mz=mz, intensity=heights),
-                )
-            )
+            ms3 = spectrum._replace(native_id=f"scan={2 * number + 2}", mz=mz, intensity=heights)
+            scans.append(Scan(3, ms3))
     write_mzml(path, scans)
-    return Settings(tune="off", fixed_modifications=[f"{tag.title} ({s})" for s in ("K", "N-term")])
+    return Settings(tune="off", fixed_modifications=[f"{tag.title} (K)", f"{tag.title} (N-term)"])
 
 
 @pytest.mark.parametrize(("tag", "count", "level"), [(TMT, 10, 2), (TMT, 11, 3), (TMT_PRO, 18, 2)])
 def test_the_kit_and_its_channels_come_from_the_spectra(experiment, tmp_path, tag, count, level):
-    channels = np.ones((len(OWNERS), count))
+    channels = np.ones((len(PROTEIN_OF_PEPTIDE), count))
     channels[:, 2] = AMOUNTS
     channels[:, 4] = 0
     settings = write_plex(tmp_path / "run.mzML", tag, channels, level)
@@ -195,7 +202,7 @@ def test_the_kit_and_its_channels_come_from_the_spectra(experiment, tmp_path, ta
 
 @pytest.mark.parametrize("tag", [ITRAQ_4, ITRAQ_8], ids=lambda tag: tag.title)
 def test_itraq_is_found_and_quantified_with_nothing_set(experiment, tmp_path, tag):
-    channels = np.ones((len(OWNERS), len(tag.channels)))
+    channels = np.ones((len(PROTEIN_OF_PEPTIDE), len(tag.channels)))
     channels[:, -1] = AMOUNTS
     write_plex(tmp_path / "run.mzML", tag, channels)
     result = search_experiment(tmp_path, experiment / "db.fasta")
@@ -205,23 +212,24 @@ def test_itraq_is_found_and_quantified_with_nothing_set(experiment, tmp_path, ta
 
 def test_plexes_are_joined_through_their_reference(experiment, tmp_path):
     lines = ["file\tchannel\tsample"]
-    ones = np.ones(len(OWNERS))
+    ones = np.ones(len(PROTEIN_OF_PEPTIDE))
     for name, amounts, scale in (("one", ones, 1), ("second", AMOUNTS, 7)):
         channels = np.column_stack([1 + AMOUNTS, amounts, amounts])
         settings = write_plex(tmp_path / f"{name}.mzML", TMT, channels, scale=scale)
         samples = "Bridge", f"{name} a", f"{name} b"
-        lines += [f"{name}\tTMT{c}\t{s}" for c, s in zip(TMT.channels, samples, strict=False)]
+        lines += [
+            f"{name}\tTMT{channel}\t{sample}"
+            for channel, sample in zip(TMT.channels, samples, strict=False)
+        ]
     (tmp_path / "design.tsv").write_text("\n".join(lines))
     result = search_experiment(tmp_path, experiment / "db.fasta", settings, tmp_path / "design.tsv")
-    assert (
-        result.samples == ["Bridge", "one a", "one b", "second a", "second b"]
-        and not result.warnings
-    )
+    assert result.samples == ["Bridge", "one a", "one b", "second a", "second b"]
+    assert not result.warnings
     assert_ratios(result, 1, 4)
 
 
 def test_a_vendors_table_takes_the_impurities_out(experiment, tmp_path):
-    pure = np.column_stack([AMOUNTS, *np.ones((2, len(OWNERS)))])
+    pure = np.column_stack([AMOUNTS, *np.ones((2, len(PROTEIN_OF_PEPTIDE)))])
     settings = write_plex(tmp_path / "run.mzML", TMT, pure @ [[0.8, 0, 0.2], [0, 1, 0], [0, 0, 1]])
     (tmp_path / "sheet.csv").write_text(
         "Lot X1\nMass Tag;Reporter Ion;-2;-1;Monoisotopic;+1;+2\n"
@@ -232,7 +240,7 @@ def test_a_vendors_table_takes_the_impurities_out(experiment, tmp_path):
         "SimTandemExperiment -database",
         experiment / "db.fasta",
         flags,
-        *(f"'{m}'" for m in settings.fixed_modifications),
+        *(f"'{name}'" for name in settings.fixed_modifications),
         cwd=tmp_path,
     )
     rows = rows_of(tmp_path / "out/proteins.tsv")
@@ -250,7 +258,8 @@ def test_spiked_proteins_have_their_ratios_by_an_sdrf(real_data, tmp_path):
         Settings(tune="off", calibrate=True, threads=2),
         design,
     )
-    assert result.samples == [f"Sample {n}" for n in range(1, 7)] and len(result.proteins) > 450
+    assert result.samples == [f"Sample {name}" for name in range(1, 7)]
+    assert len(result.proteins) > 450
     for name, ratios in SPIKED.items():
         (values,) = (values for protein, values in table_of(result).items() if name in protein)
         assert np.corrcoef(values, ratios)[0, 1] > 0.95
@@ -258,8 +267,9 @@ def test_spiked_proteins_have_their_ratios_by_an_sdrf(real_data, tmp_path):
 
 
 def test_albumin_is_quantified_in_openms_fractions(ecoli, real_data):
-    runs = [data.example(f"FRACTIONS/BSA{n}_F{f}.mzML") for n in (1, 2, 3) for f in (1, 2)]
+    runs = [data.example(f"FRACTIONS/BSA{name}_F{f}.mzML") for name in (1, 2, 3) for f in (1, 2)]
     design = real_data / "experiment/designs/BSA_design.tsv"
     result = search_experiment(runs, data.example("detergents_trace.fasta"), PLAIN, design)
     (albumin,) = (values for protein, values in table_of(result).items() if "ALBU_BOVIN" in protein)
-    assert result.samples == ["1", "2", "3"] and (albumin > 0).all()
+    assert result.samples == ["1", "2", "3"]
+    assert (albumin > 0).all()

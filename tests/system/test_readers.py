@@ -11,14 +11,14 @@ from simtandem_adapter.formats.spectra.any_format import read_scans_with_openms,
 from simtandem_adapter.formats.spectra.thermo import check_plausible
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.spectra.batch import one_by_one
-from tests.helpers import run_tool
+from tests.helpers import outline, run_tool
 
 NUMBERS = ("mz", "intensity", "seconds", "isolation", "ion_mobility", "faims_cv")
 OPENMS_REFUSES = {"old_version_1_0.mzML"}
 
 
 def assert_alike(ours, theirs, numbers, where):
-    assert [s.native_id for s in ours] == [s.native_id for s in theirs], where
+    assert [scan.native_id for scan in ours] == [scan.native_id for scan in theirs], where
     for one, other in zip(ours, theirs, strict=True):
         assert (one.charges, one.activation) == (other.charges, other.activation), where
         assert (one.precursor_mz or 0) == pytest.approx(other.precursor_mz or 0, rel=1e-7), where
@@ -32,7 +32,7 @@ def assert_alike(ours, theirs, numbers, where):
 
 
 def test_both_readers_agree_on_every_real_xml_file(real_data, ecoli):
-    paths = [p for p in real_data.glob("*/*.mz*ML*") if p.name not in OPENMS_REFUSES]
+    paths = [path for path in real_data.glob("*/*.mz*ML*") if path.name not in OPENMS_REFUSES]
     assert len(paths) > 15
     for path in [*paths, ecoli[0]]:
         theirs = list(read_scans_with_openms(path, (2,), Observer()))
@@ -41,17 +41,15 @@ def test_both_readers_agree_on_every_real_xml_file(real_data, ecoli):
 
 def test_both_readers_give_one_result(real_data):
     inputs = real_data / "spectra/yeast_ltq.mzML", real_data / "fasta/yeast.fasta"
-    ours, theirs = (
-        [(p.native_id, p.peptide, p.score) for p in search(*inputs, Settings(reader=name)).psms]
-        for name in ("auto", "openms")
-    )
-    assert ours == theirs != []
+    ours = outline(search(*inputs, Settings(reader="auto")))
+    theirs = outline(search(*inputs, Settings(reader="openms")))
+    assert [psm[:3] for psm in ours] == [psm[:3] for psm in theirs]
+    assert ours
 
 
 def test_a_thermo_file_is_read_as_its_converter_read_it(real_data):
-    ours, theirs = (
-        list(one_by_one(read_spectra(real_data / f"vendor/ltq_ft.{e}"))) for e in ("RAW", "mzML.gz")
-    )
+    ours = list(one_by_one(read_spectra(real_data / "vendor/ltq_ft.RAW")))
+    theirs = list(one_by_one(read_spectra(real_data / "vendor/ltq_ft.mzML.gz")))
     assert_alike(ours, theirs, ("mz", "intensity", "seconds"), "ltq_ft")
     assert {spectrum.analyser for spectrum in ours + theirs} == {"ion trap"}
 
@@ -70,7 +68,9 @@ def test_implausible_thermo_metadata_are_refused_with_the_cure(real_data, misrea
     scans = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     check_plausible(scans, "a.raw")
     with pytest.raises(SimTandemError, match="ThermoRawFileParser"):
-        check_plausible([s | misread if s["ms_level"] == 2 else s for s in scans], "a.raw")
+        check_plausible(
+            [scan | misread if scan["ms_level"] == 2 else scan for scan in scans], "a.raw"
+        )
 
 
 def test_a_timstof_folder_is_read_with_its_calibration(real_data):
@@ -93,7 +93,8 @@ def test_a_cut_off_vendor_file_is_an_error(real_data, tmp_path, name):
 def test_a_fusion_file_that_is_misread_is_refused_with_its_cures(real_data, sample, tmp_path):
     files = "-in", real_data / "vendor/fusion_ethcd.raw", "-database", sample / "proteins.fasta"
     done = run_tool("SimTandemAdapter", *files, "-out", tmp_path / "a.idXML", code=11)
-    assert "ThermoRawFileParser" in done.stderr and "-reader openms" in done.stderr
+    assert "ThermoRawFileParser" in done.stderr
+    assert "-reader openms" in done.stderr
 
 
 @pytest.mark.parametrize(("name", "count", "is_dia"), [("dia.d", 8, True), ("prm.d", 226, False)])
@@ -101,4 +102,4 @@ def test_diapasef_and_prm_folders_are_read(real_data, sample, name, count, is_di
     settings = Settings(tune="off", decoys="generate")
     result = search(real_data / "vendor" / name, sample / "proteins.fasta", settings)
     assert result.summary["spectra read"] == count
-    assert any("are DIA" in each for each in result.warnings) == is_dia
+    assert any("are DIA" in warning for warning in result.warnings) == is_dia

@@ -70,11 +70,8 @@ def test_a_stored_ini_gives_the_stored_results_peptides(folder, release):
     (folder / "old.idXML").write_bytes(
         gzip.decompress((STORED / release / "run.idXML.gz").read_bytes())
     )
-    old, new = (
-        [each.hits[0].sequence for each in read_idxml(folder / name).identifications]
-        for name in ("old.idXML", "new.idXML")
-    )
-    assert old == new and summary_of(done)["PSMs at 1% FDR"] == 19
+    assert top_peptides(folder / "old.idXML") == top_peptides(folder / "new.idXML")
+    assert summary_of(done)["PSMs at 1% FDR"] == 19
     run_tool("SimTandemCompare -by_run -in old.idXML new.idXML -out_tsv runs.tsv", cwd=folder)
     assert [row["psms"] for row in rows_of(folder / "runs.tsv")][:2] == ["19", "19"]
 
@@ -88,6 +85,10 @@ def test_a_program_written_for_1_0_0_runs(folder):
     result.write_idxml(folder / "run.idXML")
     result.write_tsv(folder / "run.tsv")
     assert len(result.to_openms()[1]) == len(rows_of(folder / "run.tsv")) == 19
+
+
+def top_peptides(idxml):
+    return [spectrum.hits[0].sequence for spectrum in read_idxml(idxml).identifications]
 
 
 def unpack(archive_name, folder):

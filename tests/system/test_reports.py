@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 
 from tests.helpers import inputs_of, rows_of, run_tool
-from tests.made_experiment import SAMPLES
+from tests.simulated_experiment import SAMPLES
 
 pytestmark = pytest.mark.needs("chromium", "chromedriver")
 MARKUP = "</script><img/src=x/onerror=alert(1)>$a^$"
@@ -76,14 +76,17 @@ def test_a_chart_is_saved_with_its_title_and_legend(browser, searched, tmp_path)
 
 def test_the_search_report_finds_a_psm_and_annotates_its_spectrum(browser, searched):
     text, charts = opened(browser, searched / "a.html")
-    assert "of 240 searched spectra" in text and MARKUP in text and charts == 6
+    assert "of 240 searched spectra" in text
+    assert MARKUP in text
+    assert charts == 6
     assert (
         browser.find_element("id", "suggestion").text == "-variable_modifications 'Oxidation (M)'"
     )
     wanted = rows_of(searched / "a.tsv")[10]["peptide"]
     browser.find_element("id", "filter").send_keys(wanted)
     rows = browser.find_elements("css selector", "#psms tbody tr")
-    assert len(rows) == 2 and all(wanted in row.text for row in rows)
+    assert len(rows) == 2
+    assert all(wanted in row.text for row in rows)
     rows[1].click()
     assert wanted in browser.find_element("id", "caption").text
     assert len(browser.find_elements("css selector", "#spectrum .ion")) >= 4
@@ -96,8 +99,10 @@ def test_a_protein_leads_to_its_psms(browser, searched):
     name, _, _, _, psms, coverage = (cell.text for cell in row.find_elements("tag name", "td"))
     row.click()
     shown = browser.find_elements("css selector", "#psms tbody tr")
-    assert len(shown) == int(psms) and all(name in each.text for each in shown)
-    assert name.startswith(MARKUP) and 3 < float(coverage) < 70
+    assert len(shown) == int(psms)
+    assert all(name in psm_row.text for psm_row in shown)
+    assert name.startswith(MARKUP)
+    assert 3 < float(coverage) < 70
 
 
 def test_a_bad_run_stands_out_on_the_experiments_page(browser, searched):
@@ -108,7 +113,8 @@ def test_a_bad_run_stands_out_on_the_experiments_page(browser, searched):
         "SimTandemCompare -by_run -in a.idXML a.idXML b.idXML -out e.html", labels, cwd=searched
     )
     text, charts = opened(browser, searched / "e.html")
-    assert f"{MARKUP}: it has 0 PSMs, and the median run 236." in text and charts == 4
+    assert f"{MARKUP}: it has 0 PSMs, and the median run 236." in text
+    assert charts == 4
 
 
 def test_the_report_of_a_blank_run_says_so(browser, sample, tmp_path):
@@ -129,7 +135,8 @@ def test_the_comparison_shows_its_plots_and_labels_as_text(browser, searched, en
         "SimTandemCompare -out c.html -in", "a.idXML " * engines, "-labels", labels, cwd=searched
     )
     text, charts = opened(browser, searched / "c.html")
-    assert f"{MARKUP}{engines - 1}" in text and charts == (3 if engines > 1 else 1)
+    assert f"{MARKUP}{engines - 1}" in text
+    assert charts == (3 if engines > 1 else 1)
 
 
 def test_the_spectrum_zooms_and_marks_modifications(browser, searched):
@@ -138,10 +145,8 @@ def test_the_spectrum_zooms_and_marks_modifications(browser, searched):
     opened(browser, searched / "a.html")
     browser.find_element("id", "filter").send_keys("Carbamidomethyl")
     viewer = browser.find_element("id", "spectrum")
-    assert (
-        browser.find_elements("css selector", "#spectrum .modified")
-        and "Carbamidomethyl" in viewer.text
-    )
+    assert browser.find_elements("css selector", "#spectrum .modified")
+    assert "Carbamidomethyl" in viewer.text
     browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", viewer)
     whole = len(viewer.find_elements("tag name", "path"))
     ActionChains(browser).drag_and_drop_by_offset(viewer, -100, 0).perform()
@@ -165,7 +170,8 @@ def test_the_experiments_report_keeps_hostile_text_as_text(browser, experiment, 
     )
     text, _ = opened(browser, tmp_path / "report.html")
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
-    assert "All runs look good" in text and "Labelling efficiency" not in text
+    assert "All runs look good" in text
+    assert "Labelling efficiency" not in text
     for title in (
         "Alignment",
         "Chromatogram",

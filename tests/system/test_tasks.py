@@ -16,7 +16,7 @@ import pytest
 from simtandem_adapter import Settings, SimTandemError, search_experiment
 from simtandem_adapter.runtime.locks import FileLock
 from tests.helpers import rows_of, run_tool, words
-from tests.made_experiment import SAMPLES
+from tests.simulated_experiment import SAMPLES
 
 CALL = (
     "SimTandemExperiment -in runs -database db.fasta -design design.csv -out_dir results -tune off"

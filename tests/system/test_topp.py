@@ -7,6 +7,7 @@ from lxml import etree
 from benchmarks.cases import CASES
 from tests.helpers import (
     REPOSITORY,
+    TOOL_NAMES,
     assert_valid,
     inputs_of,
     psms_in,
@@ -28,7 +29,9 @@ def test_the_distances_rank_as_in_the_paper(ecoli, tmp_path):
     scores = ("angle", "hausdorff", "hausdorff_match")
     for score in scores:
         run_tool("SimTandemAdapter", *files, f"-score {score} -out {score}.idXML", cwd=tmp_path)
-    run_tool("SimTandemCompare -out_tsv a.tsv -in", *(f"{s}.idXML" for s in scores), cwd=tmp_path)
+    run_tool(
+        "SimTandemCompare -out_tsv a.tsv -in", *(f"{score}.idXML" for score in scores), cwd=tmp_path
+    )
     counts = [int(row["psms"]) for row in rows_of(tmp_path / "a.tsv") if row["q"] == "0.01"]
     assert counts[0] < counts[1] < counts[2]
 
@@ -51,7 +54,7 @@ def test_peptide_indexer_finds_what_was_written(sample, tmp_path, options):
             (
                 hit.get("sequence"),
                 hit.find("*[@name='target_decoy']").get("value"),
-                *sorted(names[each] for each in hit.get("protein_refs").split()),
+                *sorted(names[reference] for reference in hit.get("protein_refs").split()),
             )
             for hit in tree.iter("PeptideHit")
         }
@@ -77,14 +80,14 @@ def test_openms_estimates_the_same_fdr_and_error_probabilities(ecoli, tmp_path, 
     ours = {(row["native_id"], row["peptide"]) for row in rows if float(row["q_value"]) <= 0.05}
     assert psms_in(tmp_path / "c.idXML") == ours
 
-    pyopenms.IdXMLFile().load(
-        str(tmp_path / "a.idXML"), runs := [], found := pyopenms.PeptideIdentificationList()
-    )
+    runs = []
+    found = pyopenms.PeptideIdentificationList()
+    pyopenms.IdXMLFile().load(str(tmp_path / "a.idXML"), runs, found)
     features = runs[0].getSearchParameters().getMetaValue("extra_features").split(",")
-    assert all(each.getHits()[0].metaValueExists(name) for each in found for name in features)
+    assert all(psm.getHits()[0].metaValueExists(name) for psm in found for name in features)
 
 
-@pytest.mark.parametrize("tool", ["SimTandemAdapter", "SimTandemCompare", "SimTandemSimulate"])
+@pytest.mark.parametrize("tool", TOOL_NAMES)
 def test_ctd_and_ini_are_valid(tool, tmp_path):
     run_tool(tool, "-write_ctd . -write_ini a.ini", cwd=tmp_path)
     assert_valid(tmp_path / f"{tool}.ctd", "CTD_0_3.xsd")
@@ -103,7 +106,8 @@ def test_a_filled_ctd_and_an_ini_that_openms_saved_drive_a_search(sample, tmp_pa
         ctd.find(f".//ITEM[@name='{name}']").set("value", str(value))
     del ctd.getroot().attrib["ctdVersion"]
     ctd.write(tmp_path / "params.ini")
-    pyopenms.ParamXMLFile().load(str(tmp_path / "params.ini"), stored := pyopenms.Param())
+    stored = pyopenms.Param()
+    pyopenms.ParamXMLFile().load(str(tmp_path / "params.ini"), stored)
     pyopenms.ParamXMLFile().store(str(tmp_path / "saved.ini"), stored)
     for name in ("params.ini", "saved.ini"):
         run_tool("SimTandemAdapter -ini", name, cwd=tmp_path)

@@ -14,7 +14,16 @@ from lxml import etree
 
 from benchmarks.data import database_path
 from simtandem_adapter import Settings
-from tests.helpers import REPOSITORY, SPIKED, loaded, psms_in, rows_of, run_tool, write_spectra
+from tests.helpers import (
+    REPOSITORY,
+    SPIKED,
+    TOOL_NAMES,
+    loaded,
+    psms_in,
+    rows_of,
+    run_tool,
+    write_spectra,
+)
 
 pytestmark = pytest.mark.needs("ExecutePipeline")
 WORKFLOWS = REPOSITORY / "workflows"
@@ -39,7 +48,10 @@ def registered(tmp_path_factory):
         "PeptideIndexer",
         "FalseDiscoveryRate",
         "IDFilter",
-        *("IsobaricAnalyzer", "IDMapper", "IDConflictResolver", "ProteinQuantifier"),
+        "IsobaricAnalyzer",
+        "IDMapper",
+        "IDConflictResolver",
+        "ProteinQuantifier",
         "FileConverter",
         "XTandemAdapter",
         "CometAdapter",
@@ -68,7 +80,8 @@ def test_toppas_compares_three_engines(ecoli, registered, tmp_path):
     (table,) = tmp_path.rglob("*.tsv")
     (report,) = tmp_path.rglob("*.html")
     counts = {row["engine"]: int(row["psms"]) for row in rows_of(table) if row["q"] == "0.01"}
-    assert counts.keys() == {"SimTandem", "XTandem", "Comet"} and min(counts.values()) > 30
+    assert counts.keys() == {"SimTandem", "XTandem", "Comet"}
+    assert min(counts.values()) > 30
     assert "Overlaps" in report.read_text()
 
 
@@ -105,9 +118,8 @@ def test_a_consensus_with_xtandem(ecoli, tmp_path):
     other = "-xtandem_executable tandem -out xt.idXML"
     run_tool("XTandemAdapter -in", ecoli[0], "-database", ecoli[1], other, cwd=tmp_path)
     run_tool(WORKFLOWS / "consensus.sh", *ecoli, "xt.idXML both.idXML", cwd=tmp_path)
-    assert (
-        len(psms_in(tmp_path / "both.idXML")) > 30
-    )  # X!Tandem's own, by the same error probabilities
+    # X!Tandem alone has 30, by the same error probabilities.
+    assert len(psms_in(tmp_path / "both.idXML")) > 30
 
 
 @pytest.mark.needs("cwltool", "node")
@@ -138,11 +150,11 @@ def test_snakemake_gives_the_tools_numbers_and_resumes(experiment, tmp_path):
 
     for name in ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv"):
         assert rows_of(results / "experiment" / name) == rows_of(experiment / "results" / name)
-    own = rows_of(experiment / "results/proteins.tsv")
+    expected = rows_of(experiment / "results/proteins.tsv")
     assert (
         len(rows_of(results / "quantities.tsv"))
         == int(rows_of(results / "runs.tsv")[-1]["proteins"])
-        == len(own)
+        == len(expected)
     )
     assert list(rows_of(results / "quantities.tsv")[0]) == [
         "proteins",
@@ -153,7 +165,7 @@ def test_snakemake_gives_the_tools_numbers_and_resumes(experiment, tmp_path):
         "B2",
     ]
     assert {row["accession"] for row in rows_of(results / "proteins.tsv")} == {
-        r["proteins"] for r in own
+        row["proteins"] for row in expected
     }
     for name in ("psms", "proteins"):
         run_tool(f"IDFilter -in {name}.idXML -score:pep 0.01 -out kept.idXML", cwd=results)
@@ -177,7 +189,8 @@ def test_snakemake_tunes_once_and_takes_the_adapters_ini(ecoli, shell_psms, tmp_
     )
     snakemake(f"spectra=runs database={ecoli[1]} tune=2 ini=old.ini", tmp_path)
     tuned = Settings.from_ini(tmp_path / "results/tuned.ini")
-    assert tuned.min_peptide_length == 6 and 35 < tuned.precursor_mass_offset < 45
+    assert tuned.min_peptide_length == 6
+    assert 35 < tuned.precursor_mass_offset < 45
     assert (tmp_path / "results/psms.idXML").read_text().count("<PeptideHit") > 1.8 * len(
         shell_psms
     )
@@ -189,7 +202,8 @@ def test_snakemake_tunes_once_and_takes_the_adapters_ini(ecoli, shell_psms, tmp_
 )
 def test_snakemake_refuses_what_it_does_not_know(experiment, tmp_path, key, cause):
     done = snakemake(f"spectra={experiment / 'runs'} database=x {key}", tmp_path, code=1)
-    assert cause in done.stdout + done.stderr and not (tmp_path / "results").exists()
+    assert cause in done.stdout + done.stderr
+    assert not (tmp_path / "results").exists()
 
 
 @pytest.mark.needs("cwltool", "node")
@@ -207,9 +221,7 @@ def test_the_knime_payload_starts_the_tool(tmp_path):
     assert done.stdout.startswith("SimTandemAdapter ")
 
 
-@pytest.mark.parametrize(
-    "name", ["SimTandemAdapter", "SimTandemExperiment", "SimTandemCompare", "SimTandemSimulate"]
-)
+@pytest.mark.parametrize("name", TOOL_NAMES)
 def test_galaxys_linter_accepts_the_tool(name):
     lint = pytest.importorskip("galaxy.tool_util.lint")
     source = pytest.importorskip("galaxy.tool_util.parser").get_tool_source(
@@ -224,15 +236,15 @@ def test_galaxys_linter_accepts_the_tool(name):
 def run_in_galaxy(name, files, folder):
     def defaults(parent):
         values = {}
-        for each in parent:
-            if each.tag == "section":
-                value = SimpleNamespace(**defaults(each))
-            elif each.tag == "repeat":
-                value = [SimpleNamespace(**defaults(each))] * int(each.get("default"))
+        for element in parent:
+            if element.tag == "section":
+                value = SimpleNamespace(**defaults(element))
+            elif element.tag == "repeat":
+                value = [SimpleNamespace(**defaults(element))] * int(element.get("default"))
             else:
-                chosen = ",".join(each.xpath("option[@selected='true']/@value"))
-                value = chosen or each.get("value") or each.get("checked") or ""
-            values[each.get("name")] = value
+                chosen = ",".join(element.xpath("option[@selected='true']/@value"))
+                value = chosen or element.get("value") or element.get("checked") or ""
+            values[element.get("name")] = value
         return values
 
     tool = etree.parse(REPOSITORY / f"ctd/galaxy/{name}.xml")

@@ -32,8 +32,9 @@ def test_ion_mobility_reaches_the_results(unit, name, column, value):
 def test_results_convert_to_openms_objects(sample):
     result = search(sample / "spectra.mzML", sample / "proteins.fasta")
     (run,), identifications = result.to_openms()
-    sequences = [each.getHits()[0].getSequence().toString() for each in identifications]
-    assert (run.getSearchEngine(), sequences) == ("SimTandem", [psm.peptide for psm in result.psms])
+    sequences = [spectrum.getHits()[0].getSequence().toString() for spectrum in identifications]
+    assert run.getSearchEngine() == "SimTandem"
+    assert sequences == [psm.peptide for psm in result.psms]
 
 
 def test_a_search_gives_peptides_proteins_frames_and_plots(sample, tmp_path):
@@ -45,7 +46,8 @@ def test_a_search_gives_peptides_proteins_frames_and_plots(sample, tmp_path):
         assert sum(row.q_value <= 0.01 for row in rows) == result.summary[f"{name} at 1% FDR"]
         assert list(frame["q_value"]) == [row.q_value for row in rows]
     (axes,) = result.plot_spectrum(result.psms[3]).axes
-    assert result.psms[3].peptide in axes.get_title() and len(axes.texts) >= 5
+    assert result.psms[3].peptide in axes.get_title()
+    assert len(axes.texts) >= 5
     result.write_report(tmp_path / "a.html")
     assert "Methods" in (tmp_path / "a.html").read_text()
     with pytest.raises(SimTandemError, match="search_experiment"):
@@ -59,6 +61,7 @@ def test_an_experiment_as_a_function_gives_the_tools_table(experiment):
         experiment / "runs", experiment / "db.fasta", settings, experiment / "design.csv"
     )
     rows = rows_of(experiment / "results/proteins.tsv")
-    assert list(result.to_pandas("proteins")) == list(rows[0]) and "4 runs" in repr(result)
+    assert list(result.to_pandas("proteins")) == list(rows[0])
+    assert "4 runs" in repr(result)
     assert result.proteins[0].quantities["A2"] == pytest.approx(float(rows[0]["quantity:A2"]))
     assert len(result.plot_spectrum(result.psms[-1]).axes[0].texts) >= 5

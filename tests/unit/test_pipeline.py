@@ -2,7 +2,6 @@
 
 import random
 
-import pyopenms
 import pytest
 
 from benchmarks.data import with_decoys
@@ -11,8 +10,8 @@ from simtandem_adapter.api.search import SearchResult
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.workflow.inputs import load_run, prepare
 from simtandem_adapter.workflow.pipeline import search_run
-from tests.helpers import entries, outline, random_proteins, rows_of
-from tests.made_runs import DATABASE, peptides, run_of
+from tests.helpers import entries, load_mzml, outline, random_proteins, rows_of
+from tests.simulated_runs import DATABASE, peptides, run_of
 
 
 @pytest.mark.parametrize(
@@ -50,17 +49,14 @@ def test_the_order_of_the_spectra_changes_nothing(real_data, monkeypatch):
         "engine.tuning.fragment_tolerance._PILOT_QUERIES": 200,
     }.items():
         monkeypatch.setattr(f"simtandem_adapter.{name}", size)
-    pyopenms.MzMLFile().load(str(real_data / "spectra/hek293.mzML"), run := pyopenms.MSExperiment())
-    first, second = (
-        {
-            psm.native_id: (psm.peptide, round(psm.score, 6))
-            for psm in search(
-                each, real_data / "fasta/human.fasta", Settings(decoys="generate")
-            ).psms
-        }
-        for each in (run, random.Random(3).sample(list(run), run.size()))
-    )
-    assert first == second
+
+    def hits_of(spectra):
+        result = search(spectra, real_data / "fasta/human.fasta", Settings(decoys="generate"))
+        return {psm.native_id: (psm.peptide, round(psm.score, 6)) for psm in result.psms}
+
+    run = load_mzml(real_data / "spectra/hek293.mzML")
+    shuffled = random.Random(3).sample(list(run), run.size())
+    assert hits_of(run) == hits_of(shuffled)
 
 
 @pytest.mark.parametrize("changes", [{}, {"chimeric": 2, "calibrate": True}])
@@ -69,7 +65,8 @@ def test_one_prepared_database_serves_two_runs_as_two_searches_do(changes):
     settings = Settings(**changes)
     runs = run_of(sequences[:120]), run_of(sequences[120:], precursor_ppm=3)
     with prepare(entries(DATABASE), settings, Observer()) as engine:
-        found = [search_run(load_run(each, engine.plan, Observer()), "", engine) for each in runs]
+        found = [search_run(load_run(run, engine.plan, Observer()), "", engine) for run in runs]
     for results, run in zip(found, runs, strict=True):
         alone = outline(search(run, entries(DATABASE), settings))
-        assert len(alone) >= 120 and outline(SearchResult(results)) == alone
+        assert len(alone) >= 120
+        assert outline(SearchResult(results)) == alone

@@ -15,22 +15,19 @@ STALE = "out of date: run `make generated`"
 
 def test_the_committed_descriptors_are_current():
     folder = REPOSITORY / "ctd"
-    found = {
-        p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()
-    }
-    assert found == descriptor_files(TOOLS), STALE
+    paths = [path for path in folder.rglob("*") if path.is_file()]
+    committed = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+    assert committed == descriptor_files(TOOLS), STALE
 
 
 def test_the_parameter_reference_is_current():
-    assert (REPOSITORY / "docs/parameters.md").read_text(encoding="utf-8") == reference_text(
-        TOOLS
-    ), STALE
+    committed = (REPOSITORY / "docs/parameters.md").read_text(encoding="utf-8")
+    assert committed == reference_text(TOOLS), STALE
 
 
 def test_the_toppas_pipelines_are_current():
-    for name, text in runpy.run_path(REPOSITORY / "workflows/make_toppas.py")[
-        "pipelines"
-    ]().items():
+    script = runpy.run_path(REPOSITORY / "workflows/make_toppas.py")
+    for name, text in script["pipelines"]().items():
         assert (REPOSITORY / "workflows" / name).read_text(encoding="utf-8") == text, STALE
 
 
@@ -43,15 +40,16 @@ def openms(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("own", "entry"), [("x.txt", "INTERNAL/simtandem.ttd"), ("x.tsv", "simtandem.tsv")]
+    ("file_of_openms", "entry"), [("x.txt", "INTERNAL/simtandem.ttd"), ("x.tsv", "simtandem.tsv")]
 )
-def test_registering_says_what_it_made_and_can_be_undone(openms, own, entry):
-    (openms / "share/OpenMS/TOOLS" / own).touch()
+def test_registering_says_what_it_made_and_can_be_undone(openms, file_of_openms, entry):
+    (openms / "share/OpenMS/TOOLS" / file_of_openms).touch()
     before = set(openms.rglob("*"))
     for _ in range(2):
-        said = "\n".join(register(TOOLS, openms))
+        output = "\n".join(register(TOOLS, openms))
     assert "SimTandemAdapter" in (openms / "share/OpenMS/TOOLS" / entry).read_text()
-    assert (openms / "bin/SimTandemAdapter").is_file() and "bin/SimTandemAdapter" in said
+    assert (openms / "bin/SimTandemAdapter").is_file()
+    assert "bin/SimTandemAdapter" in output
     assert all(line.startswith("Removed") for line in unregister(openms))
     assert set(openms.rglob("*")) == before
 

@@ -22,7 +22,8 @@ def test_a_misfit_tolerance_and_a_biting_cap_get_warnings(sample):
 
 def test_a_database_without_a_fitting_peptide_gets_a_warning():
     result = search([spectrum_of("GDAAVDTSSEK")], entries([("a", "MK"), ("DECOY_a", "KM")]))
-    assert (result.psms, result.summary["spectra unmatched"]) == ([], 1)
+    assert result.psms == []
+    assert result.summary["spectra unmatched"] == 1
     assert "No spectrum has a candidate" in result.warnings[0]
 
 
@@ -58,7 +59,9 @@ def test_uneven_decoys_get_a_warning_with_the_cause(real_data, score):
     copies = [(f"DECOY_{name}", sequence) for name, sequence in targets]
     assert "100% of the decoys have a target's sequence" in warnings(targets + copies)
     short = [(f"DECOY_{name}", sequence[:-120:-1]) for name, sequence in targets[:-1]]
-    assert "of the database's residues" in warnings(targets + [(n, s[:80]) for n, s in short])
+    assert "of the database's residues" in warnings(
+        targets + [(name, sequence[:80]) for name, sequence in short]
+    )
 
 
 def test_a_peptide_list_gets_fair_decoys_and_plainly_reversed_ones_a_warning(real_data):
@@ -69,8 +72,10 @@ def test_a_peptide_list_gets_fair_decoys_and_plainly_reversed_ones_a_warning(rea
         return search(real_data / "spectra/hek293.mzML", entries(proteins), settings)
 
     cut = (re.findall("[^KR]{6,24}[KR]", sequence) for _, sequence in targets_of("yeast"))
-    listed = [(f"Y{n}", p) for n, p in enumerate(sorted({p for some in cut for p in some}))]
+    distinct = sorted(set().union(*cut))
+    listed = [(f"Y{number}", peptide) for number, peptide in enumerate(distinct)]
     fair = searched(listed)
     poor = [psm.target_decoy == "decoy" for psm in fair.psms if psm.e_value > 0.01]
-    assert 0.44 < sum(poor) / len(poor) < 0.56 and not fair.warnings
+    assert 0.44 < sum(poor) / len(poor) < 0.56
+    assert not fair.warnings
     assert "targets end in K or R" in searched(with_decoys(listed)).warnings[0]

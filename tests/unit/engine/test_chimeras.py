@@ -1,4 +1,3 @@
-import pyopenms
 import pytest
 
 from benchmarks.data import write_fasta
@@ -10,7 +9,7 @@ def test_a_chimera_gives_both_peptides_but_no_variant_of_the_first():
     first = "GDAAVDTSSEFLNWK"
     second = "YHPMQEVLTGNAAPK"
     variant = "GDAAVDTSSEFNLWK"
-    mzs = [pyopenms.AASequence.fromString(each).getMZ(2) for each in (first, second)]
+    mzs = [mz_of(first), mz_of(second)]
     spectrum = ms2(sorted(ions_of(first) + ions_of(second, "y")), mzs[0], 2)
     proteins = [("X", first), ("Y", second), ("Z", variant)]
     psms = top([spectrum], proteins, chimeric=3, isolation_width=2 * abs(mzs[0] - mzs[1]) + 1)
@@ -26,7 +25,8 @@ def test_the_reverse_of_a_peptide_is_no_co_isolated_one(other, is_found):
     first = "SLTNDWEDHLAVK"
     spectrum = ms2(sorted(ions_of(first) + ions_of(other, "b")), mz_of(first, 2), 2)
     found = [psm.peptide for psm in top([spectrum], [("X", first), ("Y", other)], chimeric=2)]
-    assert found[0] == first and (other in found) == is_found
+    assert found[0] == first
+    assert (other in found) == is_found
 
 
 @pytest.mark.parametrize("size", [2, 4])
@@ -45,6 +45,8 @@ def test_simulated_chimeras_are_taken_apart(tmp_path, size):
         missed_cleavages=0,
         variable_modifications=(),
     )
-    found = {(p.native_id, p.peptide) for p in search(tmp_path / "c.mzML", database, settings).psms}
+    found = {
+        (psm.native_id, psm.peptide) for psm in search(tmp_path / "c.mzML", database, settings).psms
+    }
     truth = {(row["native_id"], row["peptide"]) for row in rows_of(tmp_path / "c.tsv")}
     assert len(truth & found) >= (0.99 if size == 2 else 0.95) * len(truth) > 20

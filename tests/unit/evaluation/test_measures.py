@@ -57,7 +57,7 @@ def test_only_ions_with_the_right_residues_have_losses(scenario, b_losses, y_los
 
 def test_spectra_are_matched_by_native_id_or_else_by_time_and_mz():
     register = SpectrumRegister()
-    first = [SpectrumReference("", f"scan={n}", 10.0 * n, 500.0) for n in range(3)]
+    first = [SpectrumReference("", f"scan={number}", 10.0 * number, 500.0) for number in range(3)]
     assert register.numbers(first) == [0, 1, 2]
     second = [
         ("scan=2", math.nan, math.nan),
@@ -65,4 +65,4 @@ def test_spectra_are_matched_by_native_id_or_else_by_time_and_mz():
         ("index=0", 0.0, 500.0),
         ("", 10.0, 600.0),
     ]
-    assert register.numbers([SpectrumReference("", *each) for each in second]) == [2, 1, 0, 3]
+    assert register.numbers([SpectrumReference("", *fields) for fields in second]) == [2, 1, 0, 3]

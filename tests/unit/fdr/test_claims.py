@@ -10,14 +10,12 @@ from simtandem_adapter.fdr.q_values import q_values
 from tests.helpers import (
     accepted,
     entries,
-    ions_of,
-    ms2,
-    mz_of,
     random_proteins,
     spectrum_of,
+    tied_spectrum,
     top,
 )
-from tests.made_runs import DATABASE, peptides, run_of
+from tests.simulated_runs import DATABASE, peptides, run_of
 
 
 @pytest.mark.parametrize("how", ["variable_modifications", "fixed_modifications"])
@@ -33,7 +31,8 @@ def test_a_terminal_modification_is_no_evidence_for_an_inner_place(
 ):
     proteins = [("INNER", "MSTNGAQKSAMPLEDEVGKAGHTNSEQ"), ("OUTER", at_the_end)]
     (psm,) = top([spectrum_of(peptide)], proteins, **{how: [modification]})
-    assert (psm.peptide, psm.proteins) == (peptide, ("OUTER",))
+    assert psm.peptide == peptide
+    assert psm.proteins == ("OUTER",)
 
 
 def test_a_modification_that_any_peptide_may_start_with_keeps_all_proteins():
@@ -65,7 +64,7 @@ def test_where_nothing_is_right_hardly_a_run_accepts_anything(count):
     spectra = run_of(peptides(count=count))
     settings = Settings(tune="off", precursor_mass_tolerance=50)
     foreign = (entries(with_decoys(random_proteins(1000, seed))) for seed in range(100, 115))
-    results = [search(spectra, each, settings) for each in foreign]
+    results = [search(spectra, database, settings) for database in foreign]
     assert all(result.psms for result in results)
     assert sum(bool(accepted(result) or accepted_groups(result)) for result in results) <= 1
 
@@ -77,31 +76,33 @@ def test_a_few_convincing_hits_pass():
 def test_sequences_that_no_peak_tells_apart_share_the_probability_and_a_group():
     first = "SAMPLEDEVGK"
     twin = "SAMPELDEVGK"
-    shared = sorted(set(np.round(ions_of(first), 4)) & set(np.round(ions_of(twin), 4)))
-    spectra = [ms2(shared, mz_of(first), 2, "tied"), *run_of(peptides())]
+    spectra = [tied_spectrum(first, twin, "tied"), *run_of(peptides())]
     proteins = [*DATABASE, ("FIRST", f"MK{first}AA"), ("TWIN", f"MK{twin}AA")]
     result = search(spectra, entries(proteins), Settings(num_hits=2))
     tied = [psm for psm in result.psms if psm.native_id == "tied"]
     assert {psm.peptide for psm in tied} == {first, twin}
     assert tied[0].alternatives == tied[1].peptide
-    assert sum(1 - psm.pep for psm in tied) <= 1 and 0.2 < tied[0].pep < 0.6
+    assert sum(1 - psm.pep for psm in tied) <= 1
+    assert 0.2 < tied[0].pep < 0.6
     assert not {("FIRST",), ("TWIN",)} & set(accepted_groups(result))
 
 
 def test_a_deamidated_peptide_of_a_present_protein_proves_no_variant():
     present = [("PRESENT", "MKSAMPLENEVGKAAGHTSSEQRWWGDAAVDTSSEK"), ("VARIANT", "MKSAMPLEDEVGKGG")]
     found = ["SAMPLEN(Deamidated)EVGK", "AAGHTSSEQR", "WWGDAAVDTSSEK"]
-    spectra = [spectrum_of(each, name=each) for each in found] + run_of(peptides())
+    spectra = [spectrum_of(peptide, name=peptide) for peptide in found] + run_of(peptides())
     settings = Settings(variable_modifications=["Deamidated (N)"])
     groups = accepted_groups(search(spectra, entries([*DATABASE, *present]), settings))
-    assert ("PRESENT",) in groups and not any("VARIANT" in group for group in groups)
+    assert ("PRESENT",) in groups
+    assert not any("VARIANT" in group for group in groups)
 
 
 def test_a_precursor_at_its_second_isotope_is_no_deamidation():
-    sequences = [each for each in peptides(count=400) if "N" in each][:120]
+    sequences = [peptide for peptide in peptides(count=400) if "N" in peptide][:120]
     settings = Settings(variable_modifications=["Deamidated (N)"], precursor_mass_tolerance=20)
     psms = accepted(search(run_of(sequences, isotope=2), entries(DATABASE), settings))
-    assert len(psms) >= 58 and sum("Deamidated" in psm.peptide for psm in psms) <= 2
+    assert len(psms) >= 58
+    assert sum("Deamidated" in psm.peptide for psm in psms) <= 2
 
 
 def test_rare_semi_specific_peptides_borrow_no_confidence():
@@ -110,5 +111,6 @@ def test_rare_semi_specific_peptides_borrow_no_confidence():
     result = search(run_of(peptides(count=600) + foreign), entries(DATABASE), settings)
     inference = result._results.confidence.inference
     is_semi = inference.evidence.fdr_class == UNSPECIFIC
-    assert inference.counts.psms >= 590 and is_semi.sum() > 100
+    assert inference.counts.psms >= 590
+    assert is_semi.sum() > 100
     assert not inference.is_accepted[is_semi].any()

@@ -8,7 +8,10 @@ def grouped(*peptides):
     """Each is a score and its proteins' letters. Lower case are decoys, and 5 is confident."""
     evidence = [PeptideEvidence(score, score >= 5, list(names)) for score, names in peptides]
     decoys = {name: name.upper() for _, names in peptides for name in names if name.islower()}
-    return [("".join(g.proteins), g.peptides, g.q_value) for g in protein_groups(evidence, decoys)]
+    return [
+        ("".join(group.proteins), group.peptides, group.q_value)
+        for group in protein_groups(evidence, decoys)
+    ]
 
 
 def test_copies_share_a_group_and_a_part_is_none():
@@ -23,7 +26,7 @@ def test_proteins_that_only_share_peptides_are_not_lost():
     assert [names for names, *_ in grouped((9, "AB"), (8, "BC"), (7, "CA"))] == ["A", "B"]
 
 
-def test_a_doubtful_peptide_splits_no_group():
+def test_an_uncertain_peptide_splits_no_group():
     assert grouped((9, "AB"), (1, "A")) == [("AB", [0], 0)]
 
 
@@ -44,8 +47,8 @@ def test_a_group_passes_only_with_a_peptide_that_passes():
     """The last peptide is alone in its class, behind a decoy. Among the proteins it would pass."""
     count = 302
     is_decoy = np.arange(count) == 300
-    fdr_class = (np.arange(count) >= 300) * CO_ISOLATED
-    names = [(f"P{n}",) for n in range(count)]
+    fdr_class = np.where(np.arange(count) >= 300, CO_ISOLATED, 0)
+    names = [(f"P{number}",) for number in range(count)]
     scores = -np.arange(count, dtype=float)
     sequences = np.arange(count)
     evidence = Evidence(scores, is_decoy, np.zeros(count), fdr_class, sequences, names)

@@ -42,19 +42,19 @@ def test_small_groups_are_pooled_or_else_join_the_unmodified():
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 4)), min_size=1, max_size=12))
 def test_places_and_leads_equal_the_plain_ones(matches):
-    evidence, sequence = (np.array(each) for each in zip(*matches, strict=True))
+    scores, sequence = np.array(matches).T.copy()
     rows = np.arange(len(matches))
-    ranks = ranks_in_spectra(np.array([0, len(rows)]), evidence.astype(float), sequence, rows)
-    assert np.argsort(ranks.rank).tolist() == sorted(rows, key=lambda row: -evidence[row])
-    rivals = [max(evidence[sequence != own], default=-np.inf) for own in sequence]
-    assert ranks.delta.tolist() == (evidence - rivals).tolist()
+    ranks = ranks_in_spectra(np.array([0, len(rows)]), scores.astype(float), sequence, rows)
+    assert np.argsort(ranks.rank).tolist() == sorted(rows, key=lambda row: -scores[row])
+    best_of_others = [max(scores[sequence != peptide], default=-np.inf) for peptide in sequence]
+    assert ranks.delta.tolist() == (scores - best_of_others).tolist()
 
 
-def test_the_contest_recovers_weights_from_labels_alone():
-    chance = np.random.default_rng(9)
-    design = np.column_stack([chance.normal(size=(20_000, 2)), np.ones(20_000)])
-    is_right = chance.random(20_000) < 1 / (1 + np.exp(-design @ [2, 0, -1]))
-    competition = Competition(np.arange(20_001), design, ~is_right & (chance.random(20_000) < 0.5))
+def test_the_competition_recovers_weights_from_labels_alone():
+    rng = np.random.default_rng(9)
+    design = np.column_stack([rng.normal(size=(20_000, 2)), np.ones(20_000)])
+    is_right = rng.random(20_000) < 1 / (1 + np.exp(-design @ [2, 0, -1]))
+    competition = Competition(np.arange(20_001), design, ~is_right & (rng.random(20_000) < 0.5))
     assert fit_competition(competition, np.zeros(3), np.full(3, 10.0)) == pytest.approx(
         [2, 0, -1], abs=0.25
     )

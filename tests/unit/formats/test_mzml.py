@@ -28,7 +28,8 @@ def term(number, value=""):
 
 
 def ion(mz, charge=0):
-    return f"<selectedIon>{term(1000041, charge) * bool(charge)}{term(1000744, mz)}</selectedIon>"
+    charge_term = term(1000041, charge) if charge else ""
+    return f"<selectedIon>{charge_term}{term(1000744, mz)}</selectedIon>"
 
 
 def array(values, kind, terms, dtype):
@@ -39,8 +40,8 @@ def array(values, kind, terms, dtype):
     if LINEAR in terms:
         stored[2:] = values[1] + values[2:] - 2 * values[1:-1] + values[:-2]
     text = base64.b64encode(zlib.compress(stored.astype(dtype).tobytes())).decode()
-    said = "".join(map(term, ({"<f4": 1000521, "<f8": 1000523}[dtype], *terms, kind)))
-    return f"<binaryDataArray>{said}<binary>{text}</binary></binaryDataArray>"
+    parameters = "".join(map(term, ({"<f4": 1000521, "<f8": 1000523}[dtype], *terms, kind)))
+    return f"<binaryDataArray>{parameters}<binary>{text}</binary></binaryDataArray>"
 
 
 WINDOW = term(1000827, 500.0) + term(1000828, 1) + term(1000829, 2)
@@ -94,9 +95,13 @@ def in_binary(replacement):
 def test_every_spelling_gives_the_same_spectrum(tmp_path, monkeypatch, text, chunk):
     monkeypatch.setattr("simtandem_adapter.runtime.reading._CHUNK", chunk)
     found = read(tmp_path, text)
-    assert (found.mz.tolist(), found.intensity.tolist()) == (MZ, INTENSITY)
-    assert (found.precursor_mz, found.charges, found.isolation) == (499.5, (2,), (499, 502))
-    assert (found.activation, found.analyser) == ("HCD", "FT")
+    assert found.mz.tolist() == MZ
+    assert found.intensity.tolist() == INTENSITY
+    assert found.precursor_mz == 499.5
+    assert found.charges == (2,)
+    assert found.isolation == (499, 502)
+    assert found.activation == "HCD"
+    assert found.analyser == "FT"
 
 
 @pytest.mark.parametrize(
@@ -127,12 +132,14 @@ def test_what_a_spectrum_states_is_read(tmp_path, change, expected):
 def test_an_encoding_that_we_lack_is_left_to_openms(tmp_path):
     run = pyopenms.MSExperiment()
     writer = pyopenms.MzMLFile()
-    run.addSpectrum(spectrum := spectrum_of("PEPTIDEK"))
+    spectrum = spectrum_of("PEPTIDEK")
+    run.addSpectrum(spectrum)
     options = writer.getOptions()
     options.setZstdCompression(True)
     writer.setOptions(options)
     writer.store(str(tmp_path / "z.mzML"), run)
-    assert "zstd" in (text := (tmp_path / "z.mzML").read_text())
+    text = (tmp_path / "z.mzML").read_text()
+    assert "zstd" in text
     assert read(tmp_path, text).mz.tolist() == spectrum.get_peaks()[0].tolist()
 
 
@@ -146,8 +153,10 @@ def test_what_neither_can_decode_is_refused_by_name(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.mzData", "a.sqMass", "a.mzML.bz2"])
 def test_formats_that_only_openms_knows_are_read(tmp_path, name):
-    path = write_spectra([spectrum := spectrum_of("PEPTIDEK")], tmp_path)
-    pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
+    spectrum = spectrum_of("PEPTIDEK")
+    path = write_spectra([spectrum], tmp_path)
+    run = pyopenms.MSExperiment()
+    pyopenms.MzMLFile().load(str(path), run)
     if name.endswith("bz2"):
         (tmp_path / name).write_bytes(bz2.compress(path.read_bytes()))
     else:

@@ -19,7 +19,8 @@ def written(rows, numbers, around):
 @example(-0.000123456)
 def test_a_number_keeps_six_digits(value):
     text = written(["", ""], [[value]], ["", ""])
-    assert float(text) == pytest.approx(value, rel=5.01e-6, abs=1e-301) and len(text) <= 13
+    assert float(text) == pytest.approx(value, rel=5.01e-06, abs=1e-301)
+    assert len(text) <= 13
 
 
 def test_texts_surround_the_numbers_and_go_with_a_nan():

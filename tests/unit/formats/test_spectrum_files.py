@@ -42,8 +42,11 @@ def read(folder, data, name="run.mgf"):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "latin-1"])
 def test_mgf_is_read_in_any_encoding_with_any_line_end(tmp_path, encoding, line_end):
     (spectrum,) = read(tmp_path, MGF.replace("\n", line_end).encode(encoding))
-    assert (spectrum.title, spectrum.precursor_mz, spectrum.charges) == ("née", 500.5, (2,))
-    assert (spectrum.mz.tolist(), spectrum.intensity.tolist()) == ([100.5, 200.25], [1, 2])
+    assert spectrum.title == "née"
+    assert spectrum.precursor_mz == 500.5
+    assert spectrum.charges == (2,)
+    assert spectrum.mz.tolist() == [100.5, 200.25]
+    assert spectrum.intensity.tolist() == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +63,8 @@ def test_mgf_is_read_in_any_encoding_with_any_line_end(tmp_path, encoding, line_
 )
 def test_mgf_fields_as_people_write_them(tmp_path, old, new, field, value):
     (spectrum,) = read(tmp_path, MGF.replace(old, new))
-    assert (getattr(spectrum, field), len(spectrum.mz)) == (value, 2)
+    assert getattr(spectrum, field) == value
+    assert len(spectrum.mz) == 2
 
 
 def test_a_z_lines_own_mass_counts(tmp_path):
@@ -90,14 +94,14 @@ def test_a_cut_off_file_is_an_error(files, tmp_path, name, pack):
 
 @pytest.mark.parametrize("name", ["a.mzML", "a.mzXML", "a.mgf", "a.ms2"])
 def test_a_damaged_file_is_read_or_refused_but_nothing_else(files, tmp_path, name):
-    chance = random.Random(10)
+    rng = random.Random(10)
     refused = 0
     for _ in range(400):
         data = bytearray((files / name).read_bytes())
-        for _ in range(chance.randint(1, 3)):
-            at = chance.randrange(len(data))
-            size = chance.choice([0, 1, 1, 20])
-            data[at : at + size] = chance.choice(
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(data))
+            size = rng.choice([0, 1, 1, 20])
+            data[at : at + size] = rng.choice(
                 [b"", b"<", b'"', b"-", b"9e999", b"\xff", b"\n", b"="]
             )
         try:

@@ -16,7 +16,10 @@ CLEAN = ">a one\nMKPEPTIDER\nELVISK\n>b\nLIVESK\n"
 def read(folder, data, observer=None):
     (folder / "db.fasta").write_bytes(data)
     proteome = read_fasta(folder / "db.fasta", observer or Observer())
-    return [(name, proteome.sequence(n).decode()) for n, name in enumerate(proteome.accessions)]
+    return [
+        (name, proteome.sequence(number).decode())
+        for number, name in enumerate(proteome.accessions)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +44,8 @@ def test_a_stop_inside_a_sequence_is_kept(tmp_path):
 
 
 def test_one_accession_for_two_sequences_gets_a_warning(tmp_path):
-    assert len(read(tmp_path, b">a\nPEPK\n>a\nTIDEK\n", observer := Observer())) == 2
+    observer = Observer()
+    assert len(read(tmp_path, b">a\nPEPK\n>a\nTIDEK\n", observer)) == 2
     assert "share an accession" in observer.warnings[0]
 
 

@@ -31,7 +31,12 @@ def both_ways(path, monkeypatch):
         try:
             found = one_by_one(mzml.read_mzml(path, ignore_progress))
             return [
-                repr(s._replace(mz=s.mz.tobytes(), intensity=s.intensity.tobytes())) for s in found
+                repr(
+                    spectrum._replace(
+                        mz=spectrum.mz.tobytes(), intensity=spectrum.intensity.tobytes()
+                    )
+                )
+                for spectrum in found
             ]
         except InputCorrupt as error:
             return str(error)
@@ -53,7 +58,8 @@ def both_ways(path, monkeypatch):
 )
 def test_real_files_read_alike_both_ways(real_data, name, monkeypatch):
     fast, plain, taken = both_ways(real_data / name, monkeypatch)
-    assert fast == plain and taken
+    assert fast == plain
+    assert taken
 
 
 @pytest.mark.parametrize(
@@ -87,7 +93,9 @@ def test_a_rare_form_or_a_fault_reads_alike_both_ways(sample, tmp_path, old, new
     changed, count = re.subn(old, new, text[middle:], count=3, flags=re.DOTALL)
     (tmp_path / "a.mzML").write_text(text[:middle] + changed, encoding="latin-1")
     fast, plain, taken = both_ways(tmp_path / "a.mzML", monkeypatch)
-    assert fast == plain and taken > 50 and count == 3
+    assert fast == plain
+    assert taken > 50
+    assert count == 3
 
 
 @given(st.lists(st.binary(min_size=1, max_size=40), max_size=5))

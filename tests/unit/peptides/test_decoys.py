@@ -13,14 +13,20 @@ from tests.helpers import random_proteins
 
 PROTEINS = [sequence for _, sequence in random_proteins(40, seed=5)]
 PEPTIDES = sorted(
-    {p for each in PROTEINS for p in re.findall("[^KR]{6,20}[KR]", each) if p[0] != "M"}
+    {
+        peptide
+        for sequence in PROTEINS
+        for peptide in re.findall("[^KR]{6,20}[KR]", sequence)
+        if peptide[0] != "M"
+    }
 )
 
 
 def decoys_among(entries, named=None):
     names, sequences = zip(*entries, strict=True)
     proteome = Proteome.of(list(names), [sequence.encode() for sequence in sequences])
-    database = with_marked_decoys("", proteome, named, observer := Observer())
+    observer = Observer()
+    database = with_marked_decoys("", proteome, named, observer)
     return {name for name, flag in zip(names, database.is_decoy, strict=True) if flag}, observer
 
 
@@ -32,15 +38,20 @@ def decoys_among(entries, named=None):
     ],
 )
 def test_a_mark_is_found_wherever_it_stands(form):
-    targets = [(f"sp|P{n}|X", each) for n, each in enumerate(PROTEINS[:20])]
-    decoys = [(form.format(f"P{n}"), each) for n, each in enumerate(PROTEINS[20:])]
+    targets = [(f"sp|P{number}|X", sequence) for number, sequence in enumerate(PROTEINS[:20])]
+    decoys = [
+        (form.format(f"P{number}"), sequence) for number, sequence in enumerate(PROTEINS[20:])
+    ]
     found, observer = decoys_among([*targets, ("sp|P04618|REV_HV1H2", "MAGR"), *decoys])
-    assert found - {"sp|P04618|REV_HV1H2"} == set(dict(decoys)) and not observer.warnings
+    assert found - {"sp|P04618|REV_HV1H2"} == set(dict(decoys))
+    assert not observer.warnings
 
 
 def test_two_marks_in_one_database_both_count():
     entries = [
-        (f"{mark}P{n}", "MAGR") for n in range(20) for mark in ("", "rev_" if n % 9 else "XXX_")
+        (f"{mark}P{number}", "MAGR")
+        for number in range(20)
+        for mark in ("", "rev_" if number % 9 else "XXX_")
     ]
     assert len(decoys_among(entries)[0]) == 20
 
@@ -69,28 +80,29 @@ def between_sites(sequence):
 @pytest.mark.parametrize(
     ("targets", "make"),
     [
-        (PROTEINS, lambda each: each[::-1]),
-        (PROTEINS, lambda each: each[:0:-1]),
+        (PROTEINS, lambda sequence: sequence[::-1]),
+        (PROTEINS, lambda sequence: sequence[:0:-1]),
         (PROTEINS, shuffled),
         (PROTEINS, between_sites),
-        (PEPTIDES, lambda each: each[::-1]),
+        (PEPTIDES, lambda sequence: sequence[::-1]),
     ],
 )
 def test_unmarked_decoys_are_known_by_their_sequences(targets, make, order):
-    decoys = [(f"Q{n}", make(each)) for n, each in enumerate(targets)]
-    entries = [*((f"P{n}", each) for n, each in enumerate(targets)), *decoys]
+    decoys = [(f"Q{number}", make(sequence)) for number, sequence in enumerate(targets)]
+    entries = [*((f"P{number}", sequence) for number, sequence in enumerate(targets)), *decoys]
     if order == "mixed":
         random.Random(1).shuffle(entries)
     found, observer = decoys_among(entries[::-1] if order == "decoys first" else entries)
-    assert len(found) == len(decoys) and len(found & set(dict(decoys))) >= 0.9 * len(decoys)
+    assert len(found) == len(decoys)
+    assert len(found & set(dict(decoys))) >= 0.9 * len(decoys)
     assert "count as decoys" in observer.warnings[0]
 
 
 def test_variants_and_copies_are_no_decoys():
-    swapped = [each[:10] + each[11] + each[10] + each[12:] for each in PROTEINS]
-    twins = [each.translate(str.maketrans("IL", "LI")) for each in PROTEINS]
+    swapped = [sequence[:10] + sequence[11] + sequence[10] + sequence[12:] for sequence in PROTEINS]
+    twins = [sequence.translate(str.maketrans("IL", "LI")) for sequence in PROTEINS]
     entries = enumerate([*PROTEINS, *swapped, *twins, *PROTEINS, *PEPTIDES])
-    assert not decoys_among((f"P{n}", each) for n, each in entries)[0]
+    assert not decoys_among((f"P{n}", sequence) for n, sequence in entries)[0]
 
 
 @pytest.mark.parametrize(
@@ -110,11 +122,13 @@ def test_a_peptides_decoy_keeps_its_ends_and_differs_from_it(target, is_cleaved,
 @pytest.mark.parametrize(("first", "last"), [("", "K"), ("G", "R"), ("", "")])
 def test_a_combinatorial_library_holds_no_decoys(first, last):
     library = [first + "".join(inner) + last for inner in itertools.product("AFDE", repeat=6)]
-    assert not decoys_among((f"LIB{n}", each) for n, each in enumerate(library))[0]
+    assert not decoys_among((f"LIB{number}", sequence) for number, sequence in enumerate(library))[
+        0
+    ]
 
 
 def test_the_user_can_say_that_reversed_entries_are_real():
-    sequences = [text.encode() for each in PROTEINS for text in (each, each[::-1])]
-    proteome = Proteome.of([f"P{n}" for n in range(len(sequences))], sequences)
+    sequences = [text.encode() for sequence in PROTEINS for text in (sequence, sequence[::-1])]
+    proteome = Proteome.of([f"P{number}" for number in range(len(sequences))], sequences)
     assert with_marked_decoys("", proteome, None, Observer()).has_decoys
     assert not with_marked_decoys("", proteome, None, Observer(), by_sequence=False).has_decoys

@@ -16,7 +16,7 @@ def _hashes(peptidoforms, residues):
 def hashes(peptide):
     peptidoforms = np.zeros(1, PEPTIDOFORM)
     peptidoforms["length"] = len(peptide)
-    return tuple(each % 2**64 for each in _hashes(peptidoforms, encode(peptide)))
+    return tuple(value % 2**64 for value in _hashes(peptidoforms, encode(peptide)))
 
 
 def plain_hash(peptide):

@@ -19,7 +19,10 @@ from tests.helpers import random_proteins
 
 
 def table_of(proteins, rules, budget=1 << 30):
-    proteome = Proteome.of([f"P{n}" for n in range(len(proteins))], [p.encode() for p in proteins])
+    proteome = Proteome.of(
+        [f"P{number}" for number in range(len(proteins))],
+        [sequence.encode() for sequence in proteins],
+    )
     with Workers(1) as workers:
         builder = TableBuilder(
             proteome, rules, Modifications((), ()).chemistry, every_mass(), workers, budget
@@ -41,9 +44,14 @@ def table_of(proteins, rules, budget=1 << 30):
 def test_the_table_holds_each_peptide_of_a_plain_digest_once(proteins, termini, missed, clips):
     rules = Digest(find_enzyme("Trypsin", termini, clips), missed, 2, 9, 1.0, 5000.0)
     needed = ["none", "semi", "fully"].index(termini)
-    cut = (reference.digest(p, "(?<=[KRX])(?!P)", missed, (2, 9), needed, clips) for p in proteins)
+    cut = (
+        reference.digest(sequence, "(?<=[KRX])(?!P)", missed, (2, 9), needed, clips)
+        for sequence in proteins
+    )
     found = table_of(proteins, rules)
-    assert sorted(name for name, _ in found) == sorted(p for p in set().union(*cut) if "X" not in p)
+    assert sorted(name for name, _ in found) == sorted(
+        sequence for sequence in set().union(*cut) if "X" not in sequence
+    )
     assert all(mass == pytest.approx(fast_mass(name), abs=1e-5) for name, mass in found)
 
 
@@ -87,7 +95,9 @@ def test_each_enzyme_cuts_by_its_published_rule(enzyme):
     (rule,) = (rule for rule, names in RULES.items() if enzyme in names)
     proteins = [sequence for _, sequence in random_proteins(12, seed=2, length=250)]
     found = table_of(proteins, Digest(find_enzyme(enzyme, "fully", False), 0, 2, 255, 1.0, 1e5))
-    expected = {piece for each in proteins for piece in re.split(rule, each) if len(piece) > 1}
+    expected = {
+        piece for protein in proteins for piece in re.split(rule, protein) if len(piece) > 1
+    }
     assert {name for name, _ in found} == expected
 
 

@@ -34,8 +34,8 @@ def peak_in(scans, seconds, mobility=np.nan):
 def scans_of(trace, more=(0, 0, 0, 0)):
     mz = MZ * (1 + 2e-6) + np.arange(4) * ISOTOPE_STEP / 2
     return [
-        Scan(1, Spectrum("", mz, height * PATTERN + more, None, seconds=t))
-        for t, height in zip(TIMES, trace, strict=True)
+        Scan(1, Spectrum("", mz, height * PATTERN + more, None, seconds=seconds))
+        for seconds, height in zip(TIMES, trace, strict=True)
     ]
 
 
@@ -47,7 +47,8 @@ def test_a_peaks_area_is_its_integral_above_the_foot(seed):
     peak = peak_in(scans_of(trace), apex + late * sigma)
     assert peak["area"] == pytest.approx(0.001 * fine[fine > FOOT * fine.max()].sum(), rel=2e-3)
     assert (peak["apex"], peak["width"]) == pytest.approx((apex, 2.355 * sigma), abs=0.1)
-    assert peak["error"] == pytest.approx(2, abs=0.15) and peak["pattern_fit"] > 0.999
+    assert peak["error"] == pytest.approx(2, abs=0.15)
+    assert peak["pattern_fit"] > 0.999
 
 
 def test_a_neighbour_in_time_or_on_one_isotope_adds_little():
@@ -60,10 +61,14 @@ def test_a_neighbour_in_time_or_on_one_isotope_adds_little():
 
 def test_ion_mobility_parts_two_ions_of_one_mass():
     def frame(scan):
-        own = scan.spectrum
-        heights = np.concatenate([share * own.intensity for share in (0.25, 0.5, 0.25, 3, 3, 3)])
+        spectrum = scan.spectrum
+        heights = np.concatenate(
+            [share * spectrum.intensity for share in (0.25, 0.5, 0.25, 3, 3, 3)]
+        )
         mobility = np.repeat([0.895, 0.9, 0.905, 1.095, 1.1, 1.105], 4)
-        return Scan(1, own._replace(mz=np.tile(own.mz, 6), intensity=heights), mobility=mobility)
+        return Scan(
+            1, spectrum._replace(mz=np.tile(spectrum.mz, 6), intensity=heights), mobility=mobility
+        )
 
     scans = scans_of(gaussian(50))
     areas = [peak_in(map(frame, scans), 50, mobility)["area"] for mobility in (0.9, 1.1, 1.3)]
@@ -72,16 +77,16 @@ def test_ion_mobility_parts_two_ions_of_one_mass():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_roll_up_recovers_ratios_despite_gaps_and_an_outlier(seed):
-    chance = np.random.default_rng(seed)
-    truth = chance.lognormal(0, 1, (30, 8))
-    owner = np.repeat(np.arange(30), 7)
-    ions = truth[owner] * chance.lognormal(10, 2, (len(owner), 1))
-    ions[chance.random(ions.shape) < 0.15] = np.nan
+    rng = np.random.default_rng(seed)
+    truth = rng.lognormal(0, 1, (30, 8))
+    protein = np.repeat(np.arange(30), 7)
+    ions = truth[protein] * rng.lognormal(10, 2, (len(protein), 1))
+    ions[rng.random(ions.shape) < 0.15] = np.nan
     ions[::7, 3] *= 10
-    found = roll_up(ions, owner, 30)
+    found = roll_up(ions, protein, 30)
     errors = np.log2(found / truth)
     assert np.quantile(np.abs(errors - np.median(errors, axis=1, keepdims=True)), 0.98) < 0.03
-    assert found.sum(axis=1) == pytest.approx(np.bincount(owner, np.nansum(ions, axis=1)))
+    assert found.sum(axis=1) == pytest.approx(np.bincount(protein, np.nansum(ions, axis=1)))
 
 
 def test_samples_without_a_shared_ion_get_no_ratio():
@@ -90,22 +95,24 @@ def test_samples_without_a_shared_ion_get_no_ratio():
 
 
 def test_a_changed_minority_and_a_blank_shift_nothing():
-    chance = np.random.default_rng(0)
-    logs = chance.normal(20, 2, (2000, 1)) + chance.normal(0, 0.15, (2000, 4)) + [0.5, -0.5, 0, -6]
+    rng = np.random.default_rng(0)
+    logs = rng.normal(20, 2, (2000, 1)) + rng.normal(0, 0.15, (2000, 4)) + [0.5, -0.5, 0, -6]
     logs[:800, 1] += 1
     logs[30:, 3] = np.nan
     assert log_offsets(logs) == pytest.approx([0.5, -0.5, 0, 0], abs=0.03)
 
 
 def test_runs_align_through_a_third_and_despite_wrong_peaks():
-    chance = np.random.default_rng(0)
-    true = chance.uniform(0, 3000, 1500)
+    rng = np.random.default_rng(0)
+    true = rng.uniform(0, 3000, 1500)
     exact = np.array(
-        [true, 1.5 * true + 60 * np.sin(true / 500), true + 200, chance.permutation(true)]
+        [true, 1.5 * true + 60 * np.sin(true / 500), true + 200, rng.permutation(true)]
     )
-    apexes = exact + chance.normal(0, 1, exact.shape)
+    apexes = exact + rng.normal(0, 1, exact.shape)
     apexes[1, ::20] += 300
-    apexes[0, 700:] = apexes[2, :800] = apexes[3, 5:] = np.nan
+    apexes[0, 700:] = np.nan
+    apexes[2, :800] = np.nan
+    apexes[3, 5:] = np.nan
     times, aligned = align(apexes)
     for run in range(3):
         assert np.median(np.abs(aligned[run].warp.at(times) - exact[run])) < 2

@@ -11,7 +11,8 @@ def twice(value):
 
 
 def cached_twice(folder):
-    keep_on_disk(dispatcher := numba.njit(twice), folder)
+    dispatcher = numba.njit(twice)
+    keep_on_disk(dispatcher, folder)
     assert dispatcher(21) == 42
     return dispatcher
 
@@ -38,10 +39,10 @@ def test_a_numba_whose_private_parts_changed_at_worst_compiles_again(tmp_path, m
 
 def test_kernels_in_a_read_only_folder_are_copied_to_a_writable_one(tmp_path, monkeypatch):
     image = tmp_path / "image"
-    own = tmp_path / "own"
+    writable = tmp_path / "own"
     image.mkdir()
     cached_twice(image)
     (image / "lock").mkdir()  # Permissions do not stop root.
-    monkeypatch.setattr(compile_cache, "_folders", lambda: iter([image, own]))
-    assert compile_cache.open_cache() == own
-    assert cached_twice(own).stats.cache_hits
+    monkeypatch.setattr(compile_cache, "_folders", lambda: iter([image, writable]))
+    assert compile_cache.open_cache() == writable
+    assert cached_twice(writable).stats.cache_hits

@@ -14,7 +14,7 @@ def test_results_keep_their_order_when_a_later_item_is_done_first():
         second_is_done.set()
         return item * item
 
-    assert list(map_ahead(work, iter(range(20)), 2)) == [n * n for n in range(20)]
+    assert list(map_ahead(work, iter(range(20)), 2)) == [number * number for number in range(20)]
 
 
 def test_only_a_few_items_are_taken_ahead():

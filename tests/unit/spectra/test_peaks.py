@@ -37,31 +37,34 @@ def test_peak_selection_equals_the_plain_one(peaks, per_window, total):
     assert kept.mz.tolist() == reference.strongest(peaks.items(), 50, per_window, total)
 
 
-@given(st.lists(st.dictionaries(st.integers(1, 300), st.integers(0, 5)), min_size=1), st.booleans())
-def test_a_run_holds_the_strongest_peaks_of_each_spectrum_in_order(spectra, is_threaded):
+@given(
+    st.lists(st.dictionaries(st.integers(1, 300), st.integers(0, 5)), min_size=1), st.integers(1, 2)
+)
+def test_a_run_holds_the_strongest_peaks_of_each_spectrum_in_order(spectra, threads):
     def as_read(peaks):
         return Spectrum("", *np.array([[*peaks], [*peaks.values()]], float), 400.0, (2,))
 
     thinning = Thinning(Selection(50.0, 3, 8), 2)
-    run = collect_run(map(as_read, spectra), thinning, 1 + is_threaded)
-    usable = [[peak for peak in each.items() if peak[1]] for each in spectra]
-    assert [run.peaks.of(n)[0].tolist() for n in range(len(run))] == [
-        reference.strongest(each, 50, 3, 8) for each in usable if len(each) >= 2
+    run = collect_run(map(as_read, spectra), thinning, threads)
+    usable = [[peak for peak in peaks.items() if peak[1]] for peaks in spectra]
+    assert [run.peaks.of(number)[0].tolist() for number in range(len(run))] == [
+        reference.strongest(peaks, 50, 3, 8) for peaks in usable if len(peaks) >= 2
     ]
 
 
 @given(st.permutations(range(60)))
 def test_levels_follow_the_intensity_ranks(ranks):
-    peaks = graded([(100.0 + 7 * n, 1.1**-rank) for n, rank in enumerate(ranks)])
+    peaks = graded([(100.0 + 7 * number, 1.1**-rank) for number, rank in enumerate(ranks)])
     assert peaks.level.tolist() == np.searchsorted(LEVEL_RANKS, ranks, "right").tolist()
 
 
 def test_isotopes_precursors_and_cleared_ranges_are_dropped():
-    doubly_charged = [(600 + n * ISOTOPE_STEP / 2, 100 / 2**n) for n in range(3)]
+    doubly_charged = [(600 + number * ISOTOPE_STEP / 2, 100 / 2**number) for number in range(3)]
     peaks = graded(
         [(127.1, 50), (300, 9), *doubly_charged, (890.9947, 30), (900, 500)], (125.0, 135.0)
     )
-    assert (peaks.mz.tolist(), peaks.charge.tolist()) == ([300, 600], [0, 2])
+    assert peaks.mz.tolist() == [300, 600]
+    assert peaks.charge.tolist() == [0, 2]
 
 
 @pytest.mark.parametrize(
@@ -80,4 +83,4 @@ def test_an_unusable_spectrum_is_counted_under_its_reason(change, reason):
     sound = Spectrum("a", np.array([300.0, 100, 200]), np.array([3.0, 1, 2]), 400.0, (2,))
     run = collect_run([sound._replace(**change), sound], Thinning(Selection(50.0, 5, 50), 2))
     assert run.skipped == {reason: 1}
-    assert [each.tolist() for each in run.peaks.of(0)] == [[100, 200, 300], [1, 2, 3]]
+    assert [column.tolist() for column in run.peaks.of(0)] == [[100, 200, 300], [1, 2, 3]]

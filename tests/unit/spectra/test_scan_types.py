@@ -9,17 +9,26 @@ from simtandem_adapter.workflow.inputs import load_run
 from tests.helpers import accepted, entries, loaded, ms2
 
 
+def peaks_and_precursors_only(path, name):
+    spectra = []
+    for number, spectrum in enumerate(loaded(path)):
+        mz, intensity = spectrum.get_peaks()
+        (precursor,) = spectrum.getPrecursors()
+        native_id = f"{name}{number}"
+        spectra.append(ms2(mz, precursor.getMZ(), precursor.getCharge(), native_id, intensity))
+    return spectra
+
+
 @pytest.mark.parametrize("has_filter_strings", [True, False])
 def test_each_analyser_of_a_mixed_run_gets_its_own_tolerance(real_data, ecoli, has_filter_strings):
-    parts = {"ITMS": loaded(ecoli[0]), "FTMS": loaded(real_data / "spectra/hct116.mzML")}
-    for name, spectra in parts.items():
-        parts[name] = [
-            ms2(s.get_peaks()[0], p.getMZ(), p.getCharge(), f"{name}{n}", s.get_peaks()[1])
-            for n, s in enumerate(spectra)
-            for p in s.getPrecursors()
-        ]
-        for spectrum in parts[name] * has_filter_strings:
-            spectrum.setMetaValue("filter string", f"{name} + c NSI")
+    parts = {
+        "ITMS": peaks_and_precursors_only(ecoli[0], "ITMS"),
+        "FTMS": peaks_and_precursors_only(real_data / "spectra/hct116.mzML", "FTMS"),
+    }
+    if has_filter_strings:
+        for name, spectra in parts.items():
+            for spectrum in spectra:
+                spectrum.setMetaValue("filter string", f"{name} + c NSI")
     database = entries(targets_of("human") + targets_of("ecoli"))
     settings = Settings(decoys="generate", threads=2)
     together = search([*parts["ITMS"], *parts["FTMS"]], database, settings)

@@ -37,11 +37,8 @@ def layout_of(text, folder, encoding="utf-8"):
 def test_a_typed_table_is_read_however_it_is_saved(text, encoding, tmp_path):
     layout = layout_of(text, tmp_path, encoding)
     assert [sample.name for sample in layout.samples] == ["Ü", "X"]
-    assert layout.assays == [(2, 0, 0), (0, 0, 1), (1, 0, 1)] and layout.fractions == [
-        "1",
-        "2",
-        "1",
-    ]
+    assert layout.assays == [(2, 0, 0), (0, 0, 1), (1, 0, 1)]
+    assert layout.fractions == ["1", "2", "1"]
 
 
 @pytest.mark.parametrize(
@@ -85,13 +82,14 @@ def test_a_folder_gives_its_runs_by_number_and_no_name_twice(tmp_path):
 )
 def test_public_designs_are_read(real_data, name, samples, fractions, conditions, channels):
     design = read_design(real_data / "experiment/designs" / name)
-    runs = [RunFile(each, Path()) for each in {run_name(e.file) or "a" for e in design.entries}]
+    run_names = {run_name(entry.file) or "a" for entry in design.entries}
+    runs = [RunFile(run, Path()) for run in run_names]
     layout = lay_out(rows_of_design(design, runs), runs, channels)
-    found = layout.samples, set(layout.fractions), {each.condition for each in layout.samples}
-    assert list(map(len, found)) == [samples, fractions, conditions]
-    assert [each.name for each in layout.samples if each.is_reference] == ["Bridge"] * (
-        samples == 11
-    )
+    assert len(layout.samples) == samples
+    assert len(set(layout.fractions)) == fractions
+    assert len({sample.condition for sample in layout.samples}) == conditions
+    references = [sample.name for sample in layout.samples if sample.is_reference]
+    assert references == (["Bridge"] if name == "fragpipe.annotation" else [])
 
 
 def test_an_sdrf_counts_as_set_by_the_user_but_the_command_line_wins(real_data, tmp_path):
@@ -118,13 +116,8 @@ def test_an_sdrf_names_silac_channels(tmp_path):
     (tmp_path / "sdrf").write_text("\n".join(rows))
     design = read_design(tmp_path / "sdrf")
     assert design.settings["labels"] == "[][Lys6,Arg6]"
-    assert lay_out(rows_of_design(design, RUNS[:1]), RUNS[:1], ["light", "Lys6,Arg6"]).assays[
-        1
-    ] == (
-        0,
-        1,
-        1,
-    )
+    layout = lay_out(rows_of_design(design, RUNS[:1]), RUNS[:1], ["light", "Lys6,Arg6"])
+    assert layout.assays[1] == (0, 1, 1)
 
 
 def test_every_kit_can_be_named():
@@ -133,7 +126,7 @@ def test_every_kit_can_be_named():
 
 def test_a_no_break_space_makes_no_second_condition(tmp_path):
     (tmp_path / "design.csv").write_text("file,condition\na,wild type\nb,wild\xa0type", "utf-8")
-    assert {each.condition for each in read_design(tmp_path / "design.csv").entries} == {
+    assert {entry.condition for entry in read_design(tmp_path / "design.csv").entries} == {
         "wild type"
     }
 

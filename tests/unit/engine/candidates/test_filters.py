@@ -14,30 +14,29 @@ UNLIMITED = {"search_mode": "open", "open_min_shift": -1e5, "open_max_shift": 1e
 def hits(sample, **settings):
     chosen = Settings(variable_modifications=(), missed_cleavages=0, threads=2, **settings)
     result = search(sample / "spectra.mzML", sample / "proteins.fasta", chosen)
-    return [(psm.native_id, psm.peptide, psm.score) for psm in result.psms], result.summary[
-        "comparisons"
-    ]
+    psms = [(psm.native_id, psm.peptide, psm.score) for psm in result.psms]
+    return psms, result.summary["comparisons"]
 
 
 def test_with_a_true_metric_the_mtree_equals_a_sequential_scan():
     """With n = ∞ and exact peaks, the distance is 1 - shared / max(sizes), which is a metric."""
     proteins = random_proteins(40, seed=15)
-    chance = random.Random(15)
+    rng = random.Random(15)
     peptides = sorted(set().union(*(reference.digest(text) for _, text in proteins)))
     spectra = []
-    for peptide in chance.sample(peptides, 60):
+    for peptide in rng.sample(peptides, 60):
         ions = reference.theoretical(next(reference.oxidised_forms(peptide, 0))[1])
-        kept = chance.sample(ions, chance.randint(len(ions) // 3, len(ions)))
+        kept = rng.sample(ions, rng.randint(len(ions) // 3, len(ions)))
         spectra.append(ms2(sorted(kept), 800, 2, peptide))
     metric = {"score": "hausdorff", "distance_root": 0, "fragment_mass_tolerance": 1e-4}
     settings = Settings(
         fixed_modifications=(), minimum_peaks=1, mtree_neighbours=1, **metric, **UNLIMITED
     )
-    scan, tree = (
-        search(spectra, entries(proteins), replace(settings, candidate_filter=name))
-        for name in ("none", "mtree")
-    )
-    assert [(p.peptide, p.score) for p in tree.psms] == [(p.peptide, p.score) for p in scan.psms]
+    scan = search(spectra, entries(proteins), replace(settings, candidate_filter="none"))
+    tree = search(spectra, entries(proteins), replace(settings, candidate_filter="mtree"))
+    assert [(psm.peptide, psm.score) for psm in tree.psms] == [
+        (psm.peptide, psm.score) for psm in scan.psms
+    ]
     assert tree.summary["comparisons"] < scan.summary["comparisons"]
 
 
@@ -48,7 +47,8 @@ def test_the_fragment_index_loses_no_peptide_with_enough_shared_peaks(sample, st
     scanned, all_comparisons = hits(sample, candidate_filter="none", **settings)
     found, comparisons = hits(sample, **settings)
     assert found == scanned
-    assert len(found) > 100 and comparisons < all_comparisons / 10
+    assert len(found) > 100
+    assert comparisons < all_comparisons / 10
 
 
 @pytest.mark.parametrize("name", ["mtree", "som", "fragment_index"])
@@ -69,17 +69,15 @@ def few_proteins(ecoli):
 def test_the_som_keeps_most_true_peptides_in_a_tenth_of_the_database(few_proteins):
     case, truth = few_proteins
     kept, compared = filters.survival(case.using(candidate_filter="som"), truth)
-    assert kept >= 0.63 and compared <= 0.1
+    assert kept >= 0.63
+    assert compared <= 0.1
 
 
 def test_the_mtree_finds_the_scans_top_hits_with_fewer_comparisons(few_proteins):
     case, truth = few_proteins
-    scan, tree = (
-        search(case.spectra, case.database, replace(case.settings, candidate_filter=name))
-        for name in ("none", "mtree")
-    )
-    tops = [
-        {(p.native_id, p.peptide) for p in r.psms if p.native_id in truth} for r in (scan, tree)
-    ]
-    assert len(tops[0] & tops[1]) >= 0.95 * len(tops[0])
+    scan = search(case.spectra, case.database, replace(case.settings, candidate_filter="none"))
+    tree = search(case.spectra, case.database, replace(case.settings, candidate_filter="mtree"))
+    by_scan = {(psm.native_id, psm.peptide) for psm in scan.psms if psm.native_id in truth}
+    by_tree = {(psm.native_id, psm.peptide) for psm in tree.psms}
+    assert len(by_scan & by_tree) >= 0.95 * len(by_scan)
     assert tree.summary["comparisons"] < scan.summary["comparisons"]

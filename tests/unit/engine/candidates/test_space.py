@@ -6,9 +6,11 @@ from tests.helpers import spectrum_of, top
 def test_an_open_search_places_and_names_a_shift():
     spectra = [spectrum_of("GDAS(Phospho)VDTAFEK"), spectrum_of("GDASVDTAFEK", name="scan=2")]
     shifted, plain = top(spectra, [("X", "GDASVDTAFEK"), ("Y", "GDASVDTAFEKK")], search_mode="open")
-    assert (shifted.peptide, shifted.shift_site) == ("GDASVDTAFEK", "S4")
+    assert shifted.peptide == "GDASVDTAFEK"
+    assert shifted.shift_site == "S4"
     assert shifted.shift_explanations.startswith("Phospho (S)")
-    assert (plain.peptide, plain.mass_shift) == ("GDASVDTAFEK", 0)
+    assert plain.peptide == "GDASVDTAFEK"
+    assert plain.mass_shift == 0
 
 
 @pytest.mark.parametrize(

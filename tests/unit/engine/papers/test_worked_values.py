@@ -23,7 +23,8 @@ def test_lysiaks_shared_peak_counts(strategy, count):
     )
     bait = spectrum_of("EAEDISEK", full_length=True)
     (psm,) = search([bait], entries([("hit", "EAEISEK")]), settings).psms
-    assert (psm.score, psm.mass_shift) == (count, pytest.approx(115.027, abs=1e-3))
+    assert psm.score == count
+    assert psm.mass_shift == pytest.approx(115.027, abs=0.001)
     assert "insertion of D" in psm.shift_explanations
 
 
@@ -50,4 +51,5 @@ def test_a_tag_is_read_from_ions_of_either_charge(charge):
     peaks = Peaks(np.array([0, len(mz)]), mz, np.ones(len(mz), "f4"))
     masses = Modifications((), ()).chemistry.residue_mass
     best = read_tags(peaks, queries, masses, Tolerance.of(0.01, "Da"), 1)[0, 0]
-    assert (decode(best["codes"]), best["position"]) == ("AVFTED", pytest.approx(57.02, abs=0.01))
+    assert decode(best["codes"]) == "AVFTED"
+    assert best["position"] == pytest.approx(57.02, abs=0.01)

@@ -16,13 +16,13 @@ CHEMISTRY = Modifications.named((), ()).chemistry
 
 def as_arrays(peptides):
     peptidoforms = np.zeros(len(peptides), PEPTIDOFORM)
-    peptidoforms["length"] = [len(each) for each in peptides]
+    peptidoforms["length"] = [len(peptide) for peptide in peptides]
     peptidoforms["start"] = offsets_of(peptidoforms["length"])[:-1]
     return peptidoforms, encode("".join(peptides))
 
 
 def folds_of(peptides):
-    return libraries.folds_of([f"@{each}" for each in peptides])
+    return libraries.folds_of([f"@{peptide}" for peptide in peptides])
 
 
 def heights_of(peptides, charge=2):
@@ -47,37 +47,42 @@ def plain_forward(name, fold, traits):
     return values
 
 
+def count_of(letters, sequence):
+    return min(sum(letter in letters for letter in sequence), 3)
+
+
 def plain_bond_traits(peptide, bond, charge):
     tokens = libraries.tokens_of(f"@{peptide}").astype(int)
+    residues = tokens[MARGIN:-MARGIN]
     size = len(peptide)
-    at = intensities
-    own = tokens[MARGIN:-MARGIN]
-
-    def counted(some, others):
-        counts = (min(sum(letter in of for letter in text), 3) for text, of in (some, others))
-        return (charge - 1) * 16 + next(counts) * 4 + next(counts)
-
+    by_charge = (charge - 1) * 16
+    protons = by_charge + 4 * count_of("HKR", peptide[:bond]) + count_of("HKR", peptide[bond:])
+    mobility = by_charge + 4 * count_of("R", peptide) + count_of("HK", peptide)
+    ends = [tokens[MARGIN - 1], residues[0], residues[-2], residues[-1]]
     return [
-        *(at._AROUND + 32 * np.arange(2 * MARGIN) + tokens[bond : bond + 2 * MARGIN]),
-        *(at._BEFORE + own[:bond]),
-        *(at._AFTER + own[bond:]),
-        *(at._SIZES + min(bond, 32) - 1, at._SIZES + 32 + min(size - bond, 32) - 1),
-        at._PROTONS + counted((peptide[:bond], "HKR"), (peptide[bond:], "HKR")),
-        at._MOBILITY + counted((peptide, "R"), (peptide, "HK")),
-        at._LENGTH + min(size, 32) - 1,
-        *(at._ENDS + 32 * np.arange(4) + [tokens[MARGIN - 1], own[0], own[-2], own[-1]]),
+        *(intensities._AROUND + 32 * np.arange(2 * MARGIN) + tokens[bond : bond + 2 * MARGIN]),
+        *(intensities._BEFORE + residues[:bond]),
+        *(intensities._AFTER + residues[bond:]),
+        intensities._SIZES + min(bond, 32) - 1,
+        intensities._SIZES + 32 + min(size - bond, 32) - 1,
+        intensities._PROTONS + protons,
+        intensities._MOBILITY + mobility,
+        intensities._LENGTH + min(size, 32) - 1,
+        *(intensities._ENDS + 32 * np.arange(4) + ends),
     ]
 
 
 @pytest.mark.parametrize("charge", [2, 3, 4])
 def test_the_compiled_intensities_are_those_of_plain_matrix_products(charge):
-    chance = np.random.default_rng(charge)
-    peptides = ["".join(chance.choice(list(STANDARD_RESIDUES), n)) for n in (2, 7, 12, 33, 60, 255)]
+    rng = np.random.default_rng(charge)
+    peptides = [
+        "".join(rng.choice(list(STANDARD_RESIDUES), length)) for length in (2, 7, 12, 33, 60, 255)
+    ]
     for peptide, fold, found in zip(
         peptides, folds_of(peptides), heights_of(peptides, charge), strict=True
     ):
         traits = (plain_bond_traits(peptide, bond, charge) for bond in range(1, len(peptide)))
-        plain = np.array([plain_forward("intensities", fold, each)[:4] for each in traits])
+        plain = np.array([plain_forward("intensities", fold, of_bond)[:4] for of_bond in traits])
         assert found == pytest.approx(np.exp(plain - plain.max()), abs=2e-3)
 
 
@@ -97,39 +102,44 @@ def test_known_chemistry_is_predicted():
     (heights,) = heights_of(["AGLEVPSDTLK"])
     assert np.unravel_index(heights[2:].argmax(), heights[2:].shape) == (2, 0)  # y6, before proline
     polar, greasy = hydrophobicity_of(["SGDSEGSK", "LFWLVIFK"], np.zeros(2, np.int64))
-    assert polar < -1 and greasy > 1
+    assert polar < -1
+    assert greasy > 1
 
 
 def test_a_peptide_gets_the_one_network_that_was_not_trained_on_it(real_data):
     """The two networks that saw it fit it better, so an advantage would be noticed."""
     times = libraries.retention_times()["deeplc_dia"]
-    peptides = [each[1:] for each in times if each[0] == "@" and each[1:].isalpha()]
-    seconds = np.array([times[f"@{each}"] for each in peptides])
+    peptides = [peptide[1:] for peptide in times if peptide[0] == "@" and peptide[1:].isalpha()]
+    seconds = np.array([times[f"@{peptide}"] for peptide in peptides])
     folds = folds_of(peptides)
     for fold in range(FOLDS):
         predicted = hydrophobicity_of(peptides, np.full(len(peptides), fold))
         errors = np.abs(np.polyval(np.polyfit(predicted, seconds, 5), predicted) - seconds)
-        by_fold = [errors[folds == each].mean() for each in range(FOLDS)]
+        by_fold = [errors[folds == other].mean() for other in range(FOLDS)]
         assert by_fold.pop(fold) > 1.02 * max(by_fold)
 
 
 def test_library_peptides_get_their_worst_fitting_intensity_network(real_data, monkeypatch):
     spectra = [
-        s
-        for s in libraries.library_spectra()
-        if s.charge == 2 and s.peptide[0] == "@" and s.peptide[1:].isalpha()
+        spectrum
+        for spectrum in libraries.library_spectra()
+        if spectrum.charge == 2 and spectrum.peptide[0] == "@" and spectrum.peptide[1:].isalpha()
     ]
     shipped = load_network("intensities")
     fits = []
     for turn in range(FOLDS):
         turned = shipped._make(np.roll(layer, turn, axis=0) for layer in shipped)
         monkeypatch.setattr(intensities, "load_network", lambda _, turned=turned: turned)
-        pairs = zip(heights_of([each.peptide[1:] for each in spectra]), spectra, strict=True)
-        fits.append(
-            np.mean([np.corrcoef(h.ravel(), s.heights[:, :4].ravel())[0, 1] for h, s in pairs])
+        pairs = zip(
+            heights_of([spectrum.peptide[1:] for spectrum in spectra]), spectra, strict=True
         )
+        correlations = [
+            np.corrcoef(predicted.ravel(), spectrum.heights[:, :4].ravel())[0, 1]
+            for predicted, spectrum in pairs
+        ]
+        fits.append(np.mean(correlations))
     assert fits[0] < min(fits[1:])
 
 
 def test_the_networks_stay_under_two_megabytes():
-    assert sum(path_of_network(n).stat().st_size for n in ("intensities", "retention")) < 2e6
+    assert sum(path_of_network(name).stat().st_size for name in ("intensities", "retention")) < 2e6

@@ -23,18 +23,18 @@ PLAIN = {"fixed_modifications": (), "clip_nterm_methionine": False, "max_peptide
 
 
 def noisy_spectra(seed):
-    chance = np.random.default_rng(seed)
-    for name in chance.choice(sorted(FORMS), 12):
+    rng = np.random.default_rng(seed)
+    for name in rng.choice(sorted(FORMS), 12):
         ions = np.array(reference.theoretical(FORMS[name]))
-        mz = np.append(ions[chance.random(len(ions)) < 0.3], chance.uniform(100, 1500, 60))
+        mz = np.append(ions[rng.random(len(ions)) < 0.3], rng.uniform(100, 1500, 60))
         mass = sum(FORMS[name]) + reference.WATER + 0.123
-        yield mz + chance.normal(0, 0.01, len(mz)), chance.integers(1, 30, len(mz)), mass
+        yield mz + rng.normal(0, 0.01, len(mz)), rng.integers(1, 30, len(mz)), mass
 
 
 def searched(spectra, **settings):
     run = [
-        ms2(mz, m / 2 + reference.PROTON, 2, str(n), heights)
-        for n, (mz, heights, m) in enumerate(spectra)
+        ms2(mz, mass / 2 + reference.PROTON, 2, str(number), heights)
+        for number, (mz, heights, mass) in enumerate(spectra)
     ]
     return search(run, entries(PROTEINS), Settings(**WIDE, **PLAIN, **settings))
 
@@ -52,10 +52,10 @@ def test_the_top_hit_is_that_of_a_plain_scan(kind, root, tolerance, unit):
         query = reference.strongest(zip(mz, heights, strict=True))
         distances = {
             name: reference.distance(
-                kind, query, reference.theoretical(m), root, **{unit.lower(): tolerance}
+                kind, query, reference.theoretical(masses), root, **{unit.lower(): tolerance}
             )
-            for name, m in FORMS.items()
-            if abs(sum(m) + reference.WATER - mass) <= 25
+            for name, masses in FORMS.items()
+            if abs(sum(masses) + reference.WATER - mass) <= 25
         }
         compared += len(distances)
         assert psm.score == pytest.approx(min(distances.values()), rel=1e-5)
@@ -66,10 +66,8 @@ def test_the_top_hit_is_that_of_a_plain_scan(kind, root, tolerance, unit):
 @pytest.mark.parametrize("score", ["hausdorff_match", "shared_peaks", "tags"])
 def test_pruning_changes_neither_the_top_hit_nor_its_e_value(score):
     spectra = list(noisy_spectra(seed=6))
-    pruned, full = (
-        searched(spectra, score=score, fragment_mass_tolerance=0.3, num_hits=n).psms
-        for n in (1, 100)
-    )
-    assert [(p.peptide, p.score, p.e_value) for p in pruned] == [
-        (p.peptide, p.score, p.e_value) for p in full if p.rank == 1
+    pruned = searched(spectra, score=score, fragment_mass_tolerance=0.3, num_hits=1).psms
+    full = searched(spectra, score=score, fragment_mass_tolerance=0.3, num_hits=100).psms
+    assert [(psm.peptide, psm.score, psm.e_value) for psm in pruned] == [
+        (psm.peptide, psm.score, psm.e_value) for psm in full if psm.rank == 1
     ]

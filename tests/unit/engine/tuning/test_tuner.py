@@ -1,9 +1,9 @@
 """Runs with one known misfit each: the search names it, or puts it right."""
 
 import re
+from unittest.mock import Mock
 
 import numpy as np
-import pyopenms
 import pytest
 
 from benchmarks.cases import CASES
@@ -24,20 +24,20 @@ from tests.helpers import (
     run_tool,
     write_spectra,
 )
-from tests.made_runs import DATABASE, TRYPTIC, peptides, run_of, tuned
+from tests.simulated_runs import DATABASE, TRYPTIC, peptides, run_of, tuned
+
+
+def is_same_peptidoform(first, second):
+    has_same_mass = abs(mz_of(first, 1) - mz_of(second, 1)) < 0.005
+    return has_same_mass and plain_sequence(first) == plain_sequence(second)
 
 
 def assert_finds(result, sequences):
-    found = {psm.native_id: psm.peptide for psm in accepted(result) if psm.chimeric_rank == 1}
-
-    def mass(sequence):
-        return pyopenms.AASequence.fromString(sequence).getMonoWeight()
-
-    right = sum(
-        plain_sequence(hit) == plain_sequence(true) and abs(mass(hit) - mass(true)) < 0.005
-        for number, true in enumerate(sequences)
-        if (hit := found.get(f"scan={number}"))
-    )
+    right = 0
+    for psm in accepted(result):
+        truth = sequences[int(psm.native_id.removeprefix("scan="))]
+        if psm.chimeric_rank == 1 and is_same_peptidoform(psm.peptide, truth):
+            right += 1
     assert right >= 0.95 * len(sequences)
 
 
@@ -58,7 +58,7 @@ def test_calibration_errors_are_measured(precursor, fragment):
 
 @pytest.mark.parametrize("tag", ["TMT6plex", "TMTpro", "iTRAQ4plex"])
 def test_a_tag_is_found_where_ms2_has_no_reporters(tag):
-    sequences = [f".({tag})" + each.replace("K", f"K({tag})") for each in peptides()]
+    sequences = [f".({tag})" + peptide.replace("K", f"K({tag})") for peptide in peptides()]
     settings, result = tuned(run_of(sequences))
     assert {f"{tag} (K)", f"{tag} (N-term)"} <= set(settings.fixed_modifications)
     assert_finds(result, sequences)
@@ -92,6 +92,12 @@ def test_the_enzyme_is_recognised(enzyme, pattern):
     assert_finds(result, peptides(pattern))
 
 
+def modified_in_every_other(sequences, residue, modification):
+    for odd in range(1, len(sequences), 2):
+        sequences[odd] = sequences[odd].replace(residue, f"{residue}({modification})", 1)
+    return sequences
+
+
 def silac(peptide):
     return peptide.replace("K", "K(Label:13C(6)15N(2))").replace("R", "R(Label:13C(6)15N(4))")
 
@@ -108,29 +114,30 @@ def dimethyl(name):
     ],
 )
 def test_isotope_labels_are_recognised(labels, light, heavy):
-    sequences = [(light, heavy)[n % 2](each) for n, each in enumerate(peptides())]
+    sequences = [light(peptide) for peptide in peptides()]
+    sequences[1::2] = [heavy(peptide) for peptide in peptides()[1::2]]
     settings, result = tuned(run_of(sequences))
     assert settings.labels == labels
     assert_finds(result, sequences)
 
 
 def test_a_frequent_modification_is_added():
-    sequences = [p.replace("S", "S(Phospho)", n % 2) for n, p in enumerate(peptides())]
+    sequences = modified_in_every_other(peptides(), "S", "Phospho")
     settings, result = tuned(run_of(sequences))
     assert set(settings.variable_modifications) == {"Oxidation (M)", "Phospho (S)"}
     assert_finds(result, sequences)
 
 
 def test_further_peptides_are_noticed():
-    pool = {each for _, protein in PROTEINS for each in re.findall(TRYPTIC, protein)}
-    pool = sorted((each for each in pool if "C" not in each), key=mz_of)
+    pool = {peptide for _, protein in PROTEINS for peptide in re.findall(TRYPTIC, protein)}
+    pool = sorted((peptide for peptide in pool if "C" not in peptide), key=mz_of)
     pairs = [
         (first, second)
         for first, second in zip(pool[::4], pool[2::4], strict=False)
         if 0.05 < mz_of(second) - mz_of(first) < 0.9
     ]
     firsts, seconds = zip(*pairs, strict=True)
-    settings, result = tuned(run_of(firsts, seconds=seconds))
+    settings, result = tuned(run_of(firsts, co_isolated=seconds))
     assert settings.chimeric > 1
     assert len({psm.peptide for psm in accepted(result)} & {*firsts, *seconds}) > 1.8 * len(pairs)
 
@@ -148,9 +155,8 @@ def test_too_few_spectra_decide_nothing():
 
 def test_advice_names_the_flag_and_changes_no_result():
     spectra = run_of(peptides(), precursor_ppm=12)
-    advised, plain = (
-        search(spectra, entries(DATABASE), Settings(tune=t)) for t in ("advise", "off")
-    )
+    advised = search(spectra, entries(DATABASE), Settings(tune="advise"))
+    plain = search(spectra, entries(DATABASE), Settings(tune="off"))
     assert re.search(r"Add -precursor_mass_offset 1[12]", " ".join(advised.warnings))
     assert outline(advised) == outline(plain)
     assert not plain.warnings
@@ -167,9 +173,9 @@ def test_the_written_ini_repeats_the_search_and_a_typed_default_stays(tmp_path):
     write_fasta(DATABASE, tmp_path / "db.fasta")
     command = "SimTandemAdapter -in in.mzML -database db.fasta"
     first = "-out a.idXML -out_tsv a.tsv -out_ini a.ini -tune apply -isotope_error 0/1"
-    said = run_tool(command, first, cwd=tmp_path).stdout
-    assert "-fixed_modifications 'Methylthio (C)'" in said
-    assert "-isotope_error" not in said
+    output = run_tool(command, first, cwd=tmp_path).stdout
+    assert "-fixed_modifications 'Methylthio (C)'" in output
+    assert "-isotope_error" not in output
     assert "SimTandem:tuned" in (tmp_path / "a.idXML").read_text()
     again = run_tool(command, "-out b.idXML -out_tsv b.tsv -ini a.ini", cwd=tmp_path)
     assert "Tuned" not in again.stdout
@@ -177,31 +183,33 @@ def test_the_written_ini_repeats_the_search_and_a_typed_default_stays(tmp_path):
 
 
 def test_a_run_of_poor_spectra_with_fitting_settings_gets_no_full_trials(ecoli, monkeypatch):
-    monkeypatch.setattr(advice, "tune", lambda *_, **__: pytest.fail("The trials began."))
-    screened = []
-    monkeypatch.setattr(
-        screening, "tune", lambda *given: screened.append(tune(*given)) or screened[0]
-    )
-    assert not CASES["bsa"].using(tune="advise").search().warnings and screened
+    full_trials = Mock(wraps=tune)
+    screening_trials = Mock(wraps=tune)
+    monkeypatch.setattr(advice, "tune", full_trials)
+    monkeypatch.setattr(screening, "tune", screening_trials)
+    assert not CASES["bsa"].using(tune="advise").search().warnings
+    assert screening_trials.called
+    assert not full_trials.called
 
 
 @pytest.fixture
 def tried(monkeypatch):
     """Each trial's changes, and whether it took the whole sample."""
-    made = []
+    trials = []
     original = Trials.search
 
     def spy(self, spectra=None, tolerance=None, **changes):
-        made.append((changes, spectra is None))
+        trials.append((changes, spectra is None))
         return original(self, spectra, tolerance, **changes)
 
     monkeypatch.setattr(Trials, "search", spy)
-    return made
+    return trials
 
 
 def test_advice_stops_trying_once_the_misfit_is_found(tried):
     assert search(run_of(peptides(), precursor_ppm=12), entries(DATABASE), Settings()).warnings
-    assert tried and not any("search_mode" in changes for changes, _ in tried)
+    assert tried
+    assert not any(("search_mode" in changes for changes, _ in tried))
 
 
 def test_many_unspecific_peptides_free_both_ends():
@@ -212,27 +220,32 @@ def test_many_unspecific_peptides_free_both_ends():
 def test_a_few_unspecific_peptides_start_no_trial_of_minutes(real_data, tried):
     settings = Settings(tune="apply", decoys="generate", threads=2, missed_cleavages=0, chimeric=2)
     search(real_data / "vendor/hela_20s.d", real_data / "fasta/human.fasta", settings)
-    assert [whole for c, whole in tried if c.get("num_enzyme_termini") == "none"] == [False]
+    assert [whole for changes, whole in tried if changes.get("num_enzyme_termini") == "none"] == [
+        False
+    ]
 
 
 def test_a_free_end_is_not_taken_for_an_enzyme_that_cuts_more():
     ragged = peptides("(?<=[KR])[^KRP][^KR]{9,15}[FYL](?![P])")[:45]
     ragged += peptides("(?<=[KR])[^KRP][^KR]{9,15}[ADEGNSTV](?![P])")[:45]
     settings, result = tuned(run_of(peptides()[:60] + ragged))
-    assert (settings.enzyme, settings.num_enzyme_termini) == ("Trypsin", "semi")
+    assert settings.enzyme == "Trypsin"
+    assert settings.num_enzyme_termini == "semi"
     assert_finds(result, peptides()[:60] + ragged)
 
 
 def test_one_charge_on_every_spectrum_gets_a_warning():
     (warning,) = search(run_of(peptides(), charges=[2, 3] * 60), entries(DATABASE)).warnings
-    assert "charge 2+" in warning and "-override_charge 'ignore known'" in warning
+    assert "charge 2+" in warning
+    assert "-override_charge 'ignore known'" in warning
 
 
 def test_a_drifting_error_is_calibrated_and_reported_both_ways():
     sequences = peptides(count=400)
     drift = np.repeat([0.0, 20.0, 11.0, 0.0], 100)
     settings, result = tuned(run_of(sequences, drift))
-    assert settings.calibrate and settings.precursor_mass_tolerance == 10
+    assert settings.calibrate
+    assert settings.precursor_mass_tolerance == 10
     assert_finds(result, sequences)
     psms = accepted(result)
     truth = drift[[int(psm.native_id[5:]) for psm in psms]]
@@ -250,11 +263,12 @@ def test_co_isolated_peptides_widen_neither_tolerance_nor_isotopes():
         precursor.setMZ(precursor.getMZ() + off)
         spectrum.setPrecursors([precursor])
     settings, _ = tuned(spectra)
-    assert (settings.precursor_mass_tolerance, settings.isotope_error) == (10, "0/1")
+    assert settings.precursor_mass_tolerance == 10
+    assert settings.isotope_error == "0/1"
 
 
 def test_deamidation_is_not_taken_for_an_isotope_error():
-    sequences = [p.replace("N", "N(Deamidated)", n % 2) for n, p in enumerate(peptides(count=300))]
+    sequences = modified_in_every_other(peptides(count=300), "N", "Deamidated")
     settings, result = tuned(run_of(sequences), precursor_mass_tolerance=20.0)
     assert "Deamidated (N)" in settings.variable_modifications
     assert_finds(result, sequences)

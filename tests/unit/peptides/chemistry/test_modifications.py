@@ -14,23 +14,28 @@ from tests.helpers import entries
 def added_mass(sequence):
     read = pyopenms.AASequence.fromString(sequence)
     again = pyopenms.AASequence.fromString(read.toString())
-    bare = again.toUnmodifiedString()
-    return bare, again.getMonoWeight() - pyopenms.AASequence.fromString(bare).getMonoWeight()
+    unmodified = again.toUnmodifiedString()
+    return unmodified, again.getMonoWeight() - pyopenms.AASequence.fromString(
+        unmodified
+    ).getMonoWeight()
 
 
 def test_every_openms_name_survives_a_round_trip():
     database = pyopenms.ModificationsDB()
     for name in database.getAllSearchModifications():
-        (found,) = find_modifications(name)
-        letter = found.residue or "A"
-        mark = found.written
-        written = f"G{letter}{mark}G" if found.place == ANYWHERE else f"G{letter}.{mark}"
-        written = f".{mark}{letter}G" if found.place in (N_TERM, PROTEIN_N_TERM) else written
-        bare, mass = added_mass(written)
-        assert bare.strip("G") == letter.strip("G"), name
-        assert mass == pytest.approx(database.getModification(name).getDiffMonoMass(), abs=1e-3), (
-            name
-        )
+        (modification,) = find_modifications(name)
+        letter = modification.residue or "A"
+        mark = modification.written
+        if modification.place == ANYWHERE:
+            written = f"G{letter}{mark}G"
+        elif modification.place in (N_TERM, PROTEIN_N_TERM):
+            written = f".{mark}{letter}G"
+        else:
+            written = f"G{letter}.{mark}"
+        unmodified, mass = added_mass(written)
+        assert unmodified.strip("G") == letter.strip("G"), name
+        expected = database.getModification(name).getDiffMonoMass()
+        assert mass == pytest.approx(expected, abs=1e-3), name
 
 
 @pytest.mark.parametrize(
@@ -43,7 +48,7 @@ def test_every_openms_name_survives_a_round_trip():
     ],
 )
 def test_a_modification_may_name_several_residues_or_a_mass(text, names):
-    assert [each.name for each in find_modifications(text)] == names
+    assert [modification.name for modification in find_modifications(text)] == names
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from simtandem_adapter import Settings, SimTandemError, search
 from simtandem_adapter.engine.plan import Plan
 from tests.helpers import entries, ions_of, ms2, mz_of, top
-from tests.made_runs import DATABASE, peptides, run_of
+from tests.simulated_runs import DATABASE, peptides, run_of
 
 
 def test_names_are_forgiving():
@@ -15,8 +15,9 @@ def test_names_are_forgiving():
         second_enzyme="LysC",
         variable_modifications=["phospho(sty)", "Acetyl(protein n-term)"],
     )
-    assert (settings.enzyme, settings.second_enzyme) == ("Trypsin", "Lys-C")
-    names = [each.name for each in Plan(settings).space.modifications.variable]
+    assert settings.enzyme == "Trypsin"
+    assert settings.second_enzyme == "Lys-C"
+    names = [modification.name for modification in Plan(settings).space.modifications.variable]
     assert names == ["Acetyl (Protein N-term)", *(f"Phospho ({site})" for site in "STY")]
     with pytest.raises(SimTandemError, match="Did you mean 'Chymotrypsin'"):
         Settings(enzyme="chymotripsin")
@@ -41,12 +42,12 @@ def test_a_given_neutral_loss_explains_its_peaks():
     ions = np.array(ions_of(peptide))
     carrying = ions[~np.isin(ions.round(3), np.round(ions_of("SAMPLEHDEVGK"), 3))]
     spectrum = ms2(sorted([*ions, *(carrying - 54.0317)]), mz_of(peptide), 2)
-    given = {"variable_modifications": ["+162.0528 (H)"]}
-    plain, told = (
-        top([spectrum], [("X", "MKSAMPLEHDEVGKAA")], **given, neutral_losses=losses)[0]
-        for losses in ([], ["+162.0528 (H)=54.0317"])
-    )
-    assert plain.peptide == told.peptide and told.score > plain.score + 1
+    inputs = [spectrum], [("X", "MKSAMPLEHDEVGKAA")]
+    hexose = {"variable_modifications": ["+162.0528 (H)"]}
+    plain = top(*inputs, **hexose)[0]
+    with_loss = top(*inputs, **hexose, neutral_losses=["+162.0528 (H)=54.0317"])[0]
+    assert plain.peptide == with_loss.peptide
+    assert with_loss.score > plain.score + 1
     with pytest.raises(SimTandemError, match="not searched"):
         top([spectrum], [], neutral_losses=["Phospho (S)=98"])
 
@@ -55,4 +56,5 @@ def test_the_advice_names_no_enzyme_that_a_rule_would_override():
     sequences = peptides("(?<=[TASV])(?:[^TASVP][^TASV]{1,6}[TASV]){3}(?!P)")
     settings = Settings(cleavage_rule="(?<=[TASV])(?!P)")
     (warning,) = search(run_of(sequences), entries(DATABASE), settings).warnings
-    assert "-missed_cleavages 2" in warning and "-enzyme" not in warning
+    assert "-missed_cleavages 2" in warning
+    assert "-enzyme" not in warning

@@ -10,7 +10,7 @@ def test_e_values_mean_what_they_say_where_nothing_is_right(real_data):
     )
     nonsense = entries(random_proteins(5000, seed=13, length=500))
     found = np.array(
-        [p.e_value for p in search(real_data / "spectra/hek293.mzML", nonsense, settings).psms]
+        [psm.e_value for psm in search(real_data / "spectra/hek293.mzML", nonsense, settings).psms]
     )
     assert 0.03 < np.mean(found < 0.1) < 0.2
     assert np.mean(found < 0.01) < 0.025

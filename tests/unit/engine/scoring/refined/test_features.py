@@ -12,20 +12,26 @@ from tests.helpers import ions_of, random_proteins
 
 
 def test_the_counted_features_equal_a_plain_count(tmp_path):
-    chance = np.random.default_rng(7)
+    rng = np.random.default_rng(7)
     peptides = [text + "K" for _, text in random_proteins(30, 7, 11)]
     peptides = [peptide.replace("C", "A") for peptide in peptides]
-    (tmp_path / "db.fasta").write_text("".join(f">P{n}\n{p}\n" for n, p in enumerate(peptides)))
+    (tmp_path / "db.fasta").write_text(
+        "".join(f">P{number}\n{peptide}\n" for number, peptide in enumerate(peptides))
+    )
     shown = {}
     text = ""
     for peptide in peptides:
-        b = np.array(ions_of(peptide, "b"))
-        y = np.array(ions_of(peptide, "y"))[::-1]
+        b_ions = np.array(ions_of(peptide, "b"))
+        y_ions = np.array(ions_of(peptide, "y"))[::-1]
         precursor = pyopenms.AASequence.fromString(peptide).getMZ(1)
         # Peaks this close to another might be taken for its isotope, or for its loss.
-        is_clear = [(np.abs(s[:, None] - np.append(b, y)) < 1.2).sum(axis=1) == 1 for s in (b, y)]
-        has_b, has_y = shown[peptide] = (chance.random((2, len(b))) < 0.6) & is_clear
-        lines = "".join(f"{mz} 1\n" for mz in (*b[has_b], *y[has_y]))
+        is_clear = [
+            (np.abs(series[:, None] - np.append(b_ions, y_ions)) < 1.2).sum(axis=1) == 1
+            for series in (b_ions, y_ions)
+        ]
+        has_b, has_y = (rng.random((2, len(b_ions))) < 0.6) & is_clear
+        shown[peptide] = (has_b, has_y)
+        lines = "".join(f"{mz} 1\n" for mz in (*b_ions[has_b], *y_ions[has_y]))
         text += f"BEGIN IONS\nPEPMASS={precursor}\nCHARGE=1+\n{lines}END IONS\n"
     (tmp_path / "run.mgf").write_text(text)
     settings = Settings(
@@ -42,4 +48,5 @@ def test_the_counted_features_equal_a_plain_count(tmp_path):
         assert found["matched_ions"] == has_b.sum() + has_y.sum()
         assert found["complementary_ions"] == (has_b & has_y).sum()
         assert found["broken_bonds"] == (has_b | has_y).sum()
-        assert (found["explained_intensity"], found["strong_peaks_left"]) == (pytest.approx(1), 0)
+        assert found["explained_intensity"] == pytest.approx(1)
+        assert found["strong_peaks_left"] == 0

@@ -12,4 +12,5 @@ def test_the_ions_follow_the_activation(method, series):
     precursor.setActivationMethods({getattr(pyopenms.Precursor.ActivationMethod, method)})
     spectrum.setPrecursors([precursor])
     (psm,) = top([spectrum], [("X", "GDAAVHTSSEFLNWK")])
-    assert psm.peptide == "GDAAVHTSSEFLNWK" and psm.e_value < unaware.e_value / 1000
+    assert psm.peptide == "GDAAVHTSSEFLNWK"
+    assert psm.e_value < unaware.e_value / 1000

@@ -49,7 +49,7 @@ def test_the_first_stage_keeps_all_hits_that_are_asked_for():
     assert _kept(_NOISE, random_proteins(1000, seed=5), num_hits=40, **wide)[1] >= 40
 
 
-def test_a_clear_leader_needs_few_rivals_however_wide_the_search():
+def test_a_clear_leader_needs_few_other_candidates_however_wide_the_search():
     proteins = [*random_proteins(1000, seed=5), ("true", "MKLVNELTEFAGDSWYK")]
     wide = {"precursor_mass_tolerance": 100.0, **_IN_DA}
     candidates, found = _kept(spectrum_of("LVNELTEFAGDSWYK"), proteins, **wide)

@@ -1,0 +1,74 @@
+"""A small simulated experiment, in which a fifth of the proteins are four times as high in B."""
+
+import numpy as np
+
+from benchmarks.data import write_fasta
+from simtandem_adapter.evaluation.chromatography import eluted
+from simtandem_adapter.formats.mzml.writer import write_mzml
+from simtandem_adapter.formats.openms import from_openms
+from simtandem_adapter.spectra.spectrum import Scan
+from tests.helpers import PEPTIDES, PROTEINS
+from tests.simulated_runs import run_of
+
+PRESENT = PROTEINS[:110]
+PROTEIN_OF_PEPTIDE = {
+    peptide: name for peptide in PEPTIDES for name, sequence in PRESENT if peptide in sequence
+}
+CHANGED = {name for name, _ in PRESENT[:20]}
+ABSENT = {name for name, _ in PRESENT[20:30]}
+"""The proteins that B lacks."""
+SAMPLES = ("A1", "A2", "B1", "B2")
+
+
+def ratio(protein):
+    """B over A."""
+    if protein in CHANGED:
+        return 4.0
+    if protein in ABSENT:
+        return 0.0
+    return 1.0
+
+
+def spectra_of(sequences):
+    return list(from_openms(run_of(list(sequences))))
+
+
+def write_experiment(folder):
+    """Write db.fasta and runs/, in which each run has another loading."""
+    (folder / "runs").mkdir()
+    proteins = [(f"{name} Protein {name} OS=X GN=G{name}", sequence) for name, sequence in PROTEINS]
+    write_fasta(proteins, folder / "db.fasta")
+    spectra = spectra_of(PROTEIN_OF_PEPTIDE)
+    amounts = {
+        "A": np.ones(len(spectra)),
+        "B": np.array([ratio(protein) for protein in PROTEIN_OF_PEPTIDE.values()]),
+    }
+    for number, sample in enumerate(SAMPLES, 1):
+        scans = eluted(spectra, amounts[sample[0]] * number, seed=number)
+        write_mzml(folder / "runs" / f"{sample}.mzML", scans)
+    return folder
+
+
+def quantities(rows):
+    """A table's quantities as a matrix, with NaN for empty cells."""
+    matrix = []
+    for row in rows:
+        matrix.append([row[name] or "nan" for name in row if name.startswith("quantity:")])
+    return np.array(matrix, float)
+
+
+def survey_scans(scans):
+    return (scan for scan in scans if isinstance(scan, Scan))
+
+
+def with_survey_peaks_of(other_run, run):
+    """The scans of `run`, whose survey scans also hold the peaks of `other_run`."""
+    others = survey_scans(other_run)
+    for scan in run:
+        if isinstance(scan, Scan):
+            other = next(others).spectrum
+            mz = np.append(scan.spectrum.mz, other.mz)
+            intensity = np.append(scan.spectrum.intensity, other.intensity)
+            yield Scan(1, scan.spectrum._replace(mz=mz, intensity=intensity))
+        else:
+            yield scan
