@@ -44,19 +44,19 @@ class Case:
         return replace(self, database_source=database_path(str(self.database_source), seed))
 
 
-def _case(name: str, database: str, precursor: str, fragment: str, **more: Any) -> Case:
-    wide, wide_unit = precursor.split()
-    fine, fine_unit = fragment.split()
+def _case(name: str, database: str, precursor: str, fragment: str, **changes: Any) -> Case:
+    precursor_width, precursor_unit = precursor.split()
+    fragment_width, fragment_unit = fragment.split()
     settings = Settings(
-        precursor_mass_tolerance=float(wide),
-        precursor_error_units=wide_unit,
-        fragment_mass_tolerance=float(fine),
-        fragment_error_units=fine_unit,
-        isotope_error="0/1" if wide_unit == "ppm" else "off",
+        precursor_mass_tolerance=float(precursor_width),
+        precursor_error_units=precursor_unit,
+        fragment_mass_tolerance=float(fragment_width),
+        fragment_error_units=fragment_unit,
+        isotope_error="0/1" if precursor_unit == "ppm" else "off",
         missed_cleavages=2,
         threads=2,
         tune="off",
-        **more,
+        **changes,
     )
     return Case(name, name, database, settings)
 

@@ -57,7 +57,8 @@ def _joined(name: str, paths: Iterable[Path], count: int | None = None) -> Path:
     if not out.exists():
         spectra = []
         for path in paths:
-            pyopenms.MzMLFile().load(str(path), run := pyopenms.MSExperiment())
+            run = pyopenms.MSExperiment()
+            pyopenms.MzMLFile().load(str(path), run)
             spectra += [spectrum for spectrum in run if spectrum.getMSLevel() == 2]
         joined = pyopenms.MSExperiment()
         for scan, spectrum in enumerate(islice(cycle(spectra), count or len(spectra)), 1):
@@ -74,13 +75,16 @@ def _joined(name: str, paths: Iterable[Path], count: int | None = None) -> Path:
 def targets_of(name: str) -> Proteins:
     known = _EXAMPLE_DATABASES.get(name)
     proteome = read_fasta(example(known) if known else DATA / "fasta" / f"{name}.fasta", Observer())
-    entries = enumerate(proteome.accessions)
-    return [(a, proteome.sequence(n).decode()) for n, a in entries if not a.startswith("rev_")]
+    return [
+        (accession, proteome.sequence(number).decode())
+        for number, accession in enumerate(proteome.accessions)
+        if not accession.startswith("rev_")
+    ]
 
 
 def shuffled(proteins: Proteins, prefix: str, seed: int) -> Proteins:
-    chance = random.Random(seed)
-    return [(prefix + name, "".join(chance.sample(text, len(text)))) for name, text in proteins]
+    rng = random.Random(seed)
+    return [(prefix + name, "".join(rng.sample(text, len(text)))) for name, text in proteins]
 
 
 def with_decoys(proteins: Proteins) -> Proteins:
@@ -94,7 +98,7 @@ def write_fasta(proteins: Proteins, path: Path) -> Path:
 
 def database_path(name: str, trap_seed: int | None = None) -> Path:
     """Targets and reversed decoys. With a seed, shuffled TRAP_ proteins join the targets."""
-    path = cached(f"{name}{'' if trap_seed is None else f'_trap{trap_seed}'}.fasta")
+    path = cached(f"{name}.fasta" if trap_seed is None else f"{name}_trap{trap_seed}.fasta")
     if not path.exists():
         targets = targets_of(name)
         traps = [] if trap_seed is None else shuffled(targets, "TRAP_", trap_seed)

@@ -1,26 +1,25 @@
 """A simulated experiment: `python -m benchmarks.experiment [truth] [speed] [scale]`."""
 
-import json
+import shlex
 import shutil
-import sys
-import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.mixture import Mixture
-from benchmarks.runs import measure, print_table
+from benchmarks.runs import Cost, measure, print_table, run_parts
 from benchmarks.sage import seconds_by_step
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 
-_SAME_AS_SAGE = (
-    *("-tune", "off", "-missed_cleavages", 2, "-precursor_mass_tolerance", 20),
-    *("-fragment_mass_tolerance", 20, "-fragment_error_units", "ppm"),
+_SAME_AS_SAGE = shlex.split(
+    "-tune off -missed_cleavages 2 -precursor_mass_tolerance 20 "
+    "-fragment_mass_tolerance 20 -fragment_error_units ppm"
 )
 
 
-def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> tuple[float, float]:
+def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> Cost:
     shutil.rmtree(folder / "results", ignore_errors=True)
     home = mixture.folder()
     files = ["-in", home / "runs", "-database", home / "proteins.fasta", "-out_dir", "results"]
@@ -28,85 +27,90 @@ def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> tup
 
 
 def figures(mixture: Mixture, results: Path) -> dict[str, str]:
-    truth = json.loads((mixture.folder() / "truth.json").read_text())
-    half = mixture.runs // 2
-    columns = [f"quantity:{name}" for name in mixture.samples]
-    proteins, peptides = (pd.read_table(results / f"{n}.tsv") for n in ("proteins", "peptides"))
-    groups = [[truth["proteins"].get(a, -1) for a in each.split(";")] for each in proteins.proteins]
-    ratio = np.array([next((each for each in group if each >= 0), np.nan) for group in groups])
-    peptides["ratio"] = peptides.peptide.map(plain_sequence).map(truth["peptides"])
-    sequences = peptides.groupby(peptides.peptide.map(plain_sequence)).ratio.first()
+    return _peptide_figures(mixture, results) | _protein_figures(mixture, results)
 
-    is_whole = proteins[columns].notna().all(axis=1).to_numpy() & (ratio > 0)
-    logs = np.log2(proteins[columns].to_numpy()[is_whole])
-    expected = np.log2(ratio[is_whole])
-    logs -= logs.mean(axis=1, keepdims=True)
-    error = logs[:, half:].mean(axis=1) - logs[:, :half].mean(axis=1) - expected
-    absent = peptides[(peptides.ratio == 0) & peptides[columns[:half]].notna().any(axis=1)]
-    origins = peptides[[f"origin:{name}" for name in mixture.samples]]
-    is_transferred = origins == "transferred"
+
+def _peptide_figures(mixture: Mixture, results: Path) -> dict[str, str]:
+    peptides = pd.read_table(results / "peptides.tsv")
+    sequence = peptides.peptide.map(plain_sequence)
+    true_ratio = sequence.map(mixture.truth().peptides)
+    is_false = true_ratio.groupby(sequence).first().isna()
+    origins = peptides.filter(like="origin:")
+    transferred_share = (origins == "transferred").sum().sum() / origins.count().sum()
+    is_seen_in_a = peptides.filter(like="quantity:A").notna().any(axis=1)
+    absent_from_b = peptides[(true_ratio == 0) & is_seen_in_a].filter(like="quantity:B")
+    filled_share = absent_from_b.notna().mean(axis=None)
     return {
-        "Peptides": f"{len(sequences):,}",
-        "Of those, false": f"{sequences.isna().mean():.1%}",
+        "Peptides": f"{len(is_false):,}",
+        "Of those, false": f"{is_false.mean():.1%}",
+        "Peptide values that are transferred": f"{transferred_share:.0%}",
+        "Values for peptides that are not in the run": f"{filled_share:.1%}",
+    }
+
+
+def _protein_figures(mixture: Mixture, results: Path) -> dict[str, str]:
+    proteins = pd.read_table(results / "proteins.tsv")
+    true_ratio = proteins.proteins.map(mixture.truth().ratio_of_group)
+    logs = np.log2(proteins.filter(like="quantity:"))[true_ratio > 0].dropna()
+    logs = logs.sub(logs.mean(axis=1), axis=0)
+    expected = np.log2(true_ratio[logs.index])
+    measured = logs.filter(like=":B").mean(axis=1) - logs.filter(like=":A").mean(axis=1)
+    error = measured - expected
+    scaling_error = logs[expected == 0].median().abs().max()
+    return {
         "Protein groups": f"{len(proteins):,}",
-        "Of these, false": f"{np.isnan(ratio).mean():.1%}",
-        "Groups of both conditions": f"{np.sum(ratio > 0):,}",
-        "Of those, with a value in every run": f"{is_whole.sum():,}",
-        "Median error of a protein's log2 ratio": f"{np.median(np.abs(error)):.3f}",
-        "Bias of the fourfold ratio, in log2": f"{np.median(error[expected == -2]):+.3f}",
-        "Ratios that are off by 1.5-fold": f"{np.mean(np.abs(error) > np.log2(1.5)):.1%}",
-        "Worst error of a run's normalisation, in log2": (
-            f"{np.abs(np.median(logs[expected == 0], axis=0)).max():.3f}"
-        ),
-        "Peptide values that are transferred": (
-            f"{is_transferred.sum().sum() / origins.count().sum():.0%}"
-        ),
-        "Values for peptides that are not in the run": (
-            f"{absent[columns[half:]].notna().mean(axis=None):.1%}"
-        ),
+        "Of these, false": f"{true_ratio.isna().mean():.1%}",
+        "Groups of both conditions": f"{(true_ratio > 0).sum():,}",
+        "Of those, with a value in every run": f"{len(logs):,}",
+        "Median error of a protein's log2 ratio": f"{error.abs().median():.3f}",
+        "Bias of the fourfold ratio, in log2": f"{error[expected == -2].median():+.3f}",
+        "Ratios that are off by 1.5-fold": f"{(error.abs() > np.log2(1.5)).mean():.1%}",
+        "Worst error of a run's normalisation, in log2": f"{scaling_error:.3f}",
     }
 
 
 def truth(folder: Path) -> None:
-    found = []
+    columns = []
     for flags in ((), _SAME_AS_SAGE):
-        seconds, mib = run(Mixture(), folder, *flags)
-        cost = {"Cost": f"{seconds:.0f} s, {mib:,.0f} MiB"}
-        found.append(figures(Mixture(), folder / "results") | cost)
-    rows = [[name, *(each[name] for each in found)] for name in found[0]]
+        cost = run(Mixture(), folder, *flags)
+        columns.append(figures(Mixture(), folder / "results") | {"Cost": str(cost)})
+    automatic, plain = columns
+    rows = [[name, automatic[name], plain[name]] for name in automatic]
     print_table("Against the truth", ["", "Automatic settings", "Plain search"], rows)
 
 
 def speed(folder: Path) -> None:
     """The better of two tries also leaves compiling out."""
-    one, two = (
-        min(run(Mixture(), folder, *_SAME_AS_SAGE, threads=n) for _ in range(2)) for n in (1, 2)
-    )
+    one = min(run(Mixture(), folder, *_SAME_AS_SAGE, threads=1) for _ in range(2))
+    two = min(run(Mixture(), folder, *_SAME_AS_SAGE, threads=2) for _ in range(2))
     home = Mixture().folder()
     sage = seconds_by_step(home / "proteins.fasta", sorted((home / "runs").iterdir()))
-    costs = {"Plain": two, "Plain, one thread": one, "Automatic settings": run(Mixture(), folder)}
-    rows = [[name, f"{seconds:.1f} s, {mib:,.0f} MiB"] for name, (seconds, mib) in costs.items()]
-    rows.append(["Sage", f"{sum(sage.values()):.1f} s"])
+    rows = [
+        ["Plain", two],
+        ["Plain, one thread", one],
+        ["Automatic settings", run(Mixture(), folder)],
+        ["Sage", f"{sage.total():.1f} s"],
+    ]
     rows += [[f"Sage, {step}", f"{seconds:.1f} s"] for step, seconds in sage.items()]
     print_table("Six runs", ["Search", "Cost"], rows)
-    serial = max(2 * two[0] - one[0], 0)
-    predicted = [[n, f"{serial + (one[0] - serial) / n:.0f} s"] for n in (8, 32, 64)]
+
+    serial = max(2 * two.seconds - one.seconds, 0)
+    parallel = one.seconds - serial
+    predicted = [[cores, f"{serial + parallel / cores:.0f} s"] for cores in (8, 32, 64)]
     print_table(f"Amdahl's law, with {serial:.1f} s serial", ["Cores", "Predicted"], predicted)
 
 
 def scale(folder: Path) -> None:
-    few, many = (Mixture(runs, minutes=5, proteins=500) for runs in (6, 60))
-    costs = np.array([run(each, folder, *_SAME_AS_SAGE) for each in (few, few, many)][1:])
-    line = costs[0] + (costs[1] - costs[0]) * (1000 - few.runs) / (many.runs - few.runs)
-    names = few.runs, many.runs, "1,000, predicted"
-    rows = [
-        [n, f"{s:.0f} s, {m:,.0f} MiB"] for n, (s, m) in zip(names, [*costs, line], strict=True)
-    ]
+    few = Mixture(runs=6, minutes=5, proteins=500)
+    many = replace(few, runs=60)
+    run(few, folder, *_SAME_AS_SAGE)  # Compiles.
+    cost_of_few = run(few, folder, *_SAME_AS_SAGE)
+    cost_of_many = run(many, folder, *_SAME_AS_SAGE)
+    per_run = np.subtract(cost_of_many, cost_of_few) / (many.runs - few.runs)
+    predicted = Cost(*np.add(cost_of_few, per_run * (1000 - few.runs)))
+    rows = [[few.runs, cost_of_few], [many.runs, cost_of_many], ["1,000, predicted", predicted]]
     print_table("Runs of five minutes", ["Runs", "Cost"], rows)
 
 
 if __name__ == "__main__":
-    chosen = {part.__name__: part for part in (truth, speed, scale)}
-    with tempfile.TemporaryDirectory() as work:
-        for wanted in sys.argv[1:] or chosen:
-            chosen[wanted](Path(work))
+    run_parts(truth, speed, scale)

@@ -5,6 +5,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.cases import CASES, Case
 from benchmarks.data import cached, targets_of, write_fasta
 from benchmarks.runs import is_accepted, print_table, simtandem
@@ -43,9 +45,8 @@ def survival(case: Case, truth: dict[str, str]) -> tuple[float, float]:
     """The share of spectra whose peptide passes, and the share of the database compared."""
     run, queries, _, space = prepared(case)
     table = _table(case.using(search_mode="open"))
-    queries = queries.take(
-        [q for q, s in enumerate(queries.spectrum) if run.native_ids[s] in truth]
-    )
+    is_known = [run.native_ids[spectrum] in truth for spectrum in queries.spectrum]
+    queries = queries.take(np.flatnonzero(is_known))
     query_peaks = Plan(case.settings).score(_TOLERANCE).prepare(run, queries)[1]
     chooser = choose_filter(Plan(case.settings), Observer()).build(
         table, space, _TOLERANCE, WORKERS
@@ -83,15 +84,14 @@ def side_by_side(case: Case, truth: dict[str, str], folder: Path) -> None:
     filters["precursor (10 ppm)"] = case.using(search_mode="closed")
     rows = []
     scan = {}
-    for name, each in filters.items():
-        simtandem(each, folder)  # Compiles.
-        outcome = simtandem(each, folder)
+    for name, filtered in filters.items():
+        simtandem(filtered, folder)  # Compiles.
+        outcome = simtandem(filtered, folder)
         tops = {found.spectrum: found.peptide for found in outcome.found}
         scan = scan or tops
-        agreeing = (
-            sum(tops.get(s) == other[s] for s in truth if s in other) for other in (scan, truth)
-        )
-        shares = (*survival(each, truth), *(count / len(truth) for count in agreeing))
+        as_scan = sum(tops.get(spectrum) == scan[spectrum] for spectrum in truth.keys() & scan)
+        as_truth = sum(tops.get(spectrum) == truth[spectrum] for spectrum in truth)
+        shares = (*survival(filtered, truth), as_scan / len(truth), as_truth / len(truth))
         rows.append([name, *(f"{share:.2%}" for share in shares), outcome.cost])
     header = ["Filter", "True peptide passes", "Compared", "Scan's top hit", "True top hit", "Cost"]
     print_table(f"{len(truth)} identifiable spectra", header, rows)

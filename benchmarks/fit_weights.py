@@ -64,7 +64,7 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
     start = Weights(model, _PRIOR[:count], _PRIOR[count:], ())
     weights = dict.fromkeys(KINDS, start)
     for _ in range(_ROUNDS):
-        training = [_accepted_ions(each, weights[each.kind]) for each in sets]
+        training = [_accepted_ions(data_set, weights[data_set.kind]) for data_set in sets]
         # The features are fitted on ions that were modelled without their own peptide.
         by_fold = [_fit_ions(sets, training, model, without=fold) for fold in range(FOLDS)]
         for kind in KINDS:
@@ -81,44 +81,48 @@ def fit(names: Sequence[str]) -> dict[str, Weights]:
     }
 
 
-def _accepted_ions(each: Material, weights: Weights) -> ObservedIons:
+def _accepted_ions(data_set: Material, weights: Weights) -> ObservedIons:
     """Those of the distinct peptides at 1% FDR."""
-    scored = each.scored(each.real, weights)
+    scored = data_set.scored(data_set.real, weights)
     top = np.flatnonzero(scored.ranks.rank == 0)
-    is_decoy = each.is_decoy[top]
+    is_decoy = data_set.is_decoy[top]
     rows = top[(q_values(scored.log_odds[top], is_decoy) <= 0.01) & ~is_decoy]
-    rows = np.sort(rows[np.unique(each.real.properties.sequence[rows], return_index=True)[1]])
-    training = each.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
+    rows = np.sort(rows[np.unique(data_set.real.properties.sequence[rows], return_index=True)[1]])
+    training = data_set.real.take(rows[evenly_spaced(len(rows), _PEPTIDES_PER_SET)])
     model = ion_learning.adapt_errors(
-        weights.ions, each.matcher.ions(training, weights.ions, WORKERS)
+        weights.ions, data_set.matcher.ions(training, weights.ions, WORKERS)
     )
-    return each.matcher.ions(training, model, WORKERS)
+    return data_set.matcher.ions(training, model, WORKERS)
 
 
 def _fit_ions(
     sets: list[Material], training: list[ObservedIons], model: IonModel, without: int
 ) -> dict[str, Floats]:
     """From all sets first, then for each kind from its own."""
-    seen = ObservedIons.join(training)
-    kinds = np.repeat([each.kind for each in sets], [len(each.ions) for each in training])
-    used = seen.fold != without
+    observed = ObservedIons.join(training)
+    kinds = np.repeat(
+        [data_set.kind for data_set in sets], [len(observed.ions) for observed in training]
+    )
+    used = observed.fold != without
     reached = model.reached
     fit_weights = ion_learning.fit_weights
-    shared = fit_weights(seen, used, reached, untrained_weights(), _SHARED_RIDGE, _SWEEPS)
+    shared = fit_weights(observed, used, reached, untrained_weights(), _SHARED_RIDGE, _SWEEPS)
     return {
-        kind: fit_weights(seen, used & (kinds == kind), reached, shared, _KIND_RIDGE, _SWEEPS)
+        kind: fit_weights(observed, used & (kinds == kind), reached, shared, _KIND_RIDGE, _SWEEPS)
         for kind in KINDS
     }
 
 
 def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str, Weights]:
     """One set of weights for both kinds: apart, each has too few sets to carry over to others."""
-    competitions = [
-        competition_of(learn_priors(each.scored(matches, learned), WORKERS), WORKERS)
-        for each in sets
-        for matches in (each.real, each.thinned, *each.other_decoys)
-        for learned in [learn_fragmentation(matches, each.matcher, weights[each.kind], WORKERS)]
-    ]
+    competitions = []
+    for data_set in sets:
+        for matches in (data_set.real, data_set.thinned, *data_set.other_decoys):
+            learned = learn_fragmentation(
+                matches, data_set.matcher, weights[data_set.kind], WORKERS
+            )
+            scored = learn_priors(data_set.scored(matches, learned), WORKERS)
+            competitions.append(competition_of(scored, WORKERS))
     pooled = Competition(
         offsets_of(np.concatenate([np.diff(competition.offsets) for competition in competitions])),
         np.vstack([competition.design for competition in competitions]),
@@ -130,27 +134,36 @@ def _fit_features(sets: list[Material], weights: dict[str, Weights]) -> dict[str
     prior[count] -= share  # The competition fits the change of chance's share.
     fitted = fit_competition(pooled, prior, _SCALE)
     fitted[count] += share
-    return {k: w._replace(features=fitted[:count], null=fitted[count:]) for k, w in weights.items()}
+    return {
+        kind: weights[kind]._replace(features=fitted[:count], null=fitted[count:])
+        for kind in weights
+    }
 
 
 def _fit_e_value_models(
     sets: list[Material], weights: dict[str, Weights]
 ) -> tuple[EValueModel, ...]:
-    nulls = [each.scored(m, weights[each.kind]) for each in sets for m in each.chance]
+    nulls = [
+        data_set.scored(matches, weights[data_set.kind])
+        for data_set in sets
+        for matches in data_set.null_searches
+    ]
     models = []
     for has_lower in (False, True):
         tops = [
-            np.flatnonzero((n.ranks.rank == 0) & (has_lower_ranks(n.ranks) == has_lower))
-            for n in nulls
+            np.flatnonzero((null.ranks.rank == 0) & (has_lower_ranks(null.ranks) == has_lower))
+            for null in nulls
         ]
-        say = np.concatenate([np.full(len(rows), 1 / max(len(rows), 500)) for rows in tops])
-        raw_score = np.concatenate([n.raw_score[rows] for n, rows in zip(nulls, tops, strict=True)])
-        table = np.vstack([n.predictors(rows) for n, rows in zip(nulls, tops, strict=True)])
-        models.append(_fit_rarity(raw_score, table, say / say.sum()))
+        hit_weights = np.concatenate([np.full(len(rows), 1 / max(len(rows), 500)) for rows in tops])
+        raw_score = np.concatenate(
+            [null.raw_score[rows] for null, rows in zip(nulls, tops, strict=True)]
+        )
+        table = np.vstack([null.predictors(rows) for null, rows in zip(nulls, tops, strict=True)])
+        models.append(_fit_rarity(raw_score, table, hit_weights / hit_weights.sum()))
     return tuple(models)
 
 
-def _fit_rarity(raw_score: Floats, table: Floats, say: Floats) -> EValueModel:
+def _fit_rarity(raw_score: Floats, table: Floats, hit_weights: Floats) -> EValueModel:
     """Where nothing is right, a top hit's E-value is exponentially distributed with mean 1."""
 
     def cost(values: Floats) -> float:
@@ -161,7 +174,8 @@ def _fit_rarity(raw_score: Floats, table: Floats, say: Floats) -> EValueModel:
         slope = sharpness * (1 + (tail - 1) * expit(4 * (linear - 1)))
         expected = np.exp(np.minimum(-rarity, 2)) * (1 + np.maximum(-rarity - 2, 0))
         return float(
-            say @ (rarity + expected - np.log(slope)) + 1e-4 * np.sum(values[table.shape[1] :] ** 2)
+            hit_weights @ (rarity + expected - np.log(slope))
+            + 1e-4 * np.sum(values[table.shape[1] :] ** 2)
         )
 
     start = np.zeros((3, table.shape[1]))

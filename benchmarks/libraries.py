@@ -20,7 +20,10 @@ from simtandem_adapter.peptides.peptidoforms import PEPTIDOFORM, fold_of, sequen
 from simtandem_adapter.runtime.arrays import Floats, Ints, Records
 from simtandem_adapter.runtime.compiled import kernel
 
-WHOLE, DDA_LIBRARY, DIA_LIBRARY = STYLES = range(3)
+WHOLE = 0
+DDA_LIBRARY = 1
+DIA_LIBRARY = 2
+STYLES = (WHOLE, DDA_LIBRARY, DIA_LIBRARY)
 """The libraries leave out weak peaks, and ions of one or two residues."""
 _DIGITS = {
     "1": ("M", tokens.OXIDISED_M),
@@ -45,27 +48,29 @@ class LibrarySpectrum(NamedTuple):
 
 def tokens_of(peptide: str) -> Ints:
     codes = [
-        _DIGITS[c][1] if c in _DIGITS else tokens.PLAIN_TOKENS[code_of(c)] for c in peptide[1:]
+        _DIGITS[letter][1] if letter in _DIGITS else tokens.PLAIN_TOKENS[code_of(letter)]
+        for letter in peptide[1:]
     ]
     amine = tokens.FREE_AMINE if peptide[0] == "@" else tokens.BLOCKED_AMINE
     return np.array([0] * (tokens.MARGIN - 1) + [amine, *codes] + [0] * tokens.MARGIN, np.uint8)
 
 
-def bare_of(peptide: str) -> str:
+def unmodified(peptide: str) -> str:
     return "".join(_DIGITS.get(letter, letter)[0] for letter in peptide[1:])
 
 
 def folds_of(peptides: list[str]) -> Ints:
     """Just as a search assigns them."""
     peptidoforms = np.zeros(len(peptides), PEPTIDOFORM)
-    peptidoforms["length"] = lengths = np.array([len(each) - 1 for each in peptides])
+    lengths = np.array([len(peptide) - 1 for peptide in peptides])
+    peptidoforms["length"] = lengths
     peptidoforms["start"] = np.cumsum(lengths) - lengths
-    return _folds(peptidoforms, encode("".join(map(bare_of, peptides))))
+    return _folds(peptidoforms, encode("".join(map(unmodified, peptides))))
 
 
 @kernel
 def _folds(peptidoforms: Records, residues: Ints) -> Ints:
-    return np.array([fold_of(sequence_hash(each, residues)) for each in peptidoforms])
+    return np.array([fold_of(sequence_hash(peptidoform, residues)) for peptidoform in peptidoforms])
 
 
 def library_spectra() -> list[LibrarySpectrum]:
@@ -78,9 +83,12 @@ def library_spectra() -> list[LibrarySpectrum]:
         sources.append((DDA_LIBRARY if "dda" in path.name else DIA_LIBRARY, _deep_phospho(path)))
     for style, spectra in sources:
         for peptide, charge, ions in spectra:
-            if _VALID.fullmatch(peptide) and np.count_nonzero(each := _heights(peptide, ions)) >= 4:
-                found[peptide, charge, style].append(each / each.max())
-    return [LibrarySpectrum(*key, np.mean(each, axis=0)) for key, each in found.items()]
+            if not _VALID.fullmatch(peptide):
+                continue
+            heights = _heights(peptide, ions)
+            if np.count_nonzero(heights) >= 4:
+                found[peptide, charge, style].append(heights / heights.max())
+    return [LibrarySpectrum(*key, np.mean(repeats, axis=0)) for key, repeats in found.items()]
 
 
 def retention_times() -> dict[str, dict[str, float]]:
@@ -92,12 +100,12 @@ def retention_times() -> dict[str, dict[str, float]]:
 
     found = {
         "rpe1_phospho": dict(rows("rpe1_phospho.txt.gz", "\t")),
-        "proteometools": {f"@{bare}": time for bare, time in rows("proteometools.csv.gz")},
+        "proteometools": {f"@{sequence}": time for sequence, time in rows("proteometools.csv.gz")},
     }
     for name in ("deeplc_dia", "deeplc_modified"):
         found[name] = {
-            _modified(bare, re.findall(r"(\d+)\|([^|]+)", sites)): time
-            for bare, sites, time in rows(f"{name}.csv.gz")
+            _modified(sequence, re.findall(r"(\d+)\|([^|]+)", sites)): time
+            for sequence, sites, time in rows(f"{name}.csv.gz")
         }
     return {
         name: {peptide: float(time) for peptide, time in times.items() if _VALID.fullmatch(peptide)}
@@ -105,20 +113,20 @@ def retention_times() -> dict[str, dict[str, float]]:
     }
 
 
-def _modified(bare: str, sites: list[tuple[str, str]]) -> str:
+def _modified(sequence: str, sites: list[tuple[str, str]]) -> str:
     """Empty if a modification has no token."""
-    letters = ["@", *bare]
+    letters = ["@", *sequence]
     for slot, name in sites:
-        at = int(slot)
-        if not 0 <= at < len(letters):
+        place = int(slot)
+        if not 0 <= place < len(letters):
             return ""
-        if at == 0 and name == "Acetyl":
+        if place == 0 and name == "Acetyl":
             letters[0] = "*"
-        elif (letters[at], name) == ("M", "Oxidation"):
-            letters[at] = "1"
-        elif letters[at] == "K" and name in _ACYLS:
-            letters[at] = "5"
-        elif (letters[at], name) != ("C", "Carbamidomethyl"):
+        elif (letters[place], name) == ("M", "Oxidation"):
+            letters[place] = "1"
+        elif letters[place] == "K" and name in _ACYLS:
+            letters[place] = "5"
+        elif (letters[place], name) != ("C", "Carbamidomethyl"):
             return ""
     return "".join(letters)
 
@@ -126,9 +134,17 @@ def _modified(bare: str, sites: list[tuple[str, str]]) -> str:
 def _heights(peptide: str, ions: dict[str, float]) -> Floats:
     heights = np.zeros((len(peptide) - 2, len(PREDICTED)), np.float32)
     for name, intensity in ions.items():
-        if (ion := _ION.fullmatch(name)) and 0 < (size := int(ion[2])) <= len(heights):
-            series = (ion[1] == "b") + 2 * ("2" in (ion[3], ion[4])) + 4 * (ion[5] == "-1,H3PO4")
-            heights[size - 1 if ion[1] == "b" else -size, series] = intensity**0.5
+        ion = _ION.fullmatch(name)
+        if ion is None or not 0 < int(ion[2]) <= len(heights):
+            continue
+        letter, size, charge, charge_in_brackets, loss = ion.groups()
+        series = 1 if letter == "b" else 0
+        if "2" in (charge, charge_in_brackets):
+            series += 2
+        if loss == "-1,H3PO4":
+            series += 4
+        bond = int(size) - 1 if letter == "b" else -int(size)
+        heights[bond, series] = intensity**0.5
     return heights
 
 
@@ -150,7 +166,11 @@ def _plabel(path: Path) -> _Spectra:
         for row in csv.DictReader(file, delimiter="\t"):
             pairs = re.findall("([^,;]+),([^;]+);", row["b"] + row["y"])
             peptide = _modified(row["peptide"], re.findall(r"(\d+),([^\[]+)\[", row["modinfo"]))
-            yield peptide, int(row["spec"].split(".")[-3]), {n: float(v) for n, v in pairs}
+            yield (
+                peptide,
+                int(row["spec"].split(".")[-3]),
+                {ion: float(height) for ion, height in pairs},
+            )
 
 
 def _maxquant(path: Path) -> _Spectra:

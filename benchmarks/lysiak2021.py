@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 import tempfile
 from pathlib import Path
 
@@ -33,10 +34,14 @@ _SETTINGS = Settings(
 )
 
 
-def _tryptic(sequences: list[str]) -> set[str]:
-    cut = (s.replace("K", "K ").replace("R", "R ").replace(" P", "P").split() for s in sequences)
-    pieces = {plain_sequence(piece) for each in cut for piece in each if 7 <= len(piece) <= 30}
-    return {piece for piece in pieces if RESIDUE_MASSES.keys() >= set(piece)}
+def _tryptic(proteins: list[str]) -> set[str]:
+    peptides = set()
+    for protein in proteins:
+        for piece in re.split("(?<=[KR])(?!P)", protein):
+            peptide = plain_sequence(piece)
+            if 7 <= len(piece) <= 30 and RESIDUE_MASSES.keys() >= set(peptide):
+                peptides.add(peptide)
+    return peptides
 
 
 def _mgf_entry(peptide: str) -> str:
@@ -54,12 +59,15 @@ def prepare(folder: Path) -> int:
     proteins = [sequence for _, sequence in targets_of("human")]
     targets = sorted(_tryptic(proteins))
     decoys = sorted(_tryptic([sequence[::-1] for sequence in proteins]).difference(targets))
-    kinds = (("T", targets), ("DECOY_", decoys))
-    entries = [(f"{mark}{n}", each) for mark, some in kinds for n, each in enumerate(some)]
+    entries = [(f"T{number}", peptide) for number, peptide in enumerate(targets)]
+    entries += [(f"DECOY_{number}", peptide) for number, peptide in enumerate(decoys)]
     write_fasta(entries, folder / "peptides.fasta")
     baits = random.Random(1).sample(targets, _BAITS)
     (folder / "baits.mgf").write_text("".join(map(_mgf_entry, baits)))
-    rows = [(f"index={n}", bait.replace("C", "C(Carbamidomethyl)")) for n, bait in enumerate(baits)]
+    rows = [
+        (f"index={number}", bait.replace("C", "C(Carbamidomethyl)"))
+        for number, bait in enumerate(baits)
+    ]
     (folder / "truth.tsv").write_text("".join(tsv_lines(("native_id", "peptide"), rows)))
     return len(targets)
 
@@ -72,13 +80,13 @@ def main(folder: Path) -> None:
         measure(
             ["SimTandemAdapter", *files, *flags_of(_SETTINGS), "-open:strategy", strategy], folder
         )
-    inputs = ["-in", *(f"{each}.idXML" for each in strategies), "-truth", "truth.tsv"]
+    inputs = ["-in", *(f"{strategy}.idXML" for strategy in strategies), "-truth", "truth.tsv"]
     measure(["SimTandemCompare", *inputs, "-pass_over_truth", "-out_tables", "all.tsv"], folder)
     with (folder / "all.tsv").open() as table:
         cells = [
             cell for cell in csv.DictReader(table, delimiter="\t") if cell["table"] == "Colours"
         ]
-    rows = [[c["value"] for c in cells if c["row"] == row] for row in ("1", "2")]
+    rows = [[cell["value"] for cell in cells if cell["row"] == row] for row in ("1", "2")]
     print_table(
         f"{_BAITS:,} of {peptides:,} human peptides against all others, at 1% FDR",
         ["Strategy", "PSMs", "Green", "Orange", "Red", "Mean LIPR %"],

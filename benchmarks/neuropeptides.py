@@ -60,9 +60,12 @@ def neuropeptides(site: str, most_missed: int) -> Proteins:
     wanted = {f"{name}_HUMAN" for name in _PROHORMONES.split()}
     found = {}
     for accession, sequence in targets_of("human"):
-        parts = re.split(f"({site})", sequence) if accession.rpartition("|")[2] in wanted else []
+        if accession.rpartition("|")[2] not in wanted:
+            continue
+        parts = re.split(f"({site})", sequence)
         for first, missed in product(range(0, len(parts), 2), range(most_missed + 1)):
-            if 5 <= len(piece := "".join(parts[first : first + 2 * missed + 1])) <= 255:
+            piece = "".join(parts[first : first + 2 * missed + 1])
+            if 5 <= len(piece) <= 255:
                 found[plain_sequence(piece)] = piece
     return [(f"NP{number}", piece) for number, piece in enumerate(found.values(), 1)]
 
@@ -79,7 +82,10 @@ def simulated(database: Path, folder: Path, *options: object) -> tuple[Path, Tru
 
 def _ours(case: Case) -> list[Found]:
     psms = case.search().psms
-    return [Found(p.native_id, plain_sequence(p.peptide), -p.e_value, p.proteins) for p in psms]
+    return [
+        Found(psm.native_id, plain_sequence(psm.peptide), -psm.e_value, psm.proteins)
+        for psm in psms
+    ]
 
 
 def _engines(folder: Path) -> dict[str, Callable[[Case], list[Found]]]:
@@ -92,10 +98,11 @@ def _engines(folder: Path) -> dict[str, Callable[[Case], list[Found]]]:
 
 def _shares(found: list[Found], truths: Truths) -> str:
     """Percent right, right under the threshold, and the same of the peptides under 10 residues."""
-    right = [each for each in found if each.peptide in truths[each.spectrum]]
-    sure = [each.peptide for each in right if -each.score < _THRESHOLD]
-    peptides = [peptide for each in truths.values() for peptide in each]
-    short, all_short = (sum(len(each) < 10 for each in some) for some in (sure, peptides))
+    right = [hit for hit in found if hit.peptide in truths[hit.spectrum]]
+    sure = [hit.peptide for hit in right if -hit.score < _THRESHOLD]
+    peptides = [peptide for truth in truths.values() for peptide in truth]
+    short = sum(len(peptide) < 10 for peptide in sure)
+    all_short = sum(len(peptide) < 10 for peptide in peptides)
     shares = len(right) / len(peptides), len(sure) / len(peptides), short / max(all_short, 1)
     return " / ".join(f"{100 * share:.1f}" for share in shares)
 
@@ -124,19 +131,19 @@ def chimeras(folder: Path) -> None:
 
 def cross_species(peptides: Proteins, database: Path, folder: Path) -> None:
     """Half the peptides differ from the database's in one residue."""
-    chance = random.Random(1)
+    rng = random.Random(1)
     original = {}
     for _, peptide in peptides:
         changed = peptide
-        at = chance.randrange(len(peptide))
-        if chance.random() < _SUBSTITUTED_SHARE:
-            changed = peptide[:at] + chance.choice(STANDARD_RESIDUES) + peptide[at + 1 :]
+        place = rng.randrange(len(peptide))
+        if rng.random() < _SUBSTITUTED_SHARE:
+            changed = peptide[:place] + rng.choice(STANDARD_RESIDUES) + peptide[place + 1 :]
         original[plain_sequence(changed)] = plain_sequence(peptide)
     other = write_fasta(
-        [(f"X{n}", each) for n, each in enumerate(original)], folder / "other.fasta"
+        [(f"X{number}", peptide) for number, peptide in enumerate(original)], folder / "other.fasta"
     )
     spectra, truths = simulated(other, folder)
-    truths = {spectrum: [original[each[0]]] for spectrum, each in truths.items()}
+    truths = {spectrum: [original[truth[0]]] for spectrum, truth in truths.items()}
     case = Case("", spectra, database, SETTINGS).using(precursor_mass_tolerance=130)
     rows = [[name, _shares(engine(case), truths)] for name, engine in _engines(folder).items()]
     shifted = case.using(precursor_mass_tolerance=1.5, search_mode="open", open_max_shift=150)

@@ -55,7 +55,10 @@ def engines(folder: Path) -> None:
 
 
 def _counts(outcome: Outcome) -> str:
-    return " / ".join(str(len(outcome.accepted(q))) for q in LEVELS) + f" ({outcome.seconds:.0f} s)"
+    return (
+        " / ".join(str(len(outcome.accepted(level))) for level in LEVELS)
+        + f" ({outcome.seconds:.0f} s)"
+    )
 
 
 def _venn(outcomes: dict[str, list[Outcome]]) -> None:
@@ -73,14 +76,22 @@ def _venn(outcomes: dict[str, list[Outcome]]) -> None:
 
 def roots() -> None:
     indices = (1, 2, 5, 10, 20, 30, 50, 100, math.inf)
-    rows = [[c.name, *(_summary(c.using(distance_root=n))["psms"] for n in indices)] for c in SETS]
+    rows = [
+        [case.name, *(_summary(case.using(distance_root=index))["psms"] for index in indices)]
+        for case in SETS
+    ]
     print_table("Table 2: PSMs by the root's index", ["Set", *indices], rows)
 
 
 def tolerances() -> None:
     widths = ((5, "ppm"), (10, "ppm"), (15, "ppm"), (0.5, "Da"), (1, "Da"), (2, "Da"))
-    changes = [{"precursor_mass_tolerance": w, "precursor_error_units": unit} for w, unit in widths]
-    rows = [[c.name, *(_summary(c.using(**each))["comparisons"] for each in changes)] for c in SETS]
+    changes = [
+        {"precursor_mass_tolerance": width, "precursor_error_units": unit} for width, unit in widths
+    ]
+    rows = [
+        [case.name, *(_summary(case.using(**change))["comparisons"] for change in changes)]
+        for case in SETS
+    ]
     header = ["Set", *(f"{width} {unit}" for width, unit in widths)]
     print_table("Table 3: comparisons for each spectrum", header, rows)
 
@@ -91,7 +102,12 @@ def modifications() -> None:
     for count in numbers:
         case = SETS[-1].using(variable_modifications=PAPERS_MODIFICATIONS[:count])
         found = [_summary(case.using(max_variable_mods_in_peptide=most)) for most in numbers]
-        rows.append([count, *("{psms} / {comparisons} / {seconds} s".format(**f) for f in found)])
+        rows.append(
+            [
+                count,
+                *("{psms} / {comparisons} / {seconds} s".format(**summary) for summary in found),
+            ]
+        )
     title = f"Table 4: PSMs / comparisons for each spectrum / time, on {SETS[-1].name}"
     print_table(title, ["Modifications", *(f"η = {most}" for most in numbers)], rows)
 
@@ -104,7 +120,9 @@ def apart_and_together() -> None:
     rows = []
     for case in SETS:
         apart = set().union(*(modified(case, (name,)) for name in PAPERS_MODIFICATIONS))
-        together = (modified(case, PAPERS_MODIFICATIONS, q) for q in ("q_value", "group_q_value"))
+        together = (
+            modified(case, PAPERS_MODIFICATIONS, column) for column in ("q_value", "group_q_value")
+        )
         rows.append([case.name, len(apart), *map(len, together)])
     header = ["Set", "Five searches", "One search", "One search, by group"]
     print_table("Table 5: PSMs that have a variable modification", header, rows)

@@ -27,12 +27,12 @@ engine.setParameters(parameters)
 pyopenms.IdXMLFile().store("prose.idXML", engine.search(*sys.argv[1:3], found)[1], found)"""
 
 
-def comet(case: Case, folder: Path, **more: object) -> Outcome:
+def comet(case: Case, folder: Path, **changes: object) -> Outcome:
     """Its score is minus the E-value."""
     subprocess.run(["comet-ms", "-p"], cwd=folder, capture_output=True)
     text = (folder / "comet.params.new").read_text()
     text += "11. No_cut 1 @ -\n"
-    for name, value in (_comet_parameters(case) | more).items():
+    for name, value in (_comet_parameters(case) | changes).items():
         text = re.sub(rf"^{name} =.*", f"{name} = {value}", text, flags=re.MULTILINE)
     (folder / "comet.params").write_text(text)
     cost = measure(["comet-ms", "-Pcomet.params", "-Ncomet", case.spectra], folder)
@@ -51,13 +51,16 @@ def comet(case: Case, folder: Path, **more: object) -> Outcome:
 def _comet_parameters(case: Case) -> dict[str, object]:
     settings = case.settings
     is_resolved = settings.fragment_error_units == "ppm"
-    enzyme = 11 if settings.enzyme == "no cleavage" else int(settings.num_enzyme_termini != "none")
+    if settings.enzyme == "no cleavage":
+        enzyme = 11  # The line that comet() adds to the list of enzymes.
+    else:
+        enzyme = 0 if settings.num_enzyme_termini == "none" else 1
     longest = min(settings.max_peptide_length, 63)  # Its limit.
     parameters: dict[str, object] = {
         "database_name": case.database,
         "num_threads": settings.threads,
         "peptide_mass_tolerance": settings.precursor_mass_tolerance,
-        "peptide_mass_units": 2 * (settings.precursor_error_units == "ppm"),
+        "peptide_mass_units": 2 if settings.precursor_error_units == "ppm" else 0,
         "isotope_error": int(settings.isotope_error != "off"),
         "search_enzyme_number": enzyme,
         "allowed_missed_cleavage": settings.missed_cleavages,
@@ -77,11 +80,13 @@ def _comet_parameters(case: Case) -> dict[str, object]:
     }
     for fixed in map(find_modification, settings.fixed_modifications):
         parameters[_COMET_RESIDUES[fixed.residue]] = fixed.mass
-    for number, each in enumerate(map(find_modification, settings.variable_modifications), 1):
-        place = "-1 0" if each.place == ANYWHERE else "0 2"
+    for number, modification in enumerate(
+        map(find_modification, settings.variable_modifications), 1
+    ):
+        place = "-1 0" if modification.place == ANYWHERE else "0 2"
         most = settings.max_variable_mods_in_peptide
         parameters[f"variable_mod{number:02}"] = (
-            f"{each.mass} {each.residue or 'n'} 0 {most} {place} 0 0.0"
+            f"{modification.mass} {modification.residue or 'n'} 0 {most} {place} 0 0.0"
         )
     return parameters
 
@@ -114,7 +119,9 @@ def xtandem(case: Case, folder: Path) -> Outcome:
 def _tandem_notes(settings: Settings) -> dict[str, object]:
     def listed(names: tuple[str, ...]) -> str:
         found = [find_modification(name) for name in names if "pyro-Glu" not in name]
-        return ",".join(f"{each.mass}@{each.residue or '['}" for each in found)
+        return ",".join(
+            f"{modification.mass}@{modification.residue or '['}" for modification in found
+        )
 
     def yes(condition: bool) -> str:
         return "yes" if condition else "no"
@@ -165,7 +172,7 @@ def prose(case: Case, folder: Path) -> Outcome:
         "precursor:mass_tolerance_lower": settings.precursor_mass_tolerance,
         "precursor:mass_tolerance_upper": settings.precursor_mass_tolerance,
         "precursor:mass_tolerance_unit": settings.precursor_error_units,
-        "precursor:isotope_error_min": -(settings.isotope_error != "off"),
+        "precursor:isotope_error_min": 0 if settings.isotope_error == "off" else -1,
         "precursor:isotope_error_max": 0,
         "fragment:mass_tolerance": settings.fragment_mass_tolerance,
         "fragment:mass_tolerance_unit": settings.fragment_error_units,

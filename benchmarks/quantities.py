@@ -1,14 +1,12 @@
 """Quantities of real data, beside what is known of them: `python -m benchmarks.quantities`."""
 
-import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.data import DATA, database_path, example, spectra_path
-from benchmarks.runs import print_table
+from benchmarks.runs import print_table, run_parts
 from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.formats.spectra.any_format import read_scans
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
@@ -45,14 +43,23 @@ _AGREEMENT = ["Values", "Correlation of logs", "Median difference, in log2"]
 
 def _agreement(ours: Floats, theirs: Floats) -> list[object]:
     """Up to one common factor."""
-    one, other = (np.log2(each[(ours > 0) & (theirs > 0)]) for each in (ours, theirs))
+    one = np.log2(ours[(ours > 0) & (theirs > 0)])
+    other = np.log2(theirs[(ours > 0) & (theirs > 0)])
     off = np.median(np.abs(one - other - np.median(one - other)))
     return [len(one), f"{np.corrcoef(one, other)[0, 1]:.3f}", f"{off:.2f}"]
 
 
 def _scans(path: Path, level: int) -> list[Spectrum | Scan]:
-    found = read_scans(path, (level,), ignore_progress)
-    return [each for item in found for each in (item if isinstance(item, Batch) else [item])]
+    scans = []
+    for item in read_scans(path, (level,), ignore_progress):
+        scans += item if isinstance(item, Batch) else [item]
+    return scans
+
+
+def _ion_intensities(msstats: Path) -> pd.Series:
+    table = pd.read_csv(msstats)
+    sequence = table.PeptideSequence.map(plain_sequence)
+    return table.groupby([sequence, "PrecursorCharge", "Condition"]).Intensity.sum()
 
 
 def three_species(folder: Path) -> None:
@@ -71,9 +78,8 @@ def three_species(folder: Path) -> None:
         ions = ions.assign(
             protein=ions.Proteins, ion=ions["Modified sequence"] + ions.Charge.map(str)
         )
-        ions[["protein", "ion", *samples]].to_csv(
-            path := folder / "i.aq_reformat.tsv", sep="\t", index=False
-        )
+        path = folder / "i.aq_reformat.tsv"
+        ions[["protein", "ion", *samples]].to_csv(path, sep="\t", index=False)
         run_lfq(str(path), num_cores=1)
         found = pd.read_table(f"{path}.protein_intensities.tsv", index_col="protein")
         tables["directLFQ"] = found[samples].where(found[samples] > 0)
@@ -86,8 +92,8 @@ def three_species(folder: Path) -> None:
     rows = []
     for species, expected in _SPECIES.items():
         others = "|".join(_SPECIES.keys() - {species})
-        own = ratios[ratios.index.str.contains(species) & ~ratios.index.str.contains(others)]
-        rows.append([species, len(own), *(own - expected).abs().median().round(2)])
+        of_species = ratios[ratios.index.str.contains(species) & ~ratios.index.str.contains(others)]
+        rows.append([species, len(of_species), *(of_species - expected).abs().median().round(2)])
     print_table("Median error of the log2 ratio", ["Species", "Proteins", *tables], rows)
 
 
@@ -98,7 +104,7 @@ def spiked(folder: Path) -> None:
     rows = []
     for name, amounts in _SPIKED.items():
         found = table[names.str.contains(name)].to_numpy()[0]
-        scaled = " : ".join(f"{each:.1f}" for each in found * max(amounts) / found.max())
+        scaled = " : ".join(f"{value:.1f}" for value in found * max(amounts) / found.max())
         rows.append([name, " : ".join(map(str, amounts)), scaled])
     print_table("erwinia_tmt", ["Protein", "Spiked", "Found"], rows)
     equal = table[~names.str.contains("|".join(_SPIKED))].dropna()
@@ -110,14 +116,8 @@ def fractions(folder: Path) -> None:
     design = example("FRACTIONS/BSA_design.tsv")
     runs = sorted(design.parent.glob("*.mzML"))
     search_experiment(runs, database_path("bsa"), design=design, out_dir=folder / "bsa")
-    ours, theirs = (
-        table.assign(bare=table.PeptideSequence.map(plain_sequence))
-        .groupby(["bare", "PrecursorCharge", "Condition"])
-        .Intensity.sum()
-        for table in map(
-            pd.read_csv, (folder / "bsa/msstats.csv", DATA / "experiment/bsa_fractions_msstats.csv")
-        )
-    )
+    ours = _ion_intensities(folder / "bsa/msstats.csv")
+    theirs = _ion_intensities(DATA / "experiment/bsa_fractions_msstats.csv")
     both = pd.concat([ours, theirs], axis=1).to_numpy()
     row = [np.sum(ours > 0), np.sum(theirs > 0), *_agreement(*both.T)]
     print_table("BSA fractions", ["SimTandem", "ProteomicsLFQ", *_AGREEMENT], [row])
@@ -134,21 +134,25 @@ def plain_extraction(folder: Path) -> None:
 
 
 def _reporters(path: Path, database: Path, level: int) -> list[object]:
-    """The highest peak within 3 mDa, or within 15 where N and C reporters are not both there."""
     psms = search_experiment(path, database).to_pandas("psms").query("chimeric_rank == 1")
-    scans = {
-        each.parent if level == 3 else each.native_id: each.spectrum if level == 3 else each
-        for each in _scans(path, level)
-    }
+    if level == 3:
+        spectra = {scan.parent: scan.spectrum for scan in _scans(path, level)}
+    else:
+        spectra = {spectrum.native_id: spectrum for spectrum in _scans(path, level)}
     ours = psms.filter(like="reporter:")
-    plain = []
-    for scan in map(scans.get, psms.native_id):
-        for name in ours.columns.str.removeprefix("reporter:"):
-            is_split = f"{name[:3]}N" == name or f"{name[:3]}C" == name
-            mz = _REPORTERS.get(name) or _REPORTERS[f"{name}N"] + 0.003
-            is_near = np.abs(scan.mz - mz) <= (0.003 if is_split else 0.015) if scan else None
-            plain.append(scan.intensity[is_near].max(initial=0) if scan else 0)
-    return _agreement(ours.to_numpy().ravel(), np.array(plain))
+    channels = ours.columns.str.removeprefix("reporter:")
+    plain = np.zeros(ours.shape)
+    for row, native_id in enumerate(psms.native_id):
+        if native_id in spectra:
+            plain[row] = [_highest_peak(spectra[native_id], channel) for channel in channels]
+    return _agreement(ours.to_numpy().ravel(), plain.ravel())
+
+
+def _highest_peak(spectrum: Spectrum, channel: str) -> float:
+    """Within 3 mDa, or within 15 where the N and the C reporter are not both there."""
+    mz = _REPORTERS.get(channel) or _REPORTERS[f"{channel}N"] + 0.003
+    tolerance = 0.003 if channel.endswith(("N", "C")) else 0.015
+    return spectrum.intensity[np.abs(spectrum.mz - mz) <= tolerance].max(initial=0)
 
 
 def _precursors(path: Path) -> list[object]:
@@ -156,19 +160,16 @@ def _precursors(path: Path) -> list[object]:
     result = search_experiment(path, database_path("human"), Settings(precursor_mass_tolerance=30))
     frames = _scans(path, 1)
     plain = dict[str, float]()
-    for psm in {(each.peptide, each.charge): each for each in result.psms}.values():
+    for psm in {(psm.peptide, psm.charge): psm for psm in result.psms}.values():
         mz = (residue_masses(psm.peptide).sum() + WATER + ISOTOPE_STEP * np.arange(2)) / psm.charge
         mz = (mz + PROTON) * (1 + 1e-6 * psm.measured_error_ppm)
         for _, scan, *_, mobility in frames:
             is_near = np.abs(scan.mz[:, None] / mz - 1).min(axis=1) <= 20e-6
             is_near &= np.abs(mobility / psm.ion_mobility - 1) <= 0.03
             plain[psm.peptide] = plain.get(psm.peptide, 0) + float(scan.intensity[is_near].sum())
-    pairs = [(*each.quantities.values(), plain.get(each.peptide, 0)) for each in result.peptides]
+    pairs = [(*row.quantities.values(), plain.get(row.peptide, 0)) for row in result.peptides]
     return _agreement(*np.array(pairs).T)
 
 
 if __name__ == "__main__":
-    chosen = {part.__name__: part for part in (three_species, spiked, fractions, plain_extraction)}
-    with tempfile.TemporaryDirectory() as work:
-        for wanted in sys.argv[1:] or chosen:
-            chosen[wanted](Path(work))
+    run_parts(three_species, spiked, fractions, plain_extraction)

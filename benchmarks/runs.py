@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +27,15 @@ print(time.perf_counter() - began, peak, file=open(sys.argv[1], "w"), flush=True
 sys.exit(code)"""
 
 
+class Cost(NamedTuple):
+    seconds: float
+    mib: float
+    """The peak memory of the largest process."""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.mib:,.0f} MiB"
+
+
 class Found(NamedTuple):
     """A spectrum's best hit."""
 
@@ -46,41 +55,42 @@ class Outcome(NamedTuple):
     mib: float
 
     def accepted(self, level: float = 0.01) -> list[Found]:
-        is_decoy = np.array([each.is_only_in("DECOY_") for each in self.found], np.bool_)
-        q = q_values(np.array([each.score for each in self.found]), is_decoy)
-        return [self.found[row] for row in np.flatnonzero((q <= level) & ~is_decoy)]
+        is_decoy = np.array([hit.is_only_in("DECOY_") for hit in self.found], np.bool_)
+        levels = q_values(np.array([hit.score for hit in self.found]), is_decoy)
+        return [self.found[row] for row in np.flatnonzero((levels <= level) & ~is_decoy)]
 
     @property
     def cost(self) -> str:
-        return f"{self.seconds:.1f} s, {self.mib:,.0f} MiB"
+        return str(Cost(self.seconds, self.mib))
 
 
 def outcome_of(psms: Sequence[Psm], settings: Settings) -> Outcome:
     """To count by decoys / targets, which is less strict than the search's own q-values."""
     sign = -1 if settings.is_distance else 1
-    return Outcome([Found(p.native_id, p.peptide, sign * p.score, p.proteins) for p in psms], 0, 0)
+    return Outcome(
+        [Found(psm.native_id, psm.peptide, sign * psm.score, psm.proteins) for psm in psms], 0, 0
+    )
 
 
 def is_accepted(psm: Psm, column: str = "q_value") -> bool:
     return getattr(psm, column) <= 0.01 and psm.target_decoy != "decoy"
 
 
-def measure(command: Sequence[object], folder: Path) -> tuple[float, float]:
-    """Seconds and MiB."""
+def measure(command: Sequence[object], folder: Path) -> Cost:
     with tempfile.NamedTemporaryFile("r") as figures:
         words = [sys.executable, "-c", _METER, figures.name, *map(str, command)]
         done = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise RuntimeError(f"{command[0]} failed: {(done.stdout + done.stderr)[-1000:]}")
         seconds, mib = map(float, figures.read().split())
-    return seconds, mib
+    return Cost(seconds, mib)
 
 
 def best_hits(path: Path) -> list[Found]:
     best: dict[str, Found] = {}
-    for number, each in enumerate(read_idxml(path).identifications):
-        hit = each.hits[0]
-        key = each.native_id or str(number)
+    for number, spectrum in enumerate(read_idxml(path).identifications):
+        hit = spectrum.hits[0]
+        key = spectrum.native_id or str(number)
         if key not in best or hit.score > best[key].score:
             best[key] = Found(key, plain_sequence(hit.sequence), hit.score, hit.accessions)
     return list(best.values())
@@ -110,3 +120,11 @@ def print_table(title: str, header: Sequence[object], rows: Sequence[Sequence[ob
 def spectral_angle(cosines: Floats) -> str:
     """The median, from 0 for unrelated intensities to 1 for equal ones."""
     return f"{np.median(1 - 2 * np.arccos(np.minimum(cosines, 1)) / np.pi):.3f}"
+
+
+def run_parts(*parts: Callable[[Path], None]) -> None:
+    """Run the parts that the command line names, or else all, in a temporary folder."""
+    by_name = {part.__name__: part for part in parts}
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or by_name:
+            by_name[name](Path(folder))

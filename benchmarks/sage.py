@@ -53,8 +53,8 @@ def seconds_by_step(database: Path, runs: list[Path]) -> Counter[str]:
         with timed("reading"):
             raw = sage.py_spectrum.read_spectra(str(run), file_id=number)
             scans = processor.process_collection(raw, _THREADS)
-        ms1 += [each for each in scans if each.level == 1]
-        ms2 = [each for each in scans if each.level == 2 and len(each.peaks) >= 15]
+        ms1 += [scan for scan in scans if scan.level == 1]
+        ms2 = [scan for scan in scans if scan.level == 2 and len(scan.peaks) >= 15]
         with timed("search"):
             found = scorer.score_collection(index, ms2, _THREADS)
         psms += [

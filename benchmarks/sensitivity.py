@@ -25,9 +25,9 @@ def unseen(names: tuple[str, ...]) -> Iterator[Case]:
     """Each case, while the searches use weights that have not seen it."""
     for name in names:
         path = cached(f"weights_without_{name}.json")
-        os.environ["SIMTANDEM_WEIGHTS"] = str(
-            path if path.exists() else write_weights(path, [name])
-        )
+        if not path.exists():
+            write_weights(path, [name])
+        os.environ["SIMTANDEM_WEIGHTS"] = str(path)
         yield CASES[name]
     del os.environ["SIMTANDEM_WEIGHTS"]
 
@@ -61,16 +61,21 @@ def counts() -> None:
 
 
 def entrapment() -> None:
-    outcomes = [[_outcome(c.with_traps(seed)) for seed in _TRAP_SEEDS] for c in unseen(MAIN_SETS)]
-    rows = []
-    for level in _LEVELS:
-        pooled = [
-            [f for each in sets for f in each.accepted(level)]
-            for sets in zip(*outcomes, strict=True)
-        ]
-        shares = [2 * np.mean([f.is_only_in("TRAP_", "DECOY_") for f in each]) for each in pooled]
-        rows.append([f"{level:.0%}", *(f"{share:.1%}" for share in shares)])
+    outcomes = {seed: [] for seed in _TRAP_SEEDS}
+    for case in unseen(MAIN_SETS):
+        for seed in _TRAP_SEEDS:
+            outcomes[seed].append(_outcome(case.with_traps(seed)))
+    rows = [
+        [f"{level:.0%}", *(f"{_true_error(outcomes[seed], level):.1%}" for seed in _TRAP_SEEDS)]
+        for level in _LEVELS
+    ]
     print_table("Entrapment", ["FDR", *(f"Shuffle {seed}" for seed in _TRAP_SEEDS)], rows)
+
+
+def _true_error(outcomes: list[Outcome], level: float) -> float:
+    """Of all sets together. As many false hits fall on real proteins as on the traps."""
+    accepted = [hit for outcome in outcomes for hit in outcome.accepted(level)]
+    return 2 * float(np.mean([hit.is_only_in("TRAP_", "DECOY_") for hit in accepted]))
 
 
 def _null_e_values(case: Case, seed: int) -> list[float]:
@@ -83,9 +88,11 @@ def e_values() -> None:
     rows = []
     for case in unseen(MAIN_SETS):
         found = np.concatenate([_null_e_values(case, seed) for seed in _NULL_SEEDS])
-        rows.append([case.name, len(found), *(f"{np.mean(found <= e):.4f}" for e in _E_VALUES)])
-    rows.append(["expected", "", *(f"{-np.expm1(-e):.4f}" for e in _E_VALUES)])
-    header = ["Set", "Top hits", *(f"E ≤ {e}" for e in _E_VALUES)]
+        rows.append(
+            [case.name, len(found), *(f"{np.mean(found <= limit):.4f}" for limit in _E_VALUES)]
+        )
+    rows.append(["expected", "", *(f"{-np.expm1(-limit):.4f}" for limit in _E_VALUES)])
+    header = ["Set", "Top hits", *(f"E ≤ {limit}" for limit in _E_VALUES)]
     print_table("Share of the top hits in a shuffled database", header, rows)
 
 

@@ -3,6 +3,7 @@
 A library spectrum loses some of its peaks, and is hidden in a real spectrum of another peptide.
 """
 
+import itertools
 import re
 from pathlib import Path
 
@@ -30,37 +31,45 @@ _LEVELS = (0.75, 0.95)
 
 def _ions(spectrum: libraries.LibrarySpectrum) -> tuple[float, Floats]:
     """The precursor's m/z, and that of each of its `heights`."""
-    masses = residue_masses("".join(_WRITTEN.get(c, c) for c in spectrum.peptide[1:]))
+    masses = residue_masses(
+        "".join(_WRITTEN.get(letter, letter) for letter in spectrum.peptide[1:])
+    )
     total = masses.sum() + WATER
-    b = np.cumsum(masses)[:-1]
-    pieces = [
-        (p - lost) / z for lost in (0, _PHOSPHORIC_ACID) for z in (1, 2) for p in (total - b, b)
-    ]
+    prefixes = np.cumsum(masses)[:-1]
+    pieces = []
+    for loss, charge in itertools.product((0, _PHOSPHORIC_ACID), (1, 2)):
+        pieces.append((total - prefixes - loss) / charge)
+        pieces.append((prefixes - loss) / charge)
     return total / spectrum.charge + PROTON, np.column_stack(pieces) + PROTON
 
 
 def _noisy(spectra: list[libraries.LibrarySpectrum], instrument: str) -> Path:
-    chance = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     noise = prepared(CASES[instrument])[0]
     text = []
     for spectrum in spectra:
         precursor, mz = _ions(spectrum)
-        kept = (spectrum.heights > 0) & (chance.random(mz.shape) < chance.uniform(0.3, 1))
-        own = spectrum.heights[kept] ** 2 * chance.lognormal(0, 0.4, kept.sum())
-        other_mz, other = noise.peaks.of(chance.integers(len(noise)))
-        mz = np.append(chance.normal(mz[kept], _INSTRUMENTS[instrument][0]), other_mz)
-        intensity = np.append(own, other / other.max() * chance.uniform(0.1, 1.5))
-        peaks = "".join(f"{m:.4f} {i:.5f}\n" for m, i in zip(mz, intensity, strict=True))
+        kept = (spectrum.heights > 0) & (rng.random(mz.shape) < rng.uniform(0.3, 1))
+        library_peaks = spectrum.heights[kept] ** 2 * rng.lognormal(0, 0.4, kept.sum())
+        other_mz, other = noise.peaks.of(rng.integers(len(noise)))
+        mz = np.append(rng.normal(mz[kept], _INSTRUMENTS[instrument][0]), other_mz)
+        intensity = np.append(library_peaks, other / other.max() * rng.uniform(0.1, 1.5))
+        peaks = "".join(
+            f"{peak[0]:.4f} {peak[1]:.5f}\n" for peak in zip(mz, intensity, strict=True)
+        )
         head = f"TITLE=x{spectrum.peptide}\nPEPMASS={precursor}\nCHARGE={spectrum.charge}+"
         text.append(f"BEGIN IONS\n{head}\n{peaks}END IONS\n")
-    (path := cached("sites.mgf")).write_text("".join(text))
+    path = cached("sites.mgf")
+    path.write_text("".join(text))
     return path
 
 
 def sites_of(spectra: list[libraries.LibrarySpectrum], instrument: str) -> tuple[Floats, Bools]:
     """Each reported site's probability, and whether the library has a phosphate there."""
-    bare = sorted({libraries.bare_of(each.peptide) for each in spectra})
-    database = write_fasta(with_decoys(list(zip(bare, bare, strict=True))), cached("sites.fasta"))
+    sequences = sorted({libraries.unmodified(spectrum.peptide) for spectrum in spectra})
+    database = write_fasta(
+        with_decoys(list(zip(sequences, sequences, strict=True))), cached("sites.fasta")
+    )
     settings = Settings(
         enzyme="no cleavage",
         variable_modifications=["Phospho (STY)"],
@@ -73,9 +82,12 @@ def sites_of(spectra: list[libraries.LibrarySpectrum], instrument: str) -> tuple
     found = []
     for psm in Case("", _noisy(spectra, instrument), database, settings).search().psms:
         true = psm.title[1:]
-        if libraries.bare_of(true) in psm.proteins and psm.e_value < 0.01:
+        if libraries.unmodified(true) in psm.proteins and psm.e_value < 0.01:
             sites = re.findall(r"[STY](\d+) ([\d.]+)", psm.site_probabilities)
-            found += [(float(p), true[int(at)] in "234") for at, p in sites]
+            found += [
+                (float(site_probability), true[int(place)] in "234")
+                for place, site_probability in sites
+            ]
     probability, is_right = zip(*found, strict=True)
     return np.array(probability), np.array(is_right)
 
@@ -83,9 +95,9 @@ def sites_of(spectra: list[libraries.LibrarySpectrum], instrument: str) -> tuple
 def ambiguous_phosphopeptides() -> list[libraries.LibrarySpectrum]:
     """Those with a free site, in a fixed random order."""
     found = [
-        each
-        for each in libraries.library_spectra()
-        if re.fullmatch("@(?=.*[234])(?=.*[STY])[A-Z234]{7,30}", each.peptide)
+        spectrum
+        for spectrum in libraries.library_spectra()
+        if re.fullmatch("@(?=.*[234])(?=.*[STY])[A-Z234]{7,30}", spectrum.peptide)
     ]
     return [found[row] for row in np.random.default_rng(0).permutation(len(found))]
 
@@ -93,14 +105,17 @@ def ambiguous_phosphopeptides() -> list[libraries.LibrarySpectrum]:
 def main() -> None:
     spectra = ambiguous_phosphopeptides()
     shipped = localisation.SHARPNESS
-    fitting, held_out = (
-        [each for each in spectra if len(each.peptide) % 2 == half][:_SPECTRA] for half in (0, 1)
-    )
+    fitting = [spectrum for spectrum in spectra if len(spectrum.peptide) % 2 == 0][:_SPECTRA]
+    held_out = [spectrum for spectrum in spectra if len(spectrum.peptide) % 2 == 1][:_SPECTRA]
     rows: list[list[object]] = []
-    for localisation.SHARPNESS in _SHARPNESSES:
+    for sharpness in _SHARPNESSES:
+        localisation.SHARPNESS = sharpness
         found = (sites_of(fitting, instrument) for instrument in _INSTRUMENTS)
-        losses = (-np.log(np.where(right, p, 1 - p).clip(1e-3)).mean() for p, right in found)
-        rows.append([localisation.SHARPNESS, *(f"{loss:.4f}" for loss in losses)])
+        losses = (
+            -np.log(np.where(right, site_probability, 1 - site_probability).clip(1e-3)).mean()
+            for site_probability, right in found
+        )
+        rows.append([sharpness, *(f"{loss:.4f}" for loss in losses)])
     print_table("Log loss on half the peptides", ["Sharpness", *_INSTRUMENTS], rows)
     localisation.SHARPNESS = shipped
     rows = []
@@ -108,8 +123,9 @@ def main() -> None:
         probability, is_right = sites_of(held_out, instrument)
         for level in _LEVELS:
             kept = probability >= level
-            rates = (f"{1 - each[kept].mean():.1%}" for each in (probability, is_right))
-            rows.append([instrument, level, f"{kept.sum()} of {len(kept)}", *rates])
+            claimed = f"{1 - probability[kept].mean():.1%}"
+            false = f"{1 - is_right[kept].mean():.1%}"
+            rows.append([instrument, level, f"{kept.sum()} of {len(kept)}", claimed, false])
     print_table("The other half", ["Noise", "Probability", "Sites", "Claimed false", "False"], rows)
 
 

@@ -1,7 +1,5 @@
 """Time and memory, beside the peers and at scale: `python -m benchmarks.speed [PART ...]`."""
 
-import sys
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import numpy as np
 from benchmarks.cases import CASES, PAPERS_MODIFICATIONS, TMT, Case, tiled
 from benchmarks.data import DATA, cached
 from benchmarks.peers import comet, prose, xtandem
-from benchmarks.runs import Outcome, print_table, simtandem
+from benchmarks.runs import Outcome, print_table, run_parts, simtandem
 from benchmarks.training import WORKERS, prepared
 from simtandem_adapter.peptides.table import TableBuilder, every_mass
 
@@ -29,14 +27,21 @@ def _row(name: str, outcome: Outcome) -> list[object]:
 def peers(folder: Path) -> None:
     engines = {
         "SimTandem": simtandem,
-        "SimTandem, hausdorff_match": lambda c, f: simtandem(c.using(score="hausdorff_match"), f),
+        "SimTandem, hausdorff_match": lambda case, folder: simtandem(
+            case.using(score="hausdorff_match"), folder
+        ),
         "ProSE": prose,
         "X!Tandem": xtandem,
     }
     # The best of three also leaves the first run's compiling out.
     for case, repeats in ((CASES["hek293"], 3), (tiled(30), 1)):
         rows = [
-            _row(name, min((run(case, folder) for _ in range(repeats)), key=lambda o: o.seconds))
+            _row(
+                name,
+                min(
+                    (run(case, folder) for _ in range(repeats)), key=lambda outcome: outcome.seconds
+                ),
+            )
             for name, run in engines.items()
         ]
         print_table(case.name, ["Engine", "Cost", "PSMs"], rows)
@@ -78,7 +83,7 @@ def real_files(folder: Path) -> None:
     rows = [
         _row(
             case.spectra.name,
-            min((simtandem(case, folder) for _ in range(2)), key=lambda o: o.seconds),
+            min((simtandem(case, folder) for _ in range(2)), key=lambda outcome: outcome.seconds),
         )
         for case in cases
     ]
@@ -89,12 +94,10 @@ def _random_database(proteins: int) -> Path:
     path = cached(f"random{proteins}.fasta")
     if not path.exists():
         letters = np.frombuffer(_RESIDUES.encode(), np.uint8)
-        chance = np.random.default_rng(1)
+        rng = np.random.default_rng(1)
         with path.open("wb") as file:
             for number in range(proteins):
-                file.write(
-                    b">R%d\n%s\n" % (number, chance.choice(letters, _PROTEIN_LENGTH).tobytes())
-                )
+                file.write(b">R%d\n%s\n" % (number, rng.choice(letters, _PROTEIN_LENGTH).tobytes()))
     return path
 
 
@@ -113,13 +116,14 @@ def databases(folder: Path) -> None:
         variable_modifications=(),
         max_memory=2000,
     )
-    sized = [replace(case, database_source=_random_database(n)) for n in (22_000, 220_000)]
-    rows = [[f"{_peptides(each):,}", simtandem(each, folder).cost] for each in sized]
+    sized = [
+        replace(case, database_source=_random_database(proteins)) for proteins in (22_000, 220_000)
+    ]
+    rows = [
+        [f"{_peptides(sized_case):,}", simtandem(sized_case, folder).cost] for sized_case in sized
+    ]
     print_table("More peptides, with -max_memory 2000", ["Peptides", "Cost"], rows)
 
 
 if __name__ == "__main__":
-    chosen = {part.__name__: part for part in (peers, wide, spectra, real_files, databases)}
-    with tempfile.TemporaryDirectory() as work:
-        for wanted in sys.argv[1:] or chosen:
-            chosen[wanted](Path(work))
+    run_parts(peers, wide, spectra, real_files, databases)

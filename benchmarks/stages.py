@@ -32,16 +32,17 @@ def stage_seconds(case: Case, out: Path) -> Counter[str]:
 
 
 def main(out: Path) -> None:
-    runs = [
-        [stage_seconds(tiled(100).using(threads=n), out) for n in (1, 2)] for _ in range(_REPEATS)
-    ]
-    one, two = (min(each, key=Counter.total) for each in zip(*runs, strict=True))
-    times = [[stage, one[stage], two[stage]] for stage in one] + [["All", one.total(), two.total()]]
-    print_table(
-        "Seconds",
-        ["Stage", "One thread", "Two"],
-        [[s, f"{a:.1f}", f"{b:.1f}"] for s, a, b in times],
-    )
+    ones = []
+    twos = []
+    for _ in range(_REPEATS):
+        ones.append(stage_seconds(tiled(100).using(threads=1), out))
+        twos.append(stage_seconds(tiled(100).using(threads=2), out))
+    one = min(ones, key=Counter.total)
+    two = min(twos, key=Counter.total)
+    rows = [[stage, f"{one[stage]:.1f}", f"{two[stage]:.1f}"] for stage in one]
+    rows.append(["All", f"{one.total():.1f}", f"{two.total():.1f}"])
+    print_table("Seconds", ["Stage", "One thread", "Two"], rows)
+
     # What two threads leave outside the search counts as serial, though they overlap some of it.
     outside = two.total() - two["Searching"]
     inside = max(2 * two["Searching"] - one["Searching"], 0)

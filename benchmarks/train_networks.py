@@ -3,6 +3,7 @@
 It needs `pip install '.[training]'`. Each fold's network is trained on the other folds' peptides.
 """
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -41,11 +42,11 @@ _MOST_TRAITS = 112
 
 
 def _start(traits: int, width: int, outputs: int, fold: int) -> Layers:
-    chance = np.random.default_rng(fold)
+    rng = np.random.default_rng(fold)
     return {
-        "embeddings": chance.normal(0, 0.05, (traits, width)),
-        "hidden": chance.normal(0, (2 / width) ** 0.5, (width + 1, LANES)),
-        "output": chance.normal(0, 0.1, (LANES + 1, outputs)),
+        "embeddings": rng.normal(0, 0.05, (traits, width)),
+        "hidden": rng.normal(0, (2 / width) ** 0.5, (width + 1, LANES)),
+        "output": rng.normal(0, 0.1, (LANES + 1, outputs)),
     }
 
 
@@ -74,13 +75,13 @@ def _descend(
 
 
 def _shuffled(rows: Ints, size: int, fold: int) -> list[Ints]:
-    chance = np.random.default_rng(fold)
-    order = np.concatenate([chance.permutation(rows) for _ in range(_EPOCHS)])
+    rng = np.random.default_rng(fold)
+    order = np.concatenate([rng.permutation(rows) for _ in range(_EPOCHS)])
     return list(order[: len(order) // size * size].reshape(-1, size))
 
 
 def _save(name: str, folds: list[Layers]) -> None:
-    stored = {key: np.array([each[key] for each in folds], "f2") for key in Network._fields}
+    stored = {key: np.array([layers[key] for layers in folds], "f2") for key in Network._fields}
     np.savez_compressed(path_of_network(name), **stored)
 
 
@@ -96,7 +97,7 @@ def _bonds_of(spectra: list[libraries.LibrarySpectrum], offsets: Ints) -> tuple[
     With a unit matrix for embeddings, the search's own first layer counts the traits.
     """
     traits = intensities.TRAIT_COUNT
-    unit = np.eye(traits, -(-traits // LANES) * LANES)[None]
+    unit = np.eye(traits, math.ceil(traits / LANES) * LANES)[None]
     counter = IntensityPredictor.of(Network.of(unit, np.zeros((1, 1, 1)), np.zeros((1, 1, 1))))
     counts = np.zeros((offsets[-1], traits), np.uint8)
     masks = np.zeros((offsets[-1], len(PREDICTED)), np.float32)
@@ -107,7 +108,9 @@ def _bonds_of(spectra: list[libraries.LibrarySpectrum], offsets: Ints) -> tuple[
         _count_traits(counter, length, spectrum.charge)
         mask = counter.log_heights[1:length]
         if spectrum.style != libraries.WHOLE:
-            mask[:2, 1::2] = mask[-2:, ::2] = IMPOSSIBLE
+            # The libraries leave out b1, b2, y1 and y2.
+            mask[:2, 1::2] = IMPOSSIBLE
+            mask[-2:, ::2] = IMPOSSIBLE
         counts[first : first + length - 1] = counter.sums[1:length, :traits]
         masks[first : first + length - 1] = mask
     return counts, masks
@@ -119,29 +122,31 @@ def _log_heights(layers: Layers, counts: Any, masks: Any, styles: Any) -> Any:
     return _forward(layers, counts.astype("f4") @ layers["embeddings"] + style) + masks
 
 
-def _cosines(log_heights: Any, heights: Any, owner: Any, spectra: int) -> Any:
+def _cosines(log_heights: Any, heights: Any, spectrum_of_bond: Any, spectra: int) -> Any:
     def total(values: Any) -> Any:
-        return jax.ops.segment_sum(values.sum(axis=1), owner, spectra) + 1e-9
+        return jax.ops.segment_sum(values.sum(axis=1), spectrum_of_bond, spectra) + 1e-9
 
     predicted = jnp.exp(jnp.minimum(log_heights, 20))
     return total(predicted * heights) / jnp.sqrt(total(predicted**2)) / jnp.sqrt(total(heights**2))
 
 
-def _intensity_loss(layers: Layers, bonds: Any, heights: Any, owner: Any) -> Any:
+def _intensity_loss(layers: Layers, bonds: Any, heights: Any, spectrum_of_bond: Any) -> Any:
     """The cross-entropy of the heights as shares of their spectrum's sum, by the peak."""
     predicted = _log_heights(layers, *bonds)
-    sums = jax.ops.segment_sum(jnp.exp(predicted).sum(axis=1), owner, _SPECTRA + 1) + 1e-9
-    return -jnp.sum(heights * (predicted - jnp.log(sums)[owner, None])) / _SPECTRA
+    sums = (
+        jax.ops.segment_sum(jnp.exp(predicted).sum(axis=1), spectrum_of_bond, _SPECTRA + 1) + 1e-9
+    )
+    return -jnp.sum(heights * (predicted - jnp.log(sums)[spectrum_of_bond, None])) / _SPECTRA
 
 
 def train_intensities() -> None:
     spectra = libraries.library_spectra()
-    offsets = offsets_of([len(each.heights) for each in spectra])
+    offsets = offsets_of([len(spectrum.heights) for spectrum in spectra])
     counts, masks = _bonds_of(spectra, offsets)
-    heights = np.vstack([each.heights for each in spectra]) * (masks == 0)
-    styles = np.array([each.style for each in spectra])
-    owner = owners_of(offsets)
-    folds = libraries.folds_of([each.peptide for each in spectra])
+    heights = np.vstack([spectrum.heights for spectrum in spectra]) * (masks == 0)
+    styles = np.array([spectrum.style for spectrum in spectra])
+    spectrum_of_bond = owners_of(offsets)
+    folds = libraries.folds_of([spectrum.peptide for spectrum in spectra])
 
     def batch(chosen: Ints) -> Any:
         rows = members_of(offsets, chosen)[:_BONDS]
@@ -149,28 +154,32 @@ def train_intensities() -> None:
         within[: len(rows)] = owners_of(offsets_of(np.diff(offsets)[chosen]))[:_BONDS]
         rows = np.resize(rows, _BONDS)
         seen = heights[rows] * (within < _SPECTRA)[:, None]
-        return (counts[rows], masks[rows], styles[owner[rows]]), seen, within
+        return (counts[rows], masks[rows], styles[spectrum_of_bond[rows]]), seen, within
 
     trained = []
     cosines = np.zeros(len(spectra))
     for fold in range(FOLDS):
-        repeats = np.where(styles == libraries.WHOLE, _WHOLE_REPEATS, 1) * (folds != fold)
+        repeats = np.where(styles == libraries.WHOLE, _WHOLE_REPEATS, 1)
+        repeats[folds == fold] = 0
         order = _shuffled(np.repeat(np.arange(len(spectra)), repeats), _SPECTRA, fold)
         layers = _start(counts.shape[1], 2 * LANES, len(PREDICTED), fold)
         layers["styles"] = np.zeros((len(libraries.STYLES) - 1, 2 * LANES))
-        trained.append(layers := _descend(layers, _intensity_loss, map(batch, order), len(order)))
+        layers = _descend(layers, _intensity_loss, map(batch, order), len(order))
+        trained.append(layers)
         layers["embeddings"][~counts.any(axis=0)] = 0
-        rows = np.flatnonzero(folds[owner] == fold)
-        predicted = _log_heights(layers, counts[rows], masks[rows], styles[owner[rows]])
-        cosines += _cosines(predicted, heights[rows], owner[rows], len(spectra)) * (folds == fold)
+        rows = np.flatnonzero(folds[spectrum_of_bond] == fold)
+        predicted = _log_heights(layers, counts[rows], masks[rows], styles[spectrum_of_bond[rows]])
+        cosines += _cosines(predicted, heights[rows], spectrum_of_bond[rows], len(spectra)) * (
+            folds == fold
+        )
     _save("intensities", trained)
     by_series = np.log(heights.sum(axis=0) / np.sum(masks == 0, axis=0))
-    flat = np.array(_cosines(by_series + masks, heights, owner, len(spectra)))
+    flat = np.array(_cosines(by_series + masks, heights, spectrum_of_bond, len(spectra)))
     rows = [
         [
             name,
             np.sum(styles == style),
-            *(spectral_angle(each[styles == style]) for each in (flat, cosines)),
+            *(spectral_angle(fit[styles == style]) for fit in (flat, cosines)),
         ]
         for style, name in enumerate(("Whole spectra", "DDA library", "DIA libraries"))
     ]
@@ -202,13 +211,16 @@ def _retention_loss(layers: Layers, traits: Any, gradients: Any, times: Any) -> 
 
 
 def train_retention() -> None:
-    found = libraries.retention_times()
+    times_by_gradient = libraries.retention_times()
     peptides = []
     kept = []
     listed = np.zeros(retention.TRAIT_ROOM, np.int64)
-    traits = np.full((sum(map(len, found.values())), _MOST_TRAITS), retention.TRAIT_COUNT, np.int32)
-    for gradient, by_peptide in enumerate(found.values()):
-        centre, spread = (measure(list(by_peptide.values())) for measure in (np.mean, np.std))
+    traits = np.full(
+        (sum(map(len, times_by_gradient.values())), _MOST_TRAITS), retention.TRAIT_COUNT, np.int32
+    )
+    for gradient, by_peptide in enumerate(times_by_gradient.values()):
+        centre = np.mean(list(by_peptide.values()))
+        spread = np.std(list(by_peptide.values()))
         for peptide, time in by_peptide.items():
             count = _list_traits(libraries.tokens_of(peptide), len(peptide) - 1, listed)
             if count <= _MOST_TRAITS:
@@ -224,21 +236,22 @@ def train_retention() -> None:
         order = _shuffled(np.flatnonzero(folds != fold), _PEPTIDES, fold)
         layers = _start(retention.TRAIT_COUNT, LANES, 1, fold)
         layers["embeddings"][retention.PAIRS :] = 0
-        layers["gradients"] = np.zeros((len(found), 4))
+        layers["gradients"] = np.zeros((len(times_by_gradient), 4))
         batches = ((traits[rows], gradients[rows], times[rows]) for rows in order)
-        trained.append(layers := _descend(layers, _retention_loss, batches, len(order)))
+        layers = _descend(layers, _retention_loss, batches, len(order))
+        trained.append(layers)
         layers["embeddings"][~np.isin(np.arange(retention.TRAIT_COUNT), traits)] = 0
         rows = folds == fold
         errors[rows] = _times(layers, traits[rows], gradients[rows]) - times[rows]
     _save("retention", trained)
     table = []
-    for gradient, name in enumerate(found):
+    for gradient, name in enumerate(times_by_gradient):
         rows = gradients == gradient
         design = np.column_stack([np.sum(traits[rows] == code, axis=1) for code in range(32)])
         design = np.column_stack([design, np.log(design.sum(axis=1)), np.ones(rows.sum())])
         additive = design @ np.linalg.lstsq(design, times[rows])[0] - times[rows]
         span = np.ptp(np.quantile(times[rows], [0.01, 0.99]))
-        shares = (f"{np.median(np.abs(each)) / span:.1%}" for each in (additive, errors[rows]))
+        shares = (f"{np.median(np.abs(error)) / span:.1%}" for error in (additive, errors[rows]))
         table.append([name, rows.sum(), *shares])
     header = ["Data", "Peptides", "By composition", "Network"]
     print_table("Median retention error as a share of the gradient, held out", header, table)

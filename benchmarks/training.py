@@ -42,7 +42,7 @@ class Material:
     """With half the peaks gone. The sets hold too few of the poor spectra that decide a count."""
     other_decoys: list[Matches]
     """Against shuffled decoys, for more examples of wrong matches that score well."""
-    chance: list[Matches]
+    null_searches: list[Matches]
     """Against large and small databases in which no peptide is right."""
 
     def scored(self, matches: Matches, weights: Weights) -> ScoredMatches:
@@ -65,11 +65,13 @@ def material(name: str) -> Material:
         return matches
 
     others = [against(targets + _proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
-    chance = [against(nonsense[:size]) for size in (None, *_SMALL_DATABASES)]
-    chance += [against(_proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
+    null_searches = [against(nonsense[:size]) for size in (None, *_SMALL_DATABASES)]
+    null_searches += [against(_proteins(str(case.database_source), seed)[1]) for seed in (2, 3)]
     thinned = first_stage_of(case, _KEPT_PEAKS)
     matcher = matcher_for(case)
-    return Material(kind_of(matcher.tolerance), matcher, real, is_decoy, thinned, others, chance)
+    return Material(
+        kind_of(matcher.tolerance), matcher, real, is_decoy, thinned, others, null_searches
+    )
 
 
 @cache
@@ -82,7 +84,8 @@ def prepared(case: Case) -> tuple[Run, Queries, PeptideTables, SearchSpace]:
     settings = case.settings
     observer = Observer()
     tables = PeptideTables(load_database(case.database, settings, observer), 0, WORKERS)
-    run = load_run(case.spectra, plan := Plan(settings), observer)
+    plan = Plan(settings)
+    run = load_run(case.spectra, plan, observer)
     return run, plan.queries(run), tables, plan.space
 
 

@@ -25,7 +25,9 @@ _TRAP_SEEDS = (1, 2)
 
 
 def _best_of_sequences(psms: list[Psm]) -> list[int]:
-    best = {plain_sequence(psms[row].peptide): row for row in np.argsort([p.score for p in psms])}
+    best = {
+        plain_sequence(psms[row].peptide): row for row in np.argsort([psm.score for psm in psms])
+    }
     return list(best.values())
 
 
@@ -55,7 +57,7 @@ def _entrapped(name: str, seed: int) -> Iterator[tuple[list[str], bool]]:
             "semi-specific": not contexts[row] & FULLY_SPECIFIC,
             "modified": bool(psm.modifications),
         }
-        is_trapped = all(each.startswith(("TRAP_", "DECOY_")) for each in psm.proteins)
+        is_trapped = all(accession.startswith(("TRAP_", "DECOY_")) for accession in psm.proteins)
         yield [kind for kind, holds in kinds.items() if holds], is_trapped
 
 
@@ -71,9 +73,13 @@ def main(names: list[str]) -> None:
         for seed in _TRAP_SEEDS:
             for kinds, is_trapped in _entrapped(name, seed):
                 found.update(kinds)
-                trapped.update(kinds * is_trapped)
+                if is_trapped:
+                    trapped.update(kinds)
     print_table("Peptides at 1% FDR", ["Set", "By decoys / targets", "Accepted", "Time"], rows)
-    errors = [[kind, n, trapped[kind], f"{2 * trapped[kind] / n:.1%}"] for kind, n in found.items()]
+    errors = [
+        [kind, count, trapped[kind], f"{2 * trapped[kind] / count:.1%}"]
+        for kind, count in found.items()
+    ]
     print_table("Entrapment", ["Peptides", "Accepted", "Shuffled", "False"], errors)
 
 

@@ -48,10 +48,13 @@ def run(command: str, folder: Path) -> None:
 def simulate_runs(folder: Path) -> None:
     """The first proteins are four times as high in the treated samples. As in real life, the
     database lacks some of the sample's proteins, and has many others."""
-    chance = random.Random(1)
+    rng = random.Random(1)
     count = PRESENT + ABSENT + UNKNOWN
-    proteins = ["".join(chance.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(count)]
-    entries = [f">P{n} Made-up protein {n} GN=GENE{n}\n{p}\n" for n, p in enumerate(proteins, 1)]
+    proteins = ["".join(rng.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(count)]
+    entries = [
+        f">P{number} Made-up protein {number} GN=GENE{number}\n{sequence}\n"
+        for number, sequence in enumerate(proteins, 1)
+    ]
     (folder / "sample.fasta").write_text("".join(entries[:PRESENT] + entries[-UNKNOWN:]))
     (folder / "proteins.fasta").write_text("".join(entries[:-UNKNOWN]))
     run(SIMULATE, folder)
@@ -60,11 +63,13 @@ def simulate_runs(folder: Path) -> None:
             row["peptide"].replace("(Carbamidomethyl)", "")
             for row in csv.DictReader(table, delimiter="\t")
         ]
-    is_changed = np.array([each in " ".join(proteins[:CHANGED]) for each in peptides])
+    is_changed = np.array([peptide in " ".join(proteins[:CHANGED]) for peptide in peptides])
     spectra = list(one_by_one(read_spectra(folder / "spectra.mzML")))
     (folder / "runs").mkdir(exist_ok=True)
     for seed, name in enumerate(SAMPLES, 1):
-        amounts = 1.0 + 3 * is_changed * name.startswith("treated")
+        amounts = np.ones(len(spectra))
+        if name.startswith("treated"):
+            amounts[is_changed] = 4
         write_mzml(folder / "runs" / f"{name}.mzML", eluted(spectra, amounts, seed))
     rows = "".join(f"{name}.mzML\t{name[:-2]}\n" for name in SAMPLES)
     (folder / "design.tsv").write_text(f"file\tcondition\n{rows}")
@@ -86,9 +91,8 @@ def main(folder: Path) -> None:
         rows = list(csv.DictReader(table, delimiter="\t"))
     print(f"\n{'gene':8}", *(f"{name:>10}" for name in SAMPLES))
     for row in sorted(rows, key=lambda row: int(row["proteins"][1:]))[CHANGED - 3 : CHANGED + 3]:
-        print(
-            f"{row['genes']:8}", *(f"{float(row[f'quantity:{n}'] or 'nan'):10.2e}" for n in SAMPLES)
-        )
+        quantities = [float(row[f"quantity:{name}"] or "nan") for name in SAMPLES]
+        print(f"{row['genes']:8}", *(f"{quantity:10.2e}" for quantity in quantities))
     print(f"\nUp to GENE{CHANGED} the truth is fourfold. Open {folder / 'results/report.html'}.")
 
 

@@ -25,15 +25,24 @@ _MODIFICATIONS = {
 
 
 def _openms(name: str, inputs: dict[str, str], output: str = "idXML", **values: Any) -> Tool:
-    own = (
-        *(
-            input_file(port, port, (ending,), many=(name, port) == ("SageAdapter", "in"))
-            for port, ending in inputs.items()
-        ),
-        output_file("out", "out", output, required=True),
-        *(declare(key.replace("__", ":"), value, key) for key, value in values.items()),
+    """An OpenMS tool, as far as a pipeline must know it: its ports and the values that we set."""
+    parameters = []
+    for port, ending in inputs.items():
+        takes_list = name == "SageAdapter" and port == "in"
+        parameters.append(input_file(port, port, (ending,), many=takes_list))
+    parameters.append(output_file("out", "out", output, required=True))
+    for key, value in values.items():
+        parameters.append(declare(key.replace("__", ":"), value, key))
+    return Tool(
+        name=name,
+        version="",
+        description="",
+        manual="",
+        category="",
+        citations={},
+        parameters=tuple(parameters),
+        sections={"FDR": "", "extraction": ""},
     )
-    return Tool(name, "", "", "", "", {}, own, {"FDR": "", "extraction": ""})
 
 
 def _engine(name: str, **values: Any) -> Tool:
@@ -67,10 +76,9 @@ _OMSSA = _engine("OMSSAAdapter", omssa_executable="omssacl", fragment_mass_toler
 class Pipeline:
     def __init__(self, description: str, database_row: float) -> None:
         self._root = etree.Element("PARAMETERS", version="1.7.0")
-        self._info, self._vertices, self._edges = (
-            etree.SubElement(self._root, "NODE", name=name, description="")
-            for name in ("info", "vertices", "edges")
-        )
+        self._info = etree.SubElement(self._root, "NODE", name="info", description="")
+        self._vertices = etree.SubElement(self._root, "NODE", name="vertices", description="")
+        self._edges = etree.SubElement(self._root, "NODE", name="edges", description="")
         # TOPPAS asks before it opens a later version's file, and Debian's is 2.6.0-pre.
         _items(self._info, version="2.5.0", description=f"<![CDATA[{description}]]>")
         self.spectra = self.vertex("input file list", 0, 0)
@@ -119,28 +127,30 @@ def _items(node: Any, /, **values: Any) -> None:
         etree.SubElement(node, "ITEM", name=name, value=str(value), type=kind)
 
 
-def _accepted_psms(line: Pipeline, **values: Any) -> int:
+def _accepted_psms(pipeline: Pipeline, **values: Any) -> int:
     """FalseDiscoveryRate filters too: IDFilter's option for that differs between versions."""
-    search = line.join(line.spectra, line.tool(adapter.TOOL, 1, 0, **values))
-    line.join(line.database, search, "database")
-    indexed = line.join(search, line.tool(_INDEXER, 2, 0))
-    line.join(line.database, indexed, "fasta")
+    search = pipeline.join(pipeline.spectra, pipeline.tool(adapter.TOOL, 1, 0, **values))
+    pipeline.join(pipeline.database, search, "database")
+    indexed = pipeline.join(search, pipeline.tool(_INDEXER, 2, 0))
+    pipeline.join(pipeline.database, indexed, "fasta")
     fdr = _openms("FalseDiscoveryRate", {"in": "idXML"}, protein="false", FDR__PSM=0.01)
-    return line.join(indexed, line.tool(fdr, 3, 0))
+    return pipeline.join(indexed, pipeline.tool(fdr, 3, 0))
 
 
 def identify() -> str:
-    line = Pipeline("Node 1 takes the spectra, node 2 a database with decoys. PSMs at 1% FDR.", 1)
-    line.output(_accepted_psms(line), "out", "psms", 4, 0)
-    return line.text()
+    pipeline = Pipeline(
+        "Node 1 takes the spectra, node 2 a database with decoys. PSMs at 1% FDR.", 1
+    )
+    pipeline.output(_accepted_psms(pipeline), "out", "psms", 4, 0)
+    return pipeline.text()
 
 
 def isobaric() -> str:
     about = "Node 1 takes TMT 6-plex spectra, node 2 a database with decoys. Protein quantities."
-    line = Pipeline(about, 1)
+    pipeline = Pipeline(about, 1)
     features = "consensusXML"
     tags = ("Carbamidomethyl (C)", "TMT6plex (K)", "TMT6plex (N-term)")
-    psms = _accepted_psms(line, fixed_modifications=tags, precursor_mass_tolerance=20.0)
+    psms = _accepted_psms(pipeline, fixed_modifications=tags, precursor_mass_tolerance=20.0)
     analyzer = _openms(
         "IsobaricAnalyzer",
         {"in": "mzML"},
@@ -155,38 +165,39 @@ def isobaric() -> str:
         rt_tolerance=0.1,
         mz_reference="precursor",
     )
-    mapped = line.join(
-        line.join(line.spectra, line.tool(analyzer, 2, -1)), line.tool(mapper, 4, -0.5)
+    mapped = pipeline.join(
+        pipeline.join(pipeline.spectra, pipeline.tool(analyzer, 2, -1)),
+        pipeline.tool(mapper, 4, -0.5),
     )
-    line.join(psms, mapped, "id")
+    pipeline.join(psms, mapped, "id")
     resolver = _openms("IDConflictResolver", {"in": features}, features)
-    resolved = line.join(mapped, line.tool(resolver, 5, -0.5))
-    quantifier = line.tool(_openms("ProteinQuantifier", {"in": features}, "csv"), 6, -0.5)
-    line.output(line.join(resolved, quantifier), "out", "quantities", 7, -0.5)
-    return line.text()
+    resolved = pipeline.join(mapped, pipeline.tool(resolver, 5, -0.5))
+    quantifier = pipeline.tool(_openms("ProteinQuantifier", {"in": features}, "csv"), 6, -0.5)
+    pipeline.output(pipeline.join(resolved, quantifier), "out", "quantities", 7, -0.5)
+    return pipeline.text()
 
 
 def comparison(*peers: Tool) -> str:
     engines = (adapter.TOOL, *peers)
     about = "Node 1 takes ion trap spectra, node 2 a database with decoys. Engines side by side."
-    line = Pipeline(about, len(engines))
+    pipeline = Pipeline(about, len(engines))
     middle = (len(engines) - 1) / 2
     # CometAdapter needs an indexed mzML.
-    spectra = line.join(
-        line.spectra, line.tool(_openms("FileConverter", {"in": "mzML"}, "mzML"), 0, 1)
+    spectra = pipeline.join(
+        pipeline.spectra, pipeline.tool(_openms("FileConverter", {"in": "mzML"}, "mzML"), 0, 1)
     )
-    merger = line.vertex("merger", 4, middle, round_based="true")
+    merger = pipeline.vertex("merger", 4, middle, round_based="true")
     for row, engine in enumerate(engines):
         values = {"fragment_mass_tolerance": 0.5} if engine is adapter.TOOL else {}
-        search = line.join(spectra, line.tool(engine, 1.3, row, **values))
-        line.join(line.database, search, "database")
-        indexed = line.join(search, line.tool(_INDEXER, 3, row))
-        line.join(line.database, indexed, "fasta")
-        line.join(indexed, merger)
-    compared = line.join(merger, line.tool(compare.TOOL, 5, middle))
-    line.output(compared, "out", "report", 6, middle - 0.5)
-    line.output(compared, "out_tsv", "counts", 6, middle + 0.5)
-    return line.text()
+        search = pipeline.join(spectra, pipeline.tool(engine, 1.3, row, **values))
+        pipeline.join(pipeline.database, search, "database")
+        indexed = pipeline.join(search, pipeline.tool(_INDEXER, 3, row))
+        pipeline.join(pipeline.database, indexed, "fasta")
+        pipeline.join(indexed, merger)
+    compared = pipeline.join(merger, pipeline.tool(compare.TOOL, 5, middle))
+    pipeline.output(compared, "out", "report", 6, middle - 0.5)
+    pipeline.output(compared, "out_tsv", "counts", 6, middle + 0.5)
+    return pipeline.text()
 
 
 def pipelines() -> dict[str, str]:
