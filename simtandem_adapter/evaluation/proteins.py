@@ -43,6 +43,7 @@ def _infer(hits: list[Hit], engines: Sequence[EngineResult], level: float) -> In
         np.array([hit.fdr_class for hit in hits], np.int64),
         peptide,
         [(*sorted(set(hit.accessions)), *hit.alternative_proteins) for hit in hits],
+        [hit.accessions for hit in hits],
     )
     targets = _targets_of_decoys(hits, engines)
     if not evidence.is_decoy.any() and all(engine.file.has_q_values for engine in engines):

@@ -32,11 +32,14 @@ class Evidence(NamedTuple):
     """Equal for the hits of one peptide: without modifications, and with I = L."""
     proteins: Sequence[Sequence[str]]
     """Those of the hit, and of the sequences that fit its spectrum as well."""
+    containing: Sequence[Sequence[str]]
+    """Only those of the hit."""
 
     @classmethod
     def join(cls, parts: Sequence["Evidence"]) -> "Evidence":
-        *arrays, proteins = zip(*parts, strict=True)
-        return cls._make([*map(np.concatenate, arrays), list(chain.from_iterable(proteins))])
+        *arrays, proteins, containing = zip(*parts, strict=True)
+        lists = [list(chain.from_iterable(column)) for column in (proteins, containing)]
+        return cls._make([*map(np.concatenate, arrays), *lists])
 
     def q_values(self, hits: Ints | slice) -> Floats:
         """Of these hits, if only they competed."""
@@ -117,6 +120,7 @@ class Inference:
             self.evidence.score[best].tolist(),
             [q_value <= self.fdr for q_value in peptide_q_values],
             [self.evidence.proteins[hit] for hit in best.tolist()],
+            [self.evidence.containing[hit] for hit in best.tolist()],
             self.evidence.random_match[best].tolist(),
         )
         groups = []

@@ -16,6 +16,7 @@ POOLED_COLUMNS = (
     "random_match",
     "fdr_class",
     "sequence",
+    "proteins",
     "supported_proteins",
     "modifications",
 )
@@ -110,19 +111,19 @@ class _Numbering:
     def evidence(self, psms: Records) -> Evidence:
         """The columns are copied, so that the run's table can be freed."""
         sequences = [sequence.replace("I", "L") for sequence in psms["sequence"].tolist()]
-        # All hits with the same proteins share one tuple.
-        proteins = [
-            self._protein_lists.setdefault(accessions, accessions)
-            for accessions in psms["supported_proteins"].tolist()
-        ]
         return Evidence(
             score=psms["ranking_score"].copy(),
             is_decoy=psms["target_decoy"] == "decoy",
             random_match=psms["random_match"].copy(),
             fdr_class=psms["fdr_class"].copy(),
             sequence=_numbers(sequences, self._sequences),
-            proteins=proteins,
+            proteins=self._shared(psms["supported_proteins"]),
+            containing=self._shared(psms["proteins"]),
         )
+
+    def _shared(self, proteins: Records) -> list[tuple[str, ...]]:
+        """All hits with the same proteins share one tuple."""
+        return [self._protein_lists.setdefault(names, names) for names in proteins.tolist()]
 
     def peptidoforms(self, sequence: Ints, modifications: Records) -> Ints:
         """Equal for the hits of one peptidoform, whatever their isotope label."""

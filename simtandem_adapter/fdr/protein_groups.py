@@ -18,6 +18,9 @@ class PeptideEvidence(NamedTuple):
     """Of its best hit. Higher is better."""
     is_confident: bool
     proteins: Sequence[str]
+    """Those that contain it, and those of the sequences that fit its spectrum as well."""
+    containing: Sequence[str]
+    """Only those that contain it."""
     random_match: float = 0.0
 
 
@@ -39,15 +42,16 @@ def protein_groups(
     confident = [
         row for row, peptide in enumerate(peptides) if peptide.is_confident and peptide.proteins
     ]
-    # A doubtful peptide must neither split a group, nor make a known protein count again.
+    # An uncertain peptide must neither split a group, nor make a known protein count again.
     known = {protein for row in confident for protein in proteins_of[row]}
-    doubtful = [
+    uncertain = [
         row for row, proteins in enumerate(proteins_of) if proteins and known.isdisjoint(proteins)
     ]
     scores = [peptide.score for peptide in peptides]
     groups = []
-    for rows in (confident, doubtful):
-        for proteins, explained in _parsimonious(rows, proteins_of, scores):
+    for rows in (confident, uncertain):
+        parsimonious = list(_parsimonious(rows, proteins_of, scores))
+        for proteins, explained in _with_contained_peptides(parsimonious, peptides):
             best_score = max(scores[row] for row in explained)
             groups.append(ProteinGroup(proteins, explained, best_score, proteins[0] in decoys))
     groups.sort(key=lambda group: (-group.score, group.proteins))
@@ -86,6 +90,24 @@ def _parsimonious(
             yield proteins, peptides
         elif left := [row for row in peptides if row not in explained]:
             heapq.heappush(queue, (priority(left), proteins, left))
+
+
+def _with_contained_peptides(
+    groups: list[tuple[tuple[str, ...], list[int]]], peptides: Sequence[PeptideEvidence]
+) -> list[tuple[tuple[str, ...], list[int]]]:
+    """A peptide counts for the first group that contains it, or else for none.
+
+    A near tie with another sequence keeps a peptide from proving its own protein. But it is no
+    evidence for the other sequence's protein.
+    """
+    group_of = {protein: place for place, (names, _) in enumerate(groups) for protein in names}
+    members: list[list[int]] = [[] for _ in groups]
+    for place, (_, explained) in enumerate(groups):
+        for row in explained:
+            places = [group_of[name] for name in peptides[row].containing if name in group_of]
+            if places:
+                members[place if place in places else min(places)].append(row)
+    return [(names, sorted(rows)) for (names, _), rows in zip(groups, members, strict=True) if rows]
 
 
 def _with_q_values(

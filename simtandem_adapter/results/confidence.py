@@ -82,13 +82,12 @@ def estimate_confidence(
 
     top = np.flatnonzero(hits.rank == 0)
     top_hits = hits.take(top)
+    containing = [accessions[row] for row in peptide[top].tolist()]
     proteins = [
-        (*accessions[row], *alternative_proteins[hit])
-        if hit in alternative_proteins
-        else accessions[row]
-        for hit, row in zip(top.tolist(), peptide[top].tolist(), strict=True)
+        (*names, *alternative_proteins[hit]) if hit in alternative_proteins else names
+        for hit, names in zip(top.tolist(), containing, strict=True)
     ]
-    evidence = _evidence(top_hits, label[top] == DECOY, proteins, database, is_log_odds)
+    evidence = _evidence(top_hits, label[top] == DECOY, proteins, containing, database, is_log_odds)
     matched_proteins = np.unique(mapping.occurrences.protein)
     decoys = database.targets_of(matched_proteins[database.is_decoy[matched_proteins]])
     inference = Inference(evidence, decoys, has_decoys=database.has_decoys)
@@ -132,6 +131,7 @@ def _evidence(
     top_hits: Hits,
     is_decoy: Bools,
     proteins: list[tuple[str, ...]],
+    containing: list[tuple[str, ...]],
     database: Database,
     is_log_odds: bool,
 ) -> Evidence:
@@ -143,6 +143,7 @@ def _evidence(
         fdr_class=fdr_class,
         sequence=sequence_hashes(top_hits.peptidoforms, database.proteome.residues),
         proteins=proteins,
+        containing=containing,
     )
 
 

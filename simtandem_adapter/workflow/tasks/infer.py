@@ -149,7 +149,7 @@ def _best_psms(context: Context, pool: Pool) -> Records:
     best = pool.best_of_peptidoforms
     is_best = np.zeros(pool.offsets[-1], np.bool_)
     is_best[best] = True
-    columns = (*_OF_BEST_PSM, "supported_proteins", "mass_shift", "in_channels")
+    columns = (*_OF_BEST_PSM, "mass_shift", "in_channels")
     in_order_of_hits = _psms_of_all_runs(context, pool, is_best, columns)
     return in_order_of_hits[np.searchsorted(np.sort(best), best)]
 
@@ -176,6 +176,10 @@ def _proteins(
 def _peptides(pool: Pool, best_psms: Records, contaminants: set[str], is_labelled: bool) -> Columns:
     groups = pool.inference.accepted_groups
     group = pool.group_of_peptide[pool.peptide_of_peptidoform]
+    # A form with a protein-terminal modification may be in fewer proteins than its peptide.
+    for row in np.flatnonzero(group >= 0).tolist():
+        if set(groups[group[row]].proteins).isdisjoint(best_psms["proteins"][row]):
+            group[row] = -1
     lengths = np.array([len(sequence) for sequence in best_psms["sequence"]], np.int64)
     columns: Columns = {name: best_psms[name] for name in _OF_BEST_PSM}
     columns |= {
@@ -184,7 +188,7 @@ def _peptides(pool: Pool, best_psms: Records, contaminants: set[str], is_labelle
         "end": best_psms["start"] + lengths - 1,
         "group": group,
         "protein_group": objects([*(accepted.proteins for accepted in groups), ()])[group],
-        "shared": _are_in_several_groups(best_psms["supported_proteins"], groups),
+        "shared": _are_in_several_groups(best_psms["proteins"], groups),
         "contaminant": are_contaminants(best_psms["proteins"], contaminants),
         "psms": count_members(pool.peptidoform, len(best_psms)),
     }

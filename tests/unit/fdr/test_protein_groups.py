@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from simtandem_adapter.fdr.inference import CO_ISOLATED, Evidence, Inference
 from simtandem_adapter.fdr.protein_groups import PeptideEvidence, protein_groups
@@ -6,7 +7,9 @@ from simtandem_adapter.fdr.protein_groups import PeptideEvidence, protein_groups
 
 def grouped(*peptides):
     """Each is a score and its proteins' letters. Lower case are decoys, and 5 is confident."""
-    evidence = [PeptideEvidence(score, score >= 5, list(names)) for score, names in peptides]
+    evidence = [
+        PeptideEvidence(score, score >= 5, list(names), list(names)) for score, names in peptides
+    ]
     decoys = {name: name.upper() for _, names in peptides for name in names if name.islower()}
     return [
         ("".join(group.proteins), group.peptides, group.q_value)
@@ -39,6 +42,17 @@ def test_a_peptide_of_a_target_and_a_decoy_is_the_targets():
     assert grouped((9, "Ab")) == [("A", [0], 0)]
 
 
+@pytest.mark.parametrize(("has_more", "expected"), [(True, [[0, 1], [2, 3]]), (False, [[0, 1]])])
+def test_a_near_tie_makes_a_peptide_no_member_of_the_other_sequences_group(has_more, expected):
+    of_a = PeptideEvidence(9, True, ["A"], ["A"])
+    of_b = PeptideEvidence(7, True, ["B"], ["B"])
+    of_b_but_tied_with_a = PeptideEvidence(8, True, ["B", "A"], ["B"])
+    peptides = [of_a, of_a, of_b_but_tied_with_a]
+    if has_more:
+        peptides.append(of_b)
+    assert [group.peptides for group in protein_groups(peptides, {})] == expected
+
+
 def test_no_peptides_give_no_groups():
     assert grouped() == []
 
@@ -51,6 +65,6 @@ def test_a_group_passes_only_with_a_peptide_that_passes():
     names = [(f"P{number}",) for number in range(count)]
     scores = -np.arange(count, dtype=float)
     sequences = np.arange(count)
-    evidence = Evidence(scores, is_decoy, np.zeros(count), fdr_class, sequences, names)
+    evidence = Evidence(scores, is_decoy, np.zeros(count), fdr_class, sequences, names, names)
     inference = Inference(evidence, {"P300": "its target"})
     assert [group.proteins for group in inference.accepted_groups] == names[:300]
