@@ -14,7 +14,14 @@ from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.spectra.filter_strings import analyser_in, faims_cv_in
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
 from simtandem_adapter.spectra.merging import merged_peaks
-from simtandem_adapter.spectra.spectrum import NO_WINDOW, Precursor, Scan, Spectrum, activation_of
+from simtandem_adapter.spectra.spectrum import (
+    NO_WINDOW,
+    Precursor,
+    Scan,
+    Spectrum,
+    activation_of,
+    scan_window,
+)
 
 _METHODS = {
     0: "CID",
@@ -93,7 +100,9 @@ def from_openms(spectra: Iterable[Any], levels: Levels = MS2) -> Scans:
         if level == 2:
             yield spectrum
         else:
-            yield Scan(level, spectrum, _parent(openms_spectrum))
+            ranges = openms_spectrum.getInstrumentSettings().getScanWindows()
+            window = scan_window((limits.begin, limits.end) for limits in ranges)
+            yield Scan(level, spectrum, _parent(openms_spectrum), window=window)
 
 
 def _parent(spectrum: Any) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.quant.scan_cycles import PeakList, as_survey_scans
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.spectrum import Scan
@@ -35,16 +36,11 @@ Ms1ByVoltage = dict[float, Ms1]
 """Under 0 without FAIMS."""
 
 
-class _PeakList(NamedTuple):
-    seconds: float
-    peaks: Floats
-
-
 class Ms1Collector:
     """Takes a run's MS1 scans in the file's order: centroids, or readings with their mobility."""
 
     def __init__(self) -> None:
-        self._by_voltage: defaultdict[float, list[_PeakList]] = defaultdict(list)
+        self._by_voltage: defaultdict[float, list[PeakList]] = defaultdict(list)
         self._ramp: list[Scan] = []
         """Some converters write each scan of a mobility ramp apart, all with one time."""
 
@@ -52,7 +48,7 @@ class Ms1Collector:
         is_negative_mode = scan.spectrum.charges == (-1,)
         if is_negative_mode or not math.isfinite(scan.spectrum.seconds):
             return
-        if self._ramp and _time_and_voltage(scan) != _time_and_voltage(self._ramp[0]):
+        if self._ramp and not _are_of_one_ramp(self._ramp[0], scan):
             self._end_ramp()
         self._ramp.append(scan)
 
@@ -65,7 +61,8 @@ class Ms1Collector:
 
     def _end_ramp(self) -> None:
         seconds, voltage = _time_and_voltage(self._ramp[0])
-        self._by_voltage[voltage].append(_PeakList(seconds, _peaks(self._ramp)))
+        peak_list = PeakList(seconds, self._ramp[0].window, _peaks(self._ramp))
+        self._by_voltage[voltage].append(peak_list)
         self._ramp = []
 
 
@@ -74,6 +71,10 @@ def collect_ms1(scans: Iterable[Scan]) -> Ms1ByVoltage:
     for scan in scans:
         collector.add(scan)
     return collector.finish()
+
+
+def _are_of_one_ramp(first: Scan, second: Scan) -> bool:
+    return _time_and_voltage(first) == _time_and_voltage(second) and first.window == second.window
 
 
 def _time_and_voltage(scan: Scan) -> tuple[float, float]:
@@ -109,8 +110,8 @@ def _readings(ramp: list[Scan]) -> Floats:
         return np.array([np.concatenate(parts) for parts in rows], np.float32)
 
 
-def _packed(scans: list[_PeakList]) -> Ms1:
-    scans.sort(key=lambda scan: scan.seconds)
+def _packed(scans: list[PeakList]) -> Ms1:
+    scans = as_survey_scans(scans)
 
     def joined(row: int) -> Floats:
         return np.concatenate([scan.peaks[row] for scan in scans])

@@ -1,6 +1,7 @@
 """An MS2 spectrum as its file gives it, whatever the format."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from simtandem_adapter.peptides.chemistry.fragments import BOTH, COLLISION, ELECTRON
@@ -15,6 +16,7 @@ ION_TRAP = "ion trap"
 FOURIER = "FT"
 TIME_OF_FLIGHT = "TOF"
 NO_WINDOW = (math.nan, math.nan)
+EVERY_MZ = (0.0, math.inf)
 
 
 class Precursor(NamedTuple):
@@ -67,6 +69,16 @@ class Scan(NamedTuple):
     """The middle of that scan's isolation window."""
     mobility: Floats | None = None
     """By peak, for a whole mobility ramp."""
+    window: tuple[float, float] = EVERY_MZ
+    """The m/z range that an MS1 scan covers. It says nothing of the ions outside."""
+
+
+def scan_window(ranges: Iterable[tuple[float, float]]) -> tuple[float, float]:
+    """What a scan covers, by the ranges that its file states. A multiplexed scan has several."""
+    sound = [(low, high) for low, high in ranges if 0 <= low < high]
+    if not sound:
+        return EVERY_MZ
+    return min(low for low, _ in sound), max(high for _, high in sound)
 
 
 def activation_of(has_electrons: bool, has_beam: bool, has_collisions: bool) -> str:

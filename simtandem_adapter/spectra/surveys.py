@@ -1,5 +1,7 @@
 """The MS1 scan around each isolation window, and what it says of a candidate's precursor."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simtandem_adapter.peptides.chemistry.masses import (
@@ -26,25 +28,40 @@ _MARGIN = 3.5
 _USUAL_HALF_WIDTH = 2.0
 _WIDEST_HALF = 15.0
 _MOST_PEAKS = 100
+_MOST_SURVEYS = 100
 _STRONG = 0.15
 _HIGHEST_CHARGE = 5
+
+
+class _Survey(NamedTuple):
+    low: float
+    high: float
+    peaks: tuple[Floats, Floats]
 
 
 def with_surveys(scans: Scans) -> Scans:
     """Give each MS2 spectrum the peaks around its window. The MS1 scans go no further.
 
-    The peaks are those of the latest MS1 scan of its FAIMS voltage.
+    The peaks are those of the latest MS1 scan that has its FAIMS voltage and covers its precursor.
     """
-    latest: dict[str, tuple[Floats, Floats]] = {}  # By the voltage as text, since NaN is not NaN.
+    recent: dict[str, list[_Survey]] = {}  # By the voltage as text, since NaN is not NaN.
     for item in scans:
         if isinstance(item, Scan) and item.level == 1:
             if item.mobility is None:
-                latest[str(item.spectrum.faims_cv)] = _sorted_centroids(item.spectrum)
-        elif isinstance(item, Scan) or not latest:
+                voltage = str(item.spectrum.faims_cv)
+                recent[voltage] = _with_latest(item, recent.get(voltage, []))
+        elif isinstance(item, Scan) or not recent:
             yield item
         else:
             for spectrum in one_by_one([item]):
-                yield _with_survey(spectrum, latest.get(str(spectrum.faims_cv)))
+                yield _with_survey(spectrum, recent.get(str(spectrum.faims_cv), []))
+
+
+def _with_latest(scan: Scan, earlier: list[_Survey]) -> list[_Survey]:
+    """The latest first, without those of which it covers the whole range."""
+    low, high = scan.window
+    uncovered = [survey for survey in earlier if survey.low < low or survey.high > high]
+    return [_Survey(low, high, _sorted_centroids(scan.spectrum)), *uncovered[:_MOST_SURVEYS]]
 
 
 def _sorted_centroids(scan: Spectrum) -> tuple[Floats, Floats]:
@@ -54,14 +71,17 @@ def _sorted_centroids(scan: Spectrum) -> tuple[Floats, Floats]:
     return _apexes(mz, intensity) if scan.is_profile else (mz, intensity)
 
 
-def _with_survey(spectrum: Spectrum, scan: tuple[Floats, Floats] | None) -> Spectrum:
+def _with_survey(spectrum: Spectrum, surveys: list[_Survey]) -> Spectrum:
     centre = spectrum.precursor_mz
-    if scan is None or not centre:
+    if not centre:
+        return spectrum
+    covering = [survey for survey in surveys if survey.low <= centre <= survey.high]
+    if not covering:
         return spectrum
     low, high = spectrum.isolation
     half_width = min((high - low) / 2, _WIDEST_HALF) if high > low else _USUAL_HALF_WIDTH
     reach = _MARGIN + half_width
-    mz, intensity = scan
+    mz, intensity = covering[0].peaks
     first, end = mz.searchsorted((centre - reach, centre + reach)).tolist()
     mz = mz[first:end].copy()
     intensity = intensity[first:end].copy()

@@ -7,9 +7,13 @@ import opentfraw
 import pytest
 
 from simtandem_adapter import Settings, SimTandemError, search
-from simtandem_adapter.formats.spectra.any_format import read_scans_with_openms, read_spectra
+from simtandem_adapter.formats.spectra.any_format import (
+    read_scans,
+    read_scans_with_openms,
+    read_spectra,
+)
 from simtandem_adapter.formats.spectra.thermo import check_plausible
-from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.observer import Observer, ignore_progress
 from simtandem_adapter.spectra.batch import one_by_one
 from tests.helpers import outline, run_tool
 
@@ -103,3 +107,9 @@ def test_diapasef_and_prm_folders_are_read(real_data, sample, name, count, is_di
     result = search(real_data / "vendor" / name, sample / "proteins.fasta", settings)
     assert result.summary["spectra read"] == count
     assert any("are DIA" in warning for warning in result.warnings) == is_dia
+
+
+@pytest.mark.parametrize("name", ["ltq_ft.RAW", "ltq_ft.mzML.gz"])
+def test_a_survey_scan_knows_its_window(real_data, name):
+    scans = read_scans(real_data / "vendor" / name, (1,), ignore_progress)
+    assert {scan.window for scan in scans} == {(200, 2000)}

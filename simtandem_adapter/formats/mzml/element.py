@@ -9,10 +9,18 @@ from simtandem_adapter.formats.spectra.filter_strings import (
     analyser_in,
     faims_cv_in,
     first_target_in,
+    scan_window_in,
 )
 from simtandem_adapter.formats.xml_scanner import attribute_text
 from simtandem_adapter.runtime.arrays import Floats
-from simtandem_adapter.spectra.spectrum import Precursor, Scan, Spectrum, activation_of
+from simtandem_adapter.spectra.spectrum import (
+    EVERY_MZ,
+    Precursor,
+    Scan,
+    Spectrum,
+    activation_of,
+    scan_window,
+)
 
 TIME_UNIT = LENGTH - 1
 """Where `Terms` keeps the unit of the scan's time."""
@@ -57,7 +65,14 @@ class SpectrumElement:
             return spectrum
         parents = [precursor.parent for precursor in self.precursors if precursor.parent]
         parent = attribute_text(parents[0]) if parents else ""
-        return Scan(level, spectrum, parent, first_target_in(self._text(cv.FILTER)))
+        target = first_target_in(self._text(cv.FILTER))
+        return Scan(level, spectrum, parent, target, window=self._scan_window())
+
+    def _scan_window(self) -> tuple[float, float]:
+        lows = map(float, self.terms.get(cv.SCAN_LOWER_LIMIT, b"").split())
+        highs = map(float, self.terms.get(cv.SCAN_UPPER_LIMIT, b"").split())
+        window = scan_window(zip(lows, highs, strict=False))
+        return scan_window_in(self._text(cv.FILTER)) if window == EVERY_MZ else window
 
     def _spectrum(self, mz: Floats, intensity: Floats, analyser: str) -> Spectrum:
         ions = self._ions()

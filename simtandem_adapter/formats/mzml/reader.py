@@ -59,6 +59,7 @@ _INTEREST = Interest.of(
     [
         *(cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.NEGATIVE, cv.TITLE, cv.FILTER),
         *(cv.TIME, cv.ELUTION_TIME, cv.FAIMS_CV, cv.INVERSE_MOBILITY, cv.DRIFT_TIME),
+        *(cv.SCAN_LOWER_LIMIT, cv.SCAN_UPPER_LIMIT),
         *(cv.SELECTED_MZ, cv.OLD_SELECTED_MZ, cv.CHARGE, cv.POSSIBLE_CHARGE),
         *(cv.TARGET, cv.BELOW_TARGET, cv.ABOVE_TARGET),
         *(cv.OLD_WIDTH, cv.OLD_LOWER_LIMIT, cv.OLD_UPPER_LIMIT),

@@ -3,10 +3,11 @@
 import errno
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pyopenms
 
-from simtandem_adapter.spectra.spectrum import Scan, Spectrum
+from simtandem_adapter.spectra.spectrum import EVERY_MZ, Scan, Spectrum
 
 _CID = (getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod).CID
 _LAST_TAG = b"</indexedmzML>"
@@ -28,6 +29,8 @@ def write_mzml(path: Path, spectra: Iterable[Spectrum | Scan]) -> None:
             precursor.setCharge(spectrum.charges[0] if spectrum.charges else 0)
             precursor.setActivationMethods({_CID})
             written.setPrecursors([precursor])
+        if isinstance(scan, Scan) and scan.window != EVERY_MZ:
+            _set_scan_window(written, *scan.window)
         written.set_peaks((spectrum.mz.astype("f8"), spectrum.intensity.astype("f4")))
         experiment.addSpectrum(written)
     pyopenms.MzMLFile().store(str(path), experiment)
@@ -36,3 +39,12 @@ def write_mzml(path: Path, spectra: Iterable[Spectrum | Scan]) -> None:
             file.seek(max(path.stat().st_size - 64, 0))
             if _LAST_TAG not in file.read():
                 raise OSError(errno.ENOSPC, "")
+
+
+def _set_scan_window(spectrum: Any, low: float, high: float) -> None:
+    window = pyopenms.ScanWindow()
+    window.begin = low
+    window.end = high
+    settings = spectrum.getInstrumentSettings()
+    settings.setScanWindows([window])
+    spectrum.setInstrumentSettings(settings)

@@ -3,10 +3,11 @@
 import math
 import re
 
-from simtandem_adapter.spectra.spectrum import FOURIER, ION_TRAP, TIME_OF_FLIGHT
+from simtandem_adapter.spectra.spectrum import FOURIER, ION_TRAP, TIME_OF_FLIGHT, scan_window
 
 _ANALYSERS = {"ITMS": ION_TRAP, "FTMS": FOURIER, "ASTMS": TIME_OF_FLIGHT, "TOFMS": TIME_OF_FLIGHT}
 _VOLTAGE = re.compile(r" cv=(-?\d+(?:\.\d*)?)")
+_RANGE = re.compile(r"[\[ ](\d+(?:\.\d*)?)-(\d+(?:\.\d*)?)(?=[,\]])")
 _TARGET = re.compile(r" (\d+(?:\.\d*)?)@")
 
 
@@ -27,3 +28,8 @@ def targets_in(text: str) -> list[float]:
 def first_target_in(text: str, default: float = math.nan) -> float:
     targets = targets_in(text)
     return targets[0] if targets else default
+
+
+def scan_window_in(text: str) -> tuple[float, float]:
+    """As in 'FTMS + p NSI SIM ms [600.00-700.00]'."""
+    return scan_window((float(low), float(high)) for low, high in _RANGE.findall(text))

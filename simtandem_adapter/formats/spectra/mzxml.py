@@ -14,11 +14,19 @@ from simtandem_adapter.formats.spectra.filter_strings import (
     analyser_in,
     faims_cv_in,
     first_target_in,
+    scan_window_in,
 )
 from simtandem_adapter.formats.xml_elements import stream_elements
 from simtandem_adapter.runtime.observer import Advance
 from simtandem_adapter.spectra.batch import MS2, Levels, Scans
-from simtandem_adapter.spectra.spectrum import MAX_PEAKS, NO_WINDOW, Precursor, Scan, Spectrum
+from simtandem_adapter.spectra.spectrum import (
+    MAX_PEAKS,
+    NO_WINDOW,
+    Precursor,
+    Scan,
+    Spectrum,
+    scan_window,
+)
 
 _DURATION = re.compile(r"-?P(?:0+[YM])*(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
 _ACTIVATIONS = {
@@ -44,7 +52,16 @@ def read_mzxml(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
         if level == 2:
             yield spectrum
         else:
-            yield Scan(level, spectrum, _parent(scan), first_target_in(scan.get("filterLine", "")))
+            target = first_target_in(scan.get("filterLine", ""))
+            yield Scan(level, spectrum, _parent(scan), target, window=_scan_window(scan))
+
+
+def _scan_window(scan: Any) -> tuple[float, float]:
+    """Not lowMz and highMz, which are only the outermost peaks."""
+    try:
+        return scan_window([(float(scan.get("startMz", "")), float(scan.get("endMz", "")))])
+    except ValueError:
+        return scan_window_in(scan.get("filterLine", ""))
 
 
 def _parent(scan: Any) -> str:

@@ -11,6 +11,7 @@ from simtandem_adapter.errors import IncompatibleInput, InputCorrupt
 from simtandem_adapter.formats.spectra.filter_strings import (
     analyser_in,
     first_target_in,
+    scan_window_in,
     targets_in,
 )
 from simtandem_adapter.runtime.observer import Advance
@@ -42,7 +43,10 @@ def read_thermo(path: Path, advance: Advance, levels: Levels = MS2) -> Scans:
                 parent = _NATIVE_ID.format(master) if master else ""
                 spectrum = _spectrum(raw, scan)
                 target = sum(spectrum.isolation) / 2
-                yield spectrum if level == 2 else Scan(level, spectrum, parent, target)
+                window = scan_window_in(scan["filter_string"] or "")
+                yield (
+                    spectrum if level == 2 else Scan(level, spectrum, parent, target, window=window)
+                )
             advance(done / len(scans))
     except (OSError, RuntimeError, ValueError) as error:
         raise InputCorrupt(

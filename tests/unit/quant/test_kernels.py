@@ -59,6 +59,30 @@ def test_a_neighbour_in_time_or_on_one_isotope_adds_little():
     assert peak_in(scans_of(gaussian(50), (0, 1e7, 0, 0)), 49)["area"] < 1.25 * alone
 
 
+@pytest.mark.parametrize(
+    "windows",
+    [
+        [(350, 1500), (700, 800), (590, 620)],
+        [(350, 700), (690, 1100), (1090, 1500)],
+        [(400, 500), (590, 620)],
+    ],
+    ids=["sim between full scans", "segments", "sim only"],
+)
+def test_a_scan_says_nothing_outside_its_window(windows):
+    scans = scans_of(gaussian(50))
+    in_windows = []
+    for scan in scans:
+        for turn, (low, high) in enumerate(windows):
+            peaks = slice(None) if low < MZ < high else slice(0)
+            spectrum = scan.spectrum._replace(
+                mz=scan.spectrum.mz[peaks],
+                intensity=scan.spectrum.intensity[peaks],
+                seconds=scan.spectrum.seconds + 0.01 * turn,
+            )
+            in_windows.append(Scan(1, spectrum, window=(low, high)))
+    assert peak_in(in_windows, 50)["area"] == pytest.approx(peak_in(scans, 50)["area"], rel=1e-3)
+
+
 def test_ion_mobility_parts_two_ions_of_one_mass():
     def frame(scan):
         spectrum = scan.spectrum

@@ -6,6 +6,7 @@ from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.spectra import surveys
 from simtandem_adapter.spectra.peaks import Peaks
+from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 
 def survey_of(*peaks):
@@ -58,3 +59,12 @@ def test_ms1_support_favours_the_right_further_peptides(real_data):
         fit[is_further & (found.confidence.label == DECOY)].mean()
         < fit[is_further & found.accepted()].mean() - 1
     )
+
+
+def test_a_spectrum_gets_the_latest_scan_that_covers_its_precursor():
+    full = Scan(1, Spectrum("", np.array([500.0]), np.ones(1), None), window=(350, 1500))
+    sim = Scan(1, Spectrum("", np.array([650.0]), np.ones(1), None), window=(600, 700))
+    ms2 = [Spectrum("", np.ones(1), np.ones(1), mz) for mz in (500.0, 650.0)]
+    outside, inside = surveys.with_surveys(iter([full, sim, *ms2]))
+    assert outside.survey[0].tolist() == [500]
+    assert inside.survey[0].tolist() == [650]
