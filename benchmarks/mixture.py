@@ -17,7 +17,14 @@ from typing import NamedTuple
 import numpy as np
 import pyopenms
 
-from benchmarks.acquisition import DETECTION_LIMIT, MASS_ERROR_PPM, MASSES, ElutingIons, acquire
+from benchmarks.acquisition import (
+    DETECTION_LIMIT,
+    MASS_ERROR_PPM,
+    MASSES,
+    ElutingIons,
+    acquire,
+    store,
+)
 from benchmarks.data import Proteins, cached, targets_of, with_decoys, write_fasta
 from simtandem_adapter.peptides.chemistry.masses import (
     FIRST_ISOTOPE_PER_DA,
@@ -27,7 +34,6 @@ from simtandem_adapter.peptides.chemistry.masses import (
     WATER,
 )
 from simtandem_adapter.runtime.arrays import Floats
-from simtandem_adapter.runtime.vectors import store
 
 PROTEOMES = ("human", "yeast", "erwinia")
 _RETENTION = dict(zip("KHRNGSQDETCPAYVMILFW", np.linspace(-1.2, 3.2, 20) ** 2, strict=True))
