@@ -1,5 +1,6 @@
 """What an open search of the sample shows: reagents, labels and frequent modifications."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from itertools import compress, zip_longest
@@ -11,13 +12,14 @@ from simtandem_adapter.engine.tuning.isobaric_tags import on_amines, without_sit
 from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.peptides.chemistry.labels import parse_labels
 from simtandem_adapter.peptides.chemistry.lookup import find_modifications
-from simtandem_adapter.peptides.chemistry.masses import RESIDUE_MASSES
+from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASSES
 from simtandem_adapter.peptides.chemistry.shifts import Cause, explain, recurring
 from simtandem_adapter.peptides.chemistry.sites import Modification
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 
 _OPEN_SPECTRA = 600
 _FEWEST = 3
+_FREQUENT = 0.05
 _MOST_TRIED = 8
 _MOST_ADDED = 5
 _PAYS = 0.01
@@ -61,6 +63,32 @@ class Shifts(NamedTuple):
     def at(self, rows: Bools, mass: float) -> int:
         return int(np.sum(np.abs(self.mass[rows] - mass) <= self.width / 2))
 
+    def frequent(self, rows: Bools) -> list[float]:
+        """The commonest shifts of these hits, which may include 0."""
+        masses = self.mass[rows]
+        clusters = recurring(masses, self.width, max(1, round(_FREQUENT * len(masses))))
+        return [float(np.median(masses[members])) for members in clusters]
+
+    def of_residue(self, letter: str) -> tuple[float, int]:
+        """What one such residue adds, and the number of hits that show it.
+
+        In an enriched sample most peptides have a shift, with this residue or without. So the
+        residue's own is the difference between the peptides that have one and those that have none.
+        """
+        has_one = self.holding(letter, 1)
+        elsewhere = self.frequent(self.holding(letter, 0))
+        if not any(abs(shift) <= self.width for shift in elsewhere):
+            elsewhere.append(0.0)
+
+        def support(difference: float) -> int:
+            return sum(self.at(has_one, shift + difference) for shift in elsewhere)
+
+        commonest, _ = self.commonest(has_one)
+        best = max((commonest - shift for shift in elsewhere), key=support)
+        if support(best) < 1.5 * support(0.0):
+            return 0.0, support(0.0)
+        return best, support(best)
+
 
 def find_shifts(trials: Trials) -> Shifts:
     """None, where the precursors are too coarse to name a shift."""
@@ -81,29 +109,33 @@ def find_shifts(trials: Trials) -> Shifts:
     return Shifts(found["shift"], found["shifted_residue"], outcome.sequences, max(width, 0.02))
 
 
-def tune_cysteines(trials: Trials, shifts: Shifts) -> None:
+def tune_cysteines(trials: Trials, shifts: Shifts) -> bool:
+    """Try the reagent that the open search points to, and say whether it was adopted."""
     fixed = trials.settings.fixed_modifications
-    others = without_sites(fixed, "C")
     has_one = shifts.holding("C", 1)
-    shift, count = shifts.commonest(has_one)
-    if abs(shift) > shifts.width and count >= max(_FEWEST, 1.5 * shifts.at(has_one, 0)):
-        mass = shift + sum(
-            modification.mass for modification in _all_named(fixed) if modification.residue == "C"
-        )
-        reagent = () if abs(mass) < shifts.width else (_named(mass, "C", shifts.width),)
-        reason = f"{count} of {has_one.sum()} peptides with one cysteine are {shift:+.4f} Da off"
-        trials.propose(reason, 0.0, 2, fixed_modifications=(*reagent, *others))
-        return
+    shift, count = shifts.of_residue("C")
+    if abs(shift) <= shifts.width or count < _FEWEST:
+        return False
+    searched = [modification for modification in _all_named(fixed) if modification.residue == "C"]
+    mass = shift + sum(modification.mass for modification in searched)
+    reagent = () if abs(mass) < shifts.width else (_named(mass, "C", shifts.width),)
+    reason = f"{count} of {has_one.sum()} peptides with one cysteine are {shift:+.4f} Da off"
+    return trials.propose(
+        reason, 0.0, 2, fixed_modifications=(*reagent, *without_sites(fixed, "C"))
+    )
+
+
+def try_usual_cysteine_reagents(trials: Trials) -> None:
+    """For precursors that are too coarse for an open search."""
     with_cysteine = sum("C" in sequence for sequence in trials.best.sequences)
-    if not len(shifts.mass) and with_cysteine < 0.04 * trials.best.count:
-        for title in _USUAL_REAGENTS:
-            reagent = (f"{title} (C)",) if title else ()
-            trials.propose(
-                "hardly any peptide had a cysteine",
-                0.03,
-                4,
-                fixed_modifications=(*reagent, *others),
-            )
+    if with_cysteine >= 0.04 * trials.best.count:
+        return
+    others = without_sites(trials.settings.fixed_modifications, "C")
+    for title in _USUAL_REAGENTS:
+        reagent = (f"{title} (C)",) if title else ()
+        trials.propose(
+            "hardly any peptide had a cysteine", 0.03, 4, fixed_modifications=(*reagent, *others)
+        )
 
 
 def tune_labels(trials: Trials, shifts: Shifts) -> None:
@@ -116,7 +148,10 @@ def tune_labels(trials: Trials, shifts: Shifts) -> None:
             return
     lacks_lysine = shifts.holding("K", 0)
     mass, count = shifts.commonest(lacks_lysine)
-    if abs(mass) > 2 and count >= max(2 * _FEWEST, 0.4 * lacks_lysine.sum()):
+    # A modification that an enriched sample has once in every peptide is no reagent on amines.
+    has_lysine = shifts.holding("K", 1)
+    is_once_in_all = shifts.at(has_lysine, mass) > shifts.at(has_lysine, 2 * mass)
+    if abs(mass) > 2 and count >= max(2 * _FEWEST, 0.4 * lacks_lysine.sum()) and not is_once_in_all:
         tag = _named(mass, "K", shifts.width).removesuffix(" (K)")
         reason = f"{count} of {lacks_lysine.sum()} peptides without lysine are {mass:+.4f} Da off"
         trials.propose(
@@ -199,17 +234,40 @@ def _try_deamidation(trials: Trials) -> None:
 
 
 def _try_frequent_shifts(trials: Trials, shifts: Shifts) -> None:
-    shifted = np.flatnonzero(shifts.mass)
+    is_usable = shifts.mass != 0
+    cysteine_shift, _ = shifts.of_residue("C")
+    if abs(cysteine_shift) > shifts.width:  # With cysteine, each shift is then a sum.
+        is_usable &= shifts.holding("C", 0)
+    shifted = np.flatnonzero(is_usable)
     fewest = max(_FEWEST, round(_PAYS * len(shifts.mass)))
     added = 0
     for members in recurring(shifts.mass[shifted], shifts.width, fewest)[:_MOST_TRIED]:
         rows = shifted[members]
         mass = np.median(shifts.mass[rows])
+        if _is_sum_of_searched(float(mass), trials, shifts.width):
+            continue
         reason = f"{len(rows)} of {len(shifts.mass)} open hits are {mass:+.4f} Da off"
         if _propose_variable(trials, _causes(shifts, rows), reason, _PAYS, _FEWEST):
             added += 1
         if added == _MOST_ADDED:
             return
+
+
+def _is_sum_of_searched(mass: float, trials: Trials, width: float) -> bool:
+    """Whether the variable modifications so far explain a shift: several together, one with an
+    isotope error, or one whose precursors were measured poorly."""
+    variable = _all_named(trials.settings.variable_modifications)
+    masses = {modification.mass for modification in variable}
+    for count in (1, 2, 3):
+        for combination in itertools.combinations_with_replacement(masses, count):
+            rest = mass - sum(combination)
+            isotopes = round(rest / ISOTOPE_STEP)
+            error = abs(rest - isotopes * ISOTOPE_STEP)
+            # The same mass may also lie on sites that are not searched yet.
+            is_same_modification = count == 1 and isotopes == 0 and error <= width / 2
+            if 0 <= isotopes <= 2 and error <= 1.5 * width and not is_same_modification:
+                return True
+    return False
 
 
 def _causes(shifts: Shifts, rows: Ints) -> list[str]:

@@ -49,10 +49,14 @@ def tune(
     advance(0.4)
     shifts = mass_shifts.find_shifts(trials)
     mass_shifts.tune_labels(trials, shifts)
-    mass_shifts.tune_cysteines(trials, shifts)
+    has_new_reagent = mass_shifts.tune_cysteines(trials, shifts)
+    if not len(shifts.mass):
+        mass_shifts.try_usual_cysteine_reagents(trials)
     advance(0.55)
     digestion.tune_missed_cleavages(trials)  # First, or an uncut K or R passes for a modification.
     mass_shifts.tune_modifications(trials, shifts)
+    if not has_new_reagent:  # In an enriched sample, it shows only with the sample's modification.
+        mass_shifts.tune_cysteines(trials, shifts)
     advance(0.7)
     digestion.tune_lengths(trials)
     if not len(errors) and trials.choices:

@@ -26,6 +26,8 @@ from tests.helpers import (
 )
 from tests.simulated_runs import DATABASE, TRYPTIC, peptides, run_of, tuned
 
+WITH_INNER_LYSINE = "(?<=[KR])[^KRP][^KR]{2,12}K[^KRP][^KR]{2,12}[KR](?!P)"
+
 
 def is_same_peptidoform(first, second):
     has_same_mass = abs(mz_of(first, 1) - mz_of(second, 1)) < 0.005
@@ -271,4 +273,29 @@ def test_deamidation_is_not_taken_for_an_isotope_error():
     sequences = modified_in_every_other(peptides(count=300), "N", "Deamidated")
     settings, result = tuned(run_of(sequences), precursor_mass_tolerance=20.0)
     assert "Deamidated (N)" in settings.variable_modifications
+    assert_finds(result, sequences)
+
+
+@pytest.mark.parametrize("cysteine", ["Carbamidomethyl", "Methylthio"])
+@pytest.mark.parametrize(
+    ("residue", "title", "pattern"),
+    [
+        ("S", "Phospho", TRYPTIC),
+        ("M", "Oxidation", TRYPTIC),
+        ("K", "Acetyl", WITH_INNER_LYSINE),
+        ("K", "GG", WITH_INNER_LYSINE),
+    ],
+)
+@pytest.mark.parametrize("enrichment", [0.85, 1.0])
+def test_an_enriched_modification_is_no_part_of_another(
+    enrichment, residue, title, pattern, cysteine
+):
+    drawn = peptides(pattern, f"C({cysteine})", count=300)
+    sequences = [peptide for peptide in drawn if residue in re.sub(r"\(.*?\)", "", peptide)][:150]
+    for number in range(round(enrichment * len(sequences))):
+        first_site = rf"(?<!\(){residue}"
+        sequences[number] = re.sub(first_site, f"{residue}({title})", sequences[number], count=1)
+    settings, result = tuned(run_of(sequences))
+    assert list(settings.fixed_modifications) == [f"{cysteine} (C)"]
+    assert set(settings.variable_modifications) == {"Oxidation (M)", f"{title} ({residue})"}
     assert_finds(result, sequences)
