@@ -10,6 +10,7 @@ PROTON = 1.007276466621
 ISOTOPE_STEP = 1.0033548378
 FIRST_ISOTOPE_PER_DA = 0.00054
 """An average peptide's first isotope over its monoisotopic peak, for each Da of its mass."""
+DEUTERIUM_STEP = 1.006277
 NITROGEN_15_STEP = 0.997034893
 HYDROGEN = 1.00782503207
 CARBON = 12.0

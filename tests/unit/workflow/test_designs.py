@@ -135,3 +135,32 @@ def test_no_column_of_impurities_is_dropped_in_silence(tmp_path):
     (tmp_path / "sheet.csv").write_text("Tag,(2),(1),+1,+2\nTMT-126,0,0.5,7.2,0.2")
     with pytest.raises(SimTandemError, match="line 1: a heading"):
         read_impurities(tmp_path / "sheet.csv")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Tag,-2,-2,-1,-1,0,+1,+1,+2,+2\n,-2x13C,-13C -15N,-13C,-15N,,+15N,+13C,+15N +13C,+2x13C",
+        "Tag,-2,,-1,,Mono,+1,,+2,\n,-2x 13C,-13C -15N,-13C,-15N,,+15N,+13C,+15N +13C,+2x 13C",
+        "Tag,-2,,-1,,M,+1,,+2,\nMass,2x13C,13C 15N,13C,15N,,15N,13C,15N 13C,2x13C",
+    ],
+)
+def test_a_heading_of_two_rows_puts_each_impurity_on_its_isotope(tmp_path, heading):
+    (tmp_path / "sheet.csv").write_text(
+        f"{heading}\nTMTpro-126,N/A,N/A,N/A,N/A,100,0.31,9.09,0,0.6"
+    )
+    leaks = read_impurities(tmp_path / "sheet.csv")["126"]
+    shares = {round(leak.shift, 3): round(110 * leak.share, 2) for leak in leaks if leak.share}
+    assert shares == {0: 100, 0.997: 0.31, 1.003: 9.09, 2.007: 0.6}
+
+
+def test_a_heading_may_say_percent_of(tmp_path):
+    (tmp_path / "sheet.csv").write_text("Reagent,% of -2,% of -1,% of +1,% of +2\n114,0,1,5.9,0.2")
+    leaks = read_impurities(tmp_path / "sheet.csv")["114"]
+    assert [leak.share for leak in leaks] == pytest.approx([0, 0.01, 0.059, 0.002, 0.929])
+
+
+def test_an_impurity_without_a_heading_is_refused(tmp_path):
+    (tmp_path / "sheet.csv").write_text("Tag,-2,-1,+1,,+2\nTMT-126,0,0.5,0.31,9.09,0.2")
+    with pytest.raises(SimTandemError, match=r"9\.09"):
+        read_impurities(tmp_path / "sheet.csv")
