@@ -55,7 +55,6 @@ def _mixing(impurities: Impurities, channels: Sequence[str], mz: Floats) -> Floa
 
 
 def _channel_at(shift: float, channel_shifts: Floats) -> int | None:
-    has_twins = np.diff(channel_shifts).min() <= 0.5
-    reach = 0.003 if has_twins else 0.02
+    reach = min(0.48 * np.diff(channel_shifts).min(), 0.02)
     gaps = np.abs(channel_shifts - shift)
     return int(gaps.argmin()) if gaps.min() < reach else None

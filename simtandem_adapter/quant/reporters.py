@@ -15,10 +15,12 @@ from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 _N_TO_C = 0.00632
+_C_TO_D = 0.00292
 _RESOLVED = 0.02
 _UNRESOLVED = 0.4
 """How far a reporter may lie from its nominal channel, by the analyser."""
 _FEWEST_PAIRS = 0.1
+_FEWEST_DEUTERATED_PAIRS = 0.25
 _SAME_WINDOW = 0.02
 _PURITY_PPM = 20.0
 _USUAL_HALF_WINDOW = 1.0
@@ -43,10 +45,11 @@ class Reporters(NamedTuple):
 
     fine: Floats
     nominal: Floats
+    deuterated: Floats
+    """By the channels of the tag with its deuterated reagents."""
+    has_deuterium: bool
     is_split: bool
     """Whether spectra hold the N and the C reporter of one mass."""
-    tolerance: float
-    """Of the nominal channels."""
     purity: Floats
     """The peptide's share of what MS1 shows in the isolation window. NaN without an MS1 scan."""
     level: int
@@ -93,8 +96,7 @@ class ReporterCollector:
         by_psm = [self._peaks[level].get(row, no_peaks) for row in range(len(self._purity))]
         mz, intensity = np.concatenate([no_peaks, *by_psm], axis=1)
         peaks = Peaks(offsets_of([of_psm.shape[1] for of_psm in by_psm]), mz, intensity)
-        fine, nominal, is_split, tolerance = _extract(peaks, self._precursors.seconds, self._tag)
-        return Reporters(fine, nominal, is_split, tolerance, self._purity, level)
+        return _extract(peaks, self._precursors.seconds, self._tag, self._purity, level)
 
     def _rows(self, scan: Spectrum | Scan) -> list[int]:
         native_id = scan.native_id if isinstance(scan, Spectrum) else self._parent_of(scan)
@@ -129,38 +131,53 @@ def purity(spectrum: Spectrum, mz: float, charge: int) -> float:
     return float(heights[inside][is_isotope].sum()) / total
 
 
-def _extract(peaks: Peaks, seconds: Floats, tag: Tag) -> tuple[Floats, Floats, bool, float]:
-    """The first four fields of `Reporters`."""
+def _extract(peaks: Peaks, seconds: Floats, tag: Tag, purity: Floats, level: int) -> Reporters:
     heights, errors = _strongest(peaks, tag.nominal_mz, _UNRESOLVED)
     errors_of_highest = errors[np.arange(len(errors)), heights.argmax(axis=1)][heights.any(axis=1)]
-    offset = np.median(errors_of_highest) if len(errors_of_highest) else None
+    spectra = len(errors_of_highest)
+    offset = np.median(errors_of_highest) if spectra else None
+    full_tag = tag.with_deuterium
     if offset is None or spread_of(errors_of_highest - offset) > _RESOLVED / 2:
-        return np.zeros((len(heights), len(tag.mz))), heights, False, _UNRESOLVED
-    peaks = _calibrated(peaks._replace(mz=peaks.mz - offset), seconds, tag)
-    fine, _ = _strongest(peaks, tag.mz, 0.48 * _N_TO_C)
-    nominal, _ = _strongest(peaks, tag.nominal_mz, _RESOLVED)
-    is_split = _spectra_with_twins(fine, tag) > _FEWEST_PAIRS * len(errors_of_highest)
-    return fine, nominal, is_split, _RESOLVED
+        fine: Floats = np.zeros((len(heights), len(tag.channels)))
+        deuterated: Floats = np.zeros((len(heights), len(full_tag.channels)))
+        return Reporters(fine, heights, deuterated, False, False, purity, level)
+
+    peaks = peaks._replace(mz=peaks.mz - offset)
+    calibrated = _calibrated(peaks, seconds, tag, _N_TO_C)
+    fine, _ = _strongest(calibrated, tag.mz, 0.48 * _N_TO_C)
+    nominal, _ = _strongest(calibrated, tag.nominal_mz, _RESOLVED)
+    is_split = _spectra_with_twins(fine, tag, _N_TO_C, _IMPURITY / 10) > _FEWEST_PAIRS * spectra
+    deuterated = fine
+    has_deuterium = False
+    if full_tag != tag:
+        calibrated = _calibrated(peaks, seconds, full_tag, _C_TO_D)
+        deuterated, _ = _strongest(calibrated, full_tag.mz, 0.48 * _C_TO_D)
+        pairs = _spectra_with_twins(deuterated, full_tag, _C_TO_D, _IMPURITY)
+        has_deuterium = pairs > _FEWEST_DEUTERATED_PAIRS * spectra
+    return Reporters(fine, nominal, deuterated, has_deuterium, is_split, purity, level)
 
 
-def _spectra_with_twins(fine: Floats, tag: Tag) -> int:
-    """How many hold both the N and the C reporter of one mass, for the mass where most do."""
-    n_channels = np.flatnonzero(np.diff(tag.mz) < 2 * _N_TO_C)
-    weaker = np.minimum(fine[:, n_channels], fine[:, n_channels + 1])
-    stronger = np.maximum(fine[:, n_channels], fine[:, n_channels + 1])
-    return int(np.sum(weaker > _IMPURITY / 10 * stronger, axis=0).max(initial=0))
+def _spectra_with_twins(heights: Floats, tag: Tag, gap: float, least_ratio: float) -> int:
+    """How many hold both reporters that are about `gap` apart, for the pair where most do."""
+    lighter = np.flatnonzero(np.diff(tag.mz) < 1.5 * gap)
+    weaker = np.minimum(heights[:, lighter], heights[:, lighter + 1])
+    stronger = np.maximum(heights[:, lighter], heights[:, lighter + 1])
+    return int(np.sum(weaker > least_ratio * stronger, axis=0).max(initial=0))
 
 
-def _calibrated(peaks: Peaks, seconds: Floats, tag: Tag) -> Peaks:
-    """First by the offset at which most intensity falls on reporters, then over time."""
+def _calibrated(peaks: Peaks, seconds: Floats, tag: Tag, gap: float) -> Peaks:
+    """First by the offset at which most intensity falls on reporters, then over time.
+
+    `gap` is that between the closest two reporters.
+    """
 
     def caught_at(offset: float) -> float:
-        heights, _ = _strongest(peaks._replace(mz=peaks.mz - offset), tag.mz, _N_TO_C / 4)
+        heights, _ = _strongest(peaks._replace(mz=peaks.mz - offset), tag.mz, gap / 4)
         return np.sqrt(heights).sum()
 
     best_offset = max(np.arange(-20, 21) * _N_TO_C / 16, key=caught_at)
     peaks = peaks._replace(mz=peaks.mz - best_offset)
-    heights, errors = _strongest(peaks, tag.mz, _N_TO_C / 2)
+    heights, errors = _strongest(peaks, tag.mz, gap / 2)
     has_reporters = np.any(heights, axis=1)
     if np.sum(has_reporters) < 2:
         return peaks
@@ -182,16 +199,21 @@ def _strongest(peaks: Peaks, centres: Floats, reach: float) -> tuple[Floats, Flo
     return heights, errors
 
 
+def channels_with_signal(heights: Floats) -> Bools:
+    """Those that have a peak in a fair share of the spectra with reporters."""
+    with_reporters = max(int(heights.any(axis=1).sum()), 1)
+    return np.sum(heights > 0, axis=0) >= _PRESENT * with_reporters
+
+
 def channels_in_use(heights: Floats, mz: Floats) -> Bools:
     """An empty channel has no peaks, or only the isotopes of a reporter one 13C away."""
     heights = heights[heights.any(axis=1)]
     if not len(heights):
         return np.zeros(len(mz), np.bool_)
     share = np.mean(heights / heights.sum(axis=1, keepdims=True), axis=0)
-    has_twins = np.diff(mz).min(initial=1) < 2 * _N_TO_C
-    reach = _N_TO_C / 2 if has_twins else _RESOLVED
+    reach = min(np.diff(mz).min(initial=1) / 2, _RESOLVED)
     are_neighbours = np.abs(np.abs(mz[:, None] - mz) - ISOTOPE_STEP) < reach
-    is_present = np.mean(heights > 0, axis=0) >= _PRESENT
+    is_present = channels_with_signal(heights)
     is_above_leaks = share >= _IMPURITY * (are_neighbours @ share)
     is_above_noise = share >= _IMPURITY / 5 * np.median(share[is_present])
     return is_present & is_above_leaks & is_above_noise

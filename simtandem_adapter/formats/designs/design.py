@@ -45,7 +45,7 @@ def fraction_name(cell: str) -> str:
 
 def channel_name(cell: str) -> str:
     """'TMT127N', 'tmt10plex_127n' and '127 N' are one channel."""
-    if found := re.search(r"(?i)(1[123]\d)[\s_-]*([NC]?)$", stated(cell)):
+    if found := re.search(r"(?i)(1[123]\d)[\s_-]*([NC]?D?)$", stated(cell)):
         return found[1] + found[2].upper()
     name = "" if cell.lower() in _NO_LABEL else stated(cell).upper()
     return f"#{int(name)}" if name.isdecimal() else re.sub(r"^(?:SILAC|DIMETHYL)[\s_-]+", "", name)
