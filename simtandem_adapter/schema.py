@@ -139,6 +139,7 @@ EXPERIMENT_PEPTIDES = Schema(
         "psms",
         "quantity:",
         "origin:",
+        "shares_peak_with",
     )
 )
 EXPERIMENT_PROTEINS = Schema(
@@ -154,6 +155,9 @@ EXPERIMENT_PROTEINS = Schema(
         "quantified_ions",
         "quantity:",
         "psms:",
+        "ions:",
+        "origin:",
+        "remark",
     )
 )
 EXPERIMENT_RUNS = Schema(
@@ -168,6 +172,29 @@ EXPERIMENT_RUNS = Schema(
         "error_ppm",
         "values",
         "transferred_values",
+        "reason",
+        "decoy_transfers",
+        "alignment_spread",
+        "heavy_share",
+        "incorporation",
+        "arg_to_pro",
+    )
+)
+
+
+EXPERIMENT_SAMPLES = Schema(
+    (
+        "sample",
+        "condition",
+        "replicate",
+        "runs",
+        "channels",
+        "proteins",
+        "values",
+        "transferred_values",
+        "total_intensity",
+        "scale_factor",
+        "verdict",
         "reason",
     )
 )

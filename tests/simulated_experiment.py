@@ -17,7 +17,8 @@ PROTEIN_OF_PEPTIDE = {
 CHANGED = {name for name, _ in PRESENT[:20]}
 ABSENT = {name for name, _ in PRESENT[20:30]}
 """The proteins that B lacks."""
-SAMPLES = ("A1", "A2", "B1", "B2")
+LOADINGS = {"A1": 1.0, "A2": 1.6, "B1": 0.8, "B2": 1.4}
+SAMPLES = tuple(LOADINGS)
 
 
 def ratio(protein):
@@ -44,7 +45,7 @@ def write_experiment(folder):
         "B": np.array([ratio(protein) for protein in PROTEIN_OF_PEPTIDE.values()]),
     }
     for number, sample in enumerate(SAMPLES, 1):
-        scans = eluted(spectra, amounts[sample[0]] * number, seed=number)
+        scans = eluted(spectra, amounts[sample[0]] * LOADINGS[sample], seed=number)
         write_mzml(folder / "runs" / f"{sample}.mzML", scans)
     return folder
 

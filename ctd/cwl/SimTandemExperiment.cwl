@@ -56,9 +56,17 @@
       "type": "File?",
       "doc": "The isotopic impurities of a TMT or iTRAQ kit, as its data sheet prints them"
     },
+    "subtract_interference": {
+      "type": "boolean?",
+      "doc": "Take the co-isolated peptides' share off MS2 reporter ions. Large ratios are then less compressed, and all values scatter a little more"
+    },
     "normalise": {
       "type": "boolean?",
-      "doc": "Scale the samples so that most proteins are equal in all"
+      "doc": "Scale the samples so that most proteins are equal in all. Turn it off where most do change, as in a pull-down"
+    },
+    "normalise_to": {
+      "type": "string[]?",
+      "doc": "Accessions or genes of proteins that are known not to change. The samples are scaled by these alone"
     },
     "fractions": {
       "type": "boolean?",

@@ -28,7 +28,12 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $impurities
     -impurities '$impurities'
 #end if
--normalise '$advanced.normalise'
+-subtract_interference '$subtract_interference'
+-normalise '$normalise'
+-normalise_to
+#for $item in $normalise_to
+    '$item.entry'
+#end for
 -fractions '$advanced.fractions'
 -tuning_runs '$advanced.tuning_runs'
 -run_reports '$advanced.run_reports'
@@ -135,6 +140,8 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       <option value="tmt11plex" selected="false">tmt11plex</option>
       <option value="tmt16plex" selected="false">tmt16plex</option>
       <option value="tmt18plex" selected="false">tmt18plex</option>
+      <option value="tmt32plex" selected="false">tmt32plex</option>
+      <option value="tmt35plex" selected="false">tmt35plex</option>
       <option value="itraq4plex" selected="false">itraq4plex</option>
       <option value="itraq8plex" selected="false">itraq8plex</option>
       <sanitizer invalid_char="">
@@ -147,6 +154,17 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     <param name="fdr" type="float" label="The false discovery rate of PSMs, peptides, proteins and transfers" help="-fdr" value="0.01" min="0.0" max="1.0"/>
     <param name="contaminants" type="data" format="fasta" optional="true" multiple="false" label="Proteins to search too, and to mark as contaminants" help="-contaminants"/>
     <param name="impurities" type="data" format="tabular,csv,txt" optional="true" multiple="false" label="The isotopic impurities of a TMT or iTRAQ kit, as its data sheet prints them" help="-impurities"/>
+    <param name="subtract_interference" type="boolean" label="Take the co-isolated peptides' share off MS2 reporter ions. Large ratios are then less compressed, and all values scatter a little more" help="-subtract_interference" checked="false"/>
+    <param name="normalise" type="boolean" label="Scale the samples so that most proteins are equal in all. Turn it off where most do change, as in a pull-down" help="-normalise" checked="true"/>
+    <repeat name="normalise_to" title="normalise_to" default="0">
+      <param name="entry" type="text" value="" label="Accessions or genes of proteins that are known not to change. The samples are scaled by these alone" help="-normalise_to">
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
+    </repeat>
     <param name="enzyme" type="select" multiple="false" label="The enzyme that made the peptides" help="-enzyme" optional="false">
       <option value="Trypsin" selected="true">Trypsin</option>
       <option value="Trypsin/P" selected="false">Trypsin/P</option>
@@ -320,7 +338,6 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </sanitizer>
     </param>
     <section name="advanced" title="Advanced" expanded="false">
-      <param name="normalise" type="boolean" label="Scale the samples so that most proteins are equal in all" help="-normalise" checked="true"/>
       <param name="fractions" type="boolean" label="Without a design: all runs are fractions of one sample or plex" help="-fractions" checked="false"/>
       <param name="tuning_runs" type="integer" label="How many runs give spectra for tuning" help="-tuning_runs" value="3" min="1"/>
       <param name="run_reports" type="boolean" label="Also write a page for each run, with its annotated spectra" help="-run_reports" checked="false"/>

@@ -2,9 +2,9 @@
 
 import os
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,6 +16,7 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.results.experiment import Experiment, run_table
 from simtandem_adapter.results.experiment_words import answer
+from simtandem_adapter.results.samples import sample_table
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.schema import (
@@ -67,11 +68,13 @@ class ExperimentResult:
         return records("Run", run_table(self._experiment))
 
     def to_pandas(self, level: str = "proteins") -> Any:
-        """The "psms", "peptides" or "proteins" as a data frame, with the tables' columns."""
-        tables = {
+        """The table "psms", "peptides", "proteins", "runs" or "samples" as a data frame."""
+        tables: dict[str, Callable[[], Columns]] = {
             "psms": self._psm_columns,
             "peptides": self._peptide_columns,
             "proteins": self._protein_columns,
+            "runs": partial(run_table, self._experiment),
+            "samples": partial(sample_table, self._experiment),
         }
         return data_frame(level, tables)
 
@@ -116,18 +119,25 @@ def search_experiment(
     quantify: str = "auto",
     match_between_runs: bool = True,
     fdr: float = 0.01,
+    **more_options: Any,
 ) -> ExperimentResult:
     """Identify and quantify the proteins of some files, or of a folder of them.
 
     Without `settings`, they are tuned and all cores are used. Decoys are made where there are none.
     With `out_dir`, the tool's files are written there, and a second call resumes. Prints nothing.
+    Any other option of SimTandemExperiment, such as `normalise_to`, is a keyword too.
     """
     settings = replace(settings, decoys="generate") if settings else Settings(**SEARCH_DEFAULTS)
+    if "step" in more_options:
+        raise IllegalParameter(
+            "search_experiment does all steps. For one, use the program's -step."
+        )
     options = Options(
         design=os.fspath(design or ""),
         quantify=quantify,
         match_between_runs=match_between_runs,
         fdr=fdr,
+        **more_options,
     )
     inputs = [runs] if isinstance(runs, str | os.PathLike) else runs
     temporary = None

@@ -13,6 +13,7 @@ _Row = TypeVar("_Row")
 _FIELD_OF_PREFIX = {
     "quantity": "quantities",
     "origin": "origins",
+    "ions": "ions",
     "psms": "psms_by_run",
     "reporter": "reporters",
 }

@@ -23,10 +23,13 @@ def _rows_by_assay(experiment: Experiment, quantities: Quantities) -> Iterator[C
         _assay_cells(experiment, quantities),
         quantities.measurements.assays,
         quantities.factors,
+        experiment.layout.assays,
         strict=True,
     )
-    for assay_cells, measured, factor in assays:
-        is_used = quantities.group_of_ion[measured.ion] >= 0
+    for assay_cells, measured, factor, assay in assays:
+        group = quantities.group_of_ion[measured.ion]
+        is_used = group >= 0
+        is_used[is_used] = ~quantities.evidence.is_unsupported[group[is_used], assay.sample]
         ions = measured.ion[is_used]
         columns = {name: column[ions] for name, column in ion_columns.items()}
         columns |= {name: [text] * len(ions) for name, text in assay_cells.items()}

@@ -31,7 +31,7 @@ class Aligned(NamedTuple):
 
 
 def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
-    """Each peptide's time on the common scale, and each run's alignment to that.
+    """The apexes on the common scale, and each run's alignment to that.
 
     `apexes` are by run and peptide, NaN for one not seen. A run that shares too little gets None.
     """
@@ -42,7 +42,7 @@ def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
     distances = np.abs(on_scale - times)
     usual_distance = _spread(distances[:, _are_shared(on_scale)])
     without_outliers = np.where(distances <= _OUTLYING * usual_distance, on_scale, np.nan)
-    return times, list(_each_run_against_the_others(apexes, without_outliers))
+    return on_scale, list(_each_run_against_the_others(apexes, without_outliers))
 
 
 def _are_shared(times: Floats) -> Bools:
@@ -52,7 +52,8 @@ def _are_shared(times: Floats) -> Bools:
 def _refit_to_medians(apexes: Floats, on_scale: Floats) -> None:
     medians = np.where(_are_shared(on_scale), nan_median(on_scale, axis=0), np.nan)
     for run, run_apexes in enumerate(apexes):
-        if np.isfinite(on_scale[run]).any() and (warp := _fit(run_apexes, medians)):
+        warp = _fit(run_apexes, medians)
+        if warp and np.isfinite(on_scale[run]).any():
             on_scale[run] = warp.at(run_apexes)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.quant.ions import Ions
+from simtandem_adapter.quant.ions import Ions, IonTable
 from simtandem_adapter.quant.ms1 import Ms1ByVoltage
 from simtandem_adapter.quant.traces import PEAK, Targets, Tracing, find_peaks
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, sample_by
@@ -30,6 +30,7 @@ class Observations(NamedTuple):
     error_ppm: Floats
     """As measured. NaN without a measured precursor."""
     mobility: Floats
+    pep: Floats
 
 
 class Sought(NamedTuple):
@@ -67,16 +68,22 @@ class Instrument:
 class TracedIons(NamedTuple):
     ion: Ints
     peaks: Records
+    pep: Floats
+    """Of each ion's best PSM."""
     instrument: Instrument
+
+    def take(self, rows: Ints | Bools) -> "TracedIons":
+        return TracedIons(self.ion[rows], self.peaks[rows], self.pep[rows], self.instrument)
 
 
 def trace_identified(
-    ms1: Ms1ByVoltage, ions: Ions, observations: Observations
+    ms1: Ms1ByVoltage, table: IonTable, observations: Observations
 ) -> TracedIons | None:
     """Learn the instrument from a sample of the ions, and then trace them all.
 
     Returns None if the precursors are too coarse to be traced.
     """
+    ions = table.in_channels
     instrument = _first_guess(ms1, ions, observations)
     if instrument.tolerance > WIDEST_TOLERANCE:
         return None
@@ -89,9 +96,10 @@ def trace_identified(
 
     sought = _around(observations, all_rows, instrument)
     peaks = trace(ms1, ions, sought, instrument, was_fragmented=True)
-    found = np.flatnonzero(was_found(peaks))
-    kept = found[first_claims(ions, sought.ion[found], peaks[found], instrument)]
-    return TracedIons(sought.ion[kept], peaks[kept], instrument)
+    found = TracedIons(sought.ion, peaks, observations.pep, instrument).take(was_found(peaks))
+    # Whether site isomers really share a peak is settled later, by all runs.
+    isomer_set = table.isomer_set[ions.peptidoform[found.ion]]
+    return found.take(first_claims(ions, found.ion, found.peaks, instrument, isomer_set))
 
 
 def trace(
@@ -117,8 +125,13 @@ def was_found(peaks: Records) -> Bools:
     return (peaks["area"] > 0) & (peaks["scans"] > 0)
 
 
-def first_claims(ions: Ions, ion: Ints, peaks: Records, instrument: Instrument) -> Bools:
-    """One peak belongs to one peptide: of the ions that found the same, the first keeps it."""
+def first_claims(
+    ions: Ions, ion: Ints, peaks: Records, instrument: Instrument, may_share: Ints | None = None
+) -> Bools:
+    """One peak belongs to one peptide: of the ions that found the same, the first keeps it.
+
+    Ions with the same number in `may_share` do not compete.
+    """
     order = np.lexsort((ions.mz[ion], ions.charge[ion], ions.voltage[ion]))
     mz = ions.mz[ion[order]]
     charge = ions.charge[ion[order]]
@@ -137,6 +150,8 @@ def first_claims(ions: Ions, ion: Ints, peaks: Records, instrument: Instrument) 
         is_same_peak = (charge[left] == charge[right]) & (voltage[left] == voltage[right])
         is_same_peak &= ~(np.abs(mobility[left] - mobility[right]) > _SAME_MOBILITY)  # Or NaN.
         is_same_peak &= np.abs(apex[left] - apex[right]) <= instrument.width / 4
+        if may_share is not None:
+            is_same_peak &= may_share[order[left]] != may_share[order[right]]
         later_claim = np.maximum(order[left], order[right])
         is_first[later_claim[is_same_peak]] = False
     return is_first

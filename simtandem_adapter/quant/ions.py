@@ -30,6 +30,8 @@ class IonTable:
     """Here an ion stands for all channels of an isotope label."""
     channel_masses: Floats
     """By peptidoform and channel."""
+    isomer_set: Ints
+    """By peptidoform: the first one that differs from it only in its modifications' sites."""
 
     @property
     def peptidoforms(self) -> int:
@@ -74,3 +76,10 @@ def channel_masses(peptidoforms: Records, channels: int) -> Floats:
         labelled = np.array([residue_masses(peptide).sum() for peptide in in_channels])
         masses[row] += labelled - residue_masses(as_identified).sum()
     return masses
+
+
+def isomer_sets(sequences: Records, masses: Floats) -> Ints:
+    """For each peptidoform, the first one with its sequence and its mass."""
+    first: dict[tuple[str, float], int] = {}
+    keys = zip(sequences.tolist(), masses.round(3).tolist(), strict=True)
+    return np.array([first.setdefault(key, row) for row, key in enumerate(keys)], np.int64)

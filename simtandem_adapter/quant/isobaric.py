@@ -1,84 +1,45 @@
 """Quantities from the reporter ions of TMT and iTRAQ."""
 
-from collections import defaultdict
-from dataclasses import dataclass
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.quant.channels import Channels, RunReporters
 from simtandem_adapter.quant.impurities import Impurities, without_impurities
-from simtandem_adapter.quant.ions import Ions
-from simtandem_adapter.quant.kits import Kit, Tag
+from simtandem_adapter.quant.ions import IonTable
+from simtandem_adapter.quant.kits import Tag
 from simtandem_adapter.quant.layout import Layout
 from simtandem_adapter.quant.measurements import Measured, Measurements, RunQuality
-from simtandem_adapter.quant.reporters import Reporters, channels_in_use
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
-from simtandem_adapter.runtime.observer import Observer, some_of
+from simtandem_adapter.quant.reporters import Reporters
+from simtandem_adapter.runtime.arrays import Bools, Floats
 
 _PURITY_POWER = 3
 """A spectrum that is half another peptide's counts an eighth."""
 _LEAST_WEIGHT = 0.01
 
 
-@dataclass(frozen=True)
-class RunReporters:
-    """The reporter ions of one run's PSMs."""
-
-    reporters: Reporters
-    ion: Ints
-    """By PSM. -1 if it gives no quantity."""
-    is_accepted: Bools
+_LEAST_LEFT = 0.05
+"""Purity is measured in MS1, and only roughly says what is in the reporters."""
+"""Purity is measured in MS1, and only roughly says what is in the reporters."""
 
 
-class Channels(NamedTuple):
-    names: list[str]
-    mz: Floats
-    is_nominal: bool
-    """Whether N and C are not told apart."""
-
-    def heights(self, reporters: Reporters) -> Floats:
-        """By PSM and channel."""
-        return reporters.nominal if self.is_nominal else reporters.fine[:, : len(self.names)]
-
-
-def choose_channels(
-    runs: list[RunReporters], named: set[str], tag: Tag, kit: Kit | None
-) -> Channels:
-    """Those of the kit. Without one, the design's `named` channels and the spectra tell."""
-    design_has_twins = len({name[:3] for name in named}) < len(named)
-    if kit:
-        names = kit.channels
-    elif design_has_twins or any(run.reporters.is_split for run in runs):
-        names = tag.channels
-    else:
-        names = tag.nominal_channels
-    if names == tag.nominal_channels:
-        return Channels(list(names), tag.nominal_mz, is_nominal=True)
-    return Channels(list(names), tag.mz[: len(names)], is_nominal=False)
-
-
-def used_channels(runs: list[RunReporters], channels: Channels) -> Bools:
-    """By run and channel: whether it holds a sample."""
-    return np.array([channels_in_use(channels.heights(run.reporters), channels.mz) for run in runs])
+class Corrections(NamedTuple):
+    impurities: Impurities
+    subtracts_interference: bool
 
 
 def reporter_measurements(
     runs: list[RunReporters],
-    ions: Ions,
+    table: IonTable,
     tag: Tag,
     channels: Channels,
     is_used: Bools,
-    impurities: Impurities,
+    corrections: Corrections,
     layout: Layout,
 ) -> Measurements:
     """Sum the PSMs of each ion, weighted by their purity. An ion counts as its purest PSM does."""
-    heights = [channels.heights(run.reporters) for run in runs]
-    if impurities:
-        heights = [
-            without_impurities(of_run, impurities, channels.names, channels.mz)
-            for of_run in heights
-        ]
+    ions = table.unlabelled
+    heights = [_corrected_heights(run.reporters, channels, corrections) for run in runs]
     ion_weights = _ion_weights(runs, len(ions.mz))
     assays = []
     for assay in layout.assays:
@@ -87,36 +48,45 @@ def reporter_measurements(
             assays.append(_summed_by_ion(runs[assay.run], psm_heights, ion_weights))
         else:
             assays.append(Measured.nothing())
-    quality = [
-        _quality(run, heights[number], is_used[number], layout) for number, run in enumerate(runs)
-    ]
     levels = " and ".join(sorted({f"MS{run.reporters.level}" for run in runs}))
-    method = f"{tag.title.replace('6plex', '')} reporter ions in {levels}"
     return Measurements(
-        method, layout, ions, assays, quality, is_isobaric=True, ion_weights=ion_weights
+        method=f"{tag.title.replace('6plex', '')} reporter ions in {levels}",
+        layout=layout,
+        ions=ions,
+        assays=assays,
+        quality=[_quality(run, of_run, layout) for run, of_run in zip(runs, heights, strict=True)],
+        is_identified=np.ones((table.peptidoforms, len(layout.samples)), np.bool_),
+        peak_owner=np.arange(table.peptidoforms),
+        is_isobaric=True,
+        ion_weights=ion_weights,
     )
 
 
-def warn_of_empty_channels(
-    layout: Layout, is_used: Bools, run_names: list[str], observer: Observer
-) -> None:
-    """Of channels that the design has and the spectra lack, and the other way round."""
-    runs_by_empty_channel = defaultdict(list)
-    for run, channel, _ in layout.assays:
-        if is_used[run].any() and not is_used[run, channel]:
-            runs_by_empty_channel[layout.channels[channel]].append(run_names[run])
-    for channel_name, names in runs_by_empty_channel.items():
-        observer.warn(
-            f"The channel {channel_name} is empty in {some_of(names)}: it holds no more than its "
-            "neighbours' isotopes, so it gets no values there. Check the labelling, -design and "
-            "-quantify."
-        )
-    is_unlisted = is_used.copy()
-    for run, channel, _ in layout.assays:
-        is_unlisted[run, channel] = False
-    if is_unlisted.any():
-        unlisted = ", ".join(compress(layout.channels, np.any(is_unlisted, axis=0)))
-        observer.warn(f"The channels {unlisted} hold signal, but -design has no row for them.")
+def _corrected_heights(
+    reporters: Reporters, channels: Channels, corrections: Corrections
+) -> Floats:
+    heights = channels.heights(reporters)
+    if corrections.impurities:
+        heights = without_impurities(heights, corrections.impurities, channels.names, channels.mz)
+    if corrections.subtracts_interference and reporters.level == 2:
+        heights = without_interference(heights, reporters.purity)
+    return heights
+
+
+def without_interference(heights: Floats, purity: Floats) -> Floats:
+    """Take off the co-isolated share, as Savitski et al. (2013) do.
+
+    `heights` are by PSM and channel. What is co-isolated is taken to be spread over the channels
+    as a usual peptide of the run is.
+    """
+    totals = heights.sum(axis=1, keepdims=True)
+    has_reporters = totals[:, 0] > 0
+    if not has_reporters.any():
+        return heights
+    background = np.median(heights[has_reporters] / totals[has_reporters], axis=0)
+    background /= max(background.sum(), 1e-9)
+    interference = (1 - np.nan_to_num(purity, nan=1))[:, None] * totals * background
+    return np.maximum(heights - interference, _LEAST_LEFT * heights)
 
 
 def _psm_weights(run: RunReporters) -> Floats:
@@ -141,11 +111,11 @@ def _summed_by_ion(run: RunReporters, heights: Floats, ion_weights: Floats) -> M
     return Measured.of(with_signal, sums[with_signal])
 
 
-def _quality(run: RunReporters, heights: Floats, is_used: Bools, layout: Layout) -> RunQuality:
+def _quality(run: RunReporters, heights: Floats, layout: Layout) -> RunQuality:
     listed = np.where(heights > 0, heights, np.nan)[run.is_accepted]
     columns = {"purity": run.reporters.purity[run.is_accepted].round(3)}
     for channel in sorted({assay.channel for assay in layout.assays}):
         columns[f"reporter:{layout.channels[channel]}"] = listed[:, channel]
-    if len(run.ion) and not is_used.any():
+    if len(run.ion) and not heights.any():
         return RunQuality(problem="its spectra have no reporter ions", reporters=columns)
     return RunQuality(reporters=columns)

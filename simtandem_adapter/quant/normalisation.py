@@ -2,11 +2,51 @@
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.quant.joining import comparable_assays, joined_assays
+from simtandem_adapter.quant.measurements import Measurements
+from simtandem_adapter.runtime.arrays import Floats, nan_median
 
 _FEWEST_SHARED = 10
 _SPARSE = 0.1
 _STEPS = 30
+
+
+def assay_factors(measurements: Measurements) -> Floats:
+    """By assay: the factor that makes most ions equal to those of the comparable assays."""
+    factors = np.ones(len(measurements.assays))
+    for assays in comparable_assays(measurements):
+        if measurements.is_isobaric:  # A channel was loaded once, for all its fractions.
+            sample_of_assay = [measurements.layout.assays[number].sample for number in assays]
+            samples, column_of_assay = np.unique(sample_of_assay, return_inverse=True)
+            intensities = joined_assays(measurements, np.ones(len(factors)), assays)[:, samples]
+            factors[assays] = equalising_factors(intensities)[column_of_assay]
+        else:
+            intensities = np.full((len(measurements.ions.mz), len(assays)), np.nan, np.float32)
+            for column, number in enumerate(assays):
+                measured = measurements.assays[number]
+                intensities[measured.ion, column] = measured.intensity
+            factors[assays] = equalising_factors(intensities)
+    return factors
+
+
+def equalising_factors(intensities: Floats) -> Floats:
+    """By column: the factor that makes most rows equal."""
+    return np.exp2(-log_offsets(np.log2(intensities)))
+
+
+def factors_by_standards(standards: Floats) -> Floats:
+    """By sample: the factor that makes these proteins equal, or NaN if it has none of them.
+
+    This is Tukey's median polish, so one standard that did change, or is missing, does no harm.
+    """
+    logs = np.log2(standards)
+    offsets: Floats = np.zeros(logs.shape[1])
+    for _ in range(_STEPS):
+        levels = nan_median(logs - offsets, axis=1)
+        offsets = nan_median(logs - levels[:, None], axis=0)
+    if np.isfinite(offsets).any():
+        offsets -= np.nanmean(offsets)
+    return np.exp2(-offsets)
 
 
 def log_offsets(logs: Floats) -> Floats:

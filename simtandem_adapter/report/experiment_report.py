@@ -55,6 +55,8 @@ def _run_columns(experiment: Experiment) -> dict[str, list[str]]:
         "Missed cleavages": _formatted([run.missed_cleavages for run in runs], ".0%"),
         "Contaminants": _formatted(contaminants, ".1%"),
         "Labelled": _formatted([run.labelled for run in runs], ".1%"),
+        "Incorporation": _formatted([run.incorporation for run in experiment.quality], ".1%"),
+        "Arg to Pro": _formatted([run.arg_to_pro for run in experiment.quality], ".1%"),
         "Peak width (s)": _formatted([run.peak_width for run in experiment.quality], ".1f"),
     }
     return {title: cells for title, cells in columns.items() if any(cells)}
@@ -76,9 +78,11 @@ def _protein_browser(experiment: Experiment) -> dict[str, Any]:
         peptides[name] = experiment.peptides[name].tolist()
 
     samples = []
-    if quantities := experiment.quantities:
+    quantities = experiment.quantities
+    if quantities:
         samples = experiment.layout.samples
         proteins["values"] = _packed(quantities.proteins)
+        proteins["remark"] = experiment.proteins["remark"].tolist()
         if quantities.peptides.size <= _MOST_PEPTIDE_VALUES:
             peptides["values"] = _packed(quantities.peptides, quantities.is_identified)
     return {

@@ -12,7 +12,7 @@ from simtandem_adapter.quant.similarity import (
     principal_components,
     sample_correlations,
 )
-from simtandem_adapter.report.charts import GREY, Chart, Series, box_of
+from simtandem_adapter.report.charts import BLACK, GREY, Chart, Series, box_of
 from simtandem_adapter.runtime.arrays import Floats
 
 
@@ -21,7 +21,12 @@ def of_samples(quantities: Quantities) -> list[Chart]:
     logs = np.log2(quantities.proteins)
     if len(samples) < 2 or not np.isfinite(logs).any():
         return []
-    charts = [_origins(quantities), _intensities(logs, quantities), _variation(quantities)]
+    charts = [
+        _origins(quantities),
+        _intensities(logs, quantities),
+        _scale_factors(quantities),
+        _variation(quantities),
+    ]
     is_comparable = comparable_samples(logs)
     if is_comparable.sum() > 1:
         comparable = list(compress(samples, is_comparable))
@@ -49,7 +54,7 @@ def _origins(quantities: Quantities) -> Chart:
 
 
 def _intensities(logs: Floats, quantities: Quantities) -> Chart:
-    state = "after normalisation" if quantities.is_normalised else "not normalised"
+    state = "after normalisation" if quantities.normalisation.is_on else "not normalised"
     boxes = Series.by_name("boxes", [box_of(of_sample) for of_sample in logs.T])
     note = f"The middle half and 90% of the proteins, {state}."
     return Chart(
@@ -59,6 +64,30 @@ def _intensities(logs: Floats, quantities: Quantities) -> Chart:
         y_title="log2 quantity",
         names=_names(quantities.layout.samples),
     )
+
+
+def _scale_factors(quantities: Quantities) -> Chart | None:
+    if not quantities.normalisation.is_on:
+        return None
+    samples = quantities.layout.samples
+    logs = np.log2(quantities.scale_factors)
+    series = [
+        Series.of("points", members, logs[members], condition)
+        for condition, members in _coloured_groups(samples).items()
+    ]
+    series.append(Series.of("dashes", [-0.5, len(samples) - 0.5], [0, 0], colour=BLACK))
+    note = (
+        "What each sample was multiplied by. Factors that follow the conditions may be a real "
+        "change, which scaling has removed."
+    )
+    return Chart("Scale factors", note, series, y_title="log2 factor", names=_names(samples))
+
+
+def _coloured_groups(samples: list[Sample]) -> dict[str, list[int]]:
+    groups = samples_by_condition(samples)
+    if len(groups) == len(samples):  # No replicates, so colours would say nothing.
+        return {"": list(range(len(samples)))}
+    return groups
 
 
 def _variation(quantities: Quantities) -> Chart | None:
@@ -84,11 +113,8 @@ def _components(logs: Floats, samples: list[Sample]) -> Chart | None:
     components = principal_components(logs)
     if components is None:
         return None
-    groups = samples_by_condition(samples)
-    if len(groups) == len(samples):  # No replicates, so colours would say nothing.
-        groups = {"": list(range(len(samples)))}
     layers = []
-    for condition, members in groups.items():
+    for condition, members in _coloured_groups(samples).items():
         x, y = components.scores[:, members]
         layers.append(
             Series.of(

@@ -1,7 +1,9 @@
 """An experiment's results, as the writers, the report and the API read them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +15,8 @@ from simtandem_adapter.quant.measurements import RunQuality
 from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.results.run_summaries import RunSummary
 from simtandem_adapter.results.verdicts import Verdict
-from simtandem_adapter.runtime.arrays import Records, count_members, objects
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, count_members, objects
+from simtandem_adapter.runtime.observer import some_of
 from simtandem_adapter.schema import EXPERIMENT_RUNS, Columns
 from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.settings.experiment import Options
@@ -54,19 +57,65 @@ class Experiment:
 
 
 def with_protein_quantities(proteins: Columns, quantities: Quantities) -> Columns:
+    layout = quantities.layout
+    evidence = quantities.evidence
     ions = count_members(quantities.group_of_ion, len(quantities.proteins))
-    by_sample = _by_sample("quantity", quantities.proteins, quantities.layout)
-    return proteins | {"quantified_ions": ions} | by_sample
+    return (
+        proteins
+        | {"quantified_ions": ions, "remark": _remarks(quantities)}
+        | _by_sample("quantity", quantities.proteins, layout)
+        | _by_sample("ions", evidence.ions, layout)
+        | _by_sample("origin", _origins(quantities.proteins, evidence.is_identified), layout)
+    )
 
 
 def with_peptide_quantities(peptides: Columns, quantities: Quantities) -> Columns:
-    has_value = np.isfinite(quantities.peptides)
-    origin = np.where(has_value, 1 + quantities.is_identified, 0)
+    origins = _origins(quantities.peptides, quantities.is_identified)
+    isomers = _isomers_on_one_peak(peptides["peptide"], quantities.measurements.peak_owner)
     return (
         peptides
+        | {"shares_peak_with": isomers}
         | _by_sample("quantity", quantities.peptides, quantities.layout)
-        | _by_sample("origin", _ORIGINS[origin], quantities.layout)
+        | _by_sample("origin", origins, quantities.layout)
     )
+
+
+def _origins(values: Floats, is_identified: Bools) -> Records:
+    return _ORIGINS[np.where(np.isfinite(values), 1 + is_identified, 0)]
+
+
+def _isomers_on_one_peak(peptides: Records, peak_owner: Ints) -> Records:
+    members = defaultdict(list)
+    for row in np.flatnonzero(np.bincount(peak_owner)[peak_owner] > 1).tolist():
+        members[peak_owner[row]].append(row)
+    others: list[tuple[str, ...]] = [()] * len(peptides)
+    for rows in members.values():
+        for row in rows:
+            others[row] = tuple(peptides[other] for other in rows if other != row)
+    return objects(others)
+
+
+def _remarks(quantities: Quantities) -> Records:
+    """By protein group: why it has no values, or what its values lack."""
+    evidence = quantities.evidence
+    remarks = np.full(len(quantities.proteins), "", object)
+    remarks[evidence.lacks_reference] = (
+        "A reference channel lacks it, so its values compare only within a plex."
+    )
+    names = [sample.name for sample in quantities.layout.samples]
+    for group in np.flatnonzero(evidence.is_unsupported.any(axis=1)):
+        samples = some_of(list(compress(names, evidence.is_unsupported[group])))
+        remarks[group] = f"Too few of its ions were found in {samples} for a value there."
+    has_no_value = np.isnan(quantities.proteins).all(axis=1)
+    if quantities.measurements.is_isobaric:
+        remarks[has_no_value] = (
+            "Its spectra have no reporter ions, or mostly those of another, co-isolated peptide."
+        )
+    else:
+        remarks[has_no_value] = (
+            "None of its peptides has both a sure PSM and an MS1 peak of its own."
+        )
+    return remarks
 
 
 def run_table(experiment: Experiment) -> Columns:
@@ -84,15 +133,30 @@ def run_table(experiment: Experiment) -> Columns:
         "error_ppm": np.round([run.error_ppm for run in runs], 1) + 0.0,  # Never -0.
     }
     if experiment.quantities:
-        values = np.zeros(len(runs), np.int64)
-        transferred = np.zeros(len(runs), np.int64)
-        measurements = experiment.quantities.measurements
-        for assay, measured in zip(experiment.layout.assays, measurements.assays, strict=True):
-            values[assay.run] += len(measured.ion)
-            transferred[assay.run] += np.count_nonzero(measured.is_transferred)
-        columns["values"] = values
-        columns["transferred_values"] = transferred
+        run_of_assay = [assay.run for assay in experiment.layout.assays]
+        columns |= value_counts(experiment.quantities, run_of_assay, len(runs))
+        if not experiment.quantities.measurements.is_isobaric:
+            columns |= _tracing_columns(experiment.quality)
     return EXPERIMENT_RUNS.select(columns)
+
+
+def value_counts(quantities: Quantities, row_of_assay: list[int], rows: int) -> Columns:
+    """The numbers of ions that were measured, and that were transferred."""
+    values = np.zeros(rows, np.int64)
+    transferred = np.zeros(rows, np.int64)
+    for row, measured in zip(row_of_assay, quantities.measurements.assays, strict=True):
+        values[row] += len(measured.ion)
+        transferred[row] += np.count_nonzero(measured.is_transferred)
+    return {"values": values, "transferred_values": transferred}
+
+
+def _tracing_columns(quality: list[RunQuality]) -> Columns:
+    columns: Columns = {"decoy_transfers": np.array([run.decoy_transfers for run in quality])}
+    for name in ("alignment_spread", "heavy_share", "incorporation", "arg_to_pro"):
+        figures = np.round([getattr(run, name) for run in quality], 3)
+        if np.isfinite(figures).any():
+            columns[name] = figures
+    return columns
 
 
 def _by_sample(prefix: str, values: Records, layout: Layout) -> Columns:

@@ -7,7 +7,7 @@ import numpy as np
 
 from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.results.experiment import Experiment
-from simtandem_adapter.results.words import counted, percent, search_methods
+from simtandem_adapter.results.words import counted, listed, percent, search_methods
 from simtandem_adapter.runtime.observer import some_of
 from simtandem_adapter.settings.experiment import Options
 
@@ -72,6 +72,8 @@ def _judged(experiment: Experiment) -> str:
         sentences.append(f"Runs to check: {some_of(runs_by_grade['check'])}.")
     if sentences:
         return " ".join(sentences)
+    if experiment.warnings:
+        return f"Before you use the tables, read the warnings ({len(experiment.warnings)})."
     return "All runs look good." if len(experiment.runs) > 1 else "The run looks good."
 
 
@@ -79,6 +81,8 @@ def _quantification_methods(quantities: Quantities, options: Options) -> Iterato
     measurements = quantities.measurements
     if measurements.is_isobaric:
         correction = " and corrected for isotopic impurities" if options.impurities else ""
+        if options.subtract_interference and "MS2" in measurements.method:
+            correction += ", with the co-isolated share subtracted"
         yield (
             f"Peptides were quantified by their {measurements.method}, weighted by precursor "
             f"purity{correction}."
@@ -88,12 +92,14 @@ def _quantification_methods(quantities: Quantities, options: Options) -> Iterato
             "Peptides were quantified by the areas of their MS1 isotope traces "
             f"({measurements.method})."
         )
-    if any(quality.shifts for quality in measurements.quality):
+    if options.match_between_runs and any(quality.shifts for quality in measurements.quality):
         yield (
             f"Identifications were matched between runs at an FDR of {percent(options.fdr)}, "
             "estimated from decoy transfers."
         )
-    if quantities.is_normalised and len(quantities.layout.samples) > 1:
+    if quantities.normalisation.standards:
+        yield f"Samples were normalised to the proteins {listed(options.normalise_to)}."
+    elif quantities.normalisation.is_on and len(quantities.layout.samples) > 1:
         yield "Samples were normalised by the mode of their log ratios."
     yield (
         "Protein quantities were fitted to the ratios of their ions. Missing values were not "

@@ -9,7 +9,9 @@ import numpy as np
 from simtandem_adapter.quant.layout import Layout
 from simtandem_adapter.quant.measurements import RunQuality
 from simtandem_adapter.results.run_summaries import RunSummary
+from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer, some_of
+from simtandem_adapter.settings import Settings
 
 _FAILED_SHARE = 0.01
 _LOW_SHARE = 0.1
@@ -44,21 +46,48 @@ class Verdict:
 
 
 def judge_runs(
-    runs: list[RunSummary], layout: Layout, quality: list[RunQuality], observer: Observer
+    runs: list[RunSummary],
+    layout: Layout,
+    quality: list[RunQuality],
+    settings: Settings,
+    observer: Observer,
 ) -> list[Verdict]:
-    """Warns of the bad runs. `quality` is empty if nothing was quantified."""
-    verdicts = [_judge_alone(run) for run in runs]
+    """Warns of bad runs, and of what quantities lack. `quality` is empty if there are none."""
+    verdicts = [_judge_alone(run, _is_cleaved(settings)) for run in runs]
+    for members in _runs_of_one_kind(layout):
+        _compare_yields([runs[run] for run in members], [verdicts[run] for run in members])
     for members in layout.runs_by_fraction:
         peers = [runs[run] for run in members]
-        peer_verdicts = [verdicts[run] for run in members]
-        _compare_yields(peers, peer_verdicts)
-        _compare_peptides(peers, peer_verdicts, observer)
-    for verdict, run_quality in zip(verdicts, quality, strict=False):
+        _compare_peptides(peers, [verdicts[run] for run in members], observer)
+    warnings = [list(verdict.failures) for verdict in verdicts]
+    for verdict, run_quality, of_run in zip(verdicts, quality, warnings, strict=False):
         if run_quality.problem:
             verdict.failures.append(f"{run_quality.problem}, so it gets no quantities")
-    failures = [[f"{failure}." for failure in verdict.failures] for verdict in verdicts]
-    warn_of_runs([run.name for run in runs], failures, observer)
+            of_run.append(verdict.failures[-1])
+        elif not verdict.failures:
+            verdict.concerns += run_quality.concerns
+            of_run += run_quality.concerns
+    sentences = [[f"{clause}." for clause in of_run] for of_run in warnings]
+    warn_of_runs([run.name for run in runs], sentences, observer)
     return verdicts
+
+
+def _is_cleaved(settings: Settings) -> bool:
+    """Whether the peptides should end at an enzyme's sites."""
+    return settings.num_enzyme_termini != "none" and settings.enzyme != "unspecific cleavage"
+
+
+def _runs_of_one_kind(layout: Layout) -> list[list[int]]:
+    """Those of one fraction and the same conditions. A pull-down's control rightly has less."""
+    conditions: list[set[str]] = [set() for _ in layout.fractions]
+    for assay in layout.assays:
+        sample = layout.samples[assay.sample]
+        if sample.condition != sample.name:  # Without a design, each sample is its own condition.
+            conditions[assay.run].add(sample.condition)
+    runs_by_kind = defaultdict(list)
+    for run, fraction in enumerate(layout.fractions):
+        runs_by_kind[fraction, frozenset(conditions[run])].append(run)
+    return list(runs_by_kind.values())
 
 
 def warn_of_runs(names: list[str], warnings_by_run: list[list[str]], observer: Observer) -> None:
@@ -85,7 +114,7 @@ def large_mass_error(median_error_ppm: float) -> str:
     return ""
 
 
-def _judge_alone(run: RunSummary) -> Verdict:
+def _judge_alone(run: RunSummary, is_cleaved: bool) -> Verdict:
     if not run.spectra:
         return Verdict(run.identified_share, ["it has no MS2 spectra"], [])
     if run.identified_share < _FAILED_SHARE:
@@ -94,15 +123,16 @@ def _judge_alone(run: RunSummary) -> Verdict:
             "species and the settings"
         )
         return Verdict(run.identified_share, [failure], [])
-    return Verdict(run.identified_share, [], list(_concerns(run)))
+    return Verdict(run.identified_share, [], list(_concerns(run, is_cleaved)))
 
 
-def _concerns(run: RunSummary) -> Iterator[str]:
+def _concerns(run: RunSummary, is_cleaved: bool) -> Iterator[str]:
     if run.identified_share < _LOW_SHARE:
         yield f"only {run.identified_share:.0%} of its spectra are identified"
-    if reason := large_mass_error(run.error_ppm):
-        yield reason
-    if run.missed_cleavages > _MOST_MISSED_CLEAVAGES:
+    mass_error = large_mass_error(run.error_ppm)
+    if mass_error:
+        yield mass_error
+    if is_cleaved and run.missed_cleavages > _MOST_MISSED_CLEAVAGES:
         yield f"{run.missed_cleavages:.0%} of its PSMs have a missed cleavage"
     if run.contaminants > _MOST_CONTAMINANTS:
         yield f"{run.contaminants:.0%} of its PSMs are contaminants"
@@ -113,7 +143,7 @@ def _concerns(run: RunSummary) -> Iterator[str]:
 
 
 def _compare_yields(runs: list[RunSummary], verdicts: list[Verdict]) -> None:
-    """The runs of one fraction should have about as many PSMs."""
+    """Runs of one kind should have about as many PSMs."""
     median_psms = float(np.median([run.counts.psms for run in runs]))
     for run, verdict in zip(runs, verdicts, strict=True):
         reason = too_few_psms(run.counts.psms, median_psms)
@@ -131,7 +161,11 @@ def _compare_peptides(runs: list[RunSummary], verdicts: list[Verdict], observer:
     }
     if len(shared) < 2:
         return
-    outsiders = [number for number in shared if shared[number] < _LEAST_SHARED_PEPTIDES]
+    outsiders = [
+        number
+        for number, share in shared.items()
+        if max(share, _share_of_the_others(runs[number], runs_by_peptide)) < _LEAST_SHARED_PEPTIDES
+    ]
     if len(outsiders) == len(shared):
         observer.warn(
             f"The runs {some_of([runs[number].name for number in shared])} share hardly any "
@@ -144,3 +178,12 @@ def _compare_peptides(runs: list[RunSummary], verdicts: list[Verdict], observer:
             f"only {shared[number]:.0%} of its peptides are in another run, so it seems to be "
             "another kind of sample. If it is a fraction, say so with -design"
         )
+
+
+def _share_of_the_others(run: RunSummary, runs_by_peptide: Ints) -> float:
+    """How much of what the other runs have identified is in this one.
+
+    A library run or a pull-down has many peptides of its own, but it has the others' too.
+    """
+    in_others = runs_by_peptide.sum() - len(run.peptides)
+    return float(np.sum(runs_by_peptide[run.peptides] - 1) / in_others)

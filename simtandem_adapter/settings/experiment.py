@@ -1,9 +1,11 @@
 """SimTandemExperiment's declaration, and its parameters beyond those of a search."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from simtandem_adapter.settings import SECTIONS, Settings
+from simtandem_adapter.settings.checks import require
 from simtandem_adapter.settings.parameters import (
     Kind,
     Parameter,
@@ -21,6 +23,8 @@ KIT_NAMES = (
     "tmt11plex",
     "tmt16plex",
     "tmt18plex",
+    "tmt32plex",
+    "tmt35plex",
     "itraq4plex",
     "itraq8plex",
 )
@@ -77,8 +81,20 @@ class Options:
         kind=Kind.INPUT,
         formats=("tsv", "csv", "txt"),
     )
+    subtract_interference: bool = option(
+        False,
+        "Take the co-isolated peptides' share off MS2 reporter ions. Large ratios are then less "
+        "compressed, and all values scatter a little more",
+    )
     normalise: bool = option(
-        True, "Scale the samples so that most proteins are equal in all", advanced=True
+        True,
+        "Scale the samples so that most proteins are equal in all. Turn it off where most do "
+        "change, as in a pull-down",
+    )
+    normalise_to: Sequence[str] = option(
+        (),
+        "Accessions or genes of proteins that are known not to change. The samples are scaled by "
+        "these alone",
     )
     fractions: bool = option(
         False, "Without a design: all runs are fractions of one sample or plex", advanced=True
@@ -106,6 +122,10 @@ class Options:
 
     def __post_init__(self) -> None:
         convert_fields(self)
+        require(
+            self.normalise or not self.normalise_to,
+            "-normalise_to scales the samples, and -normalise false forbids it. Give only one.",
+        )
 
 
 EXPERIMENT_TOOL = simtandem_tool(

@@ -39,7 +39,7 @@ class Context:
         tag, channels = _labels(request)
         if not tag and len(channels) == 1:
             _check_needs_no_label(request)
-        lay_out(request.design, request.runs, tag.channels if tag else channels)
+        lay_out(request.design, request.runs, tag.with_deuterium.channels if tag else channels)
         return cls(request, tuning, scratch, database_digest, tag, channels)
 
     @property
@@ -71,10 +71,8 @@ class Context:
         return lay_out(self.request.design, self.runs, self.channels)
 
     def matched_runs(self) -> list[list[int]]:
-        """The sets of runs that are aligned with each other, and lend each other their ions."""
-        if self.options.match_between_runs:
-            return self.ms1_layout().runs_by_fraction
-        return [[run] for run in range(len(self.runs))]
+        """The sets of runs that are aligned with each other."""
+        return self.ms1_layout().runs_by_fraction
 
     def file_of_run(self, task: str, run: int) -> Path:
         return self.folder.task_file(f"{task}-{self.runs[run].name}")

@@ -20,7 +20,7 @@ from simtandem_adapter.runtime.worker_process import Task
 from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.settings.experiment import STEPS
 from simtandem_adapter.workflow.context import Context
-from simtandem_adapter.workflow.folder import DATABASE, FORMAT, REPORT, SETTINGS, TABLES, Folder
+from simtandem_adapter.workflow.folder import DATABASE, FORMAT, REPORT, SETTINGS, Folder
 from simtandem_adapter.workflow.inputs import Source, load_database
 from simtandem_adapter.workflow.jobs import Stage
 from simtandem_adapter.workflow.migration import migrate
@@ -77,7 +77,7 @@ def _claimed(request: Request, observer: Observer) -> Iterator[None]:
     """The folder, locked and in today's format. A cluster's job waits for it; a user is told."""
     folder = request.folder
     step = request.options.step
-    names = [*TABLES, REPORT, SETTINGS, DATABASE]
+    names = [*folder.tables, REPORT, SETTINGS, DATABASE]
     for run in request.chosen_runs:
         names += request.outputs_of_run(request.runs[run])
     if step == "export":
@@ -188,7 +188,10 @@ def _finish(
 ) -> Outcome:
     folder = context.folder
     names = final_files(context)
-    paths = [folder.path / name for name in names]
+    paths = [folder.path / folder.name_of_table(name) for name in names]
+    for name, path in zip(names, paths, strict=True):
+        if path.name != name:
+            observer.note(f"{folder.path / name} is not from SimTandem, so that table is {path}.")
     options = replace(context.options, step="all", protein_fdr=1.0)
     key = key_after(last_stage, asdict(options), context.request.design)
     receipt = folder.read("finished")
@@ -214,7 +217,7 @@ def _write_tables(
     with Outputs() as outputs, ExitStack() as drafts:
         tasks = []
         for name in names:
-            draft = drafts.enter_context(outputs.draft(folder.output(name)))
+            draft = drafts.enter_context(outputs.draft(folder.output(folder.name_of_table(name))))
             tasks.append(
                 partial(write_final_file, context, name, draft, observer.notes, observer.warnings)
             )
@@ -222,4 +225,4 @@ def _write_tables(
         _run_tasks(
             "Writing the tables", tasks, min(processes, executor.processes), executor, observer
         )
-    folder.put_aside(set(TABLES) - set(names))
+    folder.put_aside(set(folder.tables) - set(map(folder.name_of_table, names)))

@@ -17,7 +17,16 @@ from simtandem_adapter.runtime.stored import DAMAGED
 from simtandem_adapter.runtime.writing import Outputs, check_writable, explained, remove_drafts
 
 FORMAT = 2
-TABLES = ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv", "msstats.csv", "experiment.mzTab")
+TABLES = (
+    "proteins.tsv",
+    "peptides.tsv",
+    "psms.tsv",
+    "runs.tsv",
+    "msstats.csv",
+    "experiment.mzTab",
+)
+_LATER_TABLES = ("samples.tsv",)
+"""Version 1.2.0 did not write these, so a user may keep a file of such a name in its folder."""
 REPORT = "report.html"
 SETTINGS = "settings.ini"
 DATABASE = "searched.fasta"
@@ -39,6 +48,15 @@ class Folder:
     @property
     def format(self) -> object:
         return self.read("format").get("format", FORMAT)
+
+    @property
+    def tables(self) -> list[str]:
+        return [*TABLES, *map(self.name_of_table, _LATER_TABLES)]
+
+    def name_of_table(self, table: str) -> str:
+        """Its own, unless a user's file has that."""
+        is_taken = (self.path / table).exists() and not self._mark(table).exists()
+        return f"simtandem_{table}" if table in _LATER_TABLES and is_taken else table
 
     def psm_file(self, run: str) -> Path:
         return self.private / "runs" / f"{run}.npz"

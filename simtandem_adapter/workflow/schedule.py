@@ -79,7 +79,8 @@ def _transferring(context: Context, searches: list[StoredSearch], after: Stage) 
     tasks = [
         partial(transfer_into_run, context, run, search) for run, search in enumerate(searches)
     ]
-    return _stage_by_run(context, "transfer", "Matching between runs", key_after(after), tasks)
+    key = key_after(after, context.options.match_between_runs)
+    return _stage_by_run(context, "transfer", "Matching between runs", key, tasks)
 
 
 def _rolling_up(context: Context, after: Stage) -> Stage:
@@ -89,6 +90,8 @@ def _rolling_up(context: Context, after: Stage) -> Stage:
         context.request.design,
         options.quantify,
         options.normalise,
+        options.normalise_to,
+        options.subtract_interference,
         _content_of(options.impurities),
     )
     files = [context.folder.task_file("quantities")]

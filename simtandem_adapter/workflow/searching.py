@@ -10,7 +10,7 @@ from simtandem_adapter.runtime.executor import Executor
 from simtandem_adapter.runtime.observer import Observer, some_of
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.workflow.context import Context
-from simtandem_adapter.workflow.folder import REPORT, TABLES, Folder
+from simtandem_adapter.workflow.folder import REPORT, Folder
 from simtandem_adapter.workflow.progress import SearchProgress
 from simtandem_adapter.workflow.runs import RunFile
 from simtandem_adapter.workflow.tasks.index import searches_at_once, write_index
@@ -91,7 +91,7 @@ def _fail(
     first, *others = errors
     for error in others:
         observer.warn(str(error))
-    if folder.put_aside([*TABLES, REPORT]):
+    if folder.put_aside([*folder.tables, REPORT]):
         observer.note(f"The tables of the last call are outdated, and now in {folder.earlier}.")
     if not searched or isinstance(first, WorkerDied):
         raise first

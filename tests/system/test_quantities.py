@@ -12,7 +12,8 @@ from benchmarks import data
 from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.formats.mzml.writer import write_mzml
-from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, TMT, TMT_PRO
+from simtandem_adapter.quant.isobaric import without_interference
+from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, KITS, TMT, TMT_PRO, TMT_PRO_35
 from simtandem_adapter.spectra.spectrum import Scan
 from tests.helpers import SPIKED, load_mzml, rows_of, run_tool
 from tests.simulated_experiment import (
@@ -273,3 +274,61 @@ def test_albumin_is_quantified_in_openms_fractions(ecoli, real_data):
     (albumin,) = (values for protein, values in table_of(result).items() if "ALBU_BOVIN" in protein)
     assert result.samples == ["1", "2", "3"]
     assert (albumin > 0).all()
+
+
+def design_of_plexes(folder, names, tag, count):
+    """The first channel of each plex holds the pool."""
+    lines = ["file\tchannel\tsample"]
+    for name in names:
+        samples = ["pool", *(f"{name} {channel}" for channel in tag.channels[1:count])]
+        lines += [f"{name}\t{tag.channels[place]}\t{samples[place]}" for place in range(count)]
+    (folder / "design.tsv").write_text("\n".join(lines))
+    return folder / "design.tsv"
+
+
+@pytest.mark.parametrize("kit", ["tmt32plex", "tmt35plex"])
+def test_the_deuterated_reagents_are_told_apart(experiment, tmp_path, kit):
+    names = KITS[kit].channels
+    channels = np.tile(np.isin(TMT_PRO_35.channels, names), (len(AMOUNTS), 1)).astype(float)
+    channels[:, TMT_PRO_35.channels.index("128ND")] = AMOUNTS
+    settings = write_plex(tmp_path / "run.mzML", TMT_PRO_35, channels)
+    result = search_experiment(tmp_path, experiment / "db.fasta", settings)
+    assert result.samples == [f"run:{name}" for name in names]
+    assert_ratios(result, names.index("128N"), names.index("128ND"))
+    as_18_plex = search_experiment(
+        tmp_path, experiment / "db.fasta", settings, quantify="tmt18plex"
+    )
+    assert "127D, 128ND" in as_18_plex.warnings[0]
+
+
+def test_a_weak_channel_is_kept_if_the_design_names_it_and_else_named(experiment, tmp_path):
+    channels = np.ones((len(AMOUNTS), 10))
+    channels[:, 1] = 0.03
+    settings = write_plex(tmp_path / "run.mzML", TMT, channels)
+    design = design_of_plexes(tmp_path, ["run"], TMT, 10)
+    named = search_experiment(tmp_path, experiment / "db.fasta", settings, design, normalise=False)
+    table = np.array(list(table_of(named).values()))
+    assert np.median(table[:, 1] / table[:, 0]) == pytest.approx(0.03, rel=0.05)
+    unnamed = search_experiment(tmp_path, experiment / "db.fasta", settings)
+    assert "127N is left out" in unnamed.warnings[0]
+
+
+def test_a_protein_that_the_reference_lacks_keeps_its_ratios_within_each_plex(experiment, tmp_path):
+    reference = np.where(AMOUNTS > 1, 0.0, 1.0)
+    channels = np.column_stack([reference, np.ones(len(AMOUNTS)), AMOUNTS])
+    for name in ("one", "second"):
+        settings = write_plex(tmp_path / f"{name}.mzML", TMT, channels)
+    design = design_of_plexes(tmp_path, ["one", "second"], TMT, 3)
+    result = search_experiment(tmp_path, experiment / "db.fasta", settings, design)
+    assert_ratios(result, 3, 4)
+    for protein in result.proteins:
+        is_induced = protein.proteins[0] in CHANGED
+        assert ("only within a plex" in protein.remark) == is_induced
+        assert np.isnan(protein.quantities["pool"]) == is_induced
+
+
+def test_the_co_isolated_share_can_be_taken_off():
+    background = np.ones((20, 2))
+    tenfold = 0.7 * np.array([1, 10]) / 11 + 0.3 * np.array([0.5, 0.5])
+    corrected = without_interference(np.vstack([tenfold, background]), np.full(21, 0.7))
+    assert corrected[0, 1] / corrected[0, 0] == pytest.approx(10)

@@ -32,7 +32,16 @@ def test_a_stored_experiment_is_finished_without_a_new_search(tmp_path, archive)
     assert "2 of 2 runs are searched already" in output
     assert "Tuning ..." not in output
     assert len(stored["peptides.tsv"]) == 26
-    assert {name: rows_of(results / name) for name in stored} == stored
+    for name, stored_rows in stored.items():
+        for row, stored_row in zip(rows_of(results / name), stored_rows, strict=True):
+            assert row.items() >= stored_row.items()
+
+
+def test_a_users_file_with_the_name_of_a_later_table_is_left_alone(folder):
+    (folder / "results/samples.tsv").write_text("mine")
+    assert "simtandem_samples.tsv" in run_tool(EXPERIMENT, cwd=folder).stdout
+    assert (folder / "results/samples.tsv").read_text() == "mine"
+    assert len(rows_of(folder / "results/simtandem_samples.tsv")) == 2
 
 
 def test_a_folder_of_1_2_0_is_migrated_once_and_keeps_its_results(folder):

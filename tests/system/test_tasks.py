@@ -21,7 +21,7 @@ from tests.simulated_experiment import SAMPLES
 CALL = (
     "SimTandemExperiment -in runs -database db.fasta -design design.csv -out_dir results -tune off"
 )
-TABLES = ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv", "msstats.csv")
+TABLES = ("proteins.tsv", "peptides.tsv", "psms.tsv", "runs.tsv", "samples.tsv", "msstats.csv")
 
 
 @pytest.fixture

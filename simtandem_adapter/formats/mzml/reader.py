@@ -119,7 +119,7 @@ class _Parser:
             self._terms[accession] = value
             if accession in (cv.TIME, cv.ELUTION_TIME):
                 self._terms.setdefault(TIME_UNIT, unit)
-        elif accession == cv.POSSIBLE_CHARGE:
+        elif accession in (cv.POSSIBLE_CHARGE, cv.SCAN_LOWER_LIMIT, cv.SCAN_UPPER_LIMIT):
             self._terms[accession] += b" " + value
 
     def pass_tag(self, code: int, first: bytes, second: bytes) -> None:

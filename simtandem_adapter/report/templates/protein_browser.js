@@ -41,7 +41,8 @@ function quantityCharts(protein) {
 }
 
 function peptideNote(protein, rows) {
-  const note = `The peptides of ${nameOf(protein)}.`;
+  const remark = proteins.remark?.[protein] ?? "";
+  const note = `${remark} The peptides of ${nameOf(protein)}.`.trim();
   if (samples.length && !peptideCodes.length) {
     return `${note} Their quantities are in peptides.tsv.`;
   }

@@ -19,6 +19,9 @@ _KEYS = (
     "quantify",
     "fractions",
     "match_between_runs",
+    "normalise",
+    "normalise_to",
+    "subtract_interference",
     "reporter_tolerance",
     "threads",
     "memory",
@@ -36,6 +39,8 @@ _QUANTIFY = (
     "tmt11plex",
     "tmt16plex",
     "tmt18plex",
+    "tmt32plex",
+    "tmt35plex",
 )
 _RUN_FILE = re.compile(r"(?i)([^.].*)\.(?:mzml|mzxml|mgf|ms2|raw|d)(?:\.gz|\.bz2)?")
 
@@ -83,6 +88,12 @@ class Configuration:
         config = self._config
         flags = [*self.search_flags, "-in", self.spectra, "-fdr", str(config.get("fdr", 0.01))]
         flags += ["-match_between_runs", str(config.get("match_between_runs", True))]
+        for key in ("normalise", "subtract_interference"):
+            if key in config:
+                flags += [f"-{key}", str(config[key])]
+        if "normalise_to" in config:  # A list, or one text with commas.
+            names = config["normalise_to"]
+            flags += ["-normalise_to", *map(str, names if isinstance(names, list) else [names])]
         if str(config.get("fractions")).lower() == "true":
             flags.append("-fractions")
         return flags

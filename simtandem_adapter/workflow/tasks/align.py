@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from simtandem_adapter.quant.alignment import Aligned
-from simtandem_adapter.quant.precursors import Donors, align_runs
+from simtandem_adapter.quant.consensus import owners_in_all
+from simtandem_adapter.quant.matching import Donors, align_runs
+from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.stored import load, save
 from simtandem_adapter.workflow.context import Context
@@ -14,10 +18,10 @@ from simtandem_adapter.workflow.tasks.trace import stored_traces
 
 @dataclass(frozen=True)
 class AlignedRuns:
-    """One of `Context.matched_runs`."""
+    """The runs of one fraction."""
 
     donors: Donors | None
-    """None if there is nothing to transfer."""
+    """None if no run could be traced."""
     alignments: dict[int, Aligned | None]
     """By traced run. None for one that could not be aligned."""
 
@@ -27,10 +31,11 @@ def align_all_runs(context: Context, observer: Observer) -> None:
     for runs in context.matched_runs():
         traced = {}
         for run in runs:
-            if identified := stored_traces(context, run).identified:
+            identified = stored_traces(context, run).identified
+            if identified and len(identified.ion):
                 traced[run] = identified
         aligned = AlignedRuns(None, {})
-        if len(traced) * ions.channels > 1:
+        if traced:
             donors, alignments = align_runs(list(traced.values()), ions)
             aligned = AlignedRuns(donors, dict(zip(traced, alignments, strict=True)))
         save(context.file_of_run("align", runs[0]), aligned)
@@ -44,3 +49,13 @@ def stored_alignment(context: Context, run: int) -> AlignedRuns:
     """Of the runs that this one is matched with."""
     first_run = next(runs[0] for runs in context.matched_runs() if run in runs)
     return load(context.file_of_run("align", first_run), AlignedRuns)
+
+
+def stored_peak_owners(context: Context, peptidoforms: int) -> Ints:
+    """By peptidoform: the site isomer whose peak it shares, or else itself."""
+    owners: list[Ints] = [np.arange(peptidoforms)]
+    for path in files_of_align(context):
+        donors = load(path, AlignedRuns).donors
+        if donors:
+            owners.append(donors.peak_owner)
+    return owners_in_all(owners)

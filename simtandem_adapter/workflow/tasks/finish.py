@@ -17,6 +17,7 @@ from simtandem_adapter.results.experiment import (
     with_peptide_quantities,
     with_protein_quantities,
 )
+from simtandem_adapter.results.samples import sample_table
 from simtandem_adapter.results.verdicts import judge_runs
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.worker_process import Report
@@ -48,6 +49,7 @@ def final_files(context: Context) -> list[str]:
         "peptides.tsv",
         "proteins.tsv",
         "runs.tsv",
+        "samples.tsv",
         SETTINGS,
     ]
     if not context.quantifies:
@@ -71,7 +73,7 @@ def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> 
     else:
         layout = context.ms1_layout()
     observer = Observer()
-    verdicts = judge_runs(identifications.runs, layout, quality, observer)
+    verdicts = judge_runs(identifications.runs, layout, quality, context.settings, observer)
     return Experiment(
         proteins=proteins,
         peptides=peptides,
@@ -115,6 +117,8 @@ def _content(name: str, experiment: Experiment, request: Request) -> Iterable[st
             return column_lines(map(EXPERIMENT_PSMS.select, experiment.psms_by_run()))
         case "runs.tsv":
             return column_lines([run_table(experiment)])
+        case "samples.tsv":
+            return column_lines([sample_table(experiment)])
         case "msstats.csv":
             return msstats_lines(experiment)
         case "experiment.mzTab":

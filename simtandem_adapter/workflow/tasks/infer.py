@@ -13,7 +13,7 @@ from simtandem_adapter.formats.fasta import read_fasta
 from simtandem_adapter.peptides.database import DatabaseSummary
 from simtandem_adapter.peptides.headers import is_marked_as_contaminant
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.quant.ions import IonTable, channel_masses, distinct_ions
+from simtandem_adapter.quant.ions import IonTable, channel_masses, distinct_ions, isomer_sets
 from simtandem_adapter.results.proteins import protein_annotations, protein_table
 from simtandem_adapter.results.run_summaries import (
     SUMMARISED_COLUMNS,
@@ -237,7 +237,7 @@ def _ions(context: Context, pool: Pool, best_psms: Records) -> tuple[IonTable, I
     )
     ion_of_hit = np.full(len(has_ion), -1)
     ion_of_hit[has_ion] = ion
-    return IonTable(ions, masses), ion_of_hit
+    return IonTable(ions, masses, isomer_sets(best_psms["sequence"], masses[:, 0])), ion_of_hit
 
 
 def _counted_hits(pool: Pool, run: int, ion_of_hit: Ints) -> CountedHits:

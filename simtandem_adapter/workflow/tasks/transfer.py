@@ -1,10 +1,8 @@
 """For each run: the peaks of the ions that only other runs or channels have identified."""
 
-from dataclasses import replace
-
+from simtandem_adapter.quant.matching import Matching, measure_run
 from simtandem_adapter.quant.measurements import Measured
-from simtandem_adapter.quant.precursors import MeasuredRun, ions_to_transfer, time_shifts
-from simtandem_adapter.quant.transfers import transfer
+from simtandem_adapter.quant.precursors import MeasuredRun
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.stored import load, save
 from simtandem_adapter.workflow.context import Context
@@ -24,27 +22,15 @@ def stored_measurements(context: Context, run: int) -> MeasuredRun:
 
 def _measured_run(context: Context, run: int, search: StoredSearch) -> MeasuredRun:
     traced = stored_traces(context, run)
-    identified = traced.identified
-    quality = traced.quality
-    if identified is None:
-        return MeasuredRun(Measured.nothing(), quality)
-    measured = Measured.of(identified.ion, identified.peaks["area"])
     aligned = stored_alignment(context, run)
-    if aligned.donors is None:
-        return MeasuredRun(measured, quality)
-
-    alignment = aligned.alignments[run]
-    if alignment:
-        shifts = time_shifts(alignment, aligned.donors)
-        quality = replace(quality, shifts=shifts, alignment_spread=alignment.spread)
-    ions = stored_ions(context)
-    expected = ions_to_transfer(identified, aligned.donors, alignment, ions)
-    if not len(expected.ion):
-        return MeasuredRun(measured, quality)
-
-    ms1 = ms1_of_run(context, run, search, keeps=False)
-    transfers = transfer(ms1, ions.in_channels, identified, expected, context.options.fdr)
-    transferred = Measured.of(transfers.ion, transfers.peaks["area"], is_transferred=True)
-    return MeasuredRun(
-        measured.joined(transferred), replace(quality, decoy_transfers=transfers.decoys)
+    if traced.identified is None or aligned.donors is None or run not in aligned.alignments:
+        return MeasuredRun(Measured.nothing(), traced.quality)
+    matching = Matching(
+        table=stored_ions(context),
+        donors=aligned.donors,
+        alignment=aligned.alignments[run],
+        takes_from_other_runs=context.options.match_between_runs and len(aligned.alignments) > 1,
+        fdr=context.options.fdr,
     )
+    ms1 = ms1_of_run(context, run, search, keeps=False)
+    return measure_run(ms1, traced.identified, traced.quality, matching)

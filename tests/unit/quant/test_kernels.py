@@ -9,6 +9,7 @@ from simtandem_adapter.quant.ms1 import collect_ms1
 from simtandem_adapter.quant.normalisation import log_offsets
 from simtandem_adapter.quant.roll_up import roll_up
 from simtandem_adapter.quant.traces import FOOT, PEAK, Targets, Tracing, find_peaks
+from simtandem_adapter.runtime.arrays import nan_median
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
 MZ = 600.0
@@ -137,7 +138,8 @@ def test_runs_align_through_a_third_and_despite_wrong_peaks():
     apexes[0, 700:] = np.nan
     apexes[2, :800] = np.nan
     apexes[3, 5:] = np.nan
-    times, aligned = align(apexes)
+    on_scale, aligned = align(apexes)
+    times = nan_median(on_scale, axis=0)
     for run in range(3):
         assert np.median(np.abs(aligned[run].warp.at(times) - exact[run])) < 2
     assert aligned[3] is None
