@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import pyopenms
-
+from simtandem_adapter.runtime.openms import pyopenms
 from simtandem_adapter.spectra.spectrum import EVERY_MZ, Scan, Spectrum
 
 _CID = (getattr(pyopenms.Precursor, "ActivationMethod", None) or pyopenms.ActivationMethod).CID
