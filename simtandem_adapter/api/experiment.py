@@ -144,8 +144,9 @@ def search_experiment(
     if not out_dir:
         temporary = TemporaryDirectory(prefix="simtandem-")
         out_dir = temporary.name
-    request = checked_request(inputs, database, Path(out_dir), settings, options)
-    outcome = run_experiment(request, database, Observer(), writes_tables=temporary is None)
+    observer = Observer()
+    request = checked_request(inputs, database, Path(out_dir), settings, options, observer)
+    outcome = run_experiment(request, database, observer, writes_tables=temporary is None)
     assert outcome
     return ExperimentResult(outcome.experiment, temporary)
 

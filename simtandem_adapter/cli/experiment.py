@@ -29,6 +29,7 @@ def _run(values: Arguments, console: Console) -> None:
         folder,
         settings,
         options,
+        console,
         on_command_line=values.on_command_line,
         centroid=not values["force"],
     )

@@ -89,7 +89,9 @@ def compile_all() -> Iterator[str]:
                 search_page(results)
             yield f"Compiled {name}."
         plain = Settings(decoys="generate", tune="off", calibrate=True)
-        request = checked_request(runs, proteins, Path(folder, "results"), plain, Options())
+        request = checked_request(
+            runs, proteins, Path(folder, "results"), plain, Options(), Observer()
+        )
         run_experiment(request, proteins, Observer(), writes_tables=False)
         yield "Compiled the quantities."
     yield f"The kernels are in {CACHE}."

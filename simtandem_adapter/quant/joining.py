@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.quant.layout import Layout
+from simtandem_adapter.quant.layout import REFERENCE, Layout
 from simtandem_adapter.quant.measurements import Measurements
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.observer import Observer
@@ -65,7 +65,11 @@ def _references(
     """By plex: the samples that the design calls references, and those that all plexes have."""
     in_all = set(samples_by_plex[0]).intersection(*samples_by_plex)
     references = [
-        [sample for sample in samples if layout.samples[sample].is_reference or sample in in_all]
+        [
+            sample
+            for sample in samples
+            if layout.samples[sample].role == REFERENCE or sample in in_all
+        ]
         for samples in samples_by_plex
     ]
     if all(references):

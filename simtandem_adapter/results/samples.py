@@ -27,6 +27,10 @@ def sample_table(experiment: Experiment) -> Columns:
         "verdict": [verdict.grade for verdict in verdicts],
         "reason": ["; ".join(verdict.failures + verdict.concerns) for verdict in verdicts],
     }
+    for name in ("subject", "batch", "role"):
+        cells = [getattr(sample, name) for sample in layout.samples]
+        if any(cells):
+            columns[name] = cells
     if layout.channels[0]:
         columns["channels"] = objects([tuple(names) for names in channels])
     quantities = experiment.quantities

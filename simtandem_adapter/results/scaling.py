@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.errors import IllegalParameter
-from simtandem_adapter.quant.layout import Layout, samples_by_condition
+from simtandem_adapter.quant.layout import FILLER, Layout, samples_by_condition
 from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.runtime.arrays import Floats, median_of_known
 from simtandem_adapter.runtime.observer import Observer, some_of
@@ -55,6 +55,7 @@ def scaling_concern(quantities: Quantities) -> ScalingConcern | None:
         return None
     layout = quantities.layout
     logs = np.log2(quantities.scale_factors)
+    logs[[sample.role == FILLER for sample in layout.samples]] = np.nan
     groupings = [_replicated_conditions(layout)]
     if not quantities.measurements.is_isobaric:
         groupings.insert(0, _samples_by_channel(layout))

@@ -82,8 +82,7 @@ def _runs_of_one_kind(layout: Layout) -> list[list[int]]:
     conditions: list[set[str]] = [set() for _ in layout.fractions]
     for assay in layout.assays:
         sample = layout.samples[assay.sample]
-        if sample.condition != sample.name:  # Without a design, each sample is its own condition.
-            conditions[assay.run].add(sample.condition)
+        conditions[assay.run].add(sample.stated_condition)
     runs_by_kind = defaultdict(list)
     for run, fraction in enumerate(layout.fractions):
         runs_by_kind[fraction, frozenset(conditions[run])].append(run)

@@ -28,7 +28,12 @@ from simtandem_adapter.workflow.progress import ShareDone
 from simtandem_adapter.workflow.request import Request
 from simtandem_adapter.workflow.schedule import key_after, stages_after_searching
 from simtandem_adapter.workflow.scratch import Scratch
-from simtandem_adapter.workflow.searching import all_searches, search_missing_runs, with_subject
+from simtandem_adapter.workflow.searching import (
+    all_searches,
+    search_missing_runs,
+    warn_of_copies,
+    with_subject,
+)
 from simtandem_adapter.workflow.tasks.export import EXPORTS, export
 from simtandem_adapter.workflow.tasks.finish import final_files, load_experiment, write_final_file
 from simtandem_adapter.workflow.tasks.index import write_index
@@ -55,6 +60,7 @@ def run_experiment(
         searches = all_searches(context, executor.workers)
         warnings = [search.summary.warnings for search in searches]
         warn_of_runs([run.name for run in request.runs], warnings, observer)
+        warn_of_copies(request.runs, searches, observer)
 
         stages = stages_after_searching(context, searches)
         for stage in stages:

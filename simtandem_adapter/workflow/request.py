@@ -13,12 +13,14 @@ from simtandem_adapter.formats.designs.any_format import read_design
 from simtandem_adapter.formats.designs.design import Design
 from simtandem_adapter.formats.impurities import read_impurities
 from simtandem_adapter.quant.kits import KITS, TMT_PRO, Tag, needs_tmt_pro, tag_among
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import left_alone
 from simtandem_adapter.settings.experiment import EXPERIMENT_TOOL, Options
 from simtandem_adapter.settings.ini import ini_text
 from simtandem_adapter.settings.parameters import parameters_of, to_values
 from simtandem_adapter.workflow.design import DesignRow, rows_of_design, rows_without_design
+from simtandem_adapter.workflow.design_words import announce_design
 from simtandem_adapter.workflow.folder import Folder, idxml_name, report_name
 from simtandem_adapter.workflow.inputs import (
     Source,
@@ -99,6 +101,7 @@ def checked_request(
     out_dir: Path,
     settings: Settings,
     options: Options,
+    observer: Observer,
     on_command_line: frozenset[str] = frozenset(),
     centroid: bool = True,
 ) -> Request:
@@ -106,9 +109,12 @@ def checked_request(
     if options.step_run and options.step not in ("search", "trace", "transfer"):
         raise IllegalParameter("-step_run goes with -step search, trace or transfer only.")
     runs = find_runs(inputs)
-    design = read_design(Path(options.design)) if options.design else None
+    design = None
+    if options.design:
+        design = read_design(Path(options.design), {run.name.lower(): run.path for run in runs})
     if design and options.step != "search":  # A search job may be given just its own run.
         rows = rows_of_design(design, runs)
+        _announce(design, rows, runs, observer)
     else:
         rows = rows_without_design(runs, options.fractions)
 
@@ -119,13 +125,14 @@ def checked_request(
     check_modification_count(Plan(settings))
     if options.impurities:
         read_impurities(Path(options.impurities))
+    settled = implied.keys() - (design.incomplete_settings if design else set())
     return Request(
         runs,
         rows,
         name_of(proteins),
         Folder(out_dir),
         settings,
-        tunable - implied.keys(),
+        tunable - settled,
         options,
         centroid,
     )
@@ -163,3 +170,13 @@ def _with_tag(settings: Settings, design: Design | None, options: Options) -> Se
     if tag is None or tag_of(Plan(settings)):
         return settings
     return replace(settings, fixed_modifications=on_amines(settings.fixed_modifications, tag.title))
+
+
+def _announce(
+    design: Design, rows: list[DesignRow], runs: list[RunFile], observer: Observer
+) -> None:
+    for note in design.notes:
+        observer.note(note)
+    for warning in design.warnings:
+        observer.warn(warning)
+    announce_design(rows, runs, observer)

@@ -1,5 +1,6 @@
 """Getting every run of an experiment searched: which searches are missing, and who makes them."""
 
+from collections import defaultdict
 from functools import partial
 from typing import NoReturn
 
@@ -99,3 +100,15 @@ def _fail(
         f"{first} The searches of the other runs ({searched}) are kept. Repair the file or leave "
         "it out, and call again."
     )
+
+
+def warn_of_copies(runs: list[RunFile], searches: list[StoredSearch], observer: Observer) -> None:
+    names_by_content = defaultdict(list)
+    for run, search in zip(runs, searches, strict=True):
+        names_by_content[search.input_digest].append(run.name)
+    for names in names_by_content.values():
+        if len(names) > 1:
+            observer.warn(
+                f"The runs {some_of(names)} are the same file under different names, and would "
+                "pass for perfect replicates. Leave the copies out of -in."
+            )

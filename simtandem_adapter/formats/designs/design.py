@@ -1,13 +1,19 @@
-"""A design as its file states it, whatever the format."""
+"""A design as its file states it, whatever the format, and the spellings that all formats share."""
 
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-_BLANKS = ("", "na", "n/a", "not available", "not applicable")
+from simtandem_adapter.quant.layout import ORDINARY, PERHAPS_REFERENCE, REFERENCE
+
+_BLANKS = ("", "na", "n/a", "#n/a", "not available", "not applicable")
 _NO_LABEL = ("label free sample", "label free", "label-free", "lfq", "none")
-_REFERENCE = re.compile(r"(?i)(?:ref|reference|bridge|pool|pooled|norm)(?:[\s_.-]*\d+)?")
+_BRIDGE = re.compile(r"(?i)bridge[\s_.-]*\d*")
+_LIKE_A_BRIDGE = re.compile(r"(?i)(?:ref|reference|pool|pooled|norm)[\s_.-]*\d*")
+_WHOLE_NUMBER_WITH_DECIMAL = re.compile(r"^(\d+)[.,]0$")
+_NUMBERED_FRACTION = re.compile(r"(?i)^(?:f|fr|frac|fraction)?[\s_]*0*(\d+)$")
+_REPORTER = re.compile(r"(?i)(1[123]\d)[\s_-]*([NC]?D?)$")
 
 
 class Entry(NamedTuple):
@@ -19,11 +25,13 @@ class Entry(NamedTuple):
     sample: str = ""
     condition: str = ""
     replicate: str = ""
-    """Biological. Equal names are the same individual."""
+    """The biological one. Equal names are the same biological sample."""
+    subject: str = ""
+    batch: str = ""
     fraction: str = ""
     channel: str = ""
     """Such as '127N' or 'HEAVY', or '#2' for the second one."""
-    is_reference: bool = False
+    role: str = ORDINARY
 
 
 @dataclass(frozen=True)
@@ -32,24 +40,48 @@ class Design:
     entries: list[Entry]
     settings: dict[str, Any] = field(default_factory=dict)
     """What it says of the search, by the fields of `Settings`."""
+    incomplete_settings: frozenset[str] = frozenset()
+    """Those of them to which tuning may add, since the design may not tell the whole story."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def stated(cell: str) -> str:
     """Empty for a blank. A spreadsheet may have made 1.0 of 1."""
-    return "" if cell.lower() in _BLANKS else re.sub(r"^(\d+)[.,]0$", r"\1", cell)
+    if cell.lower() in _BLANKS:
+        return ""
+    return _WHOLE_NUMBER_WITH_DECIMAL.sub(r"\1", cell)
 
 
 def fraction_name(cell: str) -> str:
-    return re.sub(r"(?i)^(?:f|fr|frac|fraction)?[\s_]*0*(\d+)$", r"\1", stated(cell))
+    """'F01', 'fraction 1' and '1' are one fraction."""
+    return _NUMBERED_FRACTION.sub(r"\1", stated(cell))
 
 
 def channel_name(cell: str) -> str:
     """'TMT127N', 'tmt10plex_127n' and '127 N' are one channel."""
-    if found := re.search(r"(?i)(1[123]\d)[\s_-]*([NC]?D?)$", stated(cell)):
-        return found[1] + found[2].upper()
-    name = "" if cell.lower() in _NO_LABEL else stated(cell).upper()
-    return f"#{int(name)}" if name.isdecimal() else re.sub(r"^(?:SILAC|DIMETHYL)[\s_-]+", "", name)
+    name = stated(cell).upper()
+    reporter = _REPORTER.search(name)
+    if reporter:
+        return reporter[1] + reporter[2]
+    if cell.lower() in _NO_LABEL:
+        return ""
+    if name.isdecimal():
+        return f"#{int(name)}"
+    return re.sub(r"^(?:SILAC|DIMETHYL)[\s_-]+", "", name)
 
 
-def names_a_reference(*names: str) -> bool:
-    return any(map(_REFERENCE.fullmatch, names))
+def replicate_within(condition: str, number: str) -> str:
+    """Replicate 1 of one condition is not replicate 1 of another."""
+    if condition and number:
+        return f"{condition}_{number}"
+    return number
+
+
+def role_by_name(sample: str, condition: str) -> str:
+    """'Norm' is MSstatsTMT's word. 'Pool' and 'reference' may also name a real condition."""
+    if condition == "Norm" or _BRIDGE.fullmatch(sample) or _BRIDGE.fullmatch(condition):
+        return REFERENCE
+    if _LIKE_A_BRIDGE.fullmatch(sample) or _LIKE_A_BRIDGE.fullmatch(condition):
+        return PERHAPS_REFERENCE
+    return ORDINARY

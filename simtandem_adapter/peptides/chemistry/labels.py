@@ -27,6 +27,11 @@ _ON_AMINES = {
     "ICPL10": "ICPL:13C(6)2H(4)",
 }
 LABEL_NAMES = (*_METABOLIC, *_ON_AMINES, "N15")
+LABEL_OF_MODIFICATION = {
+    **{modification: label for label, modification in _METABOLIC.items()},
+    **{f"{title} (K)": label for label, title in _ON_AMINES.items()},
+    **{f"{title} (N-term)": label for label, title in _ON_AMINES.items()},
+}
 _MOST_CHANNELS = 8
 _EXAMPLES = "as in '[][Lys8,Arg10]', '[Dimethyl0][Dimethyl8]' or '[][N15]'"
 

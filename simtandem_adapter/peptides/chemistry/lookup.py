@@ -69,7 +69,7 @@ def find_modifications(text: str) -> list[Modification]:
     if name in _DEFAULTS:
         return [_DEFAULTS[name]]
     name = _as_known(name)
-    if name not in _known():
+    if name not in known_modifications():
         if _LIKE_A_MASS.match(name):
             return _by_mass(name)
         if several := _SEVERAL_RESIDUES.fullmatch(name):
@@ -81,10 +81,10 @@ def find_modifications(text: str) -> list[Modification]:
 def _as_known(name: str) -> str:
     """In OpenMS's spelling. People type 'phospho(sty)' for 'Phospho (STY)'."""
     parts = _TITLE_AND_SITE.fullmatch(name)
-    if name in _known() or not parts:
+    if name in known_modifications() or not parts:
         return name
     title, site = parts.groups()
-    titles = {known.rpartition(" (")[0] for known in _known()}
+    titles = {known.rpartition(" (")[0] for known in known_modifications()}
     site = re.sub(r"\s*,\s*", "", site.upper())
     site = site.replace("PROTEIN", "Protein").replace("-TERM", "-term")
     return f"{as_listed(title, titles) or title} ({site})"
@@ -94,7 +94,7 @@ def find_modification(name: str) -> Modification:
     from simtandem_adapter.runtime.openms import pyopenms
 
     # OpenMS would answer an ambiguous name with the first site that comes to mind.
-    if name not in _known():
+    if name not in known_modifications():
         raise IllegalParameter(f"Unknown modification '{name}'. {_advice(name)}")
     return modification_of(pyopenms.ModificationsDB().getModification(name))
 
@@ -125,7 +125,7 @@ def modification_of(entry: Any) -> Modification:
 
 
 @cache
-def _known() -> frozenset[str]:
+def known_modifications() -> frozenset[str]:
     from simtandem_adapter.runtime.openms import modification_names
 
     return frozenset(modification_names())
@@ -171,7 +171,7 @@ def _advice(name: str) -> str:
 
     if "(" not in name or name.startswith("("):
         return "Give a name with its site, in quotes, as in 'Oxidation (M)'."
-    by_lower_case = {known.lower(): known for known in sorted(_known())}
+    by_lower_case = {known.lower(): known for known in sorted(known_modifications())}
     close = [
         f"'{by_lower_case[spelling]}'"
         for spelling in get_close_matches(name.lower(), by_lower_case)

@@ -38,6 +38,20 @@ def unimod_number(title: str) -> int:
     return number
 
 
+def title_of_unimod_number(number: int) -> str:
+    """Empty if there is no such entry."""
+    return _titles_by_number().get(number, "")
+
+
+@cache
+def _titles_by_number() -> dict[int, str]:
+    from simtandem_adapter.runtime.openms import modification_names, pyopenms
+
+    database = pyopenms.ModificationsDB()
+    entries = map(database.getModification, modification_names())
+    return {entry.getUniModRecordId(): entry.getId() for entry in entries}
+
+
 @cache
 def _number_and_mass(title: str) -> tuple[int, float]:
     if title in _OF_DEFAULTS:

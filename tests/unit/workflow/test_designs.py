@@ -9,6 +9,8 @@ from simtandem_adapter.formats.designs.any_format import read_design
 from simtandem_adapter.formats.detection import run_name
 from simtandem_adapter.formats.impurities import read_impurities
 from simtandem_adapter.quant.kits import KITS, TMT
+from simtandem_adapter.quant.layout import REFERENCE
+from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings.experiment import KIT_NAMES, Options
 from simtandem_adapter.workflow.design import lay_out, rows_of_design
 from simtandem_adapter.workflow.request import checked_request
@@ -88,7 +90,7 @@ def test_public_designs_are_read(real_data, name, samples, fractions, conditions
     assert len(layout.samples) == samples
     assert len(set(layout.fractions)) == fractions
     assert len({sample.condition for sample in layout.samples}) == conditions
-    references = [sample.name for sample in layout.samples if sample.is_reference]
+    references = [sample.name for sample in layout.samples if sample.role == REFERENCE]
     assert references == (["Bridge"] if name == "fragpipe.annotation" else [])
 
 
@@ -97,7 +99,7 @@ def test_an_sdrf_counts_as_set_by_the_user_but_the_command_line_wins(real_data, 
         design=str(real_data / "experiment/designs/PXD001819.sdrf.tsv"), step="search"
     )
     (tmp_path / "run.mgf").touch()
-    arguments = ([tmp_path / "run.mgf"], [], tmp_path, Settings(), options)
+    arguments = ([tmp_path / "run.mgf"], [], tmp_path, Settings(), options, Observer())
     request = checked_request(*arguments)
     assert request.settings.enzyme == "Trypsin/P"
     assert request.settings.variable_modifications == ("Acetyl (Protein N-term)", "Oxidation (M)")
