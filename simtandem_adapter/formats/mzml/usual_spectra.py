@@ -48,6 +48,7 @@ _DTYPES: dict[int, np.dtype[Any]] = {_IS_SINGLE: np.dtype("<f4"), _IS_DOUBLE: np
 _ACTIVATIONS = (cv.ELECTRONS, cv.BEAMS, cv.COLLISIONS)
 _SCOPES = {
     **dict.fromkeys((cv.LEVEL, cv.CENTROID, cv.PROFILE, cv.TIME, cv.TITLE, cv.FILTER), _SPECTRUM),
+    **dict.fromkeys((cv.SCAN_LOWER_LIMIT, cv.SCAN_UPPER_LIMIT), _SPECTRUM),
     **dict.fromkeys((cv.SELECTED_MZ, cv.CHARGE), _ION),
     **dict.fromkeys((cv.TARGET, cv.BELOW_TARGET, cv.ABOVE_TARGET), _PRECURSOR),
     **dict.fromkeys(set().union(*_ACTIVATIONS), _PRECURSOR),
