@@ -124,7 +124,7 @@ def test_peptides_proteins_and_error_probabilities_are_honest_by_entrapment(real
     assert false_share(peptides.values()) < 0.02
     groups = [
         group.proteins
-        for group in result._results.protein_groups
+        for group in result._results.confidence.inference.groups
         if group.q_value <= 0.01 and not group.is_decoy
     ]
     assert len(groups) > 450

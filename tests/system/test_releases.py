@@ -34,7 +34,12 @@ def test_a_stored_experiment_is_finished_without_a_new_search(tmp_path, archive)
     assert len(stored["peptides.tsv"]) == 26
     for name, stored_rows in stored.items():
         for row, stored_row in zip(rows_of(results / name), stored_rows, strict=True):
-            assert row.items() >= stored_row.items()
+            assert row.keys() >= stored_row.keys()
+            # Quantities are made anew, by today's rules.
+            identified = [
+                name for name in stored_row if not name.startswith(("quantity", "origin"))
+            ]
+            assert all(row[name] == stored_row[name] for name in identified)
 
 
 def test_a_users_file_with_the_name_of_a_later_table_is_left_alone(folder):
