@@ -24,16 +24,30 @@ SimTandemCompare -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $truth
     -truth '$truth'
 #end if
--labels
-#for $item in $labels
-    '$item.entry'
-#end for
--q '$q'
--by_run '$by_run'
--plus_one '$plus_one'
--entrapment_prefix '$entrapment_prefix'
--entrapment_ratio '$advanced.entrapment_ratio'
--pass_over_truth '$advanced.pass_over_truth'
+#if [str($item.entry) for $item in $labels] != []
+    -labels
+    #for $item in $labels
+        '$item.entry'
+    #end for
+#end if
+#if float(str($q)) != 0.01
+    -q '$q'
+#end if
+#if str($by_run) != 'false'
+    -by_run '$by_run'
+#end if
+#if str($plus_one) != 'false'
+    -plus_one '$plus_one'
+#end if
+#if str($entrapment_prefix) != ''
+    -entrapment_prefix '$entrapment_prefix'
+#end if
+#if float(str($advanced.entrapment_ratio)) != 1.0
+    -entrapment_ratio '$advanced.entrapment_ratio'
+#end if
+#if str($advanced.pass_over_truth) != 'false'
+    -pass_over_truth '$advanced.pass_over_truth'
+#end if
 ]]></command>
   <inputs>
     <param name="input" type="data" format="idxml,mzid,pepxml" optional="false" multiple="true" label="One file for each engine, all of the same spectra; or for each run" help="-in"/>

@@ -19,112 +19,276 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $design
     -design '$design'
 #end if
--quantify '$quantify'
--match_between_runs '$match_between_runs'
--fdr '$fdr'
+#if str($quantify) != 'auto'
+    -quantify '$quantify'
+#end if
+#if str($match_between_runs) != 'true'
+    -match_between_runs '$match_between_runs'
+#end if
+#if float(str($fdr)) != 0.01
+    -fdr '$fdr'
+#end if
 #if $contaminants
     -contaminants '$contaminants'
 #end if
 #if $impurities
     -impurities '$impurities'
 #end if
--subtract_interference '$subtract_interference'
--normalise '$normalise'
--normalise_to
-#for $item in $normalise_to
-    '$item.entry'
-#end for
--fractions '$advanced.fractions'
--tuning_runs '$advanced.tuning_runs'
--run_reports '$advanced.run_reports'
--step '$advanced.step'
--step_run '$advanced.step_run'
--protein_fdr '$advanced.protein_fdr'
--enzyme '$enzyme'
--second_enzyme '$advanced.second_enzyme'
--cleavage_rule '$advanced.cleavage_rule'
--missed_cleavages '$missed_cleavages'
--num_enzyme_termini '$num_enzyme_termini'
--min_peptide_length '$min_peptide_length'
--max_peptide_length '$max_peptide_length'
--digest_mass_range '$advanced.digest_mass_range'
--clip_nterm_methionine '$advanced.clip_nterm_methionine'
--precursor_mass_tolerance '$precursor_mass_tolerance'
--precursor_error_units '$precursor_error_units'
--precursor_mass_offset '$advanced.precursor_mass_offset'
--calibrate '$calibrate'
--isotope_error '$isotope_error'
--precursor_charge '$advanced.precursor_charge'
--override_charge '$advanced.override_charge'
--fragment_mass_tolerance '$fragment_mass_tolerance'
--fragment_error_units '$fragment_error_units'
--fragment_mass_offset '$advanced.fragment_mass_offset'
--fixed_modifications
-#for $item in $fixed_modifications
-    '$item.entry'
-#end for
--variable_modifications
-#for $item in $variable_modifications
-    '$item.entry'
-#end for
--neutral_losses
-#for $item in $advanced.neutral_losses
-    '$item.entry'
-#end for
--labels '$labels'
--max_variable_mods_in_peptide '$max_variable_mods_in_peptide'
--max_forms_per_peptide '$advanced.max_forms_per_peptide'
--score '$score'
--rescore '$rescore'
--fragmentation '$advanced.fragmentation'
--use_B_ions '$advanced.use_B_ions'
--use_Y_ions '$advanced.use_Y_ions'
--minimum_peaks '$advanced.minimum_peaks'
--clear_mz_range '$advanced.clear_mz_range'
--tune '$tune'
--search_mode '$search_mode'
--candidate_filter '$advanced.candidate_filter'
--chimeric '$chimeric'
--isolation_width '$advanced.isolation_width'
--num_hits '$num_hits'
--extra_databases
-#for $item in $extra_databases
-    '$item'
-#end for
--decoys '$decoys'
--decoy_string '$advanced.decoy_string'
--decoy_string_position '$advanced.decoy_string_position'
--unmarked_decoys '$advanced.unmarked_decoys'
--reindex '$advanced.reindex'
--openms_groups '$advanced.openms_groups'
--reader '$advanced.reader'
--max_memory '$max_memory'
--distance:root '$distance__root'
--distance:power '$advanced.distance__power'
--distance:subtract_tolerance '$advanced.distance__subtract_tolerance'
--distance:window '$advanced.distance__window'
--distance:peaks_per_window '$advanced.distance__peaks_per_window'
--distance:peaks '$advanced.distance__peaks'
--distance:ion_types
-#for $item in str($advanced.distance__ion_types).split(',')
-    '$item'
-#end for
--distance:mz_range '$advanced.distance__mz_range'
--open:min_shift '$open__min_shift'
--open:max_shift '$open__max_shift'
--open:strategy '$open__strategy'
--open:min_shared_peaks '$advanced.open__min_shared_peaks'
--open:candidates '$advanced.open__candidates'
--tags:weight '$advanced.tags__weight'
--tags:count '$advanced.tags__count'
--tags:mismatches '$advanced.tags__mismatches'
--mtree:neighbours '$advanced.mtree__neighbours'
--mtree:capacity '$advanced.mtree__capacity'
--mtree:triangle_error '$advanced.mtree__triangle_error'
--som:size '$advanced.som__size'
--som:radius '$advanced.som__radius'
--som:query_points '$advanced.som__query_points'
--som:seed '$advanced.som__seed'
+#if str($subtract_interference) != 'false'
+    -subtract_interference '$subtract_interference'
+#end if
+#if str($normalise) != 'true'
+    -normalise '$normalise'
+#end if
+#if [str($item.entry) for $item in $normalise_to] != []
+    -normalise_to
+    #for $item in $normalise_to
+        '$item.entry'
+    #end for
+#end if
+#if str($advanced.fractions) != 'false'
+    -fractions '$advanced.fractions'
+#end if
+#if float(str($advanced.tuning_runs)) != 3
+    -tuning_runs '$advanced.tuning_runs'
+#end if
+#if str($advanced.run_reports) != 'false'
+    -run_reports '$advanced.run_reports'
+#end if
+#if str($advanced.step) != 'all'
+    -step '$advanced.step'
+#end if
+#if str($advanced.step_run) != ''
+    -step_run '$advanced.step_run'
+#end if
+#if float(str($advanced.protein_fdr)) != 1.0
+    -protein_fdr '$advanced.protein_fdr'
+#end if
+#if str($enzyme) != 'Trypsin'
+    -enzyme '$enzyme'
+#end if
+#if str($advanced.second_enzyme) != ''
+    -second_enzyme '$advanced.second_enzyme'
+#end if
+#if str($advanced.cleavage_rule) != ''
+    -cleavage_rule '$advanced.cleavage_rule'
+#end if
+#if float(str($missed_cleavages)) != 1
+    -missed_cleavages '$missed_cleavages'
+#end if
+#if str($num_enzyme_termini) != 'fully'
+    -num_enzyme_termini '$num_enzyme_termini'
+#end if
+#if float(str($min_peptide_length)) != 7
+    -min_peptide_length '$min_peptide_length'
+#end if
+#if float(str($max_peptide_length)) != 50
+    -max_peptide_length '$max_peptide_length'
+#end if
+#if str($advanced.digest_mass_range) != '500:5000'
+    -digest_mass_range '$advanced.digest_mass_range'
+#end if
+#if str($advanced.clip_nterm_methionine) != 'true'
+    -clip_nterm_methionine '$advanced.clip_nterm_methionine'
+#end if
+#if float(str($precursor_mass_tolerance)) != 10.0
+    -precursor_mass_tolerance '$precursor_mass_tolerance'
+#end if
+#if str($precursor_error_units) != 'ppm'
+    -precursor_error_units '$precursor_error_units'
+#end if
+#if float(str($advanced.precursor_mass_offset)) != 0.0
+    -precursor_mass_offset '$advanced.precursor_mass_offset'
+#end if
+#if str($calibrate) != 'false'
+    -calibrate '$calibrate'
+#end if
+#if str($isotope_error) != '0/1'
+    -isotope_error '$isotope_error'
+#end if
+#if str($advanced.precursor_charge) != '1:4'
+    -precursor_charge '$advanced.precursor_charge'
+#end if
+#if str($advanced.override_charge) != 'keep known search unknown'
+    -override_charge '$advanced.override_charge'
+#end if
+#if float(str($fragment_mass_tolerance)) != 0.0
+    -fragment_mass_tolerance '$fragment_mass_tolerance'
+#end if
+#if str($fragment_error_units) != 'Da'
+    -fragment_error_units '$fragment_error_units'
+#end if
+#if float(str($advanced.fragment_mass_offset)) != 0.0
+    -fragment_mass_offset '$advanced.fragment_mass_offset'
+#end if
+#if [str($item.entry) for $item in $fixed_modifications] != ['Carbamidomethyl (C)']
+    -fixed_modifications
+    #for $item in $fixed_modifications
+        '$item.entry'
+    #end for
+#end if
+#if [str($item.entry) for $item in $variable_modifications] != ['Oxidation (M)']
+    -variable_modifications
+    #for $item in $variable_modifications
+        '$item.entry'
+    #end for
+#end if
+#if [str($item.entry) for $item in $advanced.neutral_losses] != []
+    -neutral_losses
+    #for $item in $advanced.neutral_losses
+        '$item.entry'
+    #end for
+#end if
+#if str($labels) != ''
+    -labels '$labels'
+#end if
+#if float(str($max_variable_mods_in_peptide)) != 2
+    -max_variable_mods_in_peptide '$max_variable_mods_in_peptide'
+#end if
+#if float(str($advanced.max_forms_per_peptide)) != 1000
+    -max_forms_per_peptide '$advanced.max_forms_per_peptide'
+#end if
+#if str($score) != 'refined'
+    -score '$score'
+#end if
+#if str($rescore) != 'true'
+    -rescore '$rescore'
+#end if
+#if str($advanced.fragmentation) != 'auto'
+    -fragmentation '$advanced.fragmentation'
+#end if
+#if str($advanced.use_B_ions) != 'true'
+    -use_B_ions '$advanced.use_B_ions'
+#end if
+#if str($advanced.use_Y_ions) != 'true'
+    -use_Y_ions '$advanced.use_Y_ions'
+#end if
+#if float(str($advanced.minimum_peaks)) != 0
+    -minimum_peaks '$advanced.minimum_peaks'
+#end if
+#if str($advanced.clear_mz_range) != '0:0'
+    -clear_mz_range '$advanced.clear_mz_range'
+#end if
+#if str($tune) != 'apply'
+    -tune '$tune'
+#end if
+#if str($search_mode) != 'closed'
+    -search_mode '$search_mode'
+#end if
+#if str($advanced.candidate_filter) != 'auto'
+    -candidate_filter '$advanced.candidate_filter'
+#end if
+#if float(str($chimeric)) != 1
+    -chimeric '$chimeric'
+#end if
+#if float(str($advanced.isolation_width)) != 2.0
+    -isolation_width '$advanced.isolation_width'
+#end if
+#if float(str($num_hits)) != 1
+    -num_hits '$num_hits'
+#end if
+#if $extra_databases
+    -extra_databases
+    #for $item in $extra_databases
+        '$item'
+    #end for
+#end if
+#if str($decoys) != 'generate'
+    -decoys '$decoys'
+#end if
+#if str($advanced.decoy_string) != ''
+    -decoy_string '$advanced.decoy_string'
+#end if
+#if str($advanced.decoy_string_position) != 'prefix'
+    -decoy_string_position '$advanced.decoy_string_position'
+#end if
+#if str($advanced.unmarked_decoys) != 'true'
+    -unmarked_decoys '$advanced.unmarked_decoys'
+#end if
+#if str($advanced.reindex) != 'true'
+    -reindex '$advanced.reindex'
+#end if
+#if str($advanced.openms_groups) != 'false'
+    -openms_groups '$advanced.openms_groups'
+#end if
+#if str($advanced.reader) != 'auto'
+    -reader '$advanced.reader'
+#end if
+#if float(str($max_memory)) != 0
+    -max_memory '$max_memory'
+#end if
+#if float(str($distance__root)) != 30.0
+    -distance:root '$distance__root'
+#end if
+#if float(str($advanced.distance__power)) != 1.0
+    -distance:power '$advanced.distance__power'
+#end if
+#if str($advanced.distance__subtract_tolerance) != 'false'
+    -distance:subtract_tolerance '$advanced.distance__subtract_tolerance'
+#end if
+#if float(str($advanced.distance__window)) != 50.0
+    -distance:window '$advanced.distance__window'
+#end if
+#if float(str($advanced.distance__peaks_per_window)) != 5
+    -distance:peaks_per_window '$advanced.distance__peaks_per_window'
+#end if
+#if float(str($advanced.distance__peaks)) != 50
+    -distance:peaks '$advanced.distance__peaks'
+#end if
+#if set(str($advanced.distance__ion_types).split(',')) != set(['b', 'y', 'y++'])
+    -distance:ion_types
+    #for $item in str($advanced.distance__ion_types).split(',')
+        '$item'
+    #end for
+#end if
+#if str($advanced.distance__mz_range) != '200:2000'
+    -distance:mz_range '$advanced.distance__mz_range'
+#end if
+#if float(str($open__min_shift)) != -150.0
+    -open:min_shift '$open__min_shift'
+#end if
+#if float(str($open__max_shift)) != 500.0
+    -open:max_shift '$open__max_shift'
+#end if
+#if str($open__strategy) != 'shift'
+    -open:strategy '$open__strategy'
+#end if
+#if float(str($advanced.open__min_shared_peaks)) != 7
+    -open:min_shared_peaks '$advanced.open__min_shared_peaks'
+#end if
+#if float(str($advanced.open__candidates)) != 8
+    -open:candidates '$advanced.open__candidates'
+#end if
+#if float(str($advanced.tags__weight)) != 0.2
+    -tags:weight '$advanced.tags__weight'
+#end if
+#if float(str($advanced.tags__count)) != 10
+    -tags:count '$advanced.tags__count'
+#end if
+#if float(str($advanced.tags__mismatches)) != 0
+    -tags:mismatches '$advanced.tags__mismatches'
+#end if
+#if float(str($advanced.mtree__neighbours)) != 20
+    -mtree:neighbours '$advanced.mtree__neighbours'
+#end if
+#if float(str($advanced.mtree__capacity)) != 16
+    -mtree:capacity '$advanced.mtree__capacity'
+#end if
+#if float(str($advanced.mtree__triangle_error)) != 0.001
+    -mtree:triangle_error '$advanced.mtree__triangle_error'
+#end if
+#if float(str($advanced.som__size)) != 40
+    -som:size '$advanced.som__size'
+#end if
+#if float(str($advanced.som__radius)) != 0.0
+    -som:radius '$advanced.som__radius'
+#end if
+#if float(str($advanced.som__query_points)) != 100
+    -som:query_points '$advanced.som__query_points'
+#end if
+#if float(str($advanced.som__seed)) != 1
+    -som:seed '$advanced.som__seed'
+#end if
 ]]></command>
   <inputs>
     <param name="input" type="data" format="mzml,mzxml,mgf,ms2,thermo.raw" optional="false" multiple="true" label="The runs, or folders of them" help="-in"/>
@@ -531,12 +695,14 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     <data name="proteins" format="tabular" label="${tool.name} on ${on_string}: proteins.tsv" from_work_dir="results/proteins.tsv"/>
     <data name="peptides" format="tabular" label="${tool.name} on ${on_string}: peptides.tsv" from_work_dir="results/peptides.tsv"/>
     <data name="psms" format="tabular" label="${tool.name} on ${on_string}: psms.tsv" from_work_dir="results/psms.tsv"/>
+    <data name="runs" format="tabular" label="${tool.name} on ${on_string}: runs.tsv" from_work_dir="results/runs.tsv"/>
+    <data name="samples" format="tabular" label="${tool.name} on ${on_string}: samples.tsv" from_work_dir="results/samples.tsv"/>
     <data name="msstats" format="csv" label="${tool.name} on ${on_string}: msstats.csv" from_work_dir="results/msstats.csv"/>
     <data name="experiment" format="mztab" label="${tool.name} on ${on_string}: experiment.mzTab" from_work_dir="results/experiment.mzTab"/>
     <data name="report" format="html" label="${tool.name} on ${on_string}: report.html" from_work_dir="results/report.html"/>
   </outputs>
   <tests>
-    <test expect_num_outputs="6">
+    <test expect_num_outputs="8">
       <param name="input" value="spectra.mzML"/>
       <param name="database" value="proteins.fasta"/>
       <assert_stdout>

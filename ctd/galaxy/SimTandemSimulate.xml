@@ -12,30 +12,66 @@ SimTandemSimulate -no_progress -threads \${GALAXY_SLOTS:-1}
 #if $write_out_truth
     -out_truth '$out_truth'
 #end if
--scenario '$scenario'
--intensities '$intensities'
--seed '$seed'
--enzyme '$enzyme'
--missed_cleavages '$missed_cleavages'
--min_peptide_length '$min_peptide_length'
--max_peptide_length '$max_peptide_length'
--max_peptides '$max_peptides'
--charges '$charges'
--chimeric '$chimeric'
--fixed_modifications
-#for $item in $fixed_modifications
-    '$item.entry'
-#end for
--variable_modifications
-#for $item in $variable_modifications
-    '$item.entry'
-#end for
--modified_share '$advanced.modified_share'
--max_variable_mods_in_peptide '$advanced.max_variable_mods_in_peptide'
--noise_peaks '$noise_peaks'
--fragment_error '$fragment_error'
--precursor_error '$precursor_error'
--intensity_spread '$advanced.intensity_spread'
+#if str($scenario) != 'all'
+    -scenario '$scenario'
+#end if
+#if str($intensities) != 'equal'
+    -intensities '$intensities'
+#end if
+#if float(str($seed)) != 1
+    -seed '$seed'
+#end if
+#if str($enzyme) != 'Trypsin'
+    -enzyme '$enzyme'
+#end if
+#if float(str($missed_cleavages)) != 0
+    -missed_cleavages '$missed_cleavages'
+#end if
+#if float(str($min_peptide_length)) != 7
+    -min_peptide_length '$min_peptide_length'
+#end if
+#if float(str($max_peptide_length)) != 40
+    -max_peptide_length '$max_peptide_length'
+#end if
+#if float(str($max_peptides)) != 5000
+    -max_peptides '$max_peptides'
+#end if
+#if str($charges) != '1:3'
+    -charges '$charges'
+#end if
+#if float(str($chimeric)) != 1
+    -chimeric '$chimeric'
+#end if
+#if [str($item.entry) for $item in $fixed_modifications] != ['Carbamidomethyl (C)']
+    -fixed_modifications
+    #for $item in $fixed_modifications
+        '$item.entry'
+    #end for
+#end if
+#if [str($item.entry) for $item in $variable_modifications] != []
+    -variable_modifications
+    #for $item in $variable_modifications
+        '$item.entry'
+    #end for
+#end if
+#if float(str($advanced.modified_share)) != 0.3
+    -modified_share '$advanced.modified_share'
+#end if
+#if float(str($advanced.max_variable_mods_in_peptide)) != 2
+    -max_variable_mods_in_peptide '$advanced.max_variable_mods_in_peptide'
+#end if
+#if float(str($noise_peaks)) != 0
+    -noise_peaks '$noise_peaks'
+#end if
+#if float(str($fragment_error)) != 0.0
+    -fragment_error '$fragment_error'
+#end if
+#if float(str($precursor_error)) != 0.0
+    -precursor_error '$precursor_error'
+#end if
+#if float(str($advanced.intensity_spread)) != 0.0
+    -intensity_spread '$advanced.intensity_spread'
+#end if
 ]]></command>
   <inputs>
     <param name="input" type="data" format="fasta" optional="false" multiple="false" label="The proteins or peptides" help="-in"/>

@@ -270,3 +270,56 @@ def test_galaxys_experiment_names_the_runs_as_the_user_does(experiment, tmp_path
     files = {"input": [Dataset(experiment / "runs/A1.mzML")], "database": experiment / "db.fasta"}
     run_in_galaxy("SimTandemExperiment", files, tmp_path)
     assert "quantity:my_run" in rows_of(tmp_path / "results/proteins.tsv")[0]
+
+
+@pytest.fixture(scope="module")
+def tagged(real_data, tmp_path_factory):
+    """A TMT run, its database, and the proteins that a shell finds. Only tuning finds the tag."""
+    folder = tmp_path_factory.mktemp("tagged")
+    run = real_data / "spectra/tmt10.mzML"
+    database = real_data / "fasta/human.fasta"
+    run_tool("SimTandemExperiment -out_dir results -in", run, "-database", database, cwd=folder)
+    proteins = proteins_in(folder)
+    assert len(proteins) > 50
+    return run, database, proteins
+
+
+def proteins_in(folder):
+    return [row["proteins"] for row in rows_of(folder / "results/proteins.tsv")]
+
+
+def test_galaxys_defaults_are_tuned_as_in_a_shell(tagged, tmp_path):
+    class Dataset(str):
+        element_identifier = "tmt10"
+        ext = "mzml"
+
+    run, database, proteins = tagged
+    run_in_galaxy("SimTandemExperiment", {"input": [Dataset(run)], "database": database}, tmp_path)
+    assert proteins_in(tmp_path) == proteins
+
+
+@pytest.mark.needs("cwltool", "node")
+def test_cwls_defaults_are_tuned_as_in_a_shell(tagged, tmp_path):
+    run, database, proteins = tagged
+    tool = REPOSITORY / "ctd/cwl/SimTandemExperiment.cwl"
+    files = "--in", run, "--database", database, "--out_dir results"
+    run_tool("cwltool --no-container", tool, *files, cwd=tmp_path)
+    assert proteins_in(tmp_path) == proteins
+
+
+def test_the_defaults_of_knime_and_toppas_are_tuned_as_in_a_shell(tagged, tmp_path):
+    """Both hand over a file with every parameter: KNIME the CTD, and TOPPAS its INI part."""
+    run, database, proteins = tagged
+    descriptor = REPOSITORY / "ctd/knime/descriptors/SimTandemExperiment.ctd"
+    files = "-in", run, "-database", database, "-out_dir results"
+    run_tool("SimTandemExperiment -ini", descriptor, *files, cwd=tmp_path)
+    assert proteins_in(tmp_path) == proteins
+
+
+def test_galaxy_passes_what_the_user_has_changed(sample, tmp_path):
+    files = {"input": sample / "spectra.mzML", "database": sample / "proteins.fasta"}
+    changes = {"missed_cleavages": "0", "enzyme": "Trypsin/P", "variable_modifications": []}
+    run_in_galaxy("SimTandemAdapter", files | changes | {"out": "out.dat"}, tmp_path)
+    flags = [word for word in (tmp_path / "job.sh").read_text().split() if word[0] == "-"]
+    common = {"-no_progress", "-threads", "-in", "-database", "-out"}
+    assert set(flags) - common == {f"-{name}" for name in changes}

@@ -1,5 +1,6 @@
 """A tool as a Galaxy tool."""
 
+from textwrap import indent
 from typing import Any
 
 from lxml import etree
@@ -22,6 +23,8 @@ _IN_FOLDER = {
     "proteins.tsv": "tabular",
     "peptides.tsv": "tabular",
     "psms.tsv": "tabular",
+    "runs.tsv": "tabular",
+    "samples.tsv": "tabular",
     "msstats.csv": "csv",
     "experiment.mzTab": "mztab",
     "report.html": "html",
@@ -115,12 +118,28 @@ def _argument(parameter: Parameter) -> str:
     if parameter.kind is Kind.FOLDER:
         return f"{flag} results"
     if parameter.is_list:
-        return f"{flag}\n{_loop_over_items(parameter, variable)}"
-    if parameter.kind is Kind.OUTPUT and not _is_always_written(parameter):
-        return f"#if $write_{parameter.name}\n    {flag} '{variable}'\n#end if"
-    if parameter.kind is Kind.INPUT and not parameter.required:
-        return f"#if {variable}\n    {flag} '{variable}'\n#end if"
-    return f"{flag} '{variable}'"
+        argument = f"{flag}\n{_loop_over_items(parameter, variable)}"
+    else:
+        argument = f"{flag} '{variable}'"
+    if _is_always_written(parameter):
+        return argument
+    return f"#if {_is_given(parameter, variable)}\n{indent(argument, '    ')}\n#end if"
+
+
+def _is_given(parameter: Parameter, variable: str) -> str:
+    """A condition in Cheetah. A default that was passed would count as set, and not be tuned."""
+    default = parameter.default
+    if parameter.kind is Kind.OUTPUT:
+        return f"$write_{parameter.name}"
+    if parameter.kind is Kind.INPUT:
+        return variable
+    if parameter.is_list and parameter.choices:
+        return f"set(str({variable}).split(',')) != set({list(default)!r})"
+    if parameter.is_list:
+        return f"[str($item.entry) for $item in {variable}] != {list(default)!r}"
+    if parameter.kind in (Kind.INT, Kind.DOUBLE):
+        return f"float(str({variable})) != {default!r}"
+    return f"str({variable}) != {as_text(default)!r}"
 
 
 def _loop_over_items(parameter: Parameter, variable: str) -> str:
