@@ -27,10 +27,7 @@ def rows_from(path: Path, is_first: Callable[[list[str]], bool]) -> list[Row]:
     That row settles the separator. Titles above it and empty rows are passed over. Without such
     a row, the result is empty.
     """
-    check_readable(path)
-    with path.open("rb") as file:
-        if file.read(4) in _WORKBOOKS:
-            raise IncompatibleInput(f"{path} is a workbook or an archive. Save it as CSV.")
+    refuse_workbook(path)
     lines = re.sub("\r\n?", "\n", decode(b"".join(read_chunks(path)))).split("\n")
     try:
         for index in range(min(len(lines), _TITLE_LINES)):
@@ -41,6 +38,13 @@ def rows_from(path: Path, is_first: Callable[[list[str]], bool]) -> list[Row]:
     except csv.Error as error:
         raise InputCorrupt(f"{path} is no valid table: {error}.") from None
     return []
+
+
+def refuse_workbook(path: Path) -> None:
+    check_readable(path)
+    with path.open("rb") as file:
+        if file.read(4) in _WORKBOOKS:
+            raise IncompatibleInput(f"{path} is a workbook or an archive. Save it as CSV.")
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[dict[str, str]]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from simtandem_adapter.errors import IncompatibleInput, InputEmpty
 from simtandem_adapter.formats.designs import fragpipe, openms, sdrf, typed
 from simtandem_adapter.formats.designs.design import Design
-from simtandem_adapter.formats.typed_tables import rows_from
-from simtandem_adapter.runtime.reading import check_readable, read_chunks
+from simtandem_adapter.formats.typed_tables import refuse_workbook, rows_from
+from simtandem_adapter.runtime.reading import read_chunks
 
 _MOST_ROWS = 100_000
 _MOST_MIB = 200
@@ -43,7 +43,7 @@ def read_design(path: Path, run_paths: Mapping[str, Path] | None = None) -> Desi
 
 def _check_size(path: Path) -> None:
     """A table of results that is given by mistake would take minutes to be refused."""
-    check_readable(path)
+    refuse_workbook(path)
     rows = 0
     size = 0
     for chunk in read_chunks(path):
