@@ -89,7 +89,7 @@ class ExperimentResult:
         run = load_run(summary.path, self._experiment.plan, Observer())
         spectrum = run.native_ids.index(psm.native_id)
         mz, intensity = run.peaks.of(spectrum)
-        tolerance = _uncalibrated_tolerance(summary.search.fragment_tolerance, psm)
+        tolerance = _uncalibrated_tolerance(summary.search.tolerance, psm)
         return spectrum_figure(psm, mz, intensity, int(run.fragmentation[spectrum]), tolerance)
 
     def write_report(self, path: PathLike) -> None:
@@ -151,8 +151,8 @@ def search_experiment(
     return ExperimentResult(outcome.experiment, temporary)
 
 
-def _uncalibrated_tolerance(searched_with: str, psm: Any) -> Tolerance:
+def _uncalibrated_tolerance(searched_with: Tolerance, psm: Any) -> Tolerance:
     """The peaks are read as measured, and the search's tolerance was for calibrated ones."""
-    value, unit = searched_with.split()
+    unit = searched_with.unit
     drift = abs(np.nan_to_num(psm.measured_error_ppm - psm.error_ppm)) if unit == "ppm" else 0
-    return Tolerance.of(float(value) + drift, unit)
+    return Tolerance.of(searched_with.value + drift, unit)

@@ -39,6 +39,7 @@ _FILES = (
         "idXML",
         "idparquet",
         "mzid",
+        "pepXML",
         required=True,
     ),
     input_file("database", "The proteins; they may be gzipped", ("fasta",)),

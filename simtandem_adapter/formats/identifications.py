@@ -19,6 +19,7 @@ from simtandem_adapter.runtime.writing import (
     FOLDER_ENDING,
     Outputs,
     Piece,
+    ending_of,
     is_folder_output,
     plain_temporary_folder,
 )
@@ -99,7 +100,11 @@ def write_identifications(
     outputs: Outputs, path: Path, results: Results, files: Mapping[str, str], reproducible: bool
 ) -> None:
     """Write the hits in the format that the ending names, and else as idXML."""
-    if path.suffix.lower() == ".mzid":
+    if ending_of(path) == "pepxml":
+        from simtandem_adapter.formats.pepxml import pepxml_pieces
+
+        outputs.write(path, pepxml_pieces(results, path.name, reproducible))
+    elif ending_of(path) == "mzid":
         from simtandem_adapter.formats.mzid.writer import mzid_pieces
 
         outputs.write(path, mzid_pieces(results, reproducible))

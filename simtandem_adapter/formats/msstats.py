@@ -5,16 +5,20 @@ from pathlib import PurePath
 
 import numpy as np
 
-from simtandem_adapter.formats.tsv import column_lines
+from simtandem_adapter.formats.tsv import FOR_R, column_lines
+from simtandem_adapter.quant.layout import FILLER, REFERENCE
 from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.runtime.arrays import objects
 from simtandem_adapter.schema import Columns
 
+_CONDITION_OF_ROLE = {REFERENCE: "Norm", FILLER: "Empty"}
+"""MSstatsTMT joins the plexes through the first, and leaves the second out."""
+
 
 def msstats_lines(experiment: Experiment) -> Iterator[str]:
     assert experiment.quantities
-    return column_lines(_rows_by_assay(experiment, experiment.quantities), ",")
+    return column_lines(_rows_by_assay(experiment, experiment.quantities), FOR_R)
 
 
 def _rows_by_assay(experiment: Experiment, quantities: Quantities) -> Iterator[Columns]:
@@ -68,9 +72,9 @@ def _assay_cells(experiment: Experiment, quantities: Quantities) -> Iterator[dic
         channel = layout.channels[assay.channel]
         cells = {"Condition": sample.condition, "BioReplicate": sample.replicate, "Run": run.name}
         if quantities.measurements.is_isobaric:
-            if sample.is_reference:  # MSstatsTMT knows the reference channel by this name.
-                cells["Condition"] = "Norm"
-                cells["BioReplicate"] = "Norm"
+            if sample.role in _CONDITION_OF_ROLE:
+                cells["Condition"] = _CONDITION_OF_ROLE[sample.role]
+                cells["BioReplicate"] = _CONDITION_OF_ROLE[sample.role]
             plex, _ = plex_and_fraction[assay.run]
             repeat = plex_and_fraction[: assay.run + 1].count(plex_and_fraction[assay.run])
             cells |= {"Mixture": str(plex + 1), "TechRepMixture": str(repeat), "Channel": channel}

@@ -1,18 +1,24 @@
 """mzTab 1.0, as a summary of identification or quantification."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from simtandem_adapter.formats.mzid.terms import TERMS, format_terms
 from simtandem_adapter.formats.tsv import CONTROL, joined_rows, numbers
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.sites import Modification
-from simtandem_adapter.peptides.chemistry.unimod import placed_modifications, unimod_number
+from simtandem_adapter.peptides.chemistry.unimod import (
+    UNKNOWN_SLOT,
+    placed_modifications,
+    placed_shift,
+    unimod_number,
+)
 from simtandem_adapter.results.experiment import Experiment
-from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.runtime.arrays import Floats, Records, objects
 from simtandem_adapter.schema import Columns
 from simtandem_adapter.version import __version__
 
@@ -31,16 +37,40 @@ _UNIT = "[PRIDE, PRIDE:0000393, Relative quantification unit, ]"
 Metadata = Iterator[tuple[str, str]]
 
 
+class _Naming:
+    """The accessions and modifications of peptides, each worked out once."""
+
+    def __init__(self, groups: Records) -> None:
+        self._row_of_protein = {protein: group[0] for group in groups for protein in group}
+        self._accession_of = cache(self._accession)
+        self._modifications_of = cache(_written_modifications)
+
+    def accession_columns(self, proteins_by_row: Records) -> Columns:
+        return {
+            "accession": list(map(self._accession_of, proteins_by_row)),
+            "unique": ["1" if len(proteins) == 1 else "0" for proteins in proteins_by_row],
+        }
+
+    def modifications(self, peptides: Records, table: Columns) -> list[str]:
+        shifts = table["mass_shift"].tolist()
+        return list(map(self._modifications_of, peptides, shifts, table["shift_site"]))
+
+    def _accession(self, proteins: tuple[str, ...]) -> str:
+        """That of a row of the protein section. Empty if none of the proteins is accepted."""
+        rows = (self._row_of_protein.get(protein) for protein in proteins)
+        return next(filter(None, rows), "")
+
+
 def mztab_lines(experiment: Experiment) -> Iterator[str]:
     for name, value in _metadata(experiment):
         yield f"MTD\t{name}\t{CONTROL.sub(' ', value)}\n"
-    modifications_of = cache(_written_modifications)
+    naming = _Naming(experiment.proteins["proteins"])
     yield from _section("PRH", "PRT", [_proteins(experiment)])
     if experiment.quantities:
-        peptides = _peptides(experiment, modifications_of)
+        peptides = _peptides(experiment, naming)
         peptides |= _abundances("peptide", experiment.quantities.peptides)
         yield from _section("PEH", "PEP", [peptides])
-    psms = (_psms(experiment, run, modifications_of) for run in range(len(experiment.runs)))
+    psms = (_psms(experiment, run, naming) for run in range(len(experiment.runs)))
     yield from _section("PSH", "PSM", psms)
 
 
@@ -58,6 +88,9 @@ def _metadata(experiment: Experiment) -> Metadata:
         "variable", (*modifications.variable, *modifications.of_labels)
     )
     for number, run in enumerate(experiment.runs, 1):
+        file_format, id_format = format_terms(Path(run.path))
+        yield f"ms_run[{number}]-format", _term(file_format)
+        yield f"ms_run[{number}]-id_format", _term(id_format)
         yield f"ms_run[{number}]-location", Path(run.path).absolute().as_uri()
     if experiment.quantities:
         yield "protein-quantification_unit", _UNIT
@@ -97,14 +130,14 @@ def _proteins(experiment: Experiment) -> Columns:
     return columns
 
 
-def _peptides(experiment: Experiment, modifications_of: Callable[[str], str]) -> Columns:
+def _peptides(experiment: Experiment, naming: _Naming) -> Columns:
     peptides = experiment.peptides
     return {
         "sequence": peptides["sequence"],
-        **_accession_columns(peptides["proteins"]),
+        **naming.accession_columns(peptides["proteins"]),
         **_search_columns(experiment),
         "best_search_engine_score[1]": peptides["q_value"],
-        "modifications": list(map(modifications_of, peptides["identified_as"])),
+        "modifications": naming.modifications(peptides["identified_as"], peptides),
         "retention_time": peptides["rt"],
         "retention_time_window": "",
         "charge": peptides["charge"],
@@ -112,16 +145,20 @@ def _peptides(experiment: Experiment, modifications_of: Callable[[str], str]) ->
     }
 
 
-def _psms(experiment: Experiment, run: int, modifications_of: Callable[[str], str]) -> Columns:
+def _psms(experiment: Experiment, run: int, naming: _Naming) -> Columns:
     psms = experiment.psms_of(run)
     lengths = np.array([len(sequence) for sequence in psms["sequence"]], np.int64)
+    accessions = naming.accession_columns(psms["proteins"])
+    # The place is known in the first protein only.
+    first_proteins = objects([proteins[0] for proteins in psms["proteins"]])
+    start = np.where(objects(accessions["accession"]) == first_proteins, psms["start"], np.nan)
     return {
         "sequence": psms["sequence"],
         "PSM_ID": psms["hit"] + 1,
-        **_accession_columns(psms["proteins"]),
+        **accessions,
         **_search_columns(experiment),
         "search_engine_score[1]": psms["q_value"],
-        "modifications": list(map(modifications_of, psms["peptide"])),
+        "modifications": naming.modifications(psms["peptide"], psms),
         "retention_time": psms["rt"],
         "charge": psms["charge"],
         "exp_mass_to_charge": psms["precursor_mz"],
@@ -129,15 +166,8 @@ def _psms(experiment: Experiment, run: int, modifications_of: Callable[[str], st
         "spectra_ref": f"ms_run[{run + 1}]:" + psms["native_id"],
         "pre": "",
         "post": "",
-        "start": psms["start"],
-        "end": psms["start"] + lengths - 1,
-    }
-
-
-def _accession_columns(proteins_by_row: Records) -> Columns:
-    return {
-        "accession": [accessions[0] for accessions in proteins_by_row],
-        "unique": ["1" if len(accessions) == 1 else "0" for accessions in proteins_by_row],
+        "start": start,
+        "end": start + lengths - 1,
     }
 
 
@@ -155,11 +185,17 @@ def _abundances(level: str, quantities: Floats) -> Columns:
     return columns
 
 
-def _written_modifications(peptide: str) -> str:
-    return ",".join(
-        f"{slot}-UNIMOD:{unimod_number(title)}" if title else f"{slot}-CHEMMOD:{mass:+.6f}"
-        for slot, title, mass in placed_modifications(peptide)
-    )
+def _term(name: str) -> str:
+    return f"[MS, MS:{TERMS[name]}, {name}, ]"
+
+
+def _written_modifications(peptide: str, mass_shift: float, shift_site: str) -> str:
+    written = []
+    for slot, title, mass in placed_modifications(peptide) + placed_shift(mass_shift, shift_site):
+        position = "null" if slot == UNKNOWN_SLOT else slot
+        name = f"UNIMOD:{unimod_number(title)}" if title else f"CHEMMOD:{mass:+.6f}"
+        written.append(f"{position}-{name}")
+    return ",".join(written)
 
 
 def _section(header_prefix: str, row_prefix: str, parts: Iterable[Columns]) -> Iterator[str]:

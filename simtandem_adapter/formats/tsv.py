@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,18 +20,32 @@ _NEEDS_CARE = re.compile('[\x01-\x1f\x7f-\x9f\u2028\u2029"]|\0[\\s=+@-]')
 """In cells that each follow a NUL: a control character, a quote, or what may start a formula."""
 
 
+_HARMLESS = re.compile(r"[+-][\w .%/:+-]*(?: \(\d[\w .%/]*\))?")
+"""Such as +IFN or -Dox (24 h). It names no function and no program that a spreadsheet could run."""
+
+
+class Dialect(NamedTuple):
+    separator: str
+    keeps_harmless_signs: bool
+
+
+FOR_SPREADSHEETS = Dialect("\t", keeps_harmless_signs=False)
+FOR_R = Dialect(",", keeps_harmless_signs=True)
+
+
 def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     yield "\t".join(map(cell, header)) + "\n"
     for row in rows:
         yield "\t".join(map(cell, row)) + "\n"
 
 
-def column_lines(parts: Iterable[Columns], separator: str = "\t") -> Iterator[str]:
+def column_lines(parts: Iterable[Columns], dialect: Dialect = FOR_SPREADSHEETS) -> Iterator[str]:
     """A table that comes in parts, each with the same columns."""
+    separator = dialect.separator
     for number, columns in enumerate(parts):
         if number == 0:
-            yield separator.join(cell(name, separator) for name in columns) + "\n"
-        yield joined_rows([cells(column, separator) for column in columns.values()], separator)
+            yield separator.join(cell(name, dialect) for name in columns) + "\n"
+        yield joined_rows([cells(column, dialect) for column in columns.values()], separator)
 
 
 def joined_rows(columns: list[list[str]], separator: str) -> str:
@@ -39,7 +53,7 @@ def joined_rows(columns: list[list[str]], separator: str) -> str:
     return "\n".join([*rows, ""])
 
 
-def cells(column: Sequence[Any] | Records, separator: str = "\t") -> list[str]:
+def cells(column: Sequence[Any] | Records, dialect: Dialect = FOR_SPREADSHEETS) -> list[str]:
     """A whole column as `cell` would write it, in a tenth of the time."""
     if isinstance(column, np.ndarray) and column.dtype.kind == "f":
         return numbers(column, "")
@@ -48,9 +62,9 @@ def cells(column: Sequence[Any] | Records, separator: str = "\t") -> list[str]:
         values = list(map(";".join, values))
     if values and isinstance(values[0], str):
         all_cells = "\0".join(["", *values])
-        if not _NEEDS_CARE.search(all_cells) and separator not in all_cells:
+        if not _NEEDS_CARE.search(all_cells) and dialect.separator not in all_cells:
             return values
-    written = {value: cell(value, separator) for value in set(values)}
+    written = {value: cell(value, dialect) for value in set(values)}
     return [written[value] for value in values]
 
 
@@ -64,7 +78,7 @@ def numbers(column: Floats, missing: str) -> list[str]:
     return list(texts.tolist())
 
 
-def cell(value: object, separator: str = "\t") -> str:
+def cell(value: object, dialect: Dialect = FOR_SPREADSHEETS) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
     if isinstance(value, tuple):
@@ -72,9 +86,10 @@ def cell(value: object, separator: str = "\t") -> str:
     if not isinstance(value, str):
         return as_text(value)
     text = CONTROL.sub(" ", value)
-    if FORMULA.match(text):
+    stays_as_typed = dialect.keeps_harmless_signs and _HARMLESS.fullmatch(text)
+    if FORMULA.match(text) and not stays_as_typed:
         text = f"'{text}"
-    if '"' in text or separator in text:
+    if '"' in text or dialect.separator in text:
         return '"' + text.replace('"', '""') + '"'
     return text
 

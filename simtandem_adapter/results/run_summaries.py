@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.fdr.inference import Counts
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import (
     Bools,
@@ -43,6 +44,12 @@ class SearchSummary:
     warnings: list[str]
     labelled: float | None
     """The share of N-termini with the isobaric tag, if there is one."""
+
+    @property
+    def tolerance(self) -> Tolerance:
+        """`fragment_tolerance`, which is stored as text."""
+        value, unit = self.fragment_tolerance.split()
+        return Tolerance.of(float(value), unit)
 
 
 class MassErrors(NamedTuple):

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import sys
 import threading
@@ -168,3 +169,11 @@ def explained(path: Path) -> Iterator[None]:
         elif error.errno in (errno.ENOSPC, errno.EDQUOT):
             reason = "the disk is full. Free some space or write elsewhere"
         raise CannotWrite(f"Cannot write {path}: {reason}.") from None
+
+
+def ending_of(path: Path) -> str:
+    """In lower case and without dots. Some formats have two endings: hits.pep.xml is pepxml."""
+    double = re.search(r"\.(pep|prot|t|tandem)\.xml$", path.name.lower())
+    if double:
+        return f"{double[1]}xml"
+    return path.suffix.removeprefix(".").lower()

@@ -37,6 +37,7 @@ from simtandem_adapter.workflow.searching import (
 from simtandem_adapter.workflow.tasks.export import EXPORTS, export
 from simtandem_adapter.workflow.tasks.finish import final_files, load_experiment, write_final_file
 from simtandem_adapter.workflow.tasks.index import write_index
+from simtandem_adapter.workflow.tasks.search import state_common_parameters
 from simtandem_adapter.workflow.tasks.tune import tuned_settings
 
 _STEPS_OF_ONE_RUN = ("search", "trace", "transfer")
@@ -58,6 +59,8 @@ def run_experiment(
         if step in ("settings", "index", "search"):
             return None
         searches = all_searches(context, executor.workers)
+        if step in ("all", "infer"):
+            searches = state_common_parameters(context, searches)
         warnings = [search.summary.warnings for search in searches]
         warn_of_runs([run.name for run in request.runs], warnings, observer)
         warn_of_copies(request.runs, searches, observer)
@@ -72,7 +75,8 @@ def run_experiment(
             return None
         outcome = _finish(context, stages[-1], executor, observer, writes_tables)
         if step == "export":
-            export(context, outcome.experiment)
+            with context.folder.overwriting(EXPORTS, observer):
+                export(context, outcome.experiment)
         executor.dismiss_helpers()  # Windows cannot delete a file that a worker has mapped.
         context.scratch.remove()
         return outcome
@@ -114,7 +118,7 @@ def _up_to_searching(
         tuning = tuned_settings(request, tables, digest, observer)
     context = Context.of(request, tuning, scratch, digest)
     if step == "settings":
-        with Outputs() as outputs:
+        with request.folder.overwriting([SETTINGS], observer), Outputs() as outputs:
             outputs.write(request.folder.output(SETTINGS), [context.request.repeating_ini()])
     elif step == "index":
         write_index(context, tables, observer)
@@ -203,7 +207,8 @@ def _finish(
     receipt = folder.read("finished")
     is_finished = receipt.get("key") == key and is_unchanged(paths, receipt["files"])
     if writes_tables and not is_finished:
-        _write_tables(context, names, executor, observer)
+        with folder.overwriting([*folder.tables, REPORT, SETTINGS], observer):
+            _write_tables(context, names, executor, observer)
         folder.write("finished", {"key": key, "files": fingerprint(paths)})
 
     earlier_warnings = len(observer.warnings)

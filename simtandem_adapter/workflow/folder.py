@@ -3,7 +3,9 @@
 `.simtandem/` is a stored format, which docs/formats.md describes. Later releases must read it.
 """
 
+import filecmp
 import json
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -11,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from simtandem_adapter.errors import CannotWrite, IncompatibleInput
+from simtandem_adapter.runtime.fingerprints import fingerprint
 from simtandem_adapter.runtime.locks import FileLock
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.stored import DAMAGED
@@ -126,20 +129,42 @@ class Folder:
 
     def put_aside(self, names: Iterable[str]) -> bool:
         """Move outdated files where nobody takes them for the answer. False if there are none."""
-        present = [name for name in names if (self.path / name).exists()]
+        present = [name for name in names if self._is_ours(name)]
         for name in present:
             # Another job that shares the folder may have moved it just now.
             with explained(self.earlier), suppress(FileNotFoundError):
-                self.earlier.mkdir(exist_ok=True)
+                (self.earlier / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.path / name).replace(self.earlier / name)
                 self._mark(name).unlink()
         return bool(present)
+
+    @contextmanager
+    def overwriting(self, names: Sequence[str], observer: Observer) -> Iterator[None]:
+        """Around the writing of these files. What a user has typed into one of them is kept."""
+        self.copy_edited(names, observer)
+        yield
+        written = {name: fingerprint([self.path / name]) for name in names}
+        self.write("as_written", self.read("as_written") | written)
+
+    def copy_edited(self, names: Iterable[str], observer: Observer) -> None:
+        as_written = self.read("as_written")
+        # Version 1.2.0 has left only the digests of all its tables together.
+        earlier_digests = self.read("finished").get("files", {}).get("digest", "").split()
+        for name in filter(self._is_ours, names):
+            path = self.path / name
+            known = as_written.get(name, {})
+            digest = fingerprint([path], known).get("digest")
+            if digest != known.get("digest") and digest not in earlier_digests:
+                observer.note(f"{path} has been edited, so it is kept as {_keep_copy(path).name}.")
 
     def remove_drafts(self) -> None:
         """A killed call leaves its drafts. Only a call that is alone in the folder may do this."""
         public = [self.path, self.path / "runs", self.path / "topp"]
         for folder in (*public, self.private, self.private / "runs", self.private / "tasks"):
             remove_drafts(folder)
+
+    def _is_ours(self, name: str) -> bool:
+        return (self.path / name).exists() and self._mark(name).exists()
 
     def read(self, name: str) -> dict[str, Any]:
         """A record that is missing or damaged is empty, and its work is done again."""
@@ -163,3 +188,16 @@ def idxml_name(run: str) -> str:
 
 def report_name(run: str) -> str:
     return f"runs/{run}.html"
+
+
+def _keep_copy(path: Path) -> Path:
+    """Beside it, under a name that is free or that has this content already."""
+    number = 1
+    while True:
+        copy = path.with_stem(f"{path.stem}.edited{number}")
+        if not copy.exists():
+            with explained(copy):
+                shutil.copy2(path, copy)
+        if filecmp.cmp(path, copy, shallow=False):
+            return copy
+        number += 1

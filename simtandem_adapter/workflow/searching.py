@@ -92,6 +92,7 @@ def _fail(
     first, *others = errors
     for error in others:
         observer.warn(str(error))
+    folder.copy_edited(folder.tables, observer)
     if folder.put_aside([*folder.tables, REPORT]):
         observer.note(f"The tables of the last call are outdated, and now in {folder.earlier}.")
     if not searched or isinstance(first, WorkerDied):

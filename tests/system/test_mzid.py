@@ -104,3 +104,10 @@ def test_a_vendor_file_is_declared_as_such(real_data, tmp_path):
     tree = etree.parse(tmp_path / "a.mzid")
     SCHEMA.assertValid(tree)
     assert tree.find(".//{*}SpectraData/{*}FileFormat/*").get("name") == "Thermo RAW format"
+
+
+def test_only_one_peptide_of_a_spectrum_has_the_first_rank(written):
+    results = etree.parse(written / "a.mzid").iter("{*}SpectrumIdentificationResult")
+    ranks = [result.xpath("*/@rank") for result in results]
+    assert all(of_spectrum.count("1") == 1 for of_spectrum in ranks)
+    assert max(map(len, ranks)) > 1

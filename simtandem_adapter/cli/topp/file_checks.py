@@ -4,15 +4,17 @@ import os
 from pathlib import Path
 
 from simtandem_adapter.errors import IllegalParameter, MissingParameter
-from simtandem_adapter.runtime.writing import check_writable
+from simtandem_adapter.runtime.writing import check_writable, ending_of
 from simtandem_adapter.settings.parameters import Kind, Parameter, Values
 from simtandem_adapter.settings.tool import Tool
 
 # As in TOPP, an unknown ending passes and one of another known type does not.
 _KNOWN_ENDINGS = frozenset({
-    "consensusxml", "csv", "ctd", "fa", "fasta", "featurexml", "html", "idparquet", "idxml", "ini",
-    "json", "mgf", "ms2", "mzid", "mzml", "mztab", "mzxml", "pepxml", "pin", "raw", "toppas", "tsv",
-    "txt",
+    "blib", "bz2", "consensusxml", "csv", "ctd", "d", "fa", "fasta", "featurexml", "gz", "html",
+    "idparquet", "idxml", "ini", "json", "mgf", "ms2", "msf", "msp", "mzdata", "mzid", "mzidentml",
+    "mzml", "mzq", "mzqc", "mztab", "mzxml", "oms", "omx", "osw", "parquet", "pdf", "pdresult",
+    "pepxml", "pin", "png", "pout", "protxml", "qcml", "raw", "sptxt", "sqmass", "sqt", "svg",
+    "tandemxml", "toppas", "trafoxml", "traml", "tsv", "txml", "txt", "wiff", "xls", "xlsx", "zip",
 })  # fmt: skip
 
 
@@ -51,12 +53,12 @@ def paths_of(parameter: Parameter, values: Values) -> list[Path]:
 
 
 def _check_ending(parameter: Parameter, path: Path) -> None:
-    ending = path.suffix.removeprefix(".").lower()
+    ending = ending_of(path)
     if ending in _KNOWN_ENDINGS and ending not in map(str.lower, parameter.formats):
-        wanted = parameter.formats[0]
+        wanted = " or ".join(f".{name}" for name in parameter.formats)
         raise IllegalParameter(
-            f"-{parameter.name} is written as {wanted}, but {path} ends in {path.suffix}. "
-            f"Let it end in .{wanted}."
+            f"-{parameter.name} is written as {parameter.formats[0]}, but the name {path} says "
+            f"that it is another format. Let it end in {wanted}."
         )
 
 

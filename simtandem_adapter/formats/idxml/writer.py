@@ -1,9 +1,7 @@
 """Writing idXML. Text templates take a tenth of the time of pyOpenMS's objects."""
 
 import math
-import re
 import string
-import time
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -12,7 +10,9 @@ import numpy as np
 
 from simtandem_adapter.engine.protein_mapping import LABELS
 from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
+from simtandem_adapter.formats.idxml.parameters import SPECIFICITIES, tolerance_attributes
 from simtandem_adapter.formats.idxml.reader import FDR_CLASS, RANDOM_MATCH
+from simtandem_adapter.formats.xml_text import all_escaped, date_and_time, escaped
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.results.search import Results
@@ -24,10 +24,7 @@ from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.version import __version__
 
 ENGINE = "SimTandem"
-_SPECIFICITIES = ("none", "semi", "full")
 _KINDS = {int: "int", float: "float", tuple: "stringList"}
-_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
-_SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 _PSM_E_VALUE = "MS:1002353"
 """IDFileConverter writes a score into mzIdentML only under its PSI-MS accession."""
 _HITS_PER_PIECE = 2048
@@ -50,7 +47,7 @@ def idxml_pieces(
 
     recorded: dict[str, Any] = {name: shown(path) for name, path in (files or {}).items()}
     recorded["extra_databases"] = tuple(map(shown, results.settings.extra_databases))
-    date = "2000-01-01T00:00:00" if reproducible else time.strftime("%Y-%m-%dT%H:%M:%S")
+    date = date_and_time(reproducible)
     proteins = _protein_numbers(results)
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<IdXML version="1.5" '
@@ -71,17 +68,6 @@ def idxml_pieces(
     yield "\t</IdentificationRun>\n</IdXML>\n"
 
 
-def escaped(text: str) -> str:
-    """Escape text for an attribute. What XML cannot hold at all becomes U+FFFD."""
-    if not _SPECIAL.search(text):
-        return text
-    return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], "\ufffd"), text)
-
-
-def _all_escaped(texts: list[str]) -> list[str]:
-    return list(map(escaped, texts)) if _SPECIAL.search("".join(texts)) else texts
-
-
 def _meta(name: str, value: Any, depth: int) -> str:
     kind = _KINDS.get(type(value), "string")
     if isinstance(value, tuple):
@@ -93,7 +79,6 @@ def _meta(name: str, value: Any, depth: int) -> str:
 
 def _search_parameters(results: Results, database: str, files: dict[str, Any]) -> Iterator[str]:
     settings = results.settings
-    fragment = results.fragment_tolerance
     # Not the charges found: OpenMS refuses to merge runs whose parameters differ.
     charges = results.plan.charges
     yield (
@@ -102,15 +87,14 @@ def _search_parameters(results: Results, database: str, files: dict[str, Any]) -
         f'enzyme="{results.indexer_enzyme.lower()}" missed_cleavages="{settings.missed_cleavages}" '
         f'precursor_peak_tolerance="{settings.precursor_mass_tolerance}" '
         f'precursor_peak_tolerance_ppm="{as_text(settings.precursor_error_units == "ppm")}" '
-        f'peak_mass_tolerance="{fragment.value}" '
-        f'peak_mass_tolerance_ppm="{as_text(fragment.unit == "ppm")}">\n'
+        f"{tolerance_attributes(results.fragment_tolerance)}"
     )
     modifications = results.modifications
     for modification in modifications.fixed:
         yield f'\t\t<FixedModification name="{escaped(modification.openms_name)}"/>\n'
     for modification in (*modifications.variable, *modifications.of_labels):
         yield f'\t\t<VariableModification name="{escaped(modification.openms_name)}"/>\n'
-    yield _meta("EnzymeTermSpecificity", _SPECIFICITIES[results.indexer_termini], 2)
+    yield _meta("EnzymeTermSpecificity", SPECIFICITIES[results.indexer_termini], 2)
     yield _meta("extra_features", ",".join(f"{ENGINE}:{name}" for name in results.feature_names), 2)
     if results.tuning and settings.tune == "apply":
         chosen = (f"{choice.flags}: {choice.reason}" for choice in results.tuning.choices)
@@ -240,7 +224,7 @@ def _around_numbers(
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows = slice(first, first + _HITS_PER_PIECE)
         peptides = describe(hits.peptidoforms[rows], results.residues, results.modifications)
-        sequences = _all_escaped([peptide.sequence for peptide in peptides])
+        sequences = all_escaped([peptide.sequence for peptide in peptides])
         texts = []
         previous_end = ""
         for row, annotations in enumerate(annotations_of(results, peptides, first)):
@@ -265,7 +249,7 @@ class _HitTags:
             self._marks = [_meta("target_decoy", label, 4) for label in LABELS]
         self._evidences = _evidences(results, numbers)
         self._endings = _endings(results.run)
-        self._native_ids = _all_escaped(results.run.native_ids)
+        self._native_ids = all_escaped(results.run.native_ids)
         self._seconds = results.run.seconds.tolist()
         self._spectrum = hits.spectrum.tolist()
         self._is_top = [*(hits.rank == 0).tolist(), True]

@@ -1,11 +1,11 @@
 """What mzIdentML says of a search's inputs and settings."""
 
-from collections.abc import Callable
+import re
 from pathlib import Path
+from urllib.parse import quote
 
-from simtandem_adapter.formats.idxml.writer import escaped
-from simtandem_adapter.formats.mzid.terms import TERMS, modification_term, tag, term
-from simtandem_adapter.formats.spectra.any_format import spectrum_format
+from simtandem_adapter.formats.mzid.terms import TERMS, format_terms, modification_term, term
+from simtandem_adapter.formats.xml_text import escaped, tag
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.chemistry.sites import (
     C_TERM,
@@ -17,15 +17,6 @@ from simtandem_adapter.peptides.chemistry.sites import (
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.settings.parameters import to_values
 
-_FORMATS = {
-    "mzML": ("mzML format", "mzML unique identifier"),
-    "mzXML": ("ISB mzXML format", "scan number only nativeID format"),
-    "mgf": ("Mascot MGF format", "multiple peak list nativeID format"),
-    "ms2": ("MS2 format", "scan number only nativeID format"),
-    "raw": ("Thermo RAW format", "Thermo nativeID format"),
-    "d": ("Bruker TDF format", "Bruker TDF nativeID format"),
-}
-_OTHER_FORMAT = ("mass spectrometer file format", "no nativeID format")
 _PLACES = {
     N_TERM: "peptide N-term",
     C_TERM: "peptide C-term",
@@ -67,9 +58,9 @@ def protocols(results: Results) -> str:
     return tag("AnalysisProtocolCollection", search, grouping)
 
 
-def inputs(results: Results, located: Callable[[str], str]) -> str:
+def inputs(results: Results, reproducible: bool) -> str:
     database = results.database
-    file_format, id_format = _FORMATS.get(spectrum_format(Path(results.source)), _OTHER_FORMAT)
+    file_format, id_format = format_terms(Path(results.source))
     return tag(
         "Inputs",
         tag(
@@ -77,7 +68,7 @@ def inputs(results: Results, located: Callable[[str], str]) -> str:
             tag("FileFormat", term("FASTA format")),
             tag("DatabaseName", tag("userParam", name=Path(database.name).name)),
             id="database",
-            location=located(database.name),
+            location=_location(Path(database.name), reproducible),
             numDatabaseSequences=len(database.proteome),
         ),
         tag(
@@ -86,7 +77,7 @@ def inputs(results: Results, located: Callable[[str], str]) -> str:
             tag("SpectrumIDFormat", term(id_format)),
             id="spectra",
             name=Path(results.source).name,
-            location=located(results.source),
+            location=_location(Path(results.source), reproducible),
         ),
     )
 
@@ -125,6 +116,14 @@ def _enzymes(results: Results) -> str:
         for number, description in enumerate(descriptions)
     ]
     return tag("Enzymes", *enzymes)
+
+
+def _location(path: Path, reproducible: bool) -> str:
+    """BiblioSpec does not decode a URI. So in the file's name, only what would break one is."""
+    name = re.sub(r"[%#?\[\]]", lambda match: quote(match[0]), path.name)
+    if reproducible:
+        return name
+    return f"{path.absolute().parent.as_uri().removesuffix('/')}/{name}"
 
 
 def _enzyme_name(name: str) -> str:

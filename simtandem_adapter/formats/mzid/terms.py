@@ -1,10 +1,11 @@
-"""mzIdentML's elements and controlled terms, as text."""
+"""The terms of the PSI's vocabulary, and mzIdentML's way of writing them."""
 
 import math
+from pathlib import Path
 
-from simtandem_adapter.formats.idxml.writer import escaped
+from simtandem_adapter.formats.spectra.any_format import spectrum_format
+from simtandem_adapter.formats.xml_text import tag
 from simtandem_adapter.peptides.chemistry.unimod import unimod_number
-from simtandem_adapter.settings.parameters import as_text
 
 TERMS = {
     "scan start time": 1000016,
@@ -46,6 +47,9 @@ TERMS = {
     "Bruker TDF format": 1002817,
     "Bruker TDF nativeID format": 1002818,
     "scan number": 1003057,
+    "FAIMS compensation voltage": 1001581,
+    "ion mobility drift time": 1002476,
+    "inverse reduced ion mobility": 1002815,
     "Arg-C": 1001303,
     "Asp-N": 1001304,
     "Chymotrypsin": 1001306,
@@ -58,26 +62,30 @@ TERMS = {
     "no cleavage": 1001955,
     "unspecific cleavage": 1001956,
 }
-_UNITS = {"second": "UO:0000010", "parts per million": "UO:0000169", "dalton": "UO:0000221"}
+_UNITS = {
+    "second": "UO:0000010",
+    "millisecond": "UO:0000028",
+    "parts per million": "UO:0000169",
+    "volt": "UO:0000218",
+    "dalton": "UO:0000221",
+    "volt-second per square centimeter": "MS:1002814",
+}
+_FORMATS = {
+    "mzML": ("mzML format", "mzML unique identifier"),
+    "mzXML": ("ISB mzXML format", "scan number only nativeID format"),
+    "mgf": ("Mascot MGF format", "multiple peak list nativeID format"),
+    "ms2": ("MS2 format", "scan number only nativeID format"),
+    "raw": ("Thermo RAW format", "Thermo nativeID format"),
+    "d": ("Bruker TDF format", "Bruker TDF nativeID format"),
+}
+
+_OTHER_FORMAT = ("mass spectrometer file format", "no nativeID format")
 VOCABULARIES = """<cvList>
 <cv id="PSI-MS" fullName="PSI-MS" uri="http://purl.obolibrary.org/obo/ms/psi-ms.obo"/>
 <cv id="UNIMOD" fullName="UNIMOD" uri="http://www.unimod.org/obo/unimod.obo"/>
 <cv id="UO" fullName="UNIT-ONTOLOGY" uri="http://purl.obolibrary.org/obo/uo.obo"/>
 </cvList>
 """
-
-
-def tag(element: str, *children: str, **attributes: object) -> str:
-    """An element as text. Its attributes are escaped; its children are XML already."""
-    opening = element
-    for name, value in attributes.items():
-        opening += f' {name}="{escaped(as_text(value))}"'
-    content = "".join(children)
-    if not content:
-        return f"<{opening}/>\n"
-    if content.startswith("<"):
-        content = "\n" + content
-    return f"<{opening}>{content}</{element}>\n"
 
 
 def term(name: str, value: object = None, unit: str = "") -> str:
@@ -88,7 +96,8 @@ def term(name: str, value: object = None, unit: str = "") -> str:
     if value is not None:
         attributes["value"] = value
     if unit:
-        attributes.update(unitCvRef="UO", unitAccession=_UNITS[unit], unitName=unit)
+        vocabulary = "UO" if _UNITS[unit].startswith("UO") else "PSI-MS"
+        attributes.update(unitCvRef=vocabulary, unitAccession=_UNITS[unit], unitName=unit)
     return tag("cvParam", cvRef="PSI-MS", accession=f"MS:{TERMS[name]}", name=name, **attributes)
 
 
@@ -96,3 +105,8 @@ def modification_term(title: str) -> str:
     if not title:
         return term("unknown modification")
     return tag("cvParam", cvRef="UNIMOD", accession=f"UNIMOD:{unimod_number(title)}", name=title)
+
+
+def format_terms(run: Path) -> tuple[str, str]:
+    """The names of a run's file format, and of the format of its spectra's ids."""
+    return _FORMATS.get(spectrum_format(run), _OTHER_FORMAT)

@@ -1,22 +1,30 @@
 """mzIdentML 1.2. pyOpenMS's writer passes every hit, and misplaces C-terminal modifications."""
 
-import time
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.formats.mzid.protocol import inputs, protocols
-from simtandem_adapter.formats.mzid.terms import VOCABULARIES, modification_term, tag, term
+from simtandem_adapter.formats.mzid.terms import VOCABULARIES, modification_term, term
+from simtandem_adapter.formats.spectra.any_format import spectrum_format
+from simtandem_adapter.formats.xml_text import date_and_time, tag
 from simtandem_adapter.peptides.chemistry.masses import PROTON
-from simtandem_adapter.peptides.chemistry.unimod import placed_modifications
+from simtandem_adapter.peptides.chemistry.unimod import (
+    UNKNOWN_SLOT,
+    placed_modifications,
+    placed_shift,
+)
 from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Record, Records
 from simtandem_adapter.version import __version__
 
 _SCHEMA = "http://psidev.info/psi/pi/mzIdentML/1.2"
+_HIGHEST_INVERSE_MOBILITY = 2.5
+"""A run has one column for both kinds of mobility. A peptide's drift time is higher than this."""
 _USER_PARAMS = (
     "modifications",
     "site_probabilities",
@@ -30,7 +38,7 @@ _USER_PARAMS = (
 
 def mzid_pieces(results: Results, reproducible: bool) -> Iterator[str]:
     table = psms_of_run(results)
-    date = "2000-01-01T00:00:00" if reproducible else time.strftime("%Y-%m-%dT%H:%M:%S")
+    date = date_and_time(reproducible)
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield f'<MzIdentML xmlns="{_SCHEMA}" id="SimTandem" version="1.2.0" creationDate="{date}">\n'
     name = tag("SoftwareName", tag("userParam", name="SimTandem"))
@@ -67,9 +75,7 @@ def mzid_pieces(results: Results, reproducible: bool) -> Iterator[str]:
     )
     yield protocols(results)
     yield "<DataCollection>\n"
-    yield inputs(
-        results, lambda path: Path(path).name if reproducible else Path(path).absolute().as_uri()
-    )
+    yield inputs(results, reproducible)
     yield '<AnalysisData>\n<SpectrumIdentificationList id="psms">\n'
     yield from _spectra(results, table, links)
     yield '</SpectrumIdentificationList>\n<ProteinDetectionList id="groups">\n'
@@ -77,16 +83,31 @@ def mzid_pieces(results: Results, reproducible: bool) -> Iterator[str]:
     yield "</ProteinDetectionList>\n</AnalysisData>\n</DataCollection>\n</MzIdentML>\n"
 
 
+class _Form(NamedTuple):
+    """What makes a Peptide element, by the columns of the PSMs."""
+
+    peptide: str
+    sequence: str
+    mass_shift: float
+    shift_site: str
+
+
 class _Links:
     """The peptides, the proteins and the places between them, each under one id."""
 
     def __init__(self, results: Results, table: Records) -> None:
         self._database = results.database
-        self._unmodified = dict(table[["peptide", "sequence"]].tolist())
-        numbers = {peptide: number for number, peptide in enumerate(self._unmodified)}
-        self.peptide = [numbers[peptide] for peptide in table["peptide"]]
+        forms = [_Form(*row) for row in table[list(_Form._fields)].tolist()]
+        numbers = {form: number for number, form in enumerate(dict.fromkeys(forms))}
+        self._forms = list(numbers)
+        self.peptide = [numbers[form] for form in forms]
         """The number of each hit's peptide."""
-        self.places = [results.proteins[row] for row in results.confidence.peptide.tolist()]
+        # BiblioSpec takes a hit for a decoy if its first protein is one.
+        is_decoy = results.database.is_decoy
+        self.places = [
+            sorted(results.proteins[row], key=lambda place: bool(is_decoy[place[1]]))
+            for row in results.confidence.peptide.tolist()
+        ]
         """The accession, protein and position of each place where a hit's peptide occurs."""
 
     def evidence(self, hit: int, position: int) -> str:
@@ -100,8 +121,8 @@ class _Links:
                 protein_by_place[peptide, position] = protein
         for protein in sorted(set(protein_by_place.values())):
             yield self._protein(protein)
-        for number, (peptide, letters) in enumerate(self._unmodified.items()):
-            yield _peptide(number, peptide, letters)
+        for number, form in enumerate(self._forms):
+            yield _peptide(number, form)
         yield from self._evidences(protein_by_place)
 
     def _protein(self, protein: int) -> str:
@@ -121,7 +142,7 @@ class _Links:
 
     def _evidences(self, protein_by_place: dict[tuple[int, int], int]) -> Iterator[str]:
         proteome = self._database.proteome
-        lengths = [len(letters) for letters in self._unmodified.values()]
+        lengths = [len(form.sequence) for form in self._forms]
         positions = np.array([position for _, position in protein_by_place], np.int64)
         starts = proteome.offset_in_protein(positions).tolist()
         for (peptide, position), start in zip(protein_by_place, starts, strict=True):
@@ -144,10 +165,14 @@ def _evidence_id(peptide: int, position: int) -> str:
     return f"evidence_{peptide}_{position}"
 
 
-def _peptide(number: int, peptide: str, letters: str) -> str:
+def _peptide(number: int, form: _Form) -> str:
+    letters = form.sequence
+    placed = placed_modifications(form.peptide) + placed_shift(form.mass_shift, form.shift_site)
     modifications = []
-    for slot, title, mass in placed_modifications(peptide):
-        attributes: dict[str, object] = {"location": slot, "monoisotopicMassDelta": mass}
+    for slot, title, mass in placed:
+        attributes: dict[str, object] = {"monoisotopicMassDelta": mass}
+        if slot != UNKNOWN_SLOT:
+            attributes["location"] = slot
         if 0 < slot <= len(letters):
             attributes["residues"] = letters[slot - 1]
         modifications.append(tag("Modification", modification_term(title), **attributes))
@@ -155,25 +180,48 @@ def _peptide(number: int, peptide: str, letters: str) -> str:
 
 
 def _spectra(results: Results, table: Records, links: _Links) -> Iterator[str]:
-    """A result for each spectrum. Co-isolated peptides are items of it, each with the rank 1."""
+    """A result for each spectrum. Co-isolated peptides are items of it, after the first one.
+
+    With two items of the rank 1, BiblioSpec would call the spectrum ambiguous and drop both.
+    """
     is_accepted = results.accepted().tolist()
     spectrum_of = results.hits.spectrum.tolist()
+    is_timstof = spectrum_format(Path(results.source)) == "d"
     for spectrum, group in groupby(range(len(table)), key=lambda hit: spectrum_of[hit]):
         hits = list(group)
         psm = table[hits[0]]
+        items = [
+            _item(hit, rank, table[hit], is_accepted[hit], links)
+            for rank, hit in enumerate(hits, 1)
+        ]
         yield tag(
             "SpectrumIdentificationResult",
-            *(_item(hit, table[hit], is_accepted[hit], links) for hit in hits),
+            *items,
             term("scan start time", psm["rt"], "second"),
             term("spectrum title", psm["title"]),
-            term("scan number", int(psm["scan"]) or ""),
+            "" if is_timstof else term("scan number", int(psm["scan"]) or ""),
+            _mobility(psm["ion_mobility"]),
+            term("FAIMS compensation voltage", psm["faims_cv"], "volt"),
+            tag("userParam", name="native_id", value=psm["native_id"]) if is_timstof else "",
             id=f"spectrum_{spectrum}",
-            spectrumID=psm["native_id"],
+            spectrumID=_tdf_id(psm["native_id"]) if is_timstof else psm["native_id"],
             spectraData_ref="spectra",
         )
 
 
-def _item(hit: int, psm: Record, is_accepted: bool, links: _Links) -> str:
+def _tdf_id(native_id: str) -> str:
+    """The standard's form, which names no precursor. ProteoWizard counts scans from 1."""
+    fields = dict(field.split("=") for field in native_id.split())
+    return f"frame={fields['frame']} scan={int(fields['scan']) + 1}"
+
+
+def _mobility(value: float) -> str:
+    if value > _HIGHEST_INVERSE_MOBILITY:
+        return term("ion mobility drift time", value, "millisecond")
+    return term("inverse reduced ion mobility", value, "volt-second per square centimeter")
+
+
+def _item(hit: int, rank: int, psm: Record, is_accepted: bool, links: _Links) -> str:
     evidences = [
         tag("PeptideEvidenceRef", peptideEvidence_ref=links.evidence(hit, position))
         for _, _, position in links.places[hit]
@@ -189,12 +237,12 @@ def _item(hit: int, psm: Record, is_accepted: bool, links: _Links) -> str:
         term("distinct peptide-level q-value", psm["peptide_q_value"]),
         *details,
         id=f"psm_{hit}",
-        rank=psm["rank"],
+        rank=rank,
         chargeState=psm["charge"],
         passThreshold=is_accepted,
         peptide_ref=f"peptide_{links.peptide[hit]}",
         experimentalMassToCharge=psm["precursor_mz"],
-        calculatedMassToCharge=(psm["mass"] - psm["mass_shift"]) / psm["charge"] + PROTON,
+        calculatedMassToCharge=psm["mass"] / psm["charge"] + PROTON,
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from simtandem_adapter.peptides.chemistry.notation import parse
 
+UNKNOWN_SLOT = -1
 _OF_DEFAULTS = {"Carbamidomethyl": (4, 57.021464), "Oxidation": (35, 15.994915)}
 """Loading pyOpenMS to ask would take longer than writing."""
 
@@ -31,6 +32,14 @@ def placed_modifications(peptide: str) -> list[Placed]:
             _, mass = _number_and_mass(inside_brackets)
             placed.append(Placed(slot, inside_brackets, mass))
     return placed
+
+
+def placed_shift(mass_shift: float, shift_site: str) -> list[Placed]:
+    """An open search's mass shift, if there is one. Its site is such as 'M4', or 'none'."""
+    if not mass_shift:
+        return []
+    number = shift_site[1:]
+    return [Placed(int(number) if number.isdecimal() else UNKNOWN_SLOT, "", mass_shift)]
 
 
 def unimod_number(title: str) -> int:

@@ -43,6 +43,8 @@ _OF_BEST_PSM = (
     "sequence",
     "charge",
     "mass",
+    "mass_shift",
+    "shift_site",
     "rt",
 )
 """The columns that a peptidoform takes from its best PSM."""
@@ -149,7 +151,7 @@ def _best_psms(context: Context, pool: Pool) -> Records:
     best = pool.best_of_peptidoforms
     is_best = np.zeros(pool.offsets[-1], np.bool_)
     is_best[best] = True
-    columns = (*_OF_BEST_PSM, "mass_shift", "in_channels")
+    columns = (*_OF_BEST_PSM, "in_channels")
     in_order_of_hits = _psms_of_all_runs(context, pool, is_best, columns)
     return in_order_of_hits[np.searchsorted(np.sort(best), best)]
 

@@ -8,6 +8,7 @@ from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.score import SCORE_VERSION
+from simtandem_adapter.formats.idxml.parameters import SPECIFICITIES, restate, stated_specificity
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.quant.ms1 import Ms1Collector
 from simtandem_adapter.results.psms import psms_of_run
@@ -28,6 +29,8 @@ from simtandem_adapter.workflow.labelling import labelling_efficiency
 from simtandem_adapter.workflow.pipeline import search_run
 from simtandem_adapter.workflow.progress import ReportingObserver
 from simtandem_adapter.workflow.runs import RunFile
+
+_USUAL_FRAGMENT_MZ = 700
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,29 @@ def has_another_score(folder: Folder, file: RunFile) -> bool:
     return folder.read(f"runs/{file.name}").get("score_version", SCORE_VERSION) != SCORE_VERSION
 
 
+def state_common_parameters(context: Context, searches: list[StoredSearch]) -> list[StoredSearch]:
+    """Let all idXML files state the median run's fragment tolerance, and the loosest termini.
+
+    Each run has estimated its own, and OpenMS's tools refuse to merge searches that differ.
+    """
+    folder = context.folder
+    paths = [folder.path / idxml_name(run.name) for run in context.runs]
+    tolerances = [search.summary.tolerance for search in searches]
+    by_width = sorted(tolerances, key=lambda tolerance: tolerance.at(_USUAL_FRAGMENT_MZ))
+    common = by_width[len(by_width) // 2]
+    specificity = min(map(stated_specificity, paths), key=SPECIFICITIES.index)
+    restated = []
+    for run, path, search in zip(context.runs, paths, searches, strict=True):
+        if restate(path, search.summary.tolerance, common, specificity):
+            record = folder.read(f"runs/{run.name}")
+            record["output"] = fingerprint(search_outputs(folder, run.name))
+            folder.write(f"runs/{run.name}", record)
+            restated.append(replace(search, output_digest=record["output"]["digest"]))
+        else:
+            restated.append(search)
+    return restated
+
+
 def search_outputs(folder: Folder, run: str) -> list[Path]:
     return [folder.path / idxml_name(run), folder.psm_file(run)]
 
@@ -129,6 +155,8 @@ def ms1_digest(context: Context, input_digest: str) -> str:
 def _write(context: Context, run: str, results: Results) -> None:
     folder = context.folder
     psms = psms_of_run(results)
+    if not context.options.run_reports:
+        folder.put_aside([report_name(run)])  # It would show an earlier search.
     with Outputs() as outputs:
         save_table(outputs, folder.psm_file(run), psms[psms["rank"] == 1])
         outputs.write(folder.output(idxml_name(run)), idxml_pieces(results))
