@@ -82,6 +82,8 @@ class Mixture:
     jitter_seconds: float = 1.2
     """The standard deviation of a peptide's time around its run's drift."""
     parts: tuple[Part, ...] = _USUAL_PARTS
+    biological_spread: float = 0.0
+    """The usual standard deviation of a protein between samples, in log2. Proteins differ in it."""
 
     @property
     def samples(self) -> list[str]:
@@ -103,10 +105,12 @@ class Mixture:
         database = [entry for proteome in PROTEOMES for entry in targets_of(proteome)]
         write_fasta(with_decoys(database), home / "proteins.fasta")
         rng = np.random.default_rng(1)
-        protein_ratios, amounts = self._digest(rng)
+        protein_ratios, amounts, protein_of_peptide = self._digest(rng)
         ions, heights = self._ions(amounts, rng)
         for sample in self.samples:
             of_condition = ions._replace(height=heights[:, "AB".index(sample[0])])
+            if self.biological_spread:
+                of_condition = self._varied(of_condition, protein_of_peptide, rng)
             store(self._run(of_condition, rng), home / "runs" / f"{sample}.mzML")
         peptide_ratios = {
             peptide.replace("I", "L"): in_b / in_a for peptide, (in_a, in_b) in amounts.items()
@@ -114,8 +118,11 @@ class Mixture:
         truth = Truth(protein_ratios, peptide_ratios)
         (home / "truth.json").write_text(json.dumps(truth._asdict()))
 
-    def _digest(self, rng: np.random.Generator) -> tuple[dict[str, float], dict[str, Floats]]:
-        """Each protein's ratio, and each peptide's amounts in A and in B."""
+    def _digest(
+        self, rng: np.random.Generator
+    ) -> tuple[dict[str, float], dict[str, Floats], dict[str, int]]:
+        """Each protein's ratio, and each peptide's amounts in A and in B, and its protein."""
+        protein_of_peptide = {}
         ratios: dict[str, float] = {}
         amounts: dict[str, Floats] = defaultdict(lambda: np.zeros(2))
         for part in self.parts:
@@ -126,7 +133,19 @@ class Mixture:
                 amount = 10 ** rng.normal(0, 0.8)
                 for peptide in _tryptic_peptides(sequence, rng):
                     amounts[peptide] += (amount, amount * part.ratio)
-        return ratios, amounts
+                    protein_of_peptide[peptide] = len(ratios)
+        return ratios, amounts, protein_of_peptide
+
+    def _varied(
+        self, ions: ElutingIons, protein_of_peptide: dict[str, int], rng: np.random.Generator
+    ) -> ElutingIons:
+        """As one biological sample has them."""
+        spreads = self.biological_spread * np.random.default_rng(2).lognormal(
+            0, 0.4, self.proteins + 1
+        )
+        factors = np.exp2(rng.normal(0, spreads))
+        protein = [protein_of_peptide.get(peptide, 0) for peptide in ions.peptide]
+        return ions._replace(height=ions.height * factors[protein])
 
     def _ions(
         self, amounts: dict[str, Floats], rng: np.random.Generator

@@ -11,8 +11,9 @@ from simtandem_adapter import Settings, search_experiment
 from simtandem_adapter.formats.spectra.any_format import read_scans
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, PROTON, WATER
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence, residue_masses
-from simtandem_adapter.quant.normalisation import log_offsets
+from simtandem_adapter.quant.normalisation import equalising_factors
 from simtandem_adapter.quant.roll_up import roll_up
+from simtandem_adapter.quant.support import sum_by_group
 from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.runtime.observer import ignore_progress
 from simtandem_adapter.spectra.batch import Batch
@@ -62,27 +63,36 @@ def _ion_intensities(msstats: Path) -> pd.Series:
     return table.groupby([sequence, "PrecursorCharge", "Condition"]).Intensity.sum()
 
 
-def three_species(folder: Path) -> None:
-    """From ions to proteins. `pip install directlfq` gives the second column."""
-    ions = pd.read_table(DATA / "experiment/three_species_ions.tsv.gz")
-    samples = list(ions.columns[4:])
+def three_species_ions() -> pd.DataFrame:
+    """Real ions of 2 x 3 runs. The samples' columns start with LFQ_."""
+    return pd.read_table(DATA / "experiment/three_species_ions.tsv.gz").replace(0, np.nan)
+
+
+def by_simtandem(ions: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+    """The proteins' quantities, and the numbers of ions that they rest on."""
     protein, names = pd.factorize(ions.Proteins)
-    values = ions[samples].where(ions[samples] > 0).to_numpy()
-    ours = roll_up(values * np.exp2(-log_offsets(np.log2(values))), protein, len(names))
-    tables = {"SimTandem": pd.DataFrame(ours * np.exp2(-log_offsets(np.log2(ours))), names)}
-    try:
-        from directlfq.lfq_manager import run_lfq
-    except ImportError:
-        print("directLFQ is not installed.")
-    else:
-        ions = ions.assign(
-            protein=ions.Proteins, ion=ions["Modified sequence"] + ions.Charge.map(str)
-        )
-        path = folder / "i.aq_reformat.tsv"
-        ions[["protein", "ion", *samples]].to_csv(path, sep="\t", index=False)
-        run_lfq(str(path), num_cores=1)
-        found = pd.read_table(f"{path}.protein_intensities.tsv", index_col="protein")
-        tables["directLFQ"] = found[samples].where(found[samples] > 0)
+    values = ions.filter(like="LFQ_").to_numpy()
+    quantities = roll_up(values * equalising_factors(values), protein, len(names))
+    table = pd.DataFrame(quantities * equalising_factors(quantities), names)
+    return table, sum_by_group(np.isfinite(values), protein, len(names))
+
+
+def by_directlfq(ions: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    from directlfq.lfq_manager import run_lfq
+
+    samples = list(ions.filter(like="LFQ_"))
+    ions = ions.assign(protein=ions.Proteins, ion=ions["Modified sequence"] + ions.Charge.map(str))
+    path = folder / "i.aq_reformat.tsv"
+    ions[["protein", "ion", *samples]].to_csv(path, sep="\t", index=False)
+    run_lfq(str(path), num_cores=1)
+    found = pd.read_table(f"{path}.protein_intensities.tsv", index_col="protein")
+    return found[samples].where(found[samples] > 0)
+
+
+def three_species(folder: Path) -> None:
+    """From ions to proteins, beside directLFQ: `pip install directlfq`."""
+    ions = three_species_ions()
+    tables = {"SimTandem": by_simtandem(ions)[0], "directLFQ": by_directlfq(ions, folder)}
     ratios = pd.DataFrame(
         {
             name: np.log2(table.iloc[:, :3]).mean(axis=1) - np.log2(table.iloc[:, 3:]).mean(axis=1)

@@ -117,7 +117,13 @@ RUN_PROTEINS = Schema(ProteinRow._fields)
 
 _ONLY_IN_A_RUN = ("rank", "group_q_value", "target_decoy")
 EXPERIMENT_PSMS = Schema(
-    ("run", *(name for name in Psm._fields if name not in _ONLY_IN_A_RUN), "purity", "reporter:")
+    (
+        "run",
+        *(name for name in Psm._fields if name not in _ONLY_IN_A_RUN),
+        "purity",
+        "reporter:",
+        "contaminant",
+    )
 )
 EXPERIMENT_PEPTIDES = Schema(
     (
@@ -158,7 +164,35 @@ EXPERIMENT_PROTEINS = Schema(
         "ions:",
         "origin:",
         "remark",
+        "ibaq:",
     )
+)
+_TEST_COLUMNS = (
+    "log2_fold_change",
+    "standard_error",
+    "p_value",
+    "adjusted_p_value",
+    "only_in",
+    "numerator_samples",
+    "denominator_samples",
+)
+EXPERIMENT_CONTRASTS = Schema(
+    ("contrast", "proteins", "genes", *_TEST_COLUMNS, "contaminant", "description")
+)
+_SITE_COLUMNS = (
+    "protein",
+    "genes",
+    "site",
+    "modification",
+    "multiplicity",
+    "probability",
+    "ambiguous",
+)
+EXPERIMENT_SITES = Schema(
+    (*_SITE_COLUMNS, "window", "peptides", "shared", "contaminant", "quantity:")
+)
+EXPERIMENT_SITE_CONTRASTS = Schema(
+    ("contrast", *_SITE_COLUMNS, *_TEST_COLUMNS, "protein_log2_fold_change", "contaminant")
 )
 EXPERIMENT_RUNS = Schema(
     (
@@ -178,6 +212,8 @@ EXPERIMENT_RUNS = Schema(
         "heavy_share",
         "incorporation",
         "arg_to_pro",
+        "median_length",
+        "modified:",
     )
 )
 

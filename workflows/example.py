@@ -33,8 +33,10 @@ CHAIN = (
     "PeptideIndexer -in run.idXML -fasta searched.fasta -out indexed.idXML -IL_equivalent",
     "FalseDiscoveryRate -in indexed.idXML -protein false -FDR:PSM 0.01 -out psms.idXML",
 )
-SAMPLES = ("control_1", "control_2", "treated_1", "treated_2")
-CHANGED = 20
+SAMPLES = ("control_1", "control_2", "control_3", "treated_1", "treated_2", "treated_3")
+RATIOS = [4.0] * 12 + [0.33] * 10 + [0.0] * 3
+"""Of the first proteins: treated over control. The others do not change."""
+BIOLOGICAL_SCATTER = 0.15
 PRESENT = 100
 UNKNOWN = 40
 ABSENT = 1000
@@ -46,8 +48,7 @@ def run(command: str, folder: Path) -> None:
 
 
 def simulate_runs(folder: Path) -> None:
-    """The first proteins are four times as high in the treated samples. As in real life, the
-    database lacks some of the sample's proteins, and has many others."""
+    """As in real life, the database lacks some of the sample's proteins, and has many others."""
     rng = random.Random(1)
     count = PRESENT + ABSENT + UNKNOWN
     proteins = ["".join(rng.choices("ACDEFGHIKLMNPQRSTVWY", k=300)) for _ in range(count)]
@@ -63,16 +64,39 @@ def simulate_runs(folder: Path) -> None:
             row["peptide"].replace("(Carbamidomethyl)", "")
             for row in csv.DictReader(table, delimiter="\t")
         ]
-    is_changed = np.array([peptide in " ".join(proteins[:CHANGED]) for peptide in peptides])
+    protein_of_spectrum = [
+        next(number for number, protein in enumerate(proteins) if peptide in protein)
+        for peptide in peptides
+    ]
     spectra = list(one_by_one(read_spectra(folder / "spectra.mzML")))
     (folder / "runs").mkdir(exist_ok=True)
     for seed, name in enumerate(SAMPLES, 1):
-        amounts = np.ones(len(spectra))
+        amounts = np.random.default_rng(seed).lognormal(0, BIOLOGICAL_SCATTER, count)
         if name.startswith("treated"):
-            amounts[is_changed] = 4
-        write_mzml(folder / "runs" / f"{name}.mzML", eluted(spectra, amounts, seed))
+            amounts[: len(RATIOS)] *= RATIOS
+        write_mzml(
+            folder / "runs" / f"{name}.mzML", eluted(spectra, amounts[protein_of_spectrum], seed)
+        )
     rows = "".join(f"{name}.mzML\t{name[:-2]}\n" for name in SAMPLES)
     (folder / "design.tsv").write_text(f"file\tcondition\n{rows}")
+
+
+def show_changes(results: Path) -> None:
+    with (results / "contrasts.tsv").open() as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    print(f"\n{'gene':8}{'truth':>7}  treated vs control")
+    for row in rows:
+        if row["only_in"]:
+            found = f"only in {row['only_in']}"
+        elif float(row["adjusted_p_value"] or 1) <= 0.05:
+            ratio = 2 ** float(row["log2_fold_change"])
+            found = f"{ratio:.2f}, adjusted p {float(row['adjusted_p_value']):.0e}"
+        else:
+            continue
+        number = int(row["proteins"].removeprefix("P"))
+        truth = RATIOS[number - 1] if number <= len(RATIOS) else 1
+        print(f"{row['genes']:8}{truth:7.2f}  {found}")
+    print(f"\nThese proteins changed. Open {results / 'report.html'}.")
 
 
 def main(folder: Path) -> None:
@@ -86,14 +110,7 @@ def main(folder: Path) -> None:
     else:
         print("\nOpenMS's programs are not installed, so the TOPP chain is left out.")
     run(EXPERIMENT, folder)
-
-    with (folder / "results/proteins.tsv").open() as table:
-        rows = list(csv.DictReader(table, delimiter="\t"))
-    print(f"\n{'gene':8}", *(f"{name:>10}" for name in SAMPLES))
-    for row in sorted(rows, key=lambda row: int(row["proteins"][1:]))[CHANGED - 3 : CHANGED + 3]:
-        quantities = [float(row[f"quantity:{name}"] or "nan") for name in SAMPLES]
-        print(f"{row['genes']:8}", *(f"{quantity:10.2e}" for quantity in quantities))
-    print(f"\nUp to GENE{CHANGED} the truth is fourfold. Open {folder / 'results/report.html'}.")
+    show_changes(folder / "results")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import os
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -14,17 +14,13 @@ import numpy as np
 from simtandem_adapter.api.records import data_frame, records
 from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
-from simtandem_adapter.results.experiment import Experiment, run_table
+from simtandem_adapter.results.change_words import why_untested
+from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.results.experiment_words import answer
-from simtandem_adapter.results.samples import sample_table
+from simtandem_adapter.results.proteins import protein_names
+from simtandem_adapter.results.tables import TABLE_NAMES, whole_table
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.writing import Outputs
-from simtandem_adapter.schema import (
-    EXPERIMENT_PEPTIDES,
-    EXPERIMENT_PROTEINS,
-    EXPERIMENT_PSMS,
-    Columns,
-)
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.experiment import SEARCH_DEFAULTS, Options
 from simtandem_adapter.workflow.experiment import run_experiment
@@ -50,33 +46,57 @@ class ExperimentResult:
 
     @cached_property
     def psms(self) -> list[Any]:
-        return records("Psm", self._psm_columns())
+        return records("Psm", whole_table(self._experiment, "psms"))
 
     @cached_property
     def peptides(self) -> list[Any]:
         """With `quantities` and `origins`, each by sample."""
-        return records("Peptide", self._peptide_columns())
+        return records("Peptide", whole_table(self._experiment, "peptides"))
 
     @cached_property
     def proteins(self) -> list[Any]:
         """With `quantities` by sample, and NaN for what was not measured."""
-        return records("ProteinGroup", self._protein_columns())
+        return records("ProteinGroup", whole_table(self._experiment, "proteins"))
 
     @cached_property
     def runs(self) -> list[Any]:
         """With each one's counts and verdict."""
-        return records("Run", run_table(self._experiment))
+        return records("Run", whole_table(self._experiment, "runs"))
+
+    @cached_property
+    def contrasts(self) -> list[Any]:
+        """One for each contrast and protein group. Empty without two conditions."""
+        return records("Contrast", whole_table(self._experiment, "contrasts"))
+
+    @cached_property
+    def sites(self) -> list[Any]:
+        """The modified sites, with `quantities` by sample."""
+        return records("Site", whole_table(self._experiment, "sites"))
+
+    @cached_property
+    def site_contrasts(self) -> list[Any]:
+        return records("SiteContrast", whole_table(self._experiment, "site_contrasts"))
 
     def to_pandas(self, level: str = "proteins") -> Any:
-        """The table "psms", "peptides", "proteins", "runs" or "samples" as a data frame."""
-        tables: dict[str, Callable[[], Columns]] = {
-            "psms": self._psm_columns,
-            "peptides": self._peptide_columns,
-            "proteins": self._protein_columns,
-            "runs": partial(run_table, self._experiment),
-            "samples": partial(sample_table, self._experiment),
-        }
+        """A table as a data frame, by the name of its file, such as "contrasts" or "samples"."""
+        tables = {name: partial(whole_table, self._experiment, name) for name in TABLE_NAMES}
         return data_frame(level, tables)
+
+    def plot_volcano(self, contrast: str = "") -> Any:
+        """A contrast such as "B vs A", or else the first, as a Matplotlib figure."""
+        from simtandem_adapter.report.volcano_figure import volcano_figure
+
+        by_name = {tested.pair.name: tested for tested in self._experiment.contrasts}
+        if not by_name:
+            raise IllegalParameter("A volcano plot needs a design with at least two conditions.")
+        name = contrast or next(iter(by_name))
+        if name not in by_name:
+            raise IllegalParameter(f"The contrasts are {', '.join(by_name)}, not '{name}'.")
+        if not by_name[name].has_p_values:
+            raise IllegalParameter(
+                f"{name} has no p-values, because {why_untested(by_name[name])}."
+            )
+        return volcano_figure(by_name[name], protein_names(self._experiment.proteins))
 
     def plot_spectrum(self, psm: Any) -> Any:
         """One of `psms` in its annotated spectrum, as a Matplotlib figure. Rereads its run."""
@@ -97,16 +117,6 @@ class ExperimentResult:
 
         with Outputs() as outputs:
             outputs.write(Path(path), [experiment_report(self._experiment)])
-
-    def _psm_columns(self) -> Columns:
-        parts = [EXPERIMENT_PSMS.select(psms) for psms in self._experiment.psms_by_run()]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-    def _peptide_columns(self) -> Columns:
-        return EXPERIMENT_PEPTIDES.select(self._experiment.peptides)
-
-    def _protein_columns(self) -> Columns:
-        return EXPERIMENT_PROTEINS.select(self._experiment.proteins)
 
 
 def search_experiment(

@@ -14,6 +14,8 @@ _FIELD_OF_PREFIX = {
     "quantity": "quantities",
     "origin": "origins",
     "ions": "ions",
+    "ibaq": "ibaq",
+    "modified": "modified",
     "psms": "psms_by_run",
     "reporter": "reporters",
 }

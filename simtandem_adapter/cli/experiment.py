@@ -39,9 +39,10 @@ def _run(values: Arguments, console: Console) -> None:
     if outcome.was_finished_before:
         console.last_words.append("Nothing has changed since the last call.")
     console.last_words += answer(outcome.experiment)
-    console.last_words.append(
-        f"Open {folder / REPORT} first. The table is {folder / 'proteins.tsv'}."
-    )
+    tables = f"The table is {folder / 'proteins.tsv'}"
+    if outcome.experiment.contrasts:
+        tables += f", and the tests are in {folder / request.folder.name_of_table('contrasts.tsv')}"
+    console.last_words.append(f"Open {folder / REPORT} first. {tables}.")
 
 
 def main() -> None:

@@ -127,6 +127,7 @@ def _proteins(experiment: Experiment) -> Columns:
     }
     if experiment.quantities:
         columns |= _abundances("protein", experiment.quantities.proteins)
+    columns["opt_global_contaminant"] = proteins["contaminant"].astype(np.int64)
     return columns
 
 

@@ -64,6 +64,8 @@ def pepxml_pieces(results: Results, file_name: str, reproducible: bool) -> Itera
     )
     yield _enzyme(results)
     yield _search_summary(results, base_name, reproducible)
+    if results.database.has_decoys:
+        yield tag("analysis_timestamp", analysis="peptideprophet", time=date, id=1)
     yield from _queries(results, name)
     yield "</msms_run_summary>\n</msms_pipeline_analysis>\n"
 
@@ -148,10 +150,13 @@ def _queries(results: Results, run: str) -> Iterator[str]:
     """One for each precursor. A co-isolated peptide has its own, with the same spectrum."""
     table = psms_of_run(results)
     starts = [*np.flatnonzero(table["rank"] == 1).tolist(), len(table)]
+    scans = results.run.scan_numbers
+    if len(np.unique(scans[scans > 0])) < len(scans):  # A query's name must be its own.
+        scans = np.arange(1, len(scans) + 1)
     for index, (first, end) in enumerate(pairwise(starts), 1):
         psm = table[first]
         charge = int(psm["charge"])
-        scan = int(psm["scan"]) or int(results.hits.spectrum[first]) + 1
+        scan = int(scans[results.hits.spectrum[first]])
         mass = (psm["precursor_mz"] - PROTON) * charge
         name = run if psm["chimeric_rank"] == 1 else f"{run}_rank{psm['chimeric_rank']}"
         measured = {

@@ -66,6 +66,10 @@ class Proteome:
         codes = self.residues[self.starts[protein] : self.starts[protein + 1] - 1]
         return codes.tobytes().translate(_LETTERS)
 
+    def letters(self, accession: str) -> str:
+        """A protein's sequence as positions count it, which is without its stops."""
+        return self.sequence(self.numbers[accession]).decode().replace("*", "")
+
     def coverage(self, protein: int, peptides: Iterable[str]) -> float:
         """The percent of its residues that lie in one of the peptides, with I = L."""
         sequence = self.sequence(protein).decode().replace("I", "L")

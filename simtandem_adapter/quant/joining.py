@@ -8,7 +8,7 @@ import numpy as np
 
 from simtandem_adapter.quant.layout import REFERENCE, Layout
 from simtandem_adapter.quant.measurements import Measurements
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, mean_of_known
 from simtandem_adapter.runtime.observer import Observer
 
 
@@ -82,11 +82,6 @@ def _references(
     return samples_by_plex
 
 
-def _mean_of_known(values: Floats, axis: int) -> Floats:
-    with np.errstate(invalid="ignore"):
-        return np.nansum(values, axis) / np.isfinite(values).sum(axis)
-
-
 def _joined_plexes(
     measurements: Measurements,
     factors: Floats,
@@ -106,8 +101,8 @@ def _joined_plexes(
     for plex, samples, reference in zip(plexes, samples_by_plex, references_by_plex, strict=True):
         intensities = joined_assays(measurements, factors, plex)
         by_plex.append(intensities[:, samples])
-        references.append(_mean_of_known(intensities[:, reference], axis=1))
-    averages = np.array([_mean_of_known(intensities, axis=1) for intensities in by_plex])
+        references.append(mean_of_known(intensities[:, reference], axis=1))
+    averages = np.array([mean_of_known(intensities, axis=1) for intensities in by_plex])
     levels = _with_stand_ins(np.array(references), averages, _proteins(measurements, group_of_ion))
 
     shape = (len(measurements.ions.mz), len(layout.samples))
@@ -117,7 +112,7 @@ def _joined_plexes(
         ratios = intensities / level[:, None]
         ratio_sums[:, samples] += np.nan_to_num(ratios)
         ratio_counts[:, samples] += np.isfinite(ratios)
-    common_level = np.exp(_mean_of_known(np.log(levels), axis=0))
+    common_level = np.exp(mean_of_known(np.log(levels), axis=0))
     with np.errstate(invalid="ignore"):
         values = np.column_stack([ratio_sums / ratio_counts * common_level[:, None], common_level])
     return SampleIntensities(values, np.any(np.isfinite(levels) & np.isnan(references), axis=0))

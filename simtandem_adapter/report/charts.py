@@ -50,6 +50,8 @@ class Series:
     """By value."""
     marked: Sequence[bool] = ()
     """By value: whether it should stand out."""
+    rows: Sequence[int] = ()
+    """By value: the protein that a click leads to."""
 
     @classmethod
     def of(cls, kind: Kind, x: ArrayLike, y: ArrayLike, name: str = "", **style: Any) -> "Series":

@@ -1,35 +1,33 @@
-"""An experiment's report: the answer first, then the runs, the samples and the proteins."""
+"""An experiment's report: what changed first, then the runs, the samples and the proteins."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
-import numpy as np
-
-from simtandem_adapter.report.charts import rounded
-from simtandem_adapter.report.pages import as_base64, render
+from simtandem_adapter.report.browser_data import browser_data, shown_contrasts
+from simtandem_adapter.report.change_charts import of_contrast
+from simtandem_adapter.report.pages import render
 from simtandem_adapter.report.run_charts import across_runs, of_one_run
 from simtandem_adapter.report.sample_charts import of_samples
+from simtandem_adapter.results.change_words import change_lines
 from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.results.experiment_words import answer, methods
-from simtandem_adapter.runtime.arrays import Bools, Floats
-
-_MOST_PEPTIDE_VALUES = 3_000_000
-_STEPS_PER_DOUBLING = 512
-_LOWEST_LOG2 = -16
+from simtandem_adapter.results.run_summaries import enriched_shares
 
 
 def experiment_report(experiment: Experiment) -> str:
     quantities = experiment.quantities
+    changes = change_lines(experiment.changes) if experiment.changes else []
     data = {
         "runs": across_runs(experiment),
         "by_run": [of_one_run(experiment, run) for run in range(len(experiment.runs))],
         "samples": of_samples(quantities) if quantities else [],
-        **_protein_browser(experiment),
+        "by_contrast": list(map(of_contrast, shown_contrasts(experiment))),
+        **browser_data(experiment),
     }
     return render(
         "experiment.html",
-        answer=answer(experiment),
+        answer=[*changes, *(line for line in answer(experiment) if line not in changes)],
+        changes=changes,
         warnings=experiment.warnings,
         notes=[],
         remarks=[note for note in experiment.notes if not note.startswith("Tuned ")],
@@ -59,44 +57,13 @@ def _run_columns(experiment: Experiment) -> dict[str, list[str]]:
         "Arg to Pro": _formatted([run.arg_to_pro for run in experiment.quality], ".1%"),
         "Peak width (s)": _formatted([run.peak_width for run in experiment.quality], ".1f"),
     }
+    if not experiment.plan.settings.is_cleaved:
+        del columns["Missed cleavages"]
+        columns["Median length"] = _formatted([run.median_length for run in runs], ".0f")
+    for title, shares in enriched_shares(runs).items():
+        columns[f"With {title}"] = _formatted(shares, ".0%")
     return {title: cells for title, cells in columns.items() if any(cells)}
 
 
 def _formatted(values: Sequence[float], number_format: str) -> list[str]:
     return ["" if math.isnan(value) else format(value, number_format) for value in values]
-
-
-def _protein_browser(experiment: Experiment) -> dict[str, Any]:
-    """What protein_browser.js shows."""
-    proteins: dict[str, Any] = {"values": ""}
-    for name in ("genes", "proteins"):
-        proteins[name] = [" ".join(words) for words in experiment.proteins[name]]
-    for name in ("description", "contaminant", "peptides", "psms", "coverage"):
-        proteins[name] = experiment.proteins[name].tolist()
-    peptides: dict[str, Any] = {"values": "", "q_value": rounded(experiment.peptides["q_value"], 2)}
-    for name in ("group", "peptide", "start", "psms"):
-        peptides[name] = experiment.peptides[name].tolist()
-
-    samples = []
-    quantities = experiment.quantities
-    if quantities:
-        samples = experiment.layout.samples
-        proteins["values"] = _packed(quantities.proteins)
-        proteins["remark"] = experiment.proteins["remark"].tolist()
-        if quantities.peptides.size <= _MOST_PEPTIDE_VALUES:
-            peptides["values"] = _packed(quantities.peptides, quantities.is_identified)
-    return {
-        "names": [sample.name for sample in samples],
-        "conditions": [sample.condition for sample in samples],
-        "steps_per_doubling": _STEPS_PER_DOUBLING,
-        "lowest_log2": _LOWEST_LOG2,
-        "proteins": proteins,
-        "peptides": peptides,
-    }
-
-
-def _packed(quantities: Floats, flags: Bools | bool = False) -> str:
-    """Two bytes for each: its logarithm in steps, or 0 for none, and the flag in the lowest bit."""
-    steps = (np.log2(quantities) - _LOWEST_LOG2) * _STEPS_PER_DOUBLING
-    steps = np.nan_to_num(steps.clip(1, 2**15 - 1).round())
-    return as_base64(2 * steps + flags, "<u2")

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.version import __version__
 
 _HEADINGS = {
@@ -37,6 +37,6 @@ def _heading(column: str) -> str:
     return _HEADINGS.get(column, column)
 
 
-def as_base64(values: Floats, dtype: str) -> str:
+def as_base64(values: Floats | Ints, dtype: str) -> str:
     """For `unpack` in page.js."""
     return base64.b64encode(values.astype(dtype).tobytes()).decode()

@@ -34,6 +34,8 @@ _MOST_PROTEINS = 3
 class _Group:
     proteins: str
     about: str
+    searched: str
+    """All its accessions and genes, of which the table shows only the first."""
     q_value: float
     peptides: int
     psms: int
@@ -52,6 +54,7 @@ class _Spectrum:
     series: str
     mz: str
     heights: str
+    base_peak: float
     predicted: str
     tolerance: Tolerance
 
@@ -85,6 +88,7 @@ def _columns(results: Results, hit_of_row: Ints) -> dict[str, list[Any]]:
         "shift": rounded(psms["mass_shift"].round(4), 9),
         "cause": [causes.split("; ")[0] for causes in psms["shift_explanations"]],
         "proteins": list(map(_first_few, psms["proteins"])),
+        "more_proteins": [" ".join(proteins[_MOST_PROTEINS:]) for proteins in psms["proteins"]],
         "decoy": (psms["target_decoy"] == "decoy").astype(int).tolist(),
     }
 
@@ -106,6 +110,7 @@ def _groups(results: Results, hit_of_row: Ints) -> list[_Group]:
             _Group(
                 proteins=_first_few(group.proteins),
                 about=": ".join(filter(None, (genes, protein.description))),
+                searched=" ".join((*group.proteins, *protein.genes)),
                 q_value=float(f"{protein.q_value:.3g}"),
                 peptides=protein.peptides,
                 psms=protein.psms,
@@ -138,6 +143,7 @@ def _spectra(results: Results, hit_of_row: Ints) -> dict[int, _Spectrum]:
             series=SERIES_BY_FRAGMENTATION[fragmentation],
             mz=as_base64(mz, "<f4"),
             heights=as_base64(np.ceil(intensity / intensity.max() * 255), "u1"),
+            base_peak=float(f"{intensity.max():.3g}"),
             predicted=as_base64(predicted[index] ** 2 * 255, "u1")
             if fragmentation == COLLISION
             else "",

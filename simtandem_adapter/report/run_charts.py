@@ -7,7 +7,7 @@ import numpy as np
 from simtandem_adapter.quant.measurements import Curve
 from simtandem_adapter.report.charts import BLACK, BLUE, GREY, ORANGE, Chart, Series
 from simtandem_adapter.results.experiment import Experiment
-from simtandem_adapter.results.run_summaries import MassErrors, RunSummary
+from simtandem_adapter.results.run_summaries import MassErrors, RunSummary, enriched_shares
 
 _MOST_FULL_LINES = 24
 _TIME = "retention time (min)"
@@ -15,6 +15,7 @@ _TIME = "retention time (min)"
 
 def across_runs(experiment: Experiment) -> list[Chart]:
     runs = experiment.runs
+    is_cleaved = experiment.plan.settings.is_cleaved
     shares = partial(_shares, experiment)
     charts = [
         shares(
@@ -25,7 +26,7 @@ def across_runs(experiment: Experiment) -> list[Chart]:
         shares(
             "Missed cleavages",
             "PSMs with at least one. Over 35% points to a poor digestion.",
-            [run.missed_cleavages for run in runs],
+            [run.missed_cleavages for run in runs] if is_cleaved else [],
         ),
         shares(
             "Contaminants",
@@ -38,7 +39,11 @@ def across_runs(experiment: Experiment) -> list[Chart]:
             [run.labelled for run in runs],
         ),
         _alignment(experiment),
+        _lengths(experiment),
     ]
+    for title, by_run in enriched_shares(runs).items():
+        note = "Of the identified peptides. In an enriched sample, this is the enrichment's purity."
+        charts.append(shares(f"Peptides with {title}", note, by_run))
     return [chart for chart in charts if chart]
 
 
@@ -79,6 +84,23 @@ def _alignment(experiment: Experiment) -> Chart | None:
     return Chart("Alignment", note, lines, _TIME, "shift (s)")
 
 
+def _lengths(experiment: Experiment) -> Chart | None:
+    """Without an enzyme, the lengths tell what the peptides are. HLA class I's peak at nine."""
+    settings = experiment.plan.settings
+    runs = [run for run in experiment.runs if run.peptides_by_length]
+    if settings.is_cleaved or not runs:
+        return None
+    longest = max(len(run.peptides_by_length) for run in runs)
+    lengths = np.arange(settings.min_peptide_length - 1, longest + 1)
+    lines = []
+    for run in runs:
+        counts = np.zeros(longest + 1)
+        counts[: len(run.peptides_by_length)] = run.peptides_by_length
+        lines.append(Series.of("line", lengths, 100 * counts[lengths] / counts.sum(), run.name))
+    note = "Peptides of HLA class I peak at 9 residues, and those of class II near 15."
+    return Chart("Peptide lengths", note, lines, "residues", "% of the peptides")
+
+
 def _chromatogram(run: RunSummary, ion_current: Curve | None) -> Chart | None:
     edges, spectra = map(np.array, run.search.spectra_over_time)
     if np.count_nonzero(spectra) < 2:
@@ -95,13 +117,13 @@ def _chromatogram(run: RunSummary, ion_current: Curve | None) -> Chart | None:
                 "line", ion_current.seconds / 60, scaled, "MS1 ion current (scaled)", colour=BLACK
             )
         )
-    note = f"Of {run.name}. Identifications should follow the spectra over the whole gradient."
-    return Chart("Chromatogram", note, layers, _TIME, "spectra")
+    note = "Identifications should follow the spectra over the whole gradient."
+    return Chart(f"Chromatogram of {run.name}", note, layers, _TIME, "spectra")
 
 
 def _mass_errors(run: RunSummary) -> Chart | None:
-    note = f"Of some accepted PSMs of {run.name}. A slope or a jump is the instrument's drift."
-    return drift_chart("Precursor mass error", note, run.mass_errors)
+    note = "Of some accepted PSMs. A slope or a jump is the instrument's drift."
+    return drift_chart(f"Precursor mass error of {run.name}", note, run.mass_errors)
 
 
 def drift_chart(title: str, note: str, errors: MassErrors) -> Chart | None:

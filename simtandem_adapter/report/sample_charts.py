@@ -12,7 +12,7 @@ from simtandem_adapter.quant.similarity import (
     principal_components,
     sample_correlations,
 )
-from simtandem_adapter.report.charts import BLACK, GREY, Chart, Series, box_of
+from simtandem_adapter.report.charts import BLACK, GREY, Chart, Series, box_of, rounded
 from simtandem_adapter.runtime.arrays import Floats
 
 
@@ -105,7 +105,7 @@ def _variation(quantities: Quantities) -> Chart | None:
 
 def _correlations(logs: Floats, samples: list[Sample]) -> Chart:
     note = "Pearson's r of the log quantities that two samples share. Replicates should be closest."
-    matrix = Series.by_name("correlations", sample_correlations(logs))
+    matrix = Series("correlations", [], rounded(sample_correlations(logs).round(3), 4))
     return Chart("Correlation", note, [matrix], names=_names(samples))
 
 

@@ -82,3 +82,12 @@ def _shift(results: Results, hit: int) -> Annotations:
     if not math.isnan(probability):
         annotations["shift_site_probability"] = round(probability, 4)
     return annotations
+
+
+def variable_modifications_in(text: str) -> list[tuple[str, str]]:
+    """From a PSM's `modifications`: each one's place and title, such as S7 and Phospho."""
+    placed = []
+    for written in filter(None, text.split("; ")):
+        place, _, name = written.partition(" ")
+        placed.append((place, name.rpartition(" (")[0]))
+    return placed

@@ -10,10 +10,13 @@ import numpy as np
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.fdr.inference import Counts
 from simtandem_adapter.peptides.database import DatabaseSummary
+from simtandem_adapter.quant.contrasts.testing import Amounts, Contrast
 from simtandem_adapter.quant.layout import Layout
 from simtandem_adapter.quant.measurements import RunQuality
 from simtandem_adapter.quant.quantities import Quantities
-from simtandem_adapter.results.run_summaries import RunSummary
+from simtandem_adapter.results.changes import Changes
+from simtandem_adapter.results.run_summaries import RunSummary, enriched_shares
+from simtandem_adapter.results.sites import Sites, share_a_peak_with_isomers
 from simtandem_adapter.results.verdicts import Verdict
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, count_members, objects
 from simtandem_adapter.runtime.observer import some_of
@@ -31,6 +34,8 @@ class Experiment:
     proteins: Columns
     peptides: Columns
     """One row for each peptidoform. Its `group` is a row of `proteins`, or -1."""
+    sites: Columns
+    """One row for each modified site and multiplicity."""
     psms_of: Callable[[int], Columns]
     """Reads one run's PSMs. Those of all runs might not fit into the memory."""
     counts: Counts
@@ -38,6 +43,8 @@ class Experiment:
     verdicts: list[Verdict]
     layout: Layout
     quantities: Quantities | None
+    changes: Changes | None
+    """There are none without quantities."""
     has_contaminants: bool
     plan: Plan
     options: Options
@@ -52,6 +59,11 @@ class Experiment:
         """By run, or empty if nothing was quantified."""
         return self.quantities.measurements.quality if self.quantities else []
 
+    @property
+    def contrasts(self) -> list[Contrast]:
+        """Those of the proteins."""
+        return self.changes.of_proteins if self.changes else []
+
     def psms_by_run(self) -> Iterator[Columns]:
         return map(self.psms_of, range(len(self.runs)))
 
@@ -60,6 +72,10 @@ def with_protein_quantities(proteins: Columns, quantities: Quantities) -> Column
     layout = quantities.layout
     evidence = quantities.evidence
     ions = count_members(quantities.group_of_ion, len(quantities.proteins))
+    if not quantities.measurements.is_isobaric:
+        observable = proteins["observable_peptides"]
+        ibaq = quantities.proteins / np.where(observable > 0, observable, np.nan)[:, None]
+        proteins = proteins | _by_sample("ibaq", ibaq, layout)
     return (
         proteins
         | {"quantified_ions": ions, "remark": _remarks(quantities)}
@@ -77,6 +93,15 @@ def with_peptide_quantities(peptides: Columns, quantities: Quantities) -> Column
         | {"shares_peak_with": isomers}
         | _by_sample("quantity", quantities.peptides, quantities.layout)
         | _by_sample("origin", origins, quantities.layout)
+    )
+
+
+def with_site_quantities(sites: Sites, amounts: Amounts, quantities: Quantities) -> Columns:
+    is_mixed = share_a_peak_with_isomers(sites, quantities.measurements.peak_owner)
+    return (
+        sites.table
+        | {"ambiguous": sites.table["ambiguous"] | is_mixed}
+        | _by_sample("quantity", amounts.quantities, quantities.layout)
     )
 
 
@@ -132,6 +157,10 @@ def run_table(experiment: Experiment) -> Columns:
         "proteins": proteins,
         "error_ppm": np.round([run.error_ppm for run in runs], 1) + 0.0,  # Never -0.
     }
+    if not experiment.plan.settings.is_cleaved:
+        columns["median_length"] = np.array([run.median_length for run in runs])
+    for title, shares in enriched_shares(runs).items():
+        columns[f"modified:{title}"] = np.round(shares, 3)
     if experiment.quantities:
         run_of_assay = [assay.run for assay in experiment.layout.assays]
         columns |= value_counts(experiment.quantities, run_of_assay, len(runs))

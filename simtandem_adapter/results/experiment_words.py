@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simtandem_adapter.quant.quantities import Quantities
+from simtandem_adapter.results.change_words import change_lines, contrast_methods
 from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.results.words import counted, listed, percent, search_methods
 from simtandem_adapter.runtime.observer import some_of
@@ -13,10 +14,12 @@ from simtandem_adapter.settings.experiment import Options
 
 
 def answer(experiment: Experiment) -> list[str]:
-    """The lines with which the tool ends and the report begins."""
+    """The lines with which the tool ends."""
     lines = [_identified(experiment)]
     if experiment.quantities:
         lines.append(_quantified(experiment.quantities))
+    if experiment.changes:
+        lines += change_lines(experiment.changes)
     lines.append(_judged(experiment))
     return lines
 
@@ -32,6 +35,7 @@ def methods(experiment: Experiment) -> str:
     ]
     if experiment.quantities:
         sentences += _quantification_methods(experiment.quantities, experiment.options)
+    sentences += contrast_methods(experiment.contrasts)
     return " ".join(sentences)
 
 

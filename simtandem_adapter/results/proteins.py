@@ -7,10 +7,14 @@ import numpy as np
 from simtandem_adapter.engine.protein_mapping import LABELS
 from simtandem_adapter.fdr.inference import Inference
 from simtandem_adapter.fdr.protein_groups import ProteinGroup
+from simtandem_adapter.peptides.chemistry.enzymes import Enzyme
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.arrays import count_members, objects
+from simtandem_adapter.runtime.arrays import Ints, count_members, objects
 from simtandem_adapter.schema import RUN_PROTEINS, Columns
+
+_SHORTEST_OBSERVABLE = 6
+_LONGEST_OBSERVABLE = 30
 
 
 def protein_table(
@@ -67,3 +71,27 @@ def proteins_of_run(results: Results) -> Columns:
     if not results.higher_is_better:
         columns["score"] = -columns["score"]
     return RUN_PROTEINS.select(columns)
+
+
+def observable_peptides(groups: Sequence[ProteinGroup], proteome: Proteome, enzyme: Enzyme) -> Ints:
+    """By group: its first protein's fully cleaved peptides of 6 to 30 residues, for iBAQ.
+
+    Without an enzyme there are none.
+    """
+    counts = np.zeros(len(groups), np.int64)
+    if not enzyme.termini:
+        return counts
+    residues = proteome.residues
+    for row, group in enumerate(groups):
+        protein = proteome.numbers[group.proteins[0]]
+        bonds = np.arange(proteome.starts[protein], proteome.starts[protein + 1])
+        is_cut = enzyme.cuts[residues[bonds - 2], residues[bonds - 1], residues[bonds]]
+        lengths = np.diff(bonds[is_cut])
+        counts[row] = np.sum((lengths >= _SHORTEST_OBSERVABLE) & (lengths <= _LONGEST_OBSERVABLE))
+    return counts
+
+
+def protein_names(proteins: Columns) -> list[str]:
+    """For labels: each group's first gene, or else its first accession."""
+    groups = zip(proteins["genes"], proteins["proteins"], strict=True)
+    return [(genes or accessions)[0] for genes, accessions in groups]

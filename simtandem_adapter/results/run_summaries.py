@@ -1,5 +1,6 @@
 """What is known of each run of an experiment, in a few numbers."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from simtandem_adapter.fdr.inference import Counts
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.results.annotations import variable_modifications_in
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import (
     Bools,
@@ -25,10 +27,15 @@ SUMMARISED_COLUMNS = (
     "missed_cleavages",
     "proteins",
     "chimeric_rank",
+    "peptide",
+    "sequence",
+    "modifications",
 )
 """What `summarise_run` needs of the PSMs."""
 _TIME_BINS = 60
 _SHOWN_ERRORS = 300
+_ENRICHED = 0.2
+_INCIDENTAL = ("Oxidation", "Deamidated", "Carbamidomethyl", "Gln->pyro-Glu", "Glu->pyro-Glu")
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,15 @@ class RunSummary:
     mass_errors: MassErrors
     identified_over_time: list[int]
     """In the bins of `search.spectra_over_time`."""
+    peptides_by_length: list[int]
+    """How many of its peptidoforms have 0, 1, 2 ... residues."""
+    modified: dict[str, float]
+    """By the title of a variable modification: the share of its peptidoforms that have it."""
+
+    @property
+    def median_length(self) -> float:
+        lengths = np.repeat(np.arange(len(self.peptides_by_length)), self.peptides_by_length)
+        return median_of_known(lengths.astype(float))
 
     @property
     def spectra(self) -> int:
@@ -120,6 +136,9 @@ def summarise_run(
     is_contaminant = are_contaminants(accepted_psms["proteins"], contaminants)
     first_peptides = accepted_psms[accepted_psms["chimeric_rank"] == 1]
     edges, _ = search.spectra_over_time
+    row_by_peptide = {peptide: row for row, peptide in enumerate(accepted_psms["peptide"].tolist())}
+    peptidoforms = accepted_psms[list(row_by_peptide.values())]
+    lengths = np.array([len(sequence) for sequence in peptidoforms["sequence"]], np.int64)
     return RunSummary(
         name,
         path,
@@ -131,6 +150,8 @@ def summarise_run(
         contaminants=_share(is_contaminant),
         mass_errors=MassErrors(shown["rt"], shown["measured_error_ppm"], shown["error_ppm"]),
         identified_over_time=np.histogram(first_peptides["rt"], edges)[0].tolist(),
+        peptides_by_length=np.bincount(lengths).tolist(),
+        modified=_modified_shares(peptidoforms["modifications"]),
     )
 
 
@@ -143,3 +164,21 @@ def are_contaminants(proteins: Records, contaminants: set[str]) -> Bools:
 
 def _share(is_member: Bools) -> float:
     return float(is_member.mean()) if len(is_member) else np.nan
+
+
+def _modified_shares(modifications: Records) -> dict[str, float]:
+    counts = Counter[str]()
+    for text in filter(None, modifications.tolist()):
+        counts.update({title for _, title in variable_modifications_in(text)})
+    return {title: count / len(modifications) for title, count in sorted(counts.items())}
+
+
+def enriched_shares(runs: list[RunSummary]) -> dict[str, list[float]]:
+    """By modification and run: the share of peptides with it. Those that come from handling a
+    sample are left out, unless they are so frequent that they must have been enriched."""
+    shares = {}
+    for title in sorted({title for run in runs for title in run.modified}):
+        by_run = [run.modified.get(title, 0.0) if run.counts.psms else np.nan for run in runs]
+        if title not in _INCIDENTAL or np.nanmax(by_run) >= _ENRICHED:
+            shares[title] = by_run
+    return shares

@@ -62,4 +62,7 @@ def _verdicts(experiment: Experiment, runs_by_sample: list[list[int]]) -> list[V
         if concern:
             for sample in set(concern.samples):
                 verdicts[sample].concerns.append("its scaling may hide a real change")
+    if experiment.changes:
+        for sample, clause in experiment.changes.concerns_by_sample.items():
+            verdicts[sample].concerns.append(clause)
     return verdicts

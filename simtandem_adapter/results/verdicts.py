@@ -53,7 +53,7 @@ def judge_runs(
     observer: Observer,
 ) -> list[Verdict]:
     """Warns of bad runs, and of what quantities lack. `quality` is empty if there are none."""
-    verdicts = [_judge_alone(run, _is_cleaved(settings)) for run in runs]
+    verdicts = [_judge_alone(run, settings.is_cleaved) for run in runs]
     for members in _runs_of_one_kind(layout):
         _compare_yields([runs[run] for run in members], [verdicts[run] for run in members])
     for members in layout.runs_by_fraction:
@@ -70,11 +70,6 @@ def judge_runs(
     sentences = [[f"{clause}." for clause in of_run] for of_run in warnings]
     warn_of_runs([run.name for run in runs], sentences, observer)
     return verdicts
-
-
-def _is_cleaved(settings: Settings) -> bool:
-    """Whether the peptides should end at an enzyme's sites."""
-    return settings.num_enzyme_termini != "none" and settings.enzyme != "unspecific cleavage"
 
 
 def _runs_of_one_kind(layout: Layout) -> list[list[int]]:

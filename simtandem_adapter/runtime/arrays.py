@@ -89,6 +89,12 @@ def nan_median(values: Floats, axis: int) -> Floats:
     return np.squeeze(low + high, axis) / 2
 
 
+def mean_of_known(values: Floats, axis: int) -> Floats:
+    """NaN where no value is known."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis) / np.isfinite(values).sum(axis)
+
+
 def median_of_known(values: Floats) -> float:
     """NaN if no value is known."""
     return float(nan_median(np.append(values, np.nan), 0))

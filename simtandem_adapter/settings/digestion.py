@@ -59,6 +59,11 @@ class DigestionSettings:
         True, "Also search each protein without its first methionine", advanced=True
     )
 
+    @property
+    def is_cleaved(self) -> bool:
+        """Whether the peptides should end at an enzyme's sites."""
+        return self.num_enzyme_termini != "none" and self.enzyme != "unspecific cleavage"
+
     def _check(self) -> None:
         if self.second_enzyme:
             object.__setattr__(self, "second_enzyme", enzyme_named(self.second_enzyme))

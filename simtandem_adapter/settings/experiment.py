@@ -96,6 +96,11 @@ class Options:
         "Accessions or genes of proteins that are known not to change. The samples are scaled by "
         "these alone",
     )
+    contrasts: Sequence[str] = option(
+        (),
+        "Pairs of conditions to compare, each in quotes, as in 'B vs A' for B over A. Without any, "
+        "each condition is compared with the design's first",
+    )
     fractions: bool = option(
         False, "Without a design: all runs are fractions of one sample or plex", advanced=True
     )
@@ -133,8 +138,9 @@ EXPERIMENT_TOOL = simtandem_tool(
     description="Identifies and quantifies the proteins of many runs.",
     manual=(
         "Goes from a folder of runs and a protein database to a table of proteins by sample, with "
-        "one FDR over all runs. Settings, labels and channels are taken from the data. A second "
-        "call does only what is missing."
+        "one FDR over all runs, and to the proteins that changed between its conditions. "
+        "Settings, labels and channels are taken from the data. A second call does only what is "
+        "missing."
     ),
     example="-in runs/ -database proteins.fasta -out_dir results",
     parameters=(

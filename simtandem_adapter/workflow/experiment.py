@@ -197,7 +197,9 @@ def _finish(
     context: Context, last_stage: Stage, executor: Executor, observer: Observer, writes_tables: bool
 ) -> Outcome:
     folder = context.folder
-    names = final_files(context)
+    earlier_warnings = len(observer.warnings)
+    experiment = load_experiment(context, list(observer.notes), list(observer.warnings))
+    names = final_files(experiment)
     paths = [folder.path / folder.name_of_table(name) for name in names]
     for name, path in zip(names, paths, strict=True):
         if path.name != name:
@@ -211,8 +213,6 @@ def _finish(
             _write_tables(context, names, executor, observer)
         folder.write("finished", {"key": key, "files": fingerprint(paths)})
 
-    earlier_warnings = len(observer.warnings)
-    experiment = load_experiment(context, list(observer.notes), list(observer.warnings))
     for warning in experiment.warnings[earlier_warnings:]:
         observer.warn(warning)
     return Outcome(experiment, is_finished)

@@ -28,7 +28,7 @@ TABLES = (
     "msstats.csv",
     "experiment.mzTab",
 )
-_LATER_TABLES = ("samples.tsv",)
+_LATER_TABLES = ("samples.tsv", "contrasts.tsv", "sites.tsv", "site_contrasts.tsv")
 """Version 1.2.0 did not write these, so a user may keep a file of such a name in its folder."""
 REPORT = "report.html"
 SETTINGS = "settings.ini"

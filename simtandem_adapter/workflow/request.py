@@ -12,6 +12,7 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.formats.designs.any_format import read_design
 from simtandem_adapter.formats.designs.design import Design
 from simtandem_adapter.formats.impurities import read_impurities
+from simtandem_adapter.quant.contrasts.pairs import pairs_of
 from simtandem_adapter.quant.kits import KITS, TMT_PRO, Tag, needs_tmt_pro, tag_among
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings import Settings
@@ -118,6 +119,9 @@ def checked_request(
     else:
         rows = rows_without_design(runs, options.fractions)
 
+    if options.step != "search":
+        pairs_of(options.contrasts, _conditions(rows))
+
     tunable = left_alone(settings, on_command_line)
     implied = _implied_settings(settings, tunable, design, options)
     settings = _with_tag(replace(settings, **implied), design, options)
@@ -170,6 +174,10 @@ def _with_tag(settings: Settings, design: Design | None, options: Options) -> Se
     if tag is None or tag_of(Plan(settings)):
         return settings
     return replace(settings, fixed_modifications=on_amines(settings.fixed_modifications, tag.title))
+
+
+def _conditions(rows: list[DesignRow]) -> list[str]:
+    return list(dict.fromkeys(row.entry.condition for row in rows if row.entry.condition))
 
 
 def _announce(

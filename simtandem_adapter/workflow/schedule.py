@@ -12,6 +12,7 @@ from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.workflow.context import Context
 from simtandem_adapter.workflow.jobs import Job, Stage
 from simtandem_adapter.workflow.tasks.align import align_all_runs, files_of_align
+from simtandem_adapter.workflow.tasks.compare import compare_conditions
 from simtandem_adapter.workflow.tasks.infer import files_of_infer, infer
 from simtandem_adapter.workflow.tasks.roll_up import roll_up_quantities
 from simtandem_adapter.workflow.tasks.search import StoredSearch
@@ -28,6 +29,7 @@ def stages_after_searching(context: Context, searches: list[StoredSearch]) -> li
         stages.append(_transferring(context, searches, after=stages[-1]))
     if context.quantifies:
         stages.append(_rolling_up(context, after=stages[-1]))
+        stages.append(_comparing(context, after=stages[-1]))
     return stages
 
 
@@ -97,6 +99,14 @@ def _rolling_up(context: Context, after: Stage) -> Stage:
     files = [context.folder.task_file("quantities")]
     job = Job(context.folder, "roll_up", key, files, partial(roll_up_quantities, context))
     return Stage("roll_up", "Quantifying the proteins", [job])
+
+
+def _comparing(context: Context, after: Stage) -> Stage:
+    """It is a part of -step roll_up, but other contrasts need no new quantities."""
+    key = key_after(after, context.options.contrasts)
+    files = [context.folder.task_file("changes")]
+    job = Job(context.folder, "compare", key, files, partial(compare_conditions, context))
+    return Stage("roll_up", "Comparing the samples", [job])
 
 
 def _stage_by_run(

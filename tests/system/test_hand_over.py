@@ -72,7 +72,7 @@ def test_the_pepxml_is_valid_apart_from_the_schemas_closed_list_of_engines(modif
     tree.write(modified / "named.pep.xml")
     schema = SCHEMAS / "pepXML_v122.xsd"
     done = run_tool("XMLValidator -in named.pep.xml -schema", schema, cwd=modified)
-    assert "is valid" in done.stdout
+    assert "the file is valid" in done.stdout
 
 
 @pytest.mark.parametrize("name", ["a.prot.xml", "a.idXML.gz", "a.mzTab", "a.xlsx", "a.t.xml"])

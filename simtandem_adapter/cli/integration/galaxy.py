@@ -21,6 +21,9 @@ _DATATYPES = {
 _TYPES = {Kind.INT: "integer", Kind.DOUBLE: "float", Kind.STRING: "text", Kind.BOOL: "boolean"}
 _IN_FOLDER = {
     "proteins.tsv": "tabular",
+    "contrasts.tsv": "tabular",
+    "sites.tsv": "tabular",
+    "site_contrasts.tsv": "tabular",
     "peptides.tsv": "tabular",
     "psms.tsv": "tabular",
     "runs.tsv": "tabular",

@@ -93,7 +93,7 @@ def _folders_by_experiment(
     manifest: Path, runs: list[Entry], run_paths: Mapping[str, Path]
 ) -> dict[str, set[Path]]:
     """Where each one's runs are, or were. The folders may have been copied from another system."""
-    folders = defaultdict(set)
+    folders: defaultdict[str, set[Path]] = defaultdict(set)
     for run in runs:
         written = PureWindowsPath(run.file)
         places = [

@@ -46,7 +46,7 @@ class Axes {
     this.svg = svg;
     this.chart = chart;
     this.left = 74;
-    this.right = width - 16;
+    this.right = width - 24;
     this.top = 8;
     const nameWidth = (longestName(chart.names) + 1) * LETTER_WIDTH;
     this.areNamesTilted = chart.names.length * nameWidth > this.right - this.left;
@@ -81,10 +81,20 @@ class Axes {
     if (chart.names.length) {
       this.drawNames();
     } else {
-      this.xTicks.forEach((tick) => addText(svg, this.x(tick), bottom + 16, inDigits(tick)));
+      this.drawNumbers();
     }
     addText(svg, (left + right) / 2, HEIGHT - 5, chart.x_title);
     addTurnedText(svg, 11, (top + bottom) / 2, 90, chart.y_title, "middle");
+  }
+
+  // Long numbers, as in a short stretch of a gradient, need more room each.
+  drawNumbers() {
+    const labels = this.xTicks.map(inDigits);
+    const room = this.x(this.xTicks[1]) - this.x(this.xTicks[0]);
+    const step = Math.ceil(((longestName(labels) + 2) * LETTER_WIDTH) / room);
+    for (let n = 0; n < labels.length; n += step) {
+      addText(this.svg, this.x(this.xTicks[n]), this.bottom + 16, labels[n]);
+    }
   }
 
   drawNames() {

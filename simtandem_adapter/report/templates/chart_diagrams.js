@@ -1,6 +1,7 @@
 // The charts that have no axes: matrices and overlaps. Each has one series.
 
 const MOST_MATRIX_NAMES = 16;
+const MOST_WRITTEN_CORRELATIONS = 12;
 
 // Draws on a canvas, since 200 samples make 40,000 cells.
 function drawCells(svg, rows, left, size, low, high) {
@@ -32,12 +33,41 @@ function drawHeatmap(svg, chart) {
   drawCells(svg, rows, 60, HEIGHT - 10, ...extentOf(rows.flat()));
 }
 
+function writeCorrelations(svg, rows, left, size, low) {
+  const cell = size / rows.length;
+  const digits = cell >= 28 ? 3 : 2;
+  rows.forEach((row, y) => {
+    row.forEach((r, x) => {
+      const fill = r > (low + 1) / 2 ? "white" : "black";
+      const style = { fill, "font-size": Math.min(12, cell / 2.7), "pointer-events": "none" };
+      const text = r === null ? "" : r.toFixed(digits).replace("0.", ".");
+      addText(svg, left + (x + 0.5) * cell, 7 + (y + 0.5) * cell, text, "middle", style);
+    });
+  });
+}
+
+function tellCorrelationUnderPointer(svg, rows, names) {
+  const image = svg.querySelector("image");
+  const readout = addText(svg, 476, HEIGHT - 4, "", "end", { class: "readout" });
+  image.addEventListener("pointermove", (event) => {
+    const box = image.getBoundingClientRect();
+    const placeOf = (share) => Math.min(Math.floor(share * names.length), names.length - 1);
+    const x = placeOf((event.clientX - box.left) / box.width);
+    const y = placeOf((event.clientY - box.top) / box.height);
+    readout.textContent = `${shortened(names[y])} and ${shortened(names[x])}: ${rows[y]?.[x] ?? ""}`;
+  });
+}
+
 function drawCorrelations(svg, { names, series }) {
   const rows = series[0].y;
   const left = 14 + LETTER_WIDTH * longestName(names);
   const size = HEIGHT - 26 - 5 * longestName(names);
   const [low] = extentOf([0.99, 1, ...rows.flat().filter((r) => r !== null)]);
   drawCells(svg, rows, left, size, low, 1);
+  if (names.length <= MOST_WRITTEN_CORRELATIONS) {
+    writeCorrelations(svg, rows, left, size, low);
+  }
+  tellCorrelationUnderPointer(svg, rows, names);
   for (let n = 0; n < names.length; n += Math.ceil(names.length / MOST_MATRIX_NAMES)) {
     const middle = ((n + 0.5) * size) / names.length;
     addTooltip(addText(svg, left - 5, 8 + middle, shortened(names[n]), "end"), names[n]);

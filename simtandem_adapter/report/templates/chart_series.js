@@ -45,8 +45,8 @@ function drawBoxes(axes, series) {
   });
 }
 
-function drawPoints(axes, { x, y, labels, colour }) {
-  const radius = labels.length ? 5 : 1.8;
+function drawPoints(axes, { x, y, labels, colour, rows }) {
+  const radius = labels.length ? 5 : 2;
   const showsLabels = axes.chart.series.flatMap((layer) => layer.x).length <= MOST_LABELLED_POINTS;
   x.forEach((value, n) => {
     if (y[n] === null) {
@@ -55,6 +55,9 @@ function drawPoints(axes, { x, y, labels, colour }) {
     const cx = axes.x(value);
     const cy = axes.y(y[n]);
     const point = addShape(axes.svg, "circle", { cx, cy, r: radius, fill: colour, opacity: 0.8 });
+    if (rows?.length) {
+      point.dataset.row = rows[n];
+    }
     if (labels[n]) {
       addTooltip(point, labels[n]);
     }

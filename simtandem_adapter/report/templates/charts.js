@@ -40,7 +40,8 @@ function drawChart(figure, chart) {
 // A copy that holds its title and legend, which the page has around it.
 function standalone(svg, chart) {
   const copy = svg.cloneNode(true);
-  const legend = legendOf(chart);
+  copy.querySelector(".readout")?.remove();
+  const legend = chart.series.filter(({ name }) => name);
   const height = HEIGHT + LINE_HEIGHT * (legend.length + 2);
   copy.setAttribute("viewBox", `0 ${-1.5 * LINE_HEIGHT} ${widthOf(chart)} ${height}`);
   copy.setAttribute("font-family", "sans-serif");

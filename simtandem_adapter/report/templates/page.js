@@ -50,59 +50,27 @@ function shortened(text, most = 16) {
   return text.length > most ? `…${text.slice(1 - most)}` : text;
 }
 
+// With all the digits that a quantity has.
+function inFullDigits(value) {
+  const digits = value < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 };
+  return Number(value.toPrecision(7)).toLocaleString("en", digits);
+}
+
+function asProbability(value) {
+  return value && value < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(2)));
+}
+
+// After Back, the browser restores a control only once the page has loaded.
+function whenChanged(control, eventName, action) {
+  control.addEventListener(eventName, action);
+  window.addEventListener("pageshow", action);
+  action();
+}
+
 function saveSvg(svg, name) {
   const file = new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });
   const link = document.createElement("a");
   link.href = URL.createObjectURL(file);
   link.download = `${name.replace(/[^\p{L}\p{N}]+/gu, "_")}.svg`;
   link.click();
-}
-
-// A table that shows one page of its rows. A row is chosen by a click or by Enter.
-class PagedTable {
-  // fill(line, row) adds a row's cells, and describe(range) gives the text beside the buttons.
-  constructor({ id, perPage, fill, describe, onChoose }) {
-    Object.assign(this, { perPage, fill, describe, onChoose });
-    this.body = byId(id).tBodies[0];
-    this.position = byId(`${id}-position`);
-    this.previous = byId(`${id}-previous`);
-    this.next = byId(`${id}-next`);
-    this.previous.addEventListener("click", () => this.turnTo(this.first - perPage));
-    this.next.addEventListener("click", () => this.turnTo(this.first + perPage));
-  }
-
-  show(rows, chosen) {
-    this.rows = rows;
-    this.chosen = chosen;
-    this.turnTo(0);
-  }
-
-  turnTo(first) {
-    this.first = first;
-    this.shown = this.rows.slice(first, first + this.perPage);
-    this.body.replaceChildren();
-    this.shown.forEach((row) => this.addLine(row));
-    this.mark(this.chosen);
-    const range = `${first + 1} to ${first + this.shown.length} of ${inDigits(this.rows.length)}`;
-    this.position.textContent = this.describe(this.rows.length ? range : "");
-    this.previous.disabled = first === 0;
-    this.next.disabled = first + this.perPage >= this.rows.length;
-  }
-
-  mark(chosen) {
-    this.chosen = chosen;
-    this.shown.forEach((row, n) => this.body.rows[n].classList.toggle("chosen", row === chosen));
-  }
-
-  addLine(row) {
-    const line = addElement(this.body, "tr");
-    this.fill(line, row);
-    line.tabIndex = 0;
-    line.addEventListener("click", () => this.onChoose(row));
-    line.addEventListener("keydown", (event) => {
-      if (event.key === "Enter") {
-        this.onChoose(row);
-      }
-    });
-  }
 }

@@ -1,132 +1,101 @@
-// The experiment's proteins, and the quantities and peptides of the chosen one.
+// The experiment's proteins, with their changes in the chosen contrast.
 
-const { proteins, peptides, names: samples } = data;
-const proteinCodes = unpack(proteins.values, Uint16Array);
-const peptideCodes = unpack(peptides.values, Uint16Array);
-const hasGenes = proteins.genes.some(Boolean);
-const searchTexts = proteins.proteins.map((accessions, row) =>
-  `${proteins.genes[row]} ${accessions} ${proteins.description[row]}`.toLowerCase(),
-);
 const LONGEST_CELL = 120;
+const allProteins = [...proteins.proteins.keys()];
+const searchTexts = allProteins.map((row) =>
+  `${proteins.genes[row]} ${proteins.proteins[row]} ${proteins.description[row]}`.toLowerCase(),
+);
+const contrasts = data.contrasts.map((contrast) => ({
+  ...contrast,
+  change: unpack(contrast.change, Float32Array),
+  adjusted: unpack(contrast.adjusted, Float64Array),
+  only_in: unpack(contrast.only_in, Int8Array),
+  samples: unpack(contrast.samples, Uint16Array),
+}));
 
-// A code is a logarithm in steps, or 0 for none. Its lowest bit says that it was identified.
-function decoded(code) {
-  const log2 = (code >> 1) / data.steps_per_doubling + data.lowest_log2;
-  const quantity = code > 1 ? Number((2 ** log2).toPrecision(3)) : null;
-  return { quantity, isIdentified: code % 2 === 1 };
+function chosenContrast() {
+  return contrasts[byId("contrast")?.selectedIndex ?? 0];
 }
 
-function valuesOf(codes, row) {
-  return [...codes.subarray(row * samples.length, (row + 1) * samples.length)].map(decoded);
+function clipped(text) {
+  return text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL - 1)}…` : text;
 }
 
-function nameOf(protein) {
-  return proteins.genes[protein] || proteins.proteins[protein];
+function descriptionOf(row) {
+  return (proteins.contaminant[row] ? "Contaminant. " : "") + proteins.description[row];
 }
 
-function quantityCharts(protein) {
-  const quantities = valuesOf(proteinCodes, protein).map(({ quantity }) => quantity);
-  if (!quantities.some(Boolean)) {
+function conditionThatHas(row) {
+  const { only_in: sides, conditions } = chosenContrast();
+  return sides[row] ? conditions[sides[row] > 0 ? 0 : 1] : "";
+}
+
+function numberColumn(title, value, text = inDigits) {
+  return { title, value, text, isNumber: true };
+}
+
+function nameColumns() {
+  const columns = [
+    { title: "Genes", value: (row) => proteins.genes[row], text: clipped },
+    { title: "Proteins", value: (row) => proteins.proteins[row], text: clipped },
+    { title: "Description", value: descriptionOf, text: clipped },
+  ];
+  return columns.filter(({ value }) => allProteins.some(value));
+}
+
+function changeColumns() {
+  if (!contrasts.length) {
     return [];
   }
-  const conditions = [...new Set(data.conditions)];
-  const hasReplicates = conditions.length < samples.length;
-  const series = (hasReplicates ? conditions : [""]).map((name) => {
-    const x = [...samples.keys()].filter((n) => !hasReplicates || data.conditions[n] === name);
-    return { kind: "bars", name, x, y: x.map((n) => quantities[n]) };
-  });
-  const note = "Its quantity in each sample. No bar means that it was not measured.";
-  const title = shortened(nameOf(protein), 60);
-  return [{ title, note, series, x_title: "", y_title: "quantity", names: samples }];
+  return [
+    numberColumn("log2 fold change", (row) => chosenContrast().change[row], (x) => x.toFixed(2)),
+    numberColumn("Adjusted p", (row) => chosenContrast().adjusted[row], asProbability),
+  ];
 }
 
-function peptideNote(protein, rows) {
-  const remark = proteins.remark?.[protein] ?? "";
-  const note = `${remark} The peptides of ${nameOf(protein)}.`.trim();
-  if (samples.length && !peptideCodes.length) {
-    return `${note} Their quantities are in peptides.tsv.`;
-  }
-  const values = rows.flatMap((row) => valuesOf(peptideCodes, row));
-  if (values.some(({ quantity, isIdentified }) => quantity && !isIdentified)) {
-    return `${note} Values in italics come from match between runs.`;
-  }
-  return note;
-}
-
-function addPeptide(body, row) {
-  const line = addElement(body, "tr");
-  const qValue = peptides.q_value[row];
-  addElement(line, "td", peptides.peptide[row], "name");
-  addElement(line, "td", peptides.start[row], "number");
-  addElement(line, "td", peptides.psms[row], "number");
-  addElement(line, "td", qValue ? qValue.toExponential(0) : "0", "number");
-  for (const { quantity, isIdentified } of valuesOf(peptideCodes, row)) {
-    const className = isIdentified ? "number" : "number transferred";
-    addElement(line, "td", quantity ? inDigits(quantity) : "", className);
-  }
-}
-
-function showProtein(protein) {
-  const [head, body] = byId("peptides").children;
-  head.replaceChildren();
-  body.replaceChildren();
-  if (protein === undefined) {
-    showCharts("protein-chart", []);
-    byId("peptide-note").textContent = "";
-    return;
-  }
-  showCharts("protein-chart", quantityCharts(protein));
-  const rows = [...peptides.group.keys()].filter((row) => peptides.group[row] === protein);
-  rows.sort((a, b) => peptides.start[a] - peptides.start[b]);
-  byId("peptide-note").textContent = peptideNote(protein, rows);
-  const heading = addElement(head, "tr");
-  addElement(heading, "th", "Peptide");
-  for (const name of ["Start", "PSMs", "q-value", ...(peptideCodes.length ? samples : [])]) {
-    addElement(heading, "th", name, "number");
-  }
-  rows.forEach((row) => addPeptide(body, row));
-}
-
-function fillProtein(line, row) {
-  const warning = proteins.contaminant[row] ? "Contaminant. " : "";
-  const texts = [proteins.proteins[row], warning + proteins.description[row]];
-  if (hasGenes) {
-    texts.unshift(proteins.genes[row]);
-  }
-  for (const text of texts) {
-    const shown = text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL - 1)}…` : text;
-    addElement(line, "td", shown, "name");
-  }
-  addElement(line, "td", inDigits(proteins.peptides[row]), "number");
-  addElement(line, "td", inDigits(proteins.psms[row]), "number");
-  addElement(line, "td", proteins.coverage[row].toFixed(1), "number");
-}
+const peptideCountColumn = numberColumn("Peptides", (row) => proteins.peptides[row]);
 
 const proteinTable = new PagedTable({
   id: "proteins",
   perPage: 10,
-  fill: fillProtein,
-  describe: (range) => (range ? `${range}. Click a row for its peptides.` : "No protein matches."),
+  columns: [
+    ...nameColumns(),
+    ...changeColumns(),
+    peptideCountColumn,
+    numberColumn("PSMs", (row) => proteins.psms[row]),
+    numberColumn("Coverage (%)", (row) => proteins.coverage[row], (x) => x.toFixed(1)),
+  ],
+  describe(range) {
+    const ofContrast = contrasts.length ? `, with the changes of ${chosenContrast().name}` : "";
+    return range ? `${range}${ofContrast}. Click a row for its values.` : "No protein matches.";
+  },
   onChoose(row) {
     proteinTable.mark(row);
     showProtein(row);
   },
 });
 
-// A gene of exactly that name comes first.
+// The surest changes come first, and before them a gene or an accession of exactly that name.
 function filterProteins() {
   const wanted = byId("protein-filter").value.trim().toLowerCase();
-  const isGene = (row) => proteins.genes[row].toLowerCase().split(" ").includes(wanted);
-  const rows = [...searchTexts.keys()].filter((row) => searchTexts[row].includes(wanted));
-  if (wanted) {
-    rows.sort((a, b) => Number(isGene(b)) - Number(isGene(a)));
+  const namesOf = (row) => `${proteins.genes[row]} ${proteins.proteins[row]}`.toLowerCase();
+  const rows = allProteins.filter((row) => searchTexts[row].includes(wanted));
+  if (contrasts.length) {
+    const { adjusted } = chosenContrast();
+    const rank = (row) => (Number.isNaN(adjusted[row]) ? 2 : adjusted[row]);
+    rows.sort((a, b) => rank(a) - rank(b));
   }
-  proteinTable.show(rows, rows[0]);
-  showProtein(rows[0]);
+  proteinTable.show(rows, undefined, (row) => wanted && namesOf(row).split(/[ |]/).includes(wanted));
+  proteinTable.onChoose(proteinTable.rows[0]);
 }
 
-if (!hasGenes) {
-  document.querySelector("#proteins th").remove();
+function goToProtein(row) {
+  byId("protein-filter").value = "";
+  filterProteins();
+  proteinTable.turnToRow(row);
+  proteinTable.onChoose(row);
+  byId("proteins").querySelector(".chosen").focus({ preventScroll: true });
+  byId("proteins").scrollIntoView();
 }
-byId("protein-filter").addEventListener("input", filterProteins);
-filterProteins();
+
+whenChanged(byId("protein-filter"), "input", filterProteins);

@@ -16,11 +16,9 @@ const HEADINGS = {
   proteins: "proteins",
 };
 const MODIFICATION = /\((?:[^()]|\([^()]*\))*\)/g;
-const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 const shownColumns = Object.keys(HEADINGS).filter(hasSomethingToShow);
-const rowOrder = [...columns.peptide.keys()];
-let ascendingColumn = "";
+const allRows = [...columns.peptide.keys()];
 let searchTexts = null;
 let chosenGroup = null;
 
@@ -37,14 +35,7 @@ function isText(name) {
 
 function written(value) {
   const isTiny = typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3;
-  return isTiny ? value.toExponential(1) : (value ?? "");
-}
-
-function fillPsm(line, row) {
-  for (const name of shownColumns) {
-    addElement(line, "td", written(columns[name][row]), isText(name) ? "" : "number");
-  }
-  line.classList.toggle("decoy", columns.decoy[row] === 1);
+  return isTiny ? value.toExponential(1) : value;
 }
 
 function describePsms(range) {
@@ -58,7 +49,13 @@ function describePsms(range) {
 const psmTable = new PagedTable({
   id: "psms",
   perPage: 15,
-  fill: fillPsm,
+  columns: shownColumns.map((name) => ({
+    title: HEADINGS[name],
+    value: (row) => columns[name][row],
+    text: written,
+    isNumber: !isText(name),
+  })),
+  decorate: (line, row) => line.classList.toggle("decoy", columns.decoy[row] === 1),
   describe: describePsms,
   onChoose(row) {
     psmTable.mark(row);
@@ -68,8 +65,13 @@ const psmTable = new PagedTable({
 
 function searchText(row) {
   const unmodified = columns.peptide[row].replace(MODIFICATION, "");
-  const searched = ["peptide", "proteins", "spectrum", "title", "cause"];
+  const searched = ["peptide", "proteins", "more_proteins", "spectrum", "title", "cause"];
   return [unmodified, ...searched.map((name) => columns[name][row])].join("\n").toLowerCase();
+}
+
+// As scan=1 does in "scan=1", and not in "scan=10".
+function endsAWord(wanted, text) {
+  return `${text}\n`.includes(`${wanted}\n`) || text.includes(`${wanted} `);
 }
 
 function isAccepted(row) {
@@ -77,7 +79,7 @@ function isAccepted(row) {
 }
 
 function filterPsms() {
-  let rows = rowOrder;
+  let rows = allRows;
   if (chosenGroup) {
     const rowsOfGroup = new Set(chosenGroup.rows);
     rows = rows.filter((row) => rowsOfGroup.has(row));
@@ -90,25 +92,9 @@ function filterPsms() {
   if (byId("accepted").checked) {
     rows = rows.filter(isAccepted);
   }
-  psmTable.show(rows, rows[0]);
-  showSpectrum(rows[0]);
+  psmTable.show(rows, undefined, (row) => wanted && endsAWord(wanted, searchTexts[row]));
+  psmTable.onChoose(psmTable.rows[0]);
 }
 
-// A second click on a heading turns the order round.
-function sortBy(name) {
-  const direction = ascendingColumn === name ? -1 : 1;
-  const values = columns[name];
-  const compare = isText(name) ? inNaturalOrder : (a, b) => a - b;
-  rowOrder.sort((a, b) => direction * compare(values[a], values[b]));
-  ascendingColumn = direction > 0 ? name : "";
-  filterPsms();
-}
-
-for (const name of shownColumns) {
-  const headings = document.querySelector("#psms thead tr");
-  const heading = addElement(headings, "th", HEADINGS[name], isText(name) ? "" : "number");
-  heading.addEventListener("click", () => sortBy(name));
-}
-byId("filter").addEventListener("input", filterPsms);
 byId("accepted").addEventListener("change", filterPsms);
-filterPsms();
+whenChanged(byId("filter"), "input", filterPsms);

@@ -1,8 +1,10 @@
 // A PSM in its annotated spectrum, with the predicted intensities mirrored below.
 
 const PROTON = 1.007276;
-const PLOT = { left: 50, right: 985, top: 80, bottom: 290, mirror: 120 };
+const PLOT = { left: 60, right: 985, top: 80, bottom: 290, mirror: 120 };
 const ION_COLOURS = { b: "#0072b2", y: "#d55e00", c: "#009e73", z: "#b0508a" };
+const FULL_HEIGHT = 255;
+const LABEL_HEIGHT = 14;
 const MZ_STEPS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 const viewer = byId("spectrum");
@@ -55,23 +57,85 @@ function xOf(mz) {
   return linearScale(view.low, view.high, PLOT.left, PLOT.right)(mz);
 }
 
-function drawPeaks(peaks) {
-  const labels = [];
-  for (const { mz, height, ion } of peaks) {
-    const x = xOf(mz);
-    const top = PLOT.bottom - (height / peaks[0].height) * (PLOT.bottom - PLOT.top);
-    const stroke = { stroke: ion?.colour ?? "#aaa", "stroke-width": ion ? 1.8 : 1 };
-    addShape(viewer, "path", { d: `M${x} ${PLOT.bottom}V${top}`, ...stroke });
-    if (!ion) {
-      continue;
+function errorInPpm({ mz, ion }) {
+  return ((mz - ion.mz) / ion.mz) * 1e6;
+}
+
+function percentOf(peak) {
+  return (100 * peak.height) / FULL_HEIGHT;
+}
+
+function describePeak(peak) {
+  const measured = `m/z ${peak.mz.toFixed(4)}, ${percentOf(peak).toFixed(0)}%`;
+  return peak.ion ? `${peak.ion.name}: ${measured}, ${errorInPpm(peak).toFixed(1)} ppm` : measured;
+}
+
+// The lowest free place above its peak. A label that finds none is left to the tooltip.
+function placeForLabel(name, x, top, labels) {
+  const halfWidth = (name.length * LETTER_WIDTH) / 2;
+  for (let y = top - 4; y >= PLOT.top - 16; y -= 4) {
+    const collides = (label) =>
+      Math.abs(label.x - x) < label.halfWidth + halfWidth && Math.abs(label.y - y) < LABEL_HEIGHT;
+    if (!labels.some(collides)) {
+      return { x, y, halfWidth };
     }
-    let y = top - 4;
-    while (labels.some((label) => Math.abs(label.x - x) < 26 && Math.abs(label.y - y) < 12)) {
-      y -= 6;
-    }
-    labels.push({ x, y });
-    addText(viewer, x, y, ion.name, "middle", { fill: ion.colour, class: "ion" });
   }
+  return null;
+}
+
+// The highest peak in view fills the plot.
+function drawPeaks(peaks) {
+  const highest = peaks.length ? percentOf(peaks[0]) : 100;
+  const yOf = linearScale(0, highest, PLOT.bottom, PLOT.top);
+  for (const tick of roundTicks([0, highest]).filter((percent) => percent <= highest)) {
+    addShape(viewer, "path", { d: `M${PLOT.left} ${yOf(tick)}h-4`, stroke: "black" });
+    addText(viewer, PLOT.left - 6, yOf(tick) + 4, inDigits(tick), "end", { class: "intensity" });
+  }
+  const labels = [];
+  for (const peak of peaks) {
+    const { ion } = peak;
+    const x = xOf(peak.mz);
+    const top = yOf(percentOf(peak));
+    const d = `M${x} ${PLOT.bottom}V${top}`;
+    addShape(viewer, "path", { d, stroke: ion?.colour ?? "#aaa", "stroke-width": ion ? 1.8 : 1 });
+    const target = addShape(viewer, "path", { d, stroke: "transparent", "stroke-width": 6 });
+    addTooltip(target, describePeak(peak));
+    const label = ion && placeForLabel(ion.name, x, top, labels);
+    if (label) {
+      labels.push(label);
+      const leader = { d: `M${x} ${top}V${label.y + 2}`, "stroke-dasharray": "1 3" };
+      addShape(viewer, "path", { ...leader, stroke: ion.colour });
+    }
+    peak.label = label;
+  }
+  // Last, and with a white edge, so that no peak runs through a label.
+  const edge = { stroke: "white", "stroke-width": 3, "paint-order": "stroke", class: "ion" };
+  for (const { ion, label } of peaks.filter((peak) => peak.label)) {
+    addText(viewer, label.x, label.y, ion.name, "middle", { fill: ion.colour, ...edge });
+  }
+}
+
+function listMatches(peaks) {
+  const body = byId("peaks").tBodies[0];
+  body.replaceChildren();
+  for (const peak of peaks.filter(({ ion }) => ion).sort((a, b) => a.mz - b.mz)) {
+    const line = addElement(body, "tr");
+    addElement(line, "td", peak.ion.name);
+    addElement(line, "td", peak.mz.toFixed(4), "number");
+    addElement(line, "td", errorInPpm(peak).toFixed(1), "number");
+    addElement(line, "td", (peak.mz - peak.ion.mz).toFixed(4), "number");
+    addElement(line, "td", percentOf(peak).toFixed(0), "number");
+  }
+}
+
+function saveSpectrum() {
+  const { peptide, charge, spectrum } = data.columns;
+  const title = `${peptide[view.row]}, ${charge[view.row]}+, ${spectrum[view.row]}`;
+  const copy = viewer.cloneNode(true);
+  const { width, height } = viewer.viewBox.baseVal;
+  copy.setAttribute("viewBox", `0 -20 ${width} ${height + 20}`);
+  addText(copy, PLOT.left, -4, title, "start", { "font-weight": "bold" });
+  saveSvg(copy, title);
 }
 
 // There are four heights to a bond: y, b, and both again with two charges.
@@ -79,15 +143,15 @@ function drawPrediction(ions, heights) {
   for (const ion of ions.filter(isInView)) {
     const height = heights[4 * (ion.bond - 1) + 2 * (ion.charge - 1) + (ion.isSuffix ? 0 : 1)];
     if (height) {
-      const d = `M${xOf(ion.mz)} ${PLOT.bottom}v${(height / 255) * PLOT.mirror}`;
+      const d = `M${xOf(ion.mz)} ${PLOT.bottom}v${(height / FULL_HEIGHT) * PLOT.mirror}`;
       const stroke = { stroke: ion.colour, "stroke-width": 1.8, opacity: 0.6 };
       addShape(viewer, "path", { d, ...stroke, class: "predicted" });
     }
   }
-  addTurnedText(viewer, 35, PLOT.bottom + PLOT.mirror / 2, 90, "predicted", "middle");
+  addTurnedText(viewer, 18, PLOT.bottom + PLOT.mirror / 2, 90, "predicted", "middle");
 }
 
-function drawMzAxis(floor) {
+function drawAxes(floor, basePeak) {
   const { left, right, top, bottom } = PLOT;
   const frame = `M${left} ${top}V${floor}H${right}M${left} ${bottom}H${right}`;
   addShape(viewer, "path", { d: frame, fill: "none", stroke: "black" });
@@ -97,7 +161,7 @@ function drawMzAxis(floor) {
     addText(viewer, xOf(mz), floor + 17, Number(mz.toFixed(1)));
   }
   addText(viewer, (left + right) / 2, floor + 35, "m/z");
-  addTurnedText(viewer, 35, (top + bottom) / 2, 90, "relative intensity", "middle");
+  addTurnedText(viewer, 18, (top + bottom) / 2, 90, `% of ${inDigits(basePeak)}`, "middle");
 }
 
 function drawSequence({ letters, modifications }, matchedIons) {
@@ -150,6 +214,7 @@ function showSpectrum(row, range = null) {
   viewer.style.display = spectrum ? "" : "none";
   if (!spectrum) {
     view = null;
+    listMatches([]);
     return;
   }
   const peaks = peaksOf(spectrum);
@@ -165,7 +230,8 @@ function showSpectrum(row, range = null) {
     floor += PLOT.mirror + 5;
   }
   viewer.setAttribute("viewBox", `0 0 1000 ${floor + 40}`);
-  drawMzAxis(floor);
+  drawAxes(floor, spectrum.base_peak);
+  listMatches(peaks);
   drawSequence(spectrum, peaks.map(({ ion }) => ion).filter(Boolean));
 }
 
@@ -205,4 +271,4 @@ function startZooming(start) {
 
 viewer.addEventListener("pointerdown", startZooming);
 byId("whole").addEventListener("click", () => view && showSpectrum(view.row));
-byId("save").addEventListener("click", () => saveSvg(viewer, "spectrum"));
+byId("save").addEventListener("click", () => view && saveSpectrum());

@@ -13,48 +13,48 @@ from simtandem_adapter.formats.tsv import column_lines
 from simtandem_adapter.quant.measurements import RunQuality
 from simtandem_adapter.results.experiment import (
     Experiment,
-    run_table,
     with_peptide_quantities,
     with_protein_quantities,
+    with_site_quantities,
 )
-from simtandem_adapter.results.samples import sample_table
+from simtandem_adapter.results.run_summaries import are_contaminants
+from simtandem_adapter.results.tables import table_in_parts
 from simtandem_adapter.results.verdicts import judge_runs
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.worker_process import Report
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.runtime.writing import explained, write_pieces
 from simtandem_adapter.schema import (
-    EXPERIMENT_PEPTIDES,
-    EXPERIMENT_PROTEINS,
-    EXPERIMENT_PSMS,
     Columns,
     Psm,
 )
 from simtandem_adapter.workflow.context import Context
 from simtandem_adapter.workflow.folder import REPORT, SETTINGS
 from simtandem_adapter.workflow.request import Request
+from simtandem_adapter.workflow.tasks.compare import stored_changes
 from simtandem_adapter.workflow.tasks.infer import stored_hits, stored_identifications, stored_psms
 from simtandem_adapter.workflow.tasks.roll_up import stored_quantities
 
 _PSM_COLUMNS = (*Psm._fields, "sequence", "mass")
 
 
-def final_files(context: Context) -> list[str]:
+def final_files(experiment: Experiment) -> list[str]:
     """The slowest to write come first, so that the workers end together."""
-    names = [
-        "experiment.mzTab",
-        "psms.tsv",
-        "msstats.csv",
-        REPORT,
-        "peptides.tsv",
-        "proteins.tsv",
-        "runs.tsv",
-        "samples.tsv",
-        SETTINGS,
-    ]
-    if not context.quantifies:
-        names.remove("msstats.csv")
-    return names
+    is_written = {
+        "experiment.mzTab": True,
+        "psms.tsv": True,
+        "msstats.csv": experiment.quantities is not None,
+        REPORT: True,
+        "peptides.tsv": True,
+        "proteins.tsv": True,
+        "contrasts.tsv": bool(experiment.contrasts),
+        "sites.tsv": bool(experiment.plan.settings.variable_modifications),
+        "site_contrasts.tsv": bool(experiment.changes and experiment.changes.of_sites),
+        "runs.tsv": True,
+        "samples.tsv": True,
+        SETTINGS: True,
+    }
+    return [name for name in is_written if is_written[name]]
 
 
 def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> Experiment:
@@ -62,12 +62,16 @@ def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> 
     identifications = stored_identifications(context)
     proteins = identifications.proteins
     peptides = identifications.peptides
+    sites = identifications.sites.table
     quantities = None
+    changes = None
     quality = []
     if context.quantifies:
         quantities = stored_quantities(context)
         proteins = with_protein_quantities(proteins, quantities)
         peptides = with_peptide_quantities(peptides, quantities)
+        changes = stored_changes(context)
+        sites = with_site_quantities(identifications.sites, changes.site_amounts, quantities)
         layout = quantities.layout
         quality = quantities.measurements.quality
     else:
@@ -77,13 +81,15 @@ def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> 
     return Experiment(
         proteins=proteins,
         peptides=peptides,
-        psms_of=_PsmReader(context, quality),
+        sites=sites,
+        psms_of=_PsmReader(context, quality, set(identifications.contaminants)),
         counts=identifications.counts,
         runs=identifications.runs,
         verdicts=verdicts,
         layout=layout,
         quantities=quantities,
-        has_contaminants=identifications.has_contaminants,
+        changes=changes,
+        has_contaminants=bool(identifications.contaminants),
         plan=Plan(context.settings),
         options=context.options,
         choices=context.tuning.choices if context.tuning else [],
@@ -109,33 +115,26 @@ def write_final_file(
 
 def _content(name: str, experiment: Experiment, request: Request) -> Iterable[str]:
     match name:
-        case "proteins.tsv":
-            return column_lines([EXPERIMENT_PROTEINS.select(experiment.proteins)])
-        case "peptides.tsv":
-            return column_lines([EXPERIMENT_PEPTIDES.select(experiment.peptides)])
-        case "psms.tsv":
-            return column_lines(map(EXPERIMENT_PSMS.select, experiment.psms_by_run()))
-        case "runs.tsv":
-            return column_lines([run_table(experiment)])
-        case "samples.tsv":
-            return column_lines([sample_table(experiment)])
         case "msstats.csv":
             return msstats_lines(experiment)
         case "experiment.mzTab":
             return mztab_lines(experiment)
+        case "settings.ini":
+            return [request.repeating_ini()]
         case "report.html":
             from simtandem_adapter.report.experiment_report import experiment_report
 
             return [experiment_report(experiment)]
-    return [request.repeating_ini()]
+    return column_lines(table_in_parts(experiment, name.removesuffix(".tsv")))
 
 
 class _PsmReader:
     """Reads one run's accepted PSMs, with the q-values of the whole experiment."""
 
-    def __init__(self, context: Context, quality: list[RunQuality]) -> None:
+    def __init__(self, context: Context, quality: list[RunQuality], contaminants: set[str]) -> None:
         self._context = context
         self._quality = quality
+        self._contaminants = contaminants
         self._key = self._current_key()
 
     def __call__(self, run: int) -> Columns:
@@ -152,6 +151,7 @@ class _PsmReader:
         columns["hit"] = hits.number[hits.is_accepted]
         columns["q_value"] = hits.q_value[hits.is_accepted]
         columns["peptide_q_value"] = hits.peptide_q_value[hits.is_accepted]
+        columns["contaminant"] = are_contaminants(psms["proteins"], self._contaminants)
         if self._quality:
             columns |= self._quality[run].reporters
         return columns

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.fdr.inference import Counts
 from simtandem_adapter.fdr.pool import POOLED_COLUMNS, Pool, pool_runs
 from simtandem_adapter.fdr.protein_groups import ProteinGroup
@@ -14,7 +15,11 @@ from simtandem_adapter.peptides.database import DatabaseSummary
 from simtandem_adapter.peptides.headers import is_marked_as_contaminant
 from simtandem_adapter.peptides.proteome import Proteome
 from simtandem_adapter.quant.ions import IonTable, channel_masses, distinct_ions, isomer_sets
-from simtandem_adapter.results.proteins import protein_annotations, protein_table
+from simtandem_adapter.results.proteins import (
+    observable_peptides,
+    protein_annotations,
+    protein_table,
+)
 from simtandem_adapter.results.run_summaries import (
     SUMMARISED_COLUMNS,
     RunSummary,
@@ -22,6 +27,7 @@ from simtandem_adapter.results.run_summaries import (
     are_contaminants,
     summarise_run,
 )
+from simtandem_adapter.results.sites import Sites, sites_of
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, count_members, objects
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.stored import load, load_table, save
@@ -56,10 +62,12 @@ class Identifications:
 
     proteins: Columns
     peptides: Columns
+    sites: Sites
     counts: Counts
     runs: list[RunSummary]
     database: DatabaseSummary
-    has_contaminants: bool
+    contaminants: list[str]
+    """Their accessions."""
 
 
 @dataclass(frozen=True)
@@ -84,16 +92,19 @@ def infer(context: Context, searches: list[StoredSearch], observer: Observer) ->
     pool = pool_of(context)
     best_psms = _best_psms(context, pool)
     contaminants = _contaminants(context, database.proteome)
+    peptides = _peptides(pool, best_psms, contaminants, bool(context.settings.labels))
+    peptides["start_in_group"] = _starts_in_groups(peptides, database.proteome)
     identifications = Identifications(
         proteins=_proteins(context, pool, best_psms, database.proteome, contaminants),
-        peptides=_peptides(pool, best_psms, contaminants, bool(context.settings.labels)),
+        peptides=peptides,
+        sites=sites_of(peptides, database.proteome),
         counts=pool.inference.counts,
         runs=[
             _run_summary(context, pool, run, search.summary, contaminants)
             for run, search in enumerate(searches)
         ],
         database=DatabaseSummary.of(database, context.request.database_name),
-        has_contaminants=bool(contaminants),
+        contaminants=sorted(contaminants),
     )
     ions, ion_of_hit = _ions(context, pool, best_psms)
     save(context.folder.task_file("identifications"), identifications)
@@ -171,6 +182,8 @@ def _proteins(
     columns = protein_table(pool.inference, groups, hits_by_run_name(context, pool))
     columns |= protein_annotations(groups, sequences, proteome)
     columns["contaminant"] = are_contaminants(columns["proteins"], contaminants)
+    enzyme = Plan(context.settings).space.digest.enzyme
+    columns["observable_peptides"] = observable_peptides(groups, proteome, enzyme)
     del columns["sequences"]
     return columns
 
@@ -197,6 +210,16 @@ def _peptides(pool: Pool, best_psms: Records, contaminants: set[str], is_labelle
     if is_labelled:  # One row stands for all channels, under the spelling of the first.
         columns["peptide"] = objects([spellings[0] for spellings in best_psms["in_channels"]])
     return columns
+
+
+def _starts_in_groups(peptides: Columns, proteome: Proteome) -> Ints:
+    """Each one's place in the first protein of its group. `start` is in its own first protein."""
+    starts = peptides["start"].copy()
+    for row, group in enumerate(peptides["protein_group"].tolist()):
+        if group and group[0] != peptides["proteins"][row][0]:
+            protein = proteome.letters(group[0]).replace("I", "L")
+            starts[row] = protein.find(peptides["sequence"][row].replace("I", "L")) + 1
+    return starts
 
 
 def _are_in_several_groups(proteins_by_peptide: Records, groups: list[ProteinGroup]) -> Bools:

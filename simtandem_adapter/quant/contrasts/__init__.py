@@ -1,0 +1,1 @@
+"""Which proteins changed: linear models with moderated variances, as in limma."""
