@@ -87,6 +87,7 @@ def real(folder: Path) -> None:
     columns = ("log2_fold_change", "p_value", "adjusted_p_value")
     tested = pd.DataFrame({name: getattr(contrast, name) for name in columns}, ours.index)
     rows = [["SimTandem", *_judged(tested, truth)]]
+    rows.append(["  with two ions or more", *_judged(tested[contrast.ions >= 2], truth)])
     peers = {"directLFQ": by_directlfq(ions, folder), "MaxLFQ": _max_lfq(ions), "SimTandem's": ours}
     for name, table in peers.items():
         rows.append([f"limma on {name} values", *_judged(_limma(table, folder), truth)])

@@ -177,7 +177,7 @@ _TEST_COLUMNS = (
     "denominator_samples",
 )
 EXPERIMENT_CONTRASTS = Schema(
-    ("contrast", "proteins", "genes", *_TEST_COLUMNS, "contaminant", "description")
+    ("contrast", "proteins", "genes", *_TEST_COLUMNS, "mean_ions", "contaminant", "description")
 )
 _SITE_COLUMNS = (
     "protein",

@@ -68,6 +68,10 @@
       "type": "string[]?",
       "doc": "Accessions or genes of proteins that are known not to change. The samples are scaled by these alone"
     },
+    "contrasts": {
+      "type": "string[]?",
+      "doc": "Pairs of conditions to compare, each in quotes, as in 'B vs A' for B over A. Without any, each condition is compared with the design's first"
+    },
     "fractions": {
       "type": "boolean?",
       "doc": "Without a design: all runs are fractions of one sample or plex"

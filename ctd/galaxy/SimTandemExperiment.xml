@@ -46,6 +46,12 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
         '$item.entry'
     #end for
 #end if
+#if [str($item.entry) for $item in $contrasts] != []
+    -contrasts
+    #for $item in $contrasts
+        '$item.entry'
+    #end for
+#end if
 #if str($advanced.fractions) != 'false'
     -fractions '$advanced.fractions'
 #end if
@@ -322,6 +328,15 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     <param name="normalise" type="boolean" label="Scale the samples so that most proteins are equal in all. Turn it off where most do change, as in a pull-down" help="-normalise" checked="true"/>
     <repeat name="normalise_to" title="normalise_to" default="0">
       <param name="entry" type="text" value="" label="Accessions or genes of proteins that are known not to change. The samples are scaled by these alone" help="-normalise_to">
+        <sanitizer invalid_char="">
+          <valid initial="string.printable">
+            <remove value="'"/>
+          </valid>
+        </sanitizer>
+      </param>
+    </repeat>
+    <repeat name="contrasts" title="contrasts" default="0">
+      <param name="entry" type="text" value="" label="Pairs of conditions to compare, each in quotes, as in 'B vs A' for B over A. Without any, each condition is compared with the design's first" help="-contrasts">
         <sanitizer invalid_char="">
           <valid initial="string.printable">
             <remove value="'"/>
@@ -693,6 +708,9 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
   </inputs>
   <outputs>
     <data name="proteins" format="tabular" label="${tool.name} on ${on_string}: proteins.tsv" from_work_dir="results/proteins.tsv"/>
+    <data name="contrasts" format="tabular" label="${tool.name} on ${on_string}: contrasts.tsv" from_work_dir="results/contrasts.tsv"/>
+    <data name="sites" format="tabular" label="${tool.name} on ${on_string}: sites.tsv" from_work_dir="results/sites.tsv"/>
+    <data name="site_contrasts" format="tabular" label="${tool.name} on ${on_string}: site_contrasts.tsv" from_work_dir="results/site_contrasts.tsv"/>
     <data name="peptides" format="tabular" label="${tool.name} on ${on_string}: peptides.tsv" from_work_dir="results/peptides.tsv"/>
     <data name="psms" format="tabular" label="${tool.name} on ${on_string}: psms.tsv" from_work_dir="results/psms.tsv"/>
     <data name="runs" format="tabular" label="${tool.name} on ${on_string}: runs.tsv" from_work_dir="results/runs.tsv"/>
@@ -702,7 +720,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
     <data name="report" format="html" label="${tool.name} on ${on_string}: report.html" from_work_dir="results/report.html"/>
   </outputs>
   <tests>
-    <test expect_num_outputs="8">
+    <test expect_num_outputs="11">
       <param name="input" value="spectra.mzML"/>
       <param name="database" value="proteins.fasta"/>
       <assert_stdout>
@@ -710,7 +728,7 @@ SimTandemExperiment -no_progress -threads \${GALAXY_SLOTS:-1}
       </assert_stdout>
     </test>
   </tests>
-  <help>Goes from a folder of runs and a protein database to a table of proteins by sample, with one FDR over all runs. Settings, labels and channels are taken from the data. A second call does only what is missing.</help>
+  <help>Goes from a folder of runs and a protein database to a table of proteins by sample, with one FDR over all runs, and to the proteins that changed between its conditions. Settings, labels and channels are taken from the data. A second call does only what is missing.</help>
   <citations>
     <citation type="doi">10.1515/jib-2013-228</citation>
   </citations>

@@ -85,7 +85,8 @@ class Chart:
     names: Sequence[str] = ()
     """If there are any, the x axis has one place for each."""
     x_range: Sequence[float] = ()
-    """What the x axis spans at least."""
+    y_range: Sequence[float] = ()
+    """What each axis spans at least."""
     is_logarithmic: bool = False
     is_wide: bool = False
 

@@ -80,7 +80,9 @@ def _scale_factors(quantities: Quantities) -> Chart | None:
         "What each sample was multiplied by. Factors that follow the conditions may be a real "
         "change, which scaling has removed."
     )
-    return Chart("Scale factors", note, series, y_title="log2 factor", names=_names(samples))
+    return Chart(
+        "Scale factors", note, series, y_title="log2 factor", y_range=(-1, 1), names=_names(samples)
+    )
 
 
 def _coloured_groups(samples: list[Sample]) -> dict[str, list[int]]:

@@ -38,7 +38,10 @@ def _ups_and_downs(contrast: Contrast) -> str:
 def _counts(contrast: Contrast, noun: str) -> str:
     if contrast.has_p_values:
         tested = counted(int(np.isfinite(contrast.p_value).sum()), noun)
-        text = f"of {tested}, {_ups_and_downs(contrast)} at {percent(SIGNIFICANT)} FDR."
+        text = f"of {tested}, {_ups_and_downs(contrast)} at {percent(SIGNIFICANT)} FDR"
+        # Replicates repeat a wrongly identified ion, so no test can notice it.
+        uncorroborated = int(np.sum((contrast.direction != 0) & (contrast.ions < 2)))
+        text += f" ({uncorroborated:,} of these by a single ion)." if uncorroborated else "."
     else:
         changes = counted(int(np.isfinite(contrast.log2_fold_change).sum()), "fold change")
         text = f"{changes} and no p-values, because {why_untested(contrast)}."
@@ -135,7 +138,7 @@ def contrast_methods(contrasts: list[Contrast]) -> list[str]:
     return [
         f"Log2 quantities were fitted with a linear model of {effects}, with the biological "
         "sample as the unit. Contrasts were tested by moderated t-tests (Smyth 2004), with a prior "
-        "variance that depends on a protein's intensity and number of ions (Zhu et al. 2020).",
+        "variance that depends on a protein's number of ions (Zhu et al. 2020).",
         "P-values were adjusted within each contrast by the method of Benjamini and Hochberg, and "
         f"changes were called at {percent(SIGNIFICANT)}.",
     ]

@@ -43,6 +43,7 @@ def _columns(contrast: Contrast) -> Columns:
     return columns | {
         "contrast": np.full(len(contrast.p_value), pair.name, object),
         "only_in": objects(["", pair.numerator, pair.denominator])[contrast.only_in],
+        "mean_ions": contrast.ions.round(1),
         "numerator_samples": contrast.numerator_samples,
         "denominator_samples": contrast.denominator_samples,
     }

@@ -1,10 +1,8 @@
 """Variances that borrow strength from the other proteins (Smyth 2004).
 
-As in DEqMS (Zhu et al. 2020) and limma's trend, the prior may depend on how well a protein was
-measured.
+As in DEqMS (Zhu et al. 2020), the prior may depend on the number of a protein's ions.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +23,7 @@ class Moderated(NamedTuple):
 
 
 def moderate(
-    variance: Floats, degrees_of_freedom: Floats, covariates: Sequence[Floats] = ()
+    variance: Floats, degrees_of_freedom: Floats, log_ions: Floats | None = None
 ) -> Moderated:
     """Each protein's variance, averaged with a prior that all proteins give."""
     moderated = Moderated(variance.copy(), degrees_of_freedom.copy())
@@ -34,20 +32,19 @@ def moderate(
         return moderated
     residual = variance[is_known]
     residual_df = degrees_of_freedom[is_known]
-    prior, prior_df = _prior(
-        residual, residual_df, [covariate[is_known] for covariate in covariates]
-    )
+    covariate = np.zeros(len(residual)) if log_ions is None else log_ions[is_known]
+    prior, prior_df = _prior(residual, residual_df, covariate)
     weight = residual_df / (residual_df + prior_df)
     moderated.variance[is_known] = weight * residual + (1 - weight) * prior
     moderated.degrees_of_freedom[is_known] = np.minimum(residual_df + prior_df, residual_df.sum())
     return moderated
 
 
-def _prior(variance: Floats, df: Floats, covariates: list[Floats]) -> tuple[Floats, float]:
+def _prior(variance: Floats, df: Floats, covariate: Floats) -> tuple[Floats, float]:
     """Its variance by protein, and its degrees of freedom, from the moments of the logarithms."""
     variance = np.maximum(variance, _LEAST_OF_MEDIAN * (np.median(variance) or 1))
     logs = np.log(variance) - digamma(df / 2) + np.log(df / 2)
-    basis = _trend_basis(covariates, len(logs))
+    basis = _trend_basis(covariate)
     coefficients, _, rank, _ = np.linalg.lstsq(basis, logs)
     trend = basis @ coefficients
     # What scatter the sampling of each variance does not explain is the prior's.
@@ -58,11 +55,8 @@ def _prior(variance: Floats, df: Floats, covariates: list[Floats]) -> tuple[Floa
     return np.exp(trend + digamma(np.array(half_df)) - np.log(half_df)), 2 * half_df
 
 
-def _trend_basis(covariates: list[Floats], proteins: int) -> Floats:
-    """A constant, and a broken line in each covariate if there are enough proteins."""
-    columns: list[Floats] = [np.ones(proteins)]
-    knots = min(proteins // _PROTEINS_PER_KNOT, _MOST_KNOTS)
-    for covariate in covariates:
-        for knot in np.unique(np.quantile(covariate, np.linspace(0, 1, knots, endpoint=False))):
-            columns.append(np.maximum(covariate - knot, 0))
-    return np.column_stack(columns)
+def _trend_basis(covariate: Floats) -> Floats:
+    """A constant, and a broken line in the covariate if there are enough proteins."""
+    count = min(len(covariate) // _PROTEINS_PER_KNOT, _MOST_KNOTS)
+    knots = np.unique(np.quantile(covariate, np.linspace(0, 1, count, endpoint=False)))
+    return np.column_stack([np.ones(len(covariate)), np.maximum(covariate[:, None] - knots, 0)])

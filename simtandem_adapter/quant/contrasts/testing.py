@@ -43,6 +43,8 @@ class Contrast:
     numerator_samples: Ints
     denominator_samples: Ints
     """The numbers of biological samples with a value."""
+    ions: Floats
+    """The mean number that those values rest on."""
 
     @property
     def has_p_values(self) -> bool:
@@ -70,8 +72,8 @@ def _tested(amounts: Amounts, blocking: Blocking, pairs: list[Pair]) -> list[Con
     logs = by_unit(np.log2(amounts.quantities), blocking.units)
     ions = by_unit(np.where(amounts.ions > 0, amounts.ions, np.float32("nan")), blocking.units)
     fit = fit_linear_models(logs, blocking.model, list(map(blocking.levels, pairs)))
-    covariates = [mean_of_known(np.log2(ions), axis=1), mean_of_known(logs, axis=1)]
-    moderated = moderate(fit.variance, fit.degrees_of_freedom, covariates)
+    log_ions = mean_of_known(np.log2(ions), axis=1)
+    moderated = moderate(fit.variance, fit.degrees_of_freedom, log_ions)
     has_value = np.isfinite(logs)
     is_sought = _sought(has_value, blocking.units, amounts.is_isobaric)
 
@@ -103,6 +105,7 @@ def _tested(amounts: Amounts, blocking: Blocking, pairs: list[Pair]) -> list[Con
                 only_in=only_in,
                 numerator_samples=above,
                 denominator_samples=below,
+                ions=mean_of_known(ions[:, is_above | is_below], axis=1),
             )
         )
     return contrasts

@@ -1,7 +1,7 @@
 // The chosen contrast: its volcano plot, and the proteins that only one condition has.
 
 const REACH_IN_PIXELS = 10;
-const LABELLED_PROTEINS = 8;
+const LABELLED_PROTEINS = 16;
 
 const onlyInTable = new PagedTable({
   id: "only-in",

@@ -46,8 +46,9 @@ function drawBoxes(axes, series) {
 }
 
 function drawPoints(axes, { x, y, labels, colour, rows }) {
-  const radius = labels.length ? 5 : 2;
-  const showsLabels = axes.chart.series.flatMap((layer) => layer.x).length <= MOST_LABELLED_POINTS;
+  const points = axes.chart.series.flatMap((layer) => layer.x).length;
+  const radius = Math.min(Math.max(30 / Math.sqrt(points), 1.8), 5);
+  const showsLabels = points <= MOST_LABELLED_POINTS;
   x.forEach((value, n) => {
     if (y[n] === null) {
       return;
@@ -140,6 +141,7 @@ function stackBars(chart) {
 function drawOnAxes(svg, chart, width) {
   const xValues = [...(chart.x_range ?? []), ...chart.series.flatMap(({ x }) => x)];
   const yValues = chart.series.flatMap(({ y }) => y.flat()).filter((value) => value !== null);
+  yValues.push(...(chart.y_range ?? []));
   if (chart.series.some(({ kind }) => KINDS_FROM_ZERO.includes(kind))) {
     yValues.push(0, ...stackBars(chart));
   }
