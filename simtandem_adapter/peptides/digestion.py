@@ -15,7 +15,7 @@ from simtandem_adapter.peptides.chemistry.sites import (
 )
 from simtandem_adapter.peptides.proteome import PADDING
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
-from simtandem_adapter.runtime.compiled import inline, kernel, routine
+from simtandem_adapter.runtime.compiled import bisect, inline, kernel, routine
 
 CELL_SHIFT = 40
 START_SHIFT = 8
@@ -25,8 +25,8 @@ BAND_SHIFT = 15
 """Cells form 256 bands. A table too large for the memory is built some bands at a time."""
 BANDS = CELLS >> BAND_SHIFT
 COARSE_SHIFT = 3
-SPARE_KEYS = MAX_LENGTH + 1
-"""Room for the peptides of one start."""
+SPARE_KEYS = 8 * (MAX_LENGTH + 1)
+"""Room for the peptides that are listed at a time. One start has at most MAX_LENGTH."""
 
 
 class Digest(NamedTuple):
@@ -55,14 +55,6 @@ class Bands(NamedTuple):
     keys: Ints
 
 
-class _RunningSums(NamedTuple):
-    """Room for one protein's running sums. Positions count from its start."""
-
-    mass_before: Floats
-    unknown_before: Ints
-    sites: Ints
-
-
 @inline
 def start_of(key: int) -> int:
     return (key >> START_SHIFT) & 0xFFFFFFFF
@@ -71,6 +63,19 @@ def start_of(key: int) -> int:
 @inline
 def length_of(key: int) -> int:
     return key & 0xFF
+
+
+class _Scratch(NamedTuple):
+    """Room for one protein. Positions count from its start."""
+
+    mass_before: Floats
+    mass_until: Floats
+    """With the fixed modification of a peptide that ends there."""
+    next_unknown: Ints
+    """The first position from here on whose residue has no mass."""
+    sites: Ints
+    candidates: Ints
+    """The keys of all its peptides, wanted or not."""
 
 
 @kernel
@@ -91,16 +96,65 @@ def digest(
     room = 2
     for protein in range(len(starts) - 1):
         room = max(room, starts[protein + 1] - starts[protein] + 1)
-    sums = _RunningSums(np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64))
+    scratch = _Scratch(
+        np.zeros(room),
+        np.zeros(room),
+        np.zeros(room, np.int64),
+        np.zeros(room, np.int64),
+        np.zeros(SPARE_KEYS, np.int64),
+    )
+    lightest, heaviest = _wanted_masses(wanted, rules)
     before = _keys_dealt(bands)
     count = 0
     for protein in range(len(starts) - 1):
         chain = residues[starts[protein] - PADDING : starts[protein + 1]]
-        count = _digest_protein(
-            chain, starts[protein], rules, chemistry, wanted, sums, found, count, bands
-        )
+        site_count = _fill_running_sums(chain, rules.enzyme, chemistry, scratch)
+        start = 0
+        while start >= 0:
+            if count >= len(found) - SPARE_KEYS:
+                _deal(found[:count], bands)
+                count = 0
+            listed, start = _list_peptides(
+                chain,
+                starts[protein],
+                start,
+                site_count,
+                rules,
+                chemistry,
+                lightest,
+                heaviest,
+                scratch,
+            )
+            count += _keep_wanted(scratch.candidates[:listed], wanted, found[count:])
     _deal(found[:count], bands)
     return _keys_dealt(bands) - before
+
+
+@inline
+def _wanted_masses(wanted: Bools, rules: Digest) -> tuple[float, float]:
+    """Bounds around all wanted cells. A slice of a large table has only a narrow range."""
+    first = 0
+    while first < len(wanted) and not wanted[first]:
+        first += 1
+    last = len(wanted) - 1
+    while last > first and not wanted[last]:
+        last -= 1
+    width = (rules.max_mass - rules.min_mass) / (len(wanted) - 1)
+    lightest = rules.min_mass + max(first - 2, 0) * width
+    return lightest, min(rules.min_mass + (last + 2) * width, rules.max_mass)
+
+
+@inline
+def _keep_wanted(keys: Ints, wanted: Bools, kept: Ints) -> int:
+    """In two passes, so that the look-ups in the large `wanted` need not wait for each other."""
+    for index in range(len(keys)):
+        is_wanted = wanted[np.uint64(keys[index] >> (CELL_SHIFT + COARSE_SHIFT))]
+        keys[index] *= is_wanted
+    count = 0
+    for key in keys:  # An `if` here would be a jump that the processor cannot foresee.
+        kept[np.uint64(count)] = key
+        count += key > 0
+    return count
 
 
 @kernel
@@ -126,22 +180,23 @@ def _keys_dealt(bands: Bands) -> int:
 
 
 @routine
-def _digest_protein(
+def _list_peptides(
     chain: Ints,
     protein_start: int,
+    start: int,
+    site_count: int,
     rules: Digest,
     chemistry: Chemistry,
-    wanted: Bools,
-    sums: _RunningSums,
-    found: Ints,
-    count: int,
-    bands: Bands,
-) -> int:
-    """`chain` is the protein between PADDING and an END. `count` keys wait in `found`."""
-    mass_before, unknown_before, sites = sums
+    lightest: float,
+    heaviest: float,
+    scratch: _Scratch,
+) -> tuple[int, int]:
+    """Fill `scratch.candidates` from `start` on. `chain` is a protein between PADDING and an END.
+
+    Returns their number, and the start to go on from, or -1 at the protein's end.
+    """
+    mass_before, mass_until, next_unknown, sites, candidates = scratch
     size = len(chain) - PADDING - 1
-    codes = chain[PADDING:]
-    site_count = _fill_running_sums(chain, size, rules.enzyme, chemistry.residue_mass, sums)
     is_methionine_clipped = rules.enzyme.clips_methionine and follows_first_methionine(
         chain, PADDING + 1
     )
@@ -149,72 +204,63 @@ def _digest_protein(
     missed = rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
 
-    start = 0
-    next_site = 0
+    count = 0
+    next_site = bisect(sites[:site_count], start)
     while start + rules.min_length <= size:
-        if count >= len(found) - SPARE_KEYS:
-            _deal(found[:count], bands)
-            count = 0
-        if sites[next_site] <= start:
-            next_site += 1
+        if count + MAX_LENGTH >= len(candidates):
+            return count, start
+        next_site += sites[np.uint64(next_site)] <= start
         starts_protein = start == 0 or (is_methionine_clipped and start == 1)
         may_end_anywhere = termini == 0 or (
-            termini == 1 and (starts_protein or sites[next_site - 1] == start)
+            termini == 1 and (starts_protein or sites[np.uint64(next_site - 1)] == start)
         )
-        last_site = min(next_site + missed, site_count - 1) if termini else next_site
-        last = min(sites[last_site] if termini else size, start + rules.max_length)
+        last_site = min(next_site + missed, site_count - 1)
+        last = min(start + rules.max_length, next_unknown[np.uint64(start)])
+        if termini:
+            last = min(last, sites[np.uint64(last_site)])
         n_term = PROTEIN_N_TERM if starts_protein else N_TERM
-        mass_offset = chemistry.fixed_shift[n_term, codes[start]] - mass_before[start]
-        ends = (
-            range(start + rules.min_length, last + 1)
-            if may_end_anywhere
-            else range(next_site, last_site + 1)
-        )
-        # Every key is written, and only a wanted one is counted. An `if` here would be a jump
-        # that the processor cannot foresee.
-        for step in ends:
+        mass_offset = chemistry.fixed_shift[n_term, chain[np.uint64(PADDING + start)]]
+        mass_offset -= mass_before[np.uint64(start)]
+        start_bits = (protein_start + start) << START_SHIFT
+        first_step = start + rules.min_length if may_end_anywhere else next_site
+        last_step = last if may_end_anywhere else last_site
+        # Every key is written, and only a valid one is counted. That saves a jump.
+        for step in range(first_step, last_step + 1):
             stop = step if may_end_anywhere else sites[np.uint64(step)]
-            c_term = PROTEIN_C_TERM if stop == size else C_TERM
-            mass = mass_offset + mass_before[np.uint64(stop)]
-            mass += chemistry.fixed_shift[c_term, codes[np.uint64(stop - 1)]]
-            mass += WATER
+            mass = mass_offset + mass_until[np.uint64(stop)] + WATER
             cell = int((mass - rules.min_mass) * scale)
-            key = cell << CELL_SHIFT | (protein_start + start) << START_SHIFT | (stop - start)
-            found[np.uint64(count)] = key
-            count += (
-                (start + rules.min_length <= stop)
-                & (stop <= last)
-                & (unknown_before[np.uint64(stop)] == unknown_before[np.uint64(start)])
-                & (rules.min_mass <= mass)
-                & (mass <= rules.max_mass)
-                & wanted[np.uint64((cell & CELLS - 1) >> COARSE_SHIFT)]
-            )
+            candidates[np.uint64(count)] = cell << CELL_SHIFT | start_bits | (stop - start)
+            has_length = (start + rules.min_length <= stop) & (stop <= last)
+            count += has_length & (lightest <= mass) & (mass <= heaviest)
         if termini < 2 or (is_methionine_clipped and start == 0):
             start += 1
         else:
-            start = sites[next_site]
-    return count
+            start = sites[np.uint64(next_site)]
+    return count, -1
 
 
 @inline
-def _fill_running_sums(
-    chain: Ints, size: int, enzyme: Enzyme, residue_mass: Floats, sums: _RunningSums
-) -> int:
-    """Fill `sums`, and return the number of cleavage sites, both ends included."""
+def _fill_running_sums(chain: Ints, enzyme: Enzyme, chemistry: Chemistry, scratch: _Scratch) -> int:
+    """Fill `scratch` for one protein. Returns its number of cleavage sites, with both ends."""
+    size = len(chain) - PADDING - 1
     mass = 0.0
-    unknown = 0
     site_count = 1
+    known_from = 0
     second_last = chain[PADDING - 1]
     last = chain[PADDING]
     for position in range(1, size + 1):
-        step = residue_mass[last]
+        step = chemistry.residue_mass[last]
         following = chain[np.uint64(PADDING + position)]
+        if step == 0:
+            scratch.next_unknown[known_from:position] = position - 1
+            known_from = position
         mass += step
-        unknown += step == 0
-        sums.mass_before[np.uint64(position)] = mass
-        sums.unknown_before[np.uint64(position)] = unknown
-        sums.sites[np.uint64(site_count)] = position
+        c_term = PROTEIN_C_TERM if position == size else C_TERM
+        scratch.mass_before[np.uint64(position)] = mass
+        scratch.mass_until[np.uint64(position)] = mass + chemistry.fixed_shift[c_term, last]
+        scratch.sites[np.uint64(site_count)] = position
         site_count += enzyme.cuts[second_last, last, following]
         second_last = last
         last = following
+    scratch.next_unknown[known_from : size + 1] = size
     return site_count
