@@ -37,7 +37,15 @@ _ROWS_PER_WINDOW = 32
 
 def window_filter(tables: PeptideTables) -> FilterChoice:
     """One fragment index serves all co-isolated peptides, and all runs that share its table."""
+    return _with_kept_index(tables, 2, _ROWS_PER_WINDOW)
 
+
+def open_trial_filter(tables: PeptideTables, settings: Settings) -> FilterChoice:
+    """For the open search of tuning, whose index then serves the co-isolated peptides too."""
+    return _with_kept_index(tables, 1, settings.open_candidates)
+
+
+def _with_kept_index(tables: PeptideTables, least_shared: int, most_per_band: int) -> FilterChoice:
     def indexer(
         table: PeptideTable, space: SearchSpace, tolerance: Tolerance, workers: Workers
     ) -> CandidateFilter:
@@ -56,8 +64,8 @@ def window_filter(tables: PeptideTables) -> FilterChoice:
         index = fragments.FragmentIndex(
             offsets, block_starts, postings, band_starts, bins_per_da, tolerance
         )
-        quota = fragments.Quota(2, _ROWS_PER_WINDOW, is_published=False)
-        return fragments.FragmentFilter(table, space.windows, index, quota, False)
+        quota = fragments.Quota(least_shared, most_per_band, is_published=False)
+        return fragments.FragmentFilter(table, space.windows, index, quota, space.realigns)
 
     return FilterChoice(indexer, 5, takes_any_table=True)
 

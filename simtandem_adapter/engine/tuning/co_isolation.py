@@ -30,7 +30,7 @@ def tune_co_isolation(trials: Trials) -> None:
     width = _GENEROUS_WIDTH if tunes_width else trials.settings.isolation_width
     first = trials.search(evenly_spaced(len(trials.run), _PROBED))
     engine = trials.engine.using(replace(trials.settings, chimeric=_MOST, isolation_width=width))
-    hits = with_co_isolated(first.found, first.score, engine).hits
+    hits = with_co_isolated(first.found, first.score, engine, is_trial=True).hits
     counts = _paying_counts(hits, first.count, engine.database)
     if not counts:
         return

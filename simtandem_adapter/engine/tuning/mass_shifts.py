@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.engine.tuning.isobaric_tags import on_amines, without_sites
 from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.peptides.chemistry.labels import parse_labels
@@ -15,9 +16,10 @@ from simtandem_adapter.peptides.chemistry.lookup import find_modifications
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASSES
 from simtandem_adapter.peptides.chemistry.shifts import Cause, explain, recurring
 from simtandem_adapter.peptides.chemistry.sites import Modification
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, join_rows
 
 _OPEN_SPECTRA = 600
+_SURE_ODDS = 5.0
 _FEWEST = 3
 _FREQUENT = 0.05
 _MOST_TRIED = 8
@@ -95,8 +97,10 @@ def find_shifts(trials: Trials) -> Shifts:
     width = 2 * trials.best.space.usual_tolerance
     if width > 0.5:
         return Shifts(np.zeros(0), np.zeros(0, np.int64), [], width)
+    best = trials.best
+    is_plain = _are_surely_unshifted(best.confident) & (not trials.settings.labels)
     outcome = trials.search(
-        np.arange(_OPEN_SPECTRA),
+        np.setdiff1d(np.arange(_OPEN_SPECTRA), best.confident.spectrum[is_plain]),
         search_mode="open",
         open_min_shift=-150.0,
         open_max_shift=500.0,
@@ -105,8 +109,16 @@ def find_shifts(trials: Trials) -> Shifts:
         num_enzyme_termini="fully",
         labels="",
     )
-    found = outcome.confident.peptidoforms
-    return Shifts(found["shift"], found["shifted_residue"], outcome.sequences, max(width, 0.02))
+    found = join_rows([outcome.confident.peptidoforms, best.confident.peptidoforms[is_plain]])
+    sequences = [*outcome.sequences, *compress(best.sequences, is_plain)]
+    return Shifts(found["shift"], found["shifted_residue"], sequences, max(width, 0.02))
+
+
+def _are_surely_unshifted(hits: Hits) -> Bools:
+    """The open search would only find these again, and it is the slowest of all trials."""
+    peptidoforms = hits.peptidoforms
+    is_as_it_is = (peptidoforms["modified"] == 0) & (peptidoforms["isotope"] == 0)
+    return is_as_it_is & (hits.score >= _SURE_ODDS) & (hits.spectrum < _OPEN_SPECTRA)
 
 
 def tune_cysteines(trials: Trials, shifts: Shifts) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
-from simtandem_adapter.engine.filters import choose_filter
+from simtandem_adapter.engine.filters import PRECURSOR_FILTER, open_trial_filter
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
@@ -135,7 +135,8 @@ class Trials:
         matcher = plan.matcher(tolerance or self.tolerance)
         is_open = plan.settings.is_open
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
-        found = search(run, queries, tables, plan.space, score, choose_filter(plan, Observer()))
+        candidates = open_trial_filter(tables, plan.settings) if is_open else PRECURSOR_FILTER
+        found = search(run, queries, tables, plan.space, score, candidates)
         return Outcome(found, score, *confident_hits(found.hits, tables.database))
 
     def propose(self, reason: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
