@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
-from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
-from simtandem_adapter.engine.peptide_tables import PeptideTables
+from simtandem_adapter.engine.filters import PRECURSOR_FILTER, window_filter
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.engine.scoring.matches import Matches
@@ -22,7 +21,7 @@ from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.spectra.queries import Queries, window_queries
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.spectra.spectrum import MAX_CHARGE
-from simtandem_adapter.spectra.subtraction import are_variants, unexplained
+from simtandem_adapter.spectra.subtraction import are_variants, shares_of_ions_found, unexplained
 from simtandem_adapter.spectra.surveys import charges_seen, survey_tolerance
 from simtandem_adapter.spectra.windows import WIDEST_ISOLATION
 
@@ -34,24 +33,31 @@ _SURE = 0.001
 _FEWEST_SURE = 20
 _RARE = 0.3
 _RARE_MODIFICATION = 0.03
+_MOST_IONS = 0.7
 _INDEX_PAYS = 6.0
 
 
-def with_co_isolated(first: Found, score: Score, engine: Engine) -> Found:
-    """The hits of the first search, and up to -chimeric peptides in all for each spectrum."""
+def with_co_isolated(first: Found, score: Score, engine: Engine, is_trial: bool = False) -> Found:
+    """The hits of the first search, and up to -chimeric peptides in all for each spectrum.
+
+    The fragment index misses a few. A trial can spare those, and so takes it for any sample.
+    """
     run = first.matches.run
     space = _narrowed_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[first.matches.queries.spectrum] = first.matches.queries.fragmentation
     windows = _across_isolation(first, engine.settings.isolation_width, fragmentation)
-    candidates = _filter_for(windows, space, score, engine.tables)
+    candidates = PRECURSOR_FILTER
+    # An ion trap's fragments fit too many peptides for a plain count to pick from.
+    if score.tolerance.at(500) <= RESOLVED and (is_trial or _pay_for_an_index(windows, space)):
+        candidates = window_filter(engine.tables)
     rounds = [first.hits]
     comparisons = first.comparisons
     for chimeric_rank in range(1, engine.settings.chimeric):
         latest = rounds[-1].take(rounds[-1].rank == 0)
         run = _without_ions_of(latest, run, fragmentation, first.matches, score.tolerance)
         spectra = _worth_another_search(latest, run, chimeric_rank)
-        variants = Exclusion(partial(_are_variants, rounds), _ROOM_FOR_VARIANTS)
+        variants = Exclusion(partial(_are_variants, rounds, score.tolerance), _ROOM_FOR_VARIANTS)
         with engine.observer.step(f"Searching for peptide {chimeric_rank + 1}") as advance:
             queries = windows.of_spectra(spectra)
             found = search(run, queries, engine.tables, space, score, candidates, variants, advance)
@@ -108,16 +114,10 @@ def _narrowed_space(first: Found) -> SearchSpace:
     return space
 
 
-def _filter_for(
-    wide: Queries, space: SearchSpace, score: Score, tables: PeptideTables
-) -> FilterChoice:
-    """The fragment index, where the windows cover the table often enough to pay for it.
-
-    An ion trap's fragments fit too many peptides for a plain count to pick from.
-    """
-    covered = 2 * wide.slack.sum() / (space.digest.max_mass - space.digest.min_mass)
-    is_worth_it = covered >= _INDEX_PAYS and score.tolerance.at(500) <= RESOLVED
-    return window_filter(tables) if is_worth_it else PRECURSOR_FILTER
+def _pay_for_an_index(windows: Queries, space: SearchSpace) -> bool:
+    """Whether they cover the peptide table often enough."""
+    times_covered = 2 * windows.slack.sum() / (space.digest.max_mass - space.digest.min_mass)
+    return bool(times_covered >= _INDEX_PAYS)
 
 
 def _on_scale_of(first: Hits, further: Hits) -> Hits:
@@ -149,11 +149,22 @@ def _across_isolation(first: Found, usual_width: float, fragmentation: Ints) -> 
     return window_queries(spectrum[has_hit], charge[has_hit], windows, fragmentation)
 
 
-def _are_variants(earlier: list[Hits], matches: Matches) -> Bools:
+def _are_variants(earlier: list[Hits], tolerance: Tolerance, matches: Matches) -> Bools:
+    """A variant that has most of its ions among the peaks that are left is a peptide of its own."""
     is_variant = np.zeros(len(matches), np.bool_)
     for hits in earlier:
         top = np.searchsorted(hits.spectrum, matches.spectrum)
         is_variant |= are_variants(
             matches.peptidoforms, hits.peptidoforms, top, matches.residues, matches.space.chemistry
         )
+    variants = matches.take(is_variant)
+    shares = shares_of_ions_found(
+        matches.run.peaks,
+        variants.peptidoforms,
+        variants.spectrum,
+        matches.residues,
+        matches.space.chemistry,
+        tolerance,
+    )
+    is_variant[is_variant] = shares < _MOST_IONS
     return is_variant

@@ -7,6 +7,8 @@ from simtandem_adapter.peptides.chemistry.masses import (
     ALPHABET,
     ISOTOPE_STEP,
     MAX_LENGTH,
+    PROTON,
+    WATER,
     Tolerance,
     code_of,
 )
@@ -68,6 +70,31 @@ def _drop_ion(mzs: Floats, kept: Bools, series: Record, piece: float, tolerance:
             return
         for peak in range(low, high):
             kept[peak] = False
+
+
+@kernel
+def shares_of_ions_found(
+    peaks: Peaks,
+    peptidoforms: Records,
+    spectrum: Ints,
+    residues: Ints,
+    chemistry: Chemistry,
+    tolerance: Tolerance,
+) -> Floats:
+    """For each peptidoform: the share of its singly charged b and y ions that have a peak."""
+    shares = np.zeros(len(peptidoforms))
+    ladder = np.zeros(MAX_LENGTH + 1)
+    for row, peptidoform in enumerate(peptidoforms):
+        mzs = peaks.mz[peaks.offsets[spectrum[row]] : peaks.offsets[spectrum[row] + 1]]
+        fill_ladder(peptidoform, residues, chemistry, ladder)
+        total = ladder[peptidoform.length]
+        for prefix in ladder[1 : peptidoform.length]:
+            for mz in (prefix + PROTON, total - prefix + WATER + PROTON):
+                reach = tolerance.da + tolerance.fraction * mz
+                peak = bisect(mzs, mz - reach)
+                shares[row] += peak < len(mzs) and mzs[peak] <= mz + reach
+        shares[row] /= 2 * (peptidoform.length - 1)
+    return shares
 
 
 @kernel
