@@ -80,6 +80,7 @@ class _Writer:
     def __init__(self, modifications: Modifications) -> None:
         self._modifications = modifications
         self._written = cache(modifications.written)
+        self._termini = cache(self._written_termini)
         self._residues_by_channel = [
             {
                 ord(letter_of(code)): letter_of(code) + self._written(channel, ANYWHERE, code)
@@ -101,22 +102,30 @@ class _Writer:
         return Peptide(sequence, letters, variable, ";".join(fitting))
 
     def _sequence(self, letters: str, channel: int, context: int, variable: Placements) -> str:
-        n_place = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM
-        c_place = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM
         if variable:
             by_slot = dict(variable)
             body = self._modified_residues(letters, channel, by_slot)
-            n_term = self._written(channel, n_place, code_of(letters[0]), by_slot.get(0))
-            c_term = self._written(
-                channel, c_place, code_of(letters[-1]), by_slot.get(len(letters) + 1)
-            )
+            on_ends = by_slot.get(0), by_slot.get(len(letters) + 1)
         else:
             body = letters.translate(self._residues_by_channel[channel])
-            n_term = self._written(channel, n_place, code_of(letters[0]))
-            c_term = self._written(channel, c_place, code_of(letters[-1]))
-        if n_term:
-            body = f".{n_term}{body}"
-        return f"{body}.{c_term}" if c_term else body
+            on_ends = None, None
+        n_term, c_term = self._termini(channel, context, letters[0], letters[-1], *on_ends)
+        return n_term + body + c_term
+
+    def _written_termini(
+        self,
+        channel: int,
+        context: int,
+        first: str,
+        last: str,
+        on_n_term: Modification | None,
+        on_c_term: Modification | None,
+    ) -> tuple[str, str]:
+        n_place = PROTEIN_N_TERM if context & AT_PROTEIN_START else N_TERM
+        c_place = PROTEIN_C_TERM if context & AT_PROTEIN_END else C_TERM
+        n_term = self._written(channel, n_place, code_of(first), on_n_term)
+        c_term = self._written(channel, c_place, code_of(last), on_c_term)
+        return f".{n_term}" if n_term else "", f".{c_term}" if c_term else ""
 
     def _modified_residues(
         self, letters: str, channel: int, by_slot: dict[int, Modification]

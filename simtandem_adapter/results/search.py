@@ -114,6 +114,12 @@ class Results:
     def peptides(self) -> list[Peptide]:
         return describe(self.hits.peptidoforms, self.residues, self.modifications)
 
+    def peptides_of(self, hits: slice) -> list[Peptide]:
+        """Without describing all hits, unless that has been done."""
+        if "peptides" in vars(self):
+            return self.peptides[hits]
+        return describe(self.hits.peptidoforms[hits], self.residues, self.modifications)
+
     @cached_property
     def proteins(self) -> list[list[tuple[str, int, int]]]:
         """For each row of `occurrences`: accession, protein and position, by accession."""

@@ -81,6 +81,9 @@ def _get_column(arrays: _Arrays, name: str, rows: Ints | Bools | slice = slice(N
     if f"{name}.json" not in arrays:
         return column
     distinct = json.loads(arrays[f"{name}.json"].tobytes())
+    if 2 * len(column) < len(distinct):  # Only those that are needed become tuples.
+        needed, column = np.unique(column, return_inverse=True)
+        distinct = [distinct[number] for number in needed.tolist()]
     if distinct and isinstance(distinct[0], list):
         distinct = list(map(tuple, distinct))
     return objects(distinct)[column]

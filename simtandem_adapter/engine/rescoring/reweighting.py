@@ -74,8 +74,11 @@ def competition_of(scored: ScoredMatches, workers: Workers) -> Competition:
     random_matches = order[is_leader & (place >= FIRST_RANDOM_RANK) & (place <= LAST_RANDOM_RANK)]
     rows = order[is_leader & (place <= _COMPETITORS)]
 
-    sums = np.zeros((len(matches.run), scored.features.shape[1]))
-    np.add.at(sums, matches.spectrum[random_matches], scored.features[random_matches])
+    of_spectrum = matches.spectrum[random_matches]
+    columns = scored.features[random_matches].T
+    sums = np.column_stack(
+        [np.bincount(of_spectrum, column, len(matches.run)) for column in columns]
+    )
     means = sums[matches.spectrum[rows]] / np.maximum(ranks.random_matches[rows], 1)[:, None]
     behind = scored.null_terms[rows]
     share = scored.weights.null[0]

@@ -13,7 +13,6 @@ from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
 from simtandem_adapter.formats.idxml.parameters import SPECIFICITIES, tolerance_attributes
 from simtandem_adapter.formats.idxml.reader import FDR_CLASS, RANDOM_MATCH
 from simtandem_adapter.formats.xml_text import all_escaped, date_and_time, escaped
-from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.results.annotations import annotations_of, precursor_mzs
 from simtandem_adapter.results.search import Results
 from simtandem_adapter.runtime.arrays import Floats
@@ -223,7 +222,7 @@ def _around_numbers(
     tags = _HitTags(results, numbers)
     for first in range(0, len(hits), _HITS_PER_PIECE):
         rows = slice(first, first + _HITS_PER_PIECE)
-        peptides = describe(hits.peptidoforms[rows], results.residues, results.modifications)
+        peptides = results.peptides_of(rows)
         sequences = all_escaped([peptide.sequence for peptide in peptides])
         texts = []
         previous_end = ""
