@@ -16,12 +16,20 @@ _CONDITION_OF_ROLE = {REFERENCE: "Norm", FILLER: "Empty"}
 """MSstatsTMT joins the plexes through the first, and leaves the second out."""
 
 
-def msstats_lines(experiment: Experiment) -> Iterator[str]:
+def msstats_lines(experiment: Experiment, runs: range) -> Iterator[str]:
+    """A part of the file. The parts share the assays among them as they do the runs."""
     assert experiment.quantities
-    return column_lines(_rows_by_assay(experiment, experiment.quantities), FOR_R)
+    first, end = (
+        run * len(experiment.layout.assays) // len(experiment.runs)
+        for run in (runs.start, runs.stop)
+    )
+    rows = _rows_by_assay(experiment, experiment.quantities, slice(first, end))
+    return column_lines(rows, FOR_R, has_header=runs.start == 0)
 
 
-def _rows_by_assay(experiment: Experiment, quantities: Quantities) -> Iterator[Columns]:
+def _rows_by_assay(
+    experiment: Experiment, quantities: Quantities, some: slice
+) -> Iterator[Columns]:
     ion_columns = _ion_columns(experiment, quantities)
     assays = zip(
         _assay_cells(experiment, quantities),
@@ -30,7 +38,7 @@ def _rows_by_assay(experiment: Experiment, quantities: Quantities) -> Iterator[C
         experiment.layout.assays,
         strict=True,
     )
-    for assay_cells, measured, factor, assay in assays:
+    for assay_cells, measured, factor, assay in list(assays)[some]:
         group = quantities.group_of_ion[measured.ion]
         is_used = group >= 0
         is_used[is_used] = ~quantities.evidence.is_unsupported[group[is_used], assay.sample]

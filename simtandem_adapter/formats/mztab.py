@@ -1,6 +1,6 @@
 """mzTab 1.0, as a summary of identification or quantification."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from simtandem_adapter.peptides.chemistry.unimod import (
     unimod_number,
 )
 from simtandem_adapter.results.experiment import Experiment
-from simtandem_adapter.runtime.arrays import Floats, Records, objects
+from simtandem_adapter.runtime.arrays import Floats, Records, objects, row_blocks
 from simtandem_adapter.schema import Columns
 from simtandem_adapter.version import __version__
 
@@ -61,17 +61,23 @@ class _Naming:
         return next(filter(None, rows), "")
 
 
-def mztab_lines(experiment: Experiment) -> Iterator[str]:
-    for name, value in _metadata(experiment):
-        yield f"MTD\t{name}\t{CONTROL.sub(' ', value)}\n"
+def mztab_lines(experiment: Experiment, runs: range) -> Iterator[str]:
+    """The part of the file with these runs' PSMs. The first part also has all before them."""
     naming = _Naming(experiment.proteins["proteins"])
-    yield from _section("PRH", "PRT", [_proteins(experiment)])
-    if experiment.quantities:
-        peptides = _peptides(experiment, naming)
-        peptides |= _abundances("peptide", experiment.quantities.peptides)
-        yield from _section("PEH", "PEP", [peptides])
-    psms = (_psms(experiment, run, naming) for run in range(len(experiment.runs)))
-    yield from _section("PSH", "PSM", psms)
+    if runs.start == 0:
+        for name, value in _metadata(experiment):
+            yield f"MTD\t{name}\t{CONTROL.sub(' ', value)}\n"
+        yield from _section("PRH", "PRT", _proteins(experiment))
+        if experiment.quantities:
+            peptides = _peptides(experiment, naming)
+            peptides |= _abundances("peptide", experiment.quantities.peptides)
+            yield from _section("PEH", "PEP", peptides)
+    has_psms = experiment.counts.psms or experiment.counts.co_isolated_psms
+    for run in runs:
+        psms = _psms(experiment, run, naming)
+        if run == 0 and has_psms:
+            yield _header("PSH", psms)
+        yield from _rows("PSM", psms)
 
 
 def _metadata(experiment: Experiment) -> Metadata:
@@ -180,7 +186,7 @@ def _abundances(level: str, quantities: Floats) -> Columns:
     """Each sample is a study variable of one assay or a few, so none has a standard deviation."""
     columns: Columns = {}
     for number, of_sample in enumerate(quantities.T, 1):
-        columns[f"{level}_abundance_study_variable[{number}]"] = of_sample.astype(np.float32)
+        columns[f"{level}_abundance_study_variable[{number}]"] = np.asarray(of_sample, np.float32)
         columns[f"{level}_abundance_stdev_study_variable[{number}]"] = ""
         columns[f"{level}_abundance_std_error_study_variable[{number}]"] = ""
     return columns
@@ -199,27 +205,29 @@ def _written_modifications(peptide: str, mass_shift: float, shift_site: str) -> 
     return ",".join(written)
 
 
-def _section(header_prefix: str, row_prefix: str, parts: Iterable[Columns]) -> Iterator[str]:
-    """A text in place of a column holds for all rows. A section without rows is left out."""
-    has_header = False
-    for columns in parts:
-        rows = len(columns["accession"])
-        if not rows:
-            continue
-        if not has_header:
-            yield "\n" + "\t".join([header_prefix, *columns]) + "\n"
-            has_header = True
-        yield joined_rows(
-            [_cells(column, rows) for column in (row_prefix, *columns.values())], "\t"
-        )
+def _section(header_prefix: str, row_prefix: str, columns: Columns) -> Iterator[str]:
+    """A section without rows is left out."""
+    if len(columns["accession"]):
+        yield _header(header_prefix, columns)
+        yield from _rows(row_prefix, columns)
 
 
-def _cells(column: Any, rows: int) -> list[str]:
+def _header(prefix: str, columns: Columns) -> str:
+    return "\n" + "\t".join([prefix, *columns]) + "\n"
+
+
+def _rows(prefix: str, columns: Columns) -> Iterator[str]:
+    """A text in place of a column holds for all rows."""
+    for rows in row_blocks(len(columns["accession"]), len(columns)):
+        yield joined_rows([_cells(column, rows) for column in (prefix, *columns.values())], "\t")
+
+
+def _cells(column: Any, rows: slice) -> list[str]:
     if isinstance(column, str):
-        return [CONTROL.sub(" ", column) or "null"] * rows
+        return [CONTROL.sub(" ", column) or "null"] * (rows.stop - rows.start)
     if isinstance(column, np.ndarray) and not column.dtype.hasobject:
-        return numbers(column, "null")
-    texts = [text or "null" for text in column]
+        return numbers(column[rows], "null")
+    texts = [text or "null" for text in column[rows]]
     if "".join(texts).isprintable():
         return texts
     return [CONTROL.sub(" ", text) for text in texts]

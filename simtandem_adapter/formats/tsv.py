@@ -11,7 +11,7 @@ from simtandem_adapter.formats.typed_tables import FORMULA
 from simtandem_adapter.results.proteins import proteins_of_run
 from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.arrays import Floats, Records
+from simtandem_adapter.runtime.arrays import Floats, Records, row_blocks
 from simtandem_adapter.schema import RUN_PSMS, Columns
 from simtandem_adapter.settings.parameters import as_text
 
@@ -39,13 +39,17 @@ def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterat
         yield "\t".join(map(cell, row)) + "\n"
 
 
-def column_lines(parts: Iterable[Columns], dialect: Dialect = FOR_SPREADSHEETS) -> Iterator[str]:
+def column_lines(
+    parts: Iterable[Columns], dialect: Dialect = FOR_SPREADSHEETS, has_header: bool = True
+) -> Iterator[str]:
     """A table that comes in parts, each with the same columns."""
     separator = dialect.separator
     for number, columns in enumerate(parts):
-        if number == 0:
+        if number == 0 and has_header:
             yield separator.join(cell(name, dialect) for name in columns) + "\n"
-        yield joined_rows([cells(column, dialect) for column in columns.values()], separator)
+        for rows in row_blocks(len(next(iter(columns.values()))), len(columns)):
+            texts = [cells(column[rows], dialect) for column in columns.values()]
+            yield joined_rows(texts, separator)
 
 
 def joined_rows(columns: list[list[str]], separator: str) -> str:

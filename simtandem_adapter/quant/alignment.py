@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, nan_median
+from simtandem_adapter.runtime.arrays import Bools, Floats, evenly_spaced, nan_median
 from simtandem_adapter.runtime.regression import spread_of
 from simtandem_adapter.spectra.calibration import Drift, fit_drift
 
 FEWEST_SHARED = 8
 _OUTLYING = 8.0
+_RUNS_FOR_SPREAD = 100
 
 
 class Warp(NamedTuple):
@@ -39,9 +40,11 @@ def align(apexes: Floats) -> tuple[Floats, list[Aligned | None]]:
     for _ in range(2):
         _refit_to_medians(apexes, on_scale)
     times = nan_median(on_scale, axis=0)
-    distances = np.abs(on_scale - times)
-    usual_distance = _spread(distances[:, _are_shared(on_scale)])
-    without_outliers = np.where(distances <= _OUTLYING * usual_distance, on_scale, np.nan)
+    sampled = on_scale[evenly_spaced(len(on_scale), _RUNS_FOR_SPREAD)]
+    reach = _OUTLYING * _spread((sampled - times)[:, _are_shared(on_scale)])
+    without_outliers = on_scale.copy()
+    for of_run in without_outliers:
+        of_run[~(np.abs(of_run - times) <= reach)] = np.nan
     return on_scale, list(_each_run_against_the_others(apexes, without_outliers))
 
 
@@ -74,7 +77,8 @@ def _chained(apexes: Floats) -> Floats:
     """Each run is fitted to all before it, so it may share nothing with the first."""
     on_scale = np.full_like(apexes, np.nan)
     is_seen = np.isfinite(apexes)
-    shared_with_others = is_seen @ (is_seen.sum(axis=0) - 1.0)
+    other_runs = is_seen.sum(axis=0) - 1
+    shared_with_others = np.array([other_runs[of_run].sum() for of_run in is_seen])
     order = np.argsort(-shared_with_others, kind="stable").tolist()
     known = apexes[order[0]].copy()
     for _ in range(2):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Floats, Ints, best_of_each, median_of_known
+from simtandem_adapter.runtime.arrays import Floats, Ints, best_of_each, median_of_known, row_blocks
 
 
 def main_peak_times(apexes: Floats, areas: Floats, tolerance: float) -> Floats:
@@ -16,6 +16,15 @@ def main_peak_times(apexes: Floats, areas: Floats, tolerance: float) -> Floats:
 
     The arrays are by run and peptidoform, with the apexes on the common time scale.
     """
+    runs, peptidoforms = apexes.shape
+    times = [
+        _voted_times(apexes[:, some], areas[:, some], tolerance)
+        for some in row_blocks(peptidoforms, runs)
+    ]
+    return np.concatenate(times)
+
+
+def _voted_times(apexes: Floats, areas: Floats, tolerance: float) -> Floats:
     peptidoform, run = np.nonzero(np.isfinite(apexes).T)
     times = np.full(apexes.shape[1], np.nan)
     if not len(run):

@@ -56,7 +56,8 @@ def joined_assays(measurements: Measurements, factors: Floats, assays: Iterable[
         scaled = [measurements.assays[number].intensity * factors[number] for number in numbers]
         times_seen = np.maximum(np.bincount(ion, minlength=ions), 1)
         table[:, sample] += np.bincount(ion, np.concatenate(scaled), ions) / times_seen
-    return np.where(table > 0, table, np.nan)
+    table[~(table > 0)] = np.nan
+    return table
 
 
 def _references(

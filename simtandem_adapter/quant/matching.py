@@ -1,5 +1,6 @@
 """What the runs of one fraction offer each other, and what one run makes of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,25 +51,35 @@ class Donors:
     """These two are by ion of the whole table."""
 
 
-def align_runs(runs: list[TracedIons], table: IonTable) -> tuple[Donors, list[Aligned | None]]:
-    """Put the runs of one fraction on a common time scale, and agree on each peptide's peak."""
-    apexes = np.array([_of_strongest_ions(run, "apex", table) for run in runs])
-    areas = np.array([_of_strongest_ions(run, "area", table) for run in runs])
-    on_scale, alignments = align(apexes)
-    peak_width = float(np.median([run.instrument.width for run in runs]))
-    spreads = [alignment.spread for alignment in alignments if alignment] or [0.0]
-    tolerance = max(_SAME_PEAK_IN_SPREADS * float(np.median(spreads)), peak_width / 2)
-    seconds = main_peak_times(on_scale, areas, tolerance)
+def align_runs(runs: Iterable[TracedIons], table: IonTable) -> tuple[Donors, list[Aligned | None]]:
+    """Put the runs of one fraction on a common time scale, and agree on each peptide's peak.
 
+    There must be a run. They are taken one at a time, since all their peaks may fill the memory.
+    """
+    apexes_by_run = []
+    areas_by_run = []
+    widths = []
     pep = np.ones(table.peptidoforms)
     mobility = np.full(len(table.unlabelled.mz), np.nan)
     highest_area = np.zeros(len(table.in_channels.mz))
+    is_traced = np.zeros(len(table.in_channels.mz), np.bool_)
     for run in runs:
+        apexes_by_run.append(_of_strongest_ions(run, "apex", table))
+        areas_by_run.append(_of_strongest_ions(run, "area", table))
+        widths.append(run.instrument.width)
         np.maximum.at(highest_area, run.ion, run.peaks["area"])
         np.minimum.at(pep, table.in_channels.peptidoform[run.ion], run.pep)
         mobility[run.ion // table.channels] = run.peaks["mobility"]
+        is_traced[run.ion] = True
+
+    apexes = np.array(apexes_by_run)
+    on_scale, alignments = align(apexes)
+    peak_width = float(np.median(widths))
+    spreads = [alignment.spread for alignment in alignments if alignment] or [0.0]
+    tolerance = max(_SAME_PEAK_IN_SPREADS * float(np.median(spreads)), peak_width / 2)
+    seconds = main_peak_times(on_scale, np.array(areas_by_run), tolerance)
     donors = Donors(
-        ion=_in_all_channels(np.concatenate([run.ion for run in runs]), table),
+        ion=_in_all_channels(np.flatnonzero(is_traced), table),
         seconds=seconds,
         pep=pep,
         peak_owner=peak_owners(table.isomer_set, apexes, seconds, peak_width, tolerance),

@@ -56,7 +56,7 @@ def log_offsets(logs: Floats) -> Floats:
     """
     is_known = np.isfinite(logs)
     offsets = np.full(logs.shape[1], np.nan)
-    shared = (is_known.sum(axis=1) > 1) @ is_known.astype(np.float32)
+    shared = is_known[is_known.sum(axis=1) > 1].sum(axis=0)
     fewest = max(_FEWEST_SHARED, _SPARSE * np.median(shared))
     order = np.argsort(-shared, kind="stable")
     # One column is the reference, and the others fill its gaps. Against an average of all, a

@@ -4,6 +4,8 @@ Each run is traced twice: for the ions that it has identified, whose peaks align
 for those that only other runs or channels have. Ions are those of `IonTable.in_channels`.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,7 +86,7 @@ def trace_run(ms1: Ms1ByVoltage, table: IonTable, observations: Observations) ->
 
 
 def precursor_measurements(
-    runs: list[MeasuredRun], table: IonTable, layout: Layout, peak_owner: Ints
+    runs: Iterable[MeasuredRun], table: IonTable, layout: Layout, peak_owner: Ints
 ) -> Measurements:
     """Part each run's ions by their channel. Site isomers that share a peak become one ion."""
     unlabelled = table.unlabelled
@@ -94,21 +96,28 @@ def precursor_measurements(
         unlabelled.voltage,
         table.channel_masses[:, 0],
     )
-    assays = []
+    assays = [Measured.nothing()] * len(layout.assays)
+    assays_by_run = defaultdict(list)
+    for number, assay in enumerate(layout.assays):
+        assays_by_run[assay.run].append(number)
+    quality = []
     is_identified = np.zeros((table.peptidoforms, len(layout.samples)), np.bool_)
-    for assay in layout.assays:
-        of_run = runs[assay.run].measured
-        measured = of_run.take(of_run.ion % table.channels == assay.channel)
-        ion = measured.ion // table.channels
-        is_identified[unlabelled.peptidoform[ion[~measured.is_transferred]], assay.sample] = True
-        _, first_of_ion = np.unique(shared_ion[ion], return_index=True)
-        assays.append(measured._replace(ion=shared_ion[ion]).take(np.sort(first_of_ion)))
+    shared_ion = shared_ion.astype(np.int32)
+    for run, of_run in enumerate(runs):  # One at a time, since they may fill the memory.
+        quality.append(of_run.quality)
+        for number in assays_by_run[run]:
+            _, channel, sample = layout.assays[number]
+            measured = of_run.measured.take(of_run.measured.ion % table.channels == channel)
+            ion = measured.ion // table.channels
+            is_identified[unlabelled.peptidoform[ion[~measured.is_transferred]], sample] = True
+            _, first_of_ion = np.unique(shared_ion[ion], return_index=True)
+            assays[number] = measured._replace(ion=shared_ion[ion]).take(np.sort(first_of_ion))
     return Measurements(
         method="isotope labels" if table.channels > 1 else "label-free",
         layout=layout,
         ions=ions,
         assays=assays,
-        quality=[run.quality for run in runs],
+        quality=quality,
         is_identified=is_identified,
         peak_owner=peak_owner,
     )

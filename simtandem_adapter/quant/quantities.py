@@ -110,7 +110,9 @@ def quantities_of(
 
     is_identified = _identified_ions(measurements)
     is_unsupported = _unsupported(intensities, is_identified, group_of_ion, grouping, measurements)
-    peptides = _peptides(intensities, is_unsupported & ~is_identified, measurements)
+    # A peptide keeps a value that rests on its own PSM, even where its protein gets none.
+    intensities[:, :samples][is_unsupported & ~is_identified] = np.nan
+    peptides = _peptides(intensities, measurements)
     intensities[:, :samples][is_unsupported] = np.nan
     weights = measurements.ion_weights
     proteins = roll_up(intensities, group_of_ion, grouping.groups, weights)[:, :samples]
@@ -127,9 +129,10 @@ def quantities_of(
         lacks_reference=count_members(group_of_ion[lacks_reference], grouping.groups) > 0,
     )
     scale = _sample_factors(proteins, intensities, normalisation, layout, observer)
+    peptides *= scale
     return Quantities(
         measurements=measurements,
-        peptides=peptides * scale,
+        peptides=peptides,
         proteins=proteins * scale,
         evidence=evidence,
         group_of_ion=group_of_ion,
@@ -177,14 +180,15 @@ def _unsupported(
     return is_unsupported & np.isfinite(intensities)
 
 
-def _peptides(intensities: Floats, is_left_out: Bools, measurements: Measurements) -> Floats:
+def _peptides(intensities: Floats, measurements: Measurements) -> Floats:
     """By peptidoform and sample. Site isomers that share a peak have the same values."""
-    samples = is_left_out.shape[1]
-    intensities = intensities.copy()
-    intensities[:, :samples][is_left_out] = np.nan
+    samples = len(measurements.layout.samples)
     owner = measurements.peak_owner
     peptidoform = measurements.ions.peptidoform
-    return roll_up(intensities, peptidoform, len(owner), measurements.ion_weights)[owner, :samples]
+    peptides = roll_up(intensities, peptidoform, len(owner), measurements.ion_weights, np.float32)
+    sharing = np.flatnonzero(owner != np.arange(len(owner)))
+    peptides[sharing] = peptides[owner[sharing]]
+    return peptides[:, :samples]
 
 
 def _sample_factors(

@@ -6,10 +6,19 @@ the samples.
 """
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
+from simtandem_adapter.runtime.arrays import (
+    Floats,
+    Ints,
+    evenly_spaced,
+    offsets_of,
+    owners_of,
+    row_blocks,
+)
 from simtandem_adapter.runtime.compiled import inline, kernel, routine
 from simtandem_adapter.runtime.regression import spread_of
 
@@ -18,10 +27,39 @@ _OUTLYING = 2.0
 _CLASSES = 10
 _FEWEST_IN_CLASS = 100
 _USUAL_NOISE = 0.3
+_LEAST_NOISE = 0.02
+_BLOCKS_FOR_NOISE = 3
+
+
+class _Block(NamedTuple):
+    """The ions of some neighbouring groups."""
+
+    intensities: Floats
+    logs: Floats
+    weights: Floats
+    offsets: Ints
+    """Where each group's ions begin."""
+
+
+class _Noise(NamedTuple):
+    """The standard deviation of a log intensity, at some log intensities."""
+
+    heights: Floats
+    spreads: Floats
+
+    def at(self, logs: Floats) -> Floats:
+        return np.interp(logs, self.heights, self.spreads).astype(np.float32)
+
+
+_EVEN_NOISE = _Noise(np.zeros(1), np.array([_USUAL_NOISE]))
 
 
 def roll_up(
-    intensities: Floats, group: Ints, groups: int, ion_weights: Floats | None = None
+    intensities: Floats,
+    group: Ints,
+    groups: int,
+    ion_weights: Floats | None = None,
+    dtype: type = np.float64,
 ) -> Floats:
     """The quantities of groups of ions, by group and sample. They add up to the ions' intensities.
 
@@ -30,38 +68,63 @@ def roll_up(
     rows = np.flatnonzero(group >= 0)
     rows = rows[np.argsort(group[rows], kind="stable")]
     offsets = offsets_of(np.bincount(group[rows], minlength=groups))
-    logs = np.log2(intensities[rows], dtype=np.float32)
-    weights = np.ones(len(rows)) if ion_weights is None else ion_weights[rows].astype(float)
-    noise = np.full_like(logs, _USUAL_NOISE)
-    profiles, shifts = _fit(logs, noise, weights, offsets)
-    shows_noise = np.diff(offsets)[group[rows]] >= 4
-    residuals = logs - shifts[:, None] - profiles[group[rows]]
-    shows_noise &= np.isfinite(residuals).sum(axis=1) >= 2
-    noise = _noise(logs, residuals[shows_noise], logs[shows_noise])
-    levels = np.exp2(_fit(logs, noise, weights, offsets)[0])
-    measured = np.where(np.isnan(levels[group[rows]]), 0, np.nan_to_num(intensities[rows]))
-    totals = np.bincount(group[rows], measured.sum(axis=1), groups)
+    weights = np.ones(len(group)) if ion_weights is None else ion_weights.astype(float)
+
+    def block_of(some_groups: slice) -> _Block:
+        bounds = offsets[some_groups.start : some_groups.stop + 1]
+        ions = rows[bounds[0] : bounds[-1]]
+        values = intensities[ions]
+        return _Block(values, np.log2(values, dtype=np.float32), weights[ions], bounds - bounds[0])
+
+    samples = intensities.shape[1]
+    parts = row_blocks(groups, samples * (1 + len(rows) // max(groups, 1)))
+    sampled = [parts[number] for number in evenly_spaced(len(parts), _BLOCKS_FOR_NOISE)]
+    noise = _noise(map(block_of, sampled))
+    quantities: Floats = np.empty((groups, samples), dtype)
+    for some_groups in parts:
+        quantities[some_groups] = _quantities(block_of(some_groups), noise)
+    return quantities
+
+
+def _quantities(block: _Block, noise: _Noise) -> Floats:
+    group = owners_of(block.offsets)
+    profiles, _ = _fit(block, noise)
+    levels = np.exp2(profiles)
+    measured = np.where(np.isnan(levels[group]), 0, np.nan_to_num(block.intensities))
+    totals = np.bincount(group, measured.sum(axis=1), len(levels))
     with np.errstate(invalid="ignore"):
         return levels * (totals / np.nansum(levels, axis=1))[:, None]
 
 
-def _noise(logs: Floats, residuals: Floats, heights: Floats) -> Floats:
+def _noise(blocks: Iterable[_Block]) -> _Noise:
     """Weak signals scatter more. How much, the proteins with several ions show."""
-    is_known = np.isfinite(residuals)
-    classes = min(_CLASSES, int(is_known.sum()) // _FEWEST_IN_CLASS)
+    heights, residuals = map(np.concatenate, zip(*map(_residuals, blocks), strict=True))
+    classes = min(_CLASSES, len(heights) // _FEWEST_IN_CLASS)
     if not classes:
-        return np.full_like(logs, _USUAL_NOISE)
-    order = np.argsort(heights[is_known])
-    middles = [np.median(part) for part in np.array_split(heights[is_known][order], classes)]
-    spreads = [spread_of(part) for part in np.array_split(residuals[is_known][order], classes)]
-    return np.interp(logs, middles, np.maximum(spreads, 0.02)).astype(np.float32)
+        return _EVEN_NOISE
+    members = np.array_split(np.argsort(heights), classes)
+    middles = np.array([np.median(heights[rows]) for rows in members])
+    spreads = [spread_of(residuals[rows]) for rows in members]
+    return _Noise(middles, np.maximum(spreads, _LEAST_NOISE))
 
 
-def _fit(logs: Floats, noise: Floats, ion_weights: Floats, offsets: Ints) -> tuple[Floats, Floats]:
+def _residuals(block: _Block) -> tuple[Floats, Floats]:
+    """The log intensities whose noise shows, and how far each lies from a first fit."""
+    group = owners_of(block.offsets)
+    profiles, shifts = _fit(block, _EVEN_NOISE)
+    residuals = block.logs - shifts[:, None] - profiles[group]
+    is_known = np.isfinite(residuals)
+    shows_noise = (np.diff(block.offsets)[group] >= 4) & (is_known.sum(axis=1) >= 2)
+    is_known &= shows_noise[:, None]
+    return block.logs[is_known], residuals[is_known]
+
+
+def _fit(block: _Block, noise: _Noise) -> tuple[Floats, Floats]:
     """Each group's profile and each ion's shift, so that their sums come close to the logs."""
-    profiles = np.full((len(offsets) - 1, logs.shape[1]), np.nan)
+    logs = block.logs
+    profiles = np.full((len(block.offsets) - 1, logs.shape[1]), np.nan)
     shifts = np.full(len(logs), np.nan)
-    _fit_groups(logs, noise, ion_weights, offsets, profiles, shifts)
+    _fit_groups(logs, noise.at(logs), block.weights, block.offsets, profiles, shifts)
     return profiles, shifts
 
 

@@ -6,7 +6,7 @@ ion of thirty is far more likely a false transfer or a false PSM, whatever its i
 
 import numpy as np
 
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, nan_median
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, nan_median, row_blocks
 
 _LEAST_SHARE = 0.6
 """Of the ions that a protein is expected to show in the sample."""
@@ -26,33 +26,42 @@ def supported_cells(
     The first two arrays are by ion and sample. `quantities` are a first roll-up of all ions.
     """
     groups = len(quantities)
-    has_group = group_of_ion >= 0
-    group = group_of_ion[has_group]
-    logs = np.log2(intensities[has_group])
-    is_seen = np.isfinite(logs)
-    seen = sum_by_group(is_seen, group, groups)
-    identified = sum_by_group(is_seen & is_identified[has_group], group, groups)
+    if not groups:
+        return np.zeros(quantities.shape, np.bool_)
+    is_seen = np.isfinite(intensities) & (group_of_ion >= 0)[:, None]
+    seen = sum_by_group(is_seen, group_of_ion, groups)
+    identified = sum_by_group(is_seen & is_identified, group_of_ion, groups)
 
-    levels = np.log2(quantities, dtype=np.float32)[group]
-    predicted = levels + nan_median(logs - levels, axis=1)[:, None]
-    chances = np.zeros(logs.shape, np.float32)
+    levels = np.log2(quantities, dtype=np.float32)
+    responses = _responses(intensities, levels, group_of_ion)
+    chances = np.zeros(intensities.shape, np.float32)
     for sample in np.flatnonzero(is_seen.any(axis=0)):
-        is_typical = seen[group, sample] >= _FEWEST_TO_LEARN_FROM
-        chances[:, sample] = _chances_of_being_seen(
-            predicted[:, sample], is_seen[:, sample], is_typical
-        )
+        predicted = levels[group_of_ion, sample] + responses
+        is_typical = seen[group_of_ion, sample] >= _FEWEST_TO_LEARN_FROM
+        chances[:, sample] = _chances_of_being_seen(predicted, is_seen[:, sample], is_typical)
     has_protein = (identified > 0) | (seen == seen.max(axis=1, keepdims=True))
-    chances *= _reliability(chances, is_seen, has_protein[group])[:, None]
+    chances *= _reliability(chances, is_seen, has_protein[group_of_ion])[:, None]
 
     support = seen + (_WEIGHT_OF_A_PSM - 1) * identified
-    expected = sum_by_group(chances, group, groups)
+    expected = sum_by_group(chances, group_of_ion, groups)
     return (support >= _LEAST_SHARE * expected) | (identified >= _SUFFICIENT_PSMS)
+
+
+def _responses(intensities: Floats, levels: Floats, group_of_ion: Ints) -> Floats:
+    """By ion: its usual log intensity over its protein's level. NaN for one without a group."""
+    medians = [
+        nan_median(np.log2(intensities[ions]) - levels[group_of_ion[ions]], axis=1)
+        for ions in row_blocks(*intensities.shape)
+    ]
+    return np.where(group_of_ion >= 0, np.concatenate(medians), np.nan)
 
 
 def sum_by_group(values: Floats | Bools, group: Ints, groups: int) -> Floats:
     """From ions by samples to groups by samples. The group -1 is left out."""
-    sums = [np.bincount(group + 1, column, groups + 1)[1:] for column in values.T]
-    return np.array(sums, np.float32).T
+    sums = np.zeros((groups, values.shape[1]), np.float32)
+    for sample, column in enumerate(values.T):
+        sums[:, sample] = np.bincount(group + 1, column, groups + 1)[1:]
+    return sums
 
 
 def _reliability(chances: Floats, is_seen: Bools, has_protein: Bools) -> Floats:

@@ -24,8 +24,6 @@ from simtandem_adapter.schema import EXPERIMENT_RUNS, Columns
 from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.settings.experiment import Options
 
-_ORIGINS = objects(["", "transferred", "identified"])
-
 
 @dataclass(frozen=True)
 class Experiment:
@@ -106,7 +104,11 @@ def with_site_quantities(sites: Sites, amounts: Amounts, quantities: Quantities)
 
 
 def _origins(values: Floats, is_identified: Bools) -> Records:
-    return _ORIGINS[np.where(np.isfinite(values), 1 + is_identified, 0)]
+    origins = np.empty(values.shape, object)
+    origins.fill("transferred")  # np.full would make a new text for each cell.
+    origins[is_identified] = "identified"
+    origins[np.isnan(values)] = ""
+    return origins
 
 
 def _isomers_on_one_peak(peptides: Records, peak_owner: Ints) -> Records:

@@ -111,19 +111,18 @@ def site_amounts(sites: Sites, quantities: Quantities) -> Amounts:
     count = len(sites.table["site"])
     owner = quantities.measurements.peak_owner[sites.peptidoform]
     site, peptidoform = np.unique([sites.site, owner], axis=1)
-    values = quantities.peptides[peptidoform]
-    return _amounts(values, site, count, quantities)
+    return _amounts(quantities.peptides[peptidoform], site, count, quantities)
 
 
 def unmodified_amounts(peptides: Columns, quantities: Quantities) -> Amounts:
     """The proteins by their own unmodified peptides, which a changed site cannot move."""
     is_plain = (peptides["modifications"] == "") & ~peptides["shared"]
-    group = peptides["group"][is_plain]
-    return _amounts(quantities.peptides[is_plain], group, len(quantities.proteins), quantities)
+    group = np.where(is_plain, peptides["group"], -1)
+    return _amounts(quantities.peptides, group, len(quantities.proteins), quantities)
 
 
 def _amounts(values: Floats, row: Ints, rows: int, quantities: Quantities) -> Amounts:
-    rolled_up = roll_up(values, row, rows)
+    rolled_up = roll_up(values, row, rows, dtype=np.float32)
     counts = sum_by_group(np.isfinite(values), row, rows).astype(np.int32)
     return Amounts(rolled_up, counts, quantities.measurements.is_isobaric)
 

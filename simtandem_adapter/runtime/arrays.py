@@ -13,6 +13,8 @@ Records = NDArray[Any]
 Record = Any
 """One row of a structured array."""
 
+_CELLS_PER_BLOCK = 1 << 21
+
 
 def objects(items: Sequence[Any]) -> Records:
     """One element for each item, even if the items are tuples."""
@@ -56,6 +58,12 @@ def members_of(offsets: Ints, groups: Ints) -> Ints:
     return np.arange(bounds[-1]) + np.repeat(offsets[groups] - bounds[:-1], sizes)
 
 
+def row_blocks(rows: int, columns: int) -> list[slice]:
+    """Parts of a table that are each small enough for NumPy's temporary copies. At least one."""
+    size = max(_CELLS_PER_BLOCK // max(columns, 1), 1)
+    return [slice(first, min(first + size, rows)) for first in range(0, rows or 1, size)]
+
+
 def count_members(group_of_member: Ints, groups: int) -> Ints:
     """The size of each group. A member of the group -1 belongs to none."""
     return np.bincount(group_of_member[group_of_member >= 0], minlength=groups)
@@ -81,12 +89,16 @@ def best_of_each(groups: Ints, scores: Floats, order: Ints) -> Ints:
 
 
 def nan_median(values: Floats, axis: int) -> Floats:
-    """As NumPy's, which is slow and warns where all are NaN."""
-    ordered = np.sort(values, axis)  # NaN comes last.
-    count = np.sum(~np.isnan(values), axis, keepdims=True)
-    low = np.take_along_axis(ordered, (count - 1) // 2, axis)
-    high = np.take_along_axis(ordered, count // 2, axis)
-    return np.squeeze(low + high, axis) / 2
+    """Of a table. As NumPy's, which is slow, copies all of it and warns where all are NaN."""
+    by_row = values if axis == 1 else values.T
+    medians = []
+    for rows in row_blocks(*by_row.shape):
+        ordered = np.sort(by_row[rows], axis=1)  # NaN comes last.
+        count = np.sum(~np.isnan(ordered), axis=1, keepdims=True)
+        low = np.take_along_axis(ordered, (count - 1) // 2, axis=1)
+        high = np.take_along_axis(ordered, count // 2, axis=1)
+        medians.append((low + high)[:, 0] / 2)
+    return np.concatenate(medians)
 
 
 def mean_of_known(values: Floats, axis: int) -> Floats:
@@ -97,7 +109,8 @@ def mean_of_known(values: Floats, axis: int) -> Floats:
 
 def median_of_known(values: Floats) -> float:
     """NaN if no value is known."""
-    return float(nan_median(np.append(values, np.nan), 0))
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else np.nan
 
 
 def weighted_sum(table: Floats, weights: Floats) -> Floats:

@@ -177,3 +177,12 @@ def ending_of(path: Path) -> str:
     if double:
         return f"{double[1]}xml"
     return path.suffix.removeprefix(".").lower()
+
+
+def append_files(path: Path, others: Iterable[Path]) -> None:
+    """Move their content to its end."""
+    with path.open("ab") as file:
+        for other in others:
+            with other.open("rb") as part:
+                shutil.copyfileobj(part, file, 1 << 20)
+            other.unlink()

@@ -17,7 +17,7 @@ from simtandem_adapter.runtime.fingerprints import fingerprint, is_unchanged
 from simtandem_adapter.runtime.memory import USUAL_LARGEST_TABLE, processes_that_fit
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.worker_process import Task
-from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.runtime.writing import Outputs, append_files, explained
 from simtandem_adapter.settings.experiment import STEPS
 from simtandem_adapter.workflow.context import Context
 from simtandem_adapter.workflow.folder import DATABASE, FORMAT, REPORT, SETTINGS, Folder
@@ -35,7 +35,12 @@ from simtandem_adapter.workflow.searching import (
     with_subject,
 )
 from simtandem_adapter.workflow.tasks.export import EXPORTS, export
-from simtandem_adapter.workflow.tasks.finish import final_files, load_experiment, write_final_file
+from simtandem_adapter.workflow.tasks.finish import (
+    final_files,
+    load_experiment,
+    parts_of,
+    write_part,
+)
 from simtandem_adapter.workflow.tasks.index import write_index
 from simtandem_adapter.workflow.tasks.search import state_common_parameters
 from simtandem_adapter.workflow.tasks.tune import tuned_settings
@@ -221,19 +226,30 @@ def _finish(
 def _write_tables(
     context: Context, names: list[str], executor: Executor, observer: Observer
 ) -> None:
-    """Each file is written by a task of its own, and all are put in place together."""
+    """Each part of a file is written by a task of its own, and all are put in place together."""
     folder = context.folder
     stored_bytes = sum(file.stat().st_size for file in (folder.private / "tasks").glob("*.npz"))
-    processes = processes_that_fit(context.settings.max_memory, 0, stored_bytes)
+    # A new worker would take longer to start than the tables take.
+    processes = min(
+        processes_that_fit(context.settings.max_memory, 0, stored_bytes), executor.processes
+    )
     with Outputs() as outputs, ExitStack() as drafts:
         tasks = []
+        files_by_name = {}
         for name in names:
+            parts = parts_of(name, len(context.runs), processes)
             draft = drafts.enter_context(outputs.draft(folder.output(folder.name_of_table(name))))
-            tasks.append(
-                partial(write_final_file, context, name, draft, observer.notes, observer.warnings)
-            )
-        # A new worker would take longer to start than the tables take.
-        _run_tasks(
-            "Writing the tables", tasks, min(processes, executor.processes), executor, observer
-        )
+            files = [
+                draft,
+                *(context.scratch.path / f"{name}.{part.runs.start}" for part in parts[1:]),
+            ]
+            files_by_name[name] = files
+            for part, file in zip(parts, files, strict=True):
+                tasks.append(
+                    partial(write_part, context, part, file, observer.notes, observer.warnings)
+                )
+        _run_tasks("Writing the tables", tasks, processes, executor, observer)
+        for name, (draft, *later_parts) in files_by_name.items():
+            with explained(folder.path / name):
+                append_files(draft, later_parts)
     folder.put_aside(set(folder.tables) - set(map(folder.name_of_table, names)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from simtandem_adapter.quant.alignment import Aligned
 from simtandem_adapter.quant.consensus import owners_in_all
+from simtandem_adapter.quant.identified import TracedIons
 from simtandem_adapter.quant.matching import Donors, align_runs
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.runtime.observer import Observer
@@ -29,16 +30,18 @@ class AlignedRuns:
 def align_all_runs(context: Context, observer: Observer) -> None:
     ions = stored_ions(context)
     for runs in context.matched_runs():
-        traced = {}
-        for run in runs:
-            identified = stored_traces(context, run).identified
-            if identified and len(identified.ion):
-                traced[run] = identified
+        traced = [run for run in runs if _traced_ions(context, run)]
         aligned = AlignedRuns(None, {})
         if traced:
-            donors, alignments = align_runs(list(traced.values()), ions)
+            one_at_a_time = filter(None, (_traced_ions(context, run) for run in traced))
+            donors, alignments = align_runs(one_at_a_time, ions)
             aligned = AlignedRuns(donors, dict(zip(traced, alignments, strict=True)))
         save(context.file_of_run("align", runs[0]), aligned)
+
+
+def _traced_ions(context: Context, run: int) -> TracedIons | None:
+    identified = stored_traces(context, run).identified
+    return identified if identified and len(identified.ion) else None
 
 
 def files_of_align(context: Context) -> list[Path]:

@@ -1,7 +1,9 @@
 """Once: the tables and the report, all or none."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from simtandem_adapter.runtime.worker_process import Report
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.runtime.writing import explained, write_pieces
 from simtandem_adapter.schema import (
+    EXPERIMENT_PSMS,
     Columns,
     Psm,
 )
@@ -36,6 +39,7 @@ from simtandem_adapter.workflow.tasks.infer import stored_hits, stored_identific
 from simtandem_adapter.workflow.tasks.roll_up import stored_quantities
 
 _PSM_COLUMNS = (*Psm._fields, "sequence", "mass")
+_WITH_ROWS_BY_RUN = ("experiment.mzTab", "psms.tsv", "msstats.csv")
 
 
 def final_files(experiment: Experiment) -> list[str]:
@@ -99,9 +103,23 @@ def load_experiment(context: Context, notes: list[str], warnings: list[str]) -> 
     )
 
 
-def write_final_file(
+class Part(NamedTuple):
+    """What one task writes: a whole file, or the rows that some runs have in it."""
+
+    name: str
+    runs: range
+
+
+def parts_of(name: str, runs: int, processes: int) -> list[Part]:
+    """The files that grow with the runs are shared among the processes."""
+    count = min(runs, processes) if name in _WITH_ROWS_BY_RUN else 1
+    bounds = [runs * part // count for part in range(count + 1)]
+    return [Part(name, range(first, end)) for first, end in pairwise(bounds)]
+
+
+def write_part(
     context: Context,
-    name: str,
+    part: Part,
     draft: Path,
     notes: list[str],
     warnings: list[str],
@@ -109,23 +127,26 @@ def write_final_file(
     report: Report,
 ) -> None:
     experiment = load_experiment(context, notes, warnings)
-    with explained(context.folder.path / name):
-        write_pieces(draft, _content(name, experiment, context.request))
+    with explained(context.folder.path / part.name):
+        write_pieces(draft, _content(part, experiment, context.request))
 
 
-def _content(name: str, experiment: Experiment, request: Request) -> Iterable[str]:
-    match name:
+def _content(part: Part, experiment: Experiment, request: Request) -> Iterable[str]:
+    match part.name:
+        case "psms.tsv":
+            psms = (EXPERIMENT_PSMS.select(experiment.psms_of(run)) for run in part.runs)
+            return column_lines(psms, has_header=part.runs.start == 0)
         case "msstats.csv":
-            return msstats_lines(experiment)
+            return msstats_lines(experiment, part.runs)
         case "experiment.mzTab":
-            return mztab_lines(experiment)
+            return mztab_lines(experiment, part.runs)
         case "settings.ini":
             return [request.repeating_ini()]
         case "report.html":
             from simtandem_adapter.report.experiment_report import experiment_report
 
             return [experiment_report(experiment)]
-    return column_lines(table_in_parts(experiment, name.removesuffix(".tsv")))
+    return column_lines(table_in_parts(experiment, part.name.removesuffix(".tsv")))
 
 
 class _PsmReader:

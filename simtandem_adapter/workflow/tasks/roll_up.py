@@ -33,7 +33,7 @@ def roll_up_quantities(context: Context, observer: Observer) -> None:
     if context.tag:
         measurements = _from_reporters(context, context.tag, ions, observer)
     else:
-        runs = [stored_measurements(context, run) for run in range(len(context.runs))]
+        runs = (stored_measurements(context, run) for run in range(len(context.runs)))
         peak_owner = stored_peak_owners(context, ions.peptidoforms)
         measurements = precursor_measurements(runs, ions, context.ms1_layout(), peak_owner)
     peptides = identifications.peptides
