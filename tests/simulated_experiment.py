@@ -3,6 +3,7 @@
 import numpy as np
 
 from benchmarks.data import write_fasta
+from simtandem_adapter import Settings
 from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.formats.mzml.writer import write_mzml
 from simtandem_adapter.formats.openms import from_openms
@@ -73,3 +74,31 @@ def with_survey_peaks_of(other_run, run):
             yield Scan(1, scan.spectrum._replace(mz=mz, intensity=intensity))
         else:
             yield scan
+
+
+def write_plex(path, tag, channels, level=2, scale=1.0):
+    """Write a run with a row of `channels` for each peptide, and return the settings for it.
+
+    With level 3, the reporters stand in MS3 scans, and those of the MS2 scans are all equal.
+    """
+    label = f"({tag.title})"
+    tagged = [f".{label}" + peptide.replace("K", f"K{label}") for peptide in PROTEIN_OF_PEPTIDE]
+    rng = np.random.default_rng(len(path.name))
+    scans = []
+    for number, (spectrum, amounts) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
+        is_present = amounts > 0
+        mz = tag.mz[: len(amounts)][is_present] + 0.002
+        heights = scale * rng.lognormal(6, 1) * amounts[is_present]
+        heights *= rng.lognormal(0, 0.02, len(mz))
+        ms2_heights = heights if level == 2 else np.full(len(mz), 300.0)
+        ms2 = spectrum._replace(
+            native_id=f"scan={2 * number + 1}",
+            mz=np.append(mz, spectrum.mz),
+            intensity=np.append(ms2_heights, spectrum.intensity),
+        )
+        scans.append(ms2)
+        if level == 3:
+            ms3 = spectrum._replace(native_id=f"scan={2 * number + 2}", mz=mz, intensity=heights)
+            scans.append(Scan(3, ms3))
+    write_mzml(path, scans)
+    return Settings(tune="off", fixed_modifications=[f"{tag.title} (K)", f"{tag.title} (N-term)"])

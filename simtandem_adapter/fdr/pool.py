@@ -1,6 +1,6 @@
 """The top hits of all runs under one FDR, and the peptidoforms that this accepts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,11 +16,12 @@ POOLED_COLUMNS = (
     "random_match",
     "fdr_class",
     "sequence",
-    "proteins",
-    "supported_proteins",
     "modifications",
 )
-"""What the pool needs of each run's PSMs."""
+"""What the pool needs of all PSMs."""
+PROTEIN_COLUMNS = ("supported_proteins", "proteins")
+ProteinReader = Callable[[int, Ints], Records]
+"""Gives the PROTEIN_COLUMNS for some rows of one run's PSMs."""
 
 
 @dataclass(frozen=True)
@@ -62,17 +63,20 @@ class Pool:
         return Counts(psms, co_isolated_psms, len(peptides), int(np.sum(groups >= 0)))
 
 
-def pool_runs(tables: Iterable[Records], decoys: Mapping[str, str], fdr: float) -> Pool:
+def pool_runs(
+    tables: Iterable[Records], proteins_of: ProteinReader, decoys: Mapping[str, str], fdr: float
+) -> Pool:
     """Pool the PSMs of the runs, which come one run at a time, with the POOLED_COLUMNS."""
     numbering = _Numbering()
     evidence_by_run = []
-    peptidoforms_by_run = []
+    modifications_by_run = []
     for psms in tables:
-        evidence = numbering.evidence(psms)
-        evidence_by_run.append(evidence)
-        peptidoforms_by_run.append(numbering.peptidoforms(evidence.sequence, psms["modifications"]))
-    inference = Inference(Evidence.join(evidence_by_run), decoys, fdr)
-    any_peptidoform = np.concatenate(peptidoforms_by_run)
+        evidence_by_run.append(numbering.evidence(psms))
+        modifications_by_run.append(numbering.modifications(psms))
+    offsets = offsets_of(list(map(len, modifications_by_run)))
+    evidence = _with_proteins(Evidence.join(evidence_by_run), offsets, proteins_of)
+    inference = Inference(evidence, decoys, fdr)
+    any_peptidoform = _peptidoforms(evidence.sequence, np.concatenate(modifications_by_run))
     best, q_value = _accepted_peptidoforms(inference, any_peptidoform)
 
     accepted_number = np.full(any_peptidoform.max(initial=0) + 1, -1)
@@ -80,8 +84,26 @@ def pool_runs(tables: Iterable[Records], decoys: Mapping[str, str], fdr: float) 
     is_counted = inference.is_counted.copy()
     is_counted[best] = True
     peptidoform = np.where(is_counted, accepted_number[any_peptidoform], -1)
-    offsets = offsets_of(list(map(len, peptidoforms_by_run)))
     return Pool(offsets, inference, best, q_value, peptidoform)
+
+
+def _with_proteins(evidence: Evidence, offsets: Ints, proteins_of: ProteinReader) -> Evidence:
+    """Only each peptide's best hit gets them, since grouping asks no other."""
+    best = np.sort(Inference(evidence, {}).best_of_peptides)
+    proteins: list[Sequence[str]] = [()] * len(evidence.score)
+    containing = proteins.copy()
+    for run, hits in enumerate(np.split(best, np.searchsorted(best, offsets[1:-1]))):
+        psms = proteins_of(run, hits - offsets[run])
+        for hit, (supported, of_hit) in zip(hits.tolist(), psms.tolist(), strict=True):
+            proteins[hit] = supported
+            containing[hit] = of_hit
+    return evidence._replace(proteins=proteins, containing=containing)
+
+
+def _peptidoforms(sequence: Ints, modifications: Ints) -> Ints:
+    """Equal for the hits of one peptidoform, whatever their isotope label."""
+    keys = sequence * (modifications.max(initial=0) + 1) + modifications
+    return np.unique(keys, return_inverse=True)[1]
 
 
 def _accepted_peptidoforms(peptides: Inference, peptidoform: Ints) -> tuple[Ints, Floats]:
@@ -101,15 +123,14 @@ def _accepted_peptidoforms(peptides: Inference, peptidoform: Ints) -> tuple[Ints
 
 
 class _Numbering:
-    """Gives the same peptide or peptidoform the same number in every run."""
+    """Gives the same sequence, or the same modifications, the same number in every run."""
 
     def __init__(self) -> None:
         self._sequences: dict[str, int] = {}
-        self._peptidoforms: dict[tuple[int, str], int] = {}
-        self._protein_lists: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._modifications = {"": 0}
 
     def evidence(self, psms: Records) -> Evidence:
-        """The columns are copied, so that the run's table can be freed."""
+        """Without proteins. The columns are copied, so that the run's table can be freed."""
         sequences = [sequence.replace("I", "L") for sequence in psms["sequence"].tolist()]
         return Evidence(
             score=psms["ranking_score"].copy(),
@@ -117,18 +138,15 @@ class _Numbering:
             random_match=psms["random_match"].copy(),
             fdr_class=psms["fdr_class"].copy(),
             sequence=_numbers(sequences, self._sequences),
-            proteins=self._shared(psms["supported_proteins"]),
-            containing=self._shared(psms["proteins"]),
+            proteins=(),
+            containing=(),
         )
 
-    def _shared(self, proteins: Records) -> list[tuple[str, ...]]:
-        """All hits with the same proteins share one tuple."""
-        return [self._protein_lists.setdefault(names, names) for names in proteins.tolist()]
-
-    def peptidoforms(self, sequence: Ints, modifications: Records) -> Ints:
-        """Equal for the hits of one peptidoform, whatever their isotope label."""
-        keys = zip(sequence.tolist(), modifications.tolist(), strict=True)
-        return _numbers(keys, self._peptidoforms)
+    def modifications(self, psms: Records) -> Ints:
+        numbers = np.zeros(len(psms), np.int64)
+        is_modified = psms["modifications"] != ""
+        numbers[is_modified] = _numbers(psms["modifications"][is_modified], self._modifications)
+        return numbers
 
 
 def _numbers(keys: Iterable[Any], known: dict[Any, int]) -> Ints:

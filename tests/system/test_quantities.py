@@ -14,7 +14,6 @@ from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.formats.mzml.writer import write_mzml
 from simtandem_adapter.quant.isobaric import without_interference
 from simtandem_adapter.quant.kits import ITRAQ_4, ITRAQ_8, KITS, TMT, TMT_PRO, TMT_PRO_35
-from simtandem_adapter.spectra.spectrum import Scan
 from tests.helpers import SPIKED, load_mzml, rows_of, run_tool
 from tests.simulated_experiment import (
     ABSENT,
@@ -26,6 +25,7 @@ from tests.simulated_experiment import (
     spectra_of,
     survey_scans,
     with_survey_peaks_of,
+    write_plex,
 )
 
 PLAIN = Settings(tune="off", threads=2)
@@ -155,34 +155,6 @@ def test_a_channel_is_traced_where_only_its_partner_was_fragmented(
     )
     assert result.samples[0] == "run:light"
     assert_ratios(result, 0, 1)
-
-
-def write_plex(path, tag, channels, level=2, scale=1.0):
-    """Write a run with a row of `channels` for each peptide, and return the settings for it.
-
-    With level 3, the reporters stand in MS3 scans, and those of the MS2 scans are all equal.
-    """
-    label = f"({tag.title})"
-    tagged = [f".{label}" + peptide.replace("K", f"K{label}") for peptide in PROTEIN_OF_PEPTIDE]
-    rng = np.random.default_rng(len(path.name))
-    scans = []
-    for number, (spectrum, amounts) in enumerate(zip(spectra_of(tagged), channels, strict=True)):
-        is_present = amounts > 0
-        mz = tag.mz[: len(amounts)][is_present] + 0.002
-        heights = scale * rng.lognormal(6, 1) * amounts[is_present]
-        heights *= rng.lognormal(0, 0.02, len(mz))
-        ms2_heights = heights if level == 2 else np.full(len(mz), 300.0)
-        ms2 = spectrum._replace(
-            native_id=f"scan={2 * number + 1}",
-            mz=np.append(mz, spectrum.mz),
-            intensity=np.append(ms2_heights, spectrum.intensity),
-        )
-        scans.append(ms2)
-        if level == 3:
-            ms3 = spectrum._replace(native_id=f"scan={2 * number + 2}", mz=mz, intensity=heights)
-            scans.append(Scan(3, ms3))
-    write_mzml(path, scans)
-    return Settings(tune="off", fixed_modifications=[f"{tag.title} (K)", f"{tag.title} (N-term)"])
 
 
 @pytest.mark.parametrize(("tag", "count", "level"), [(TMT, 10, 2), (TMT, 11, 3), (TMT_PRO, 18, 2)])

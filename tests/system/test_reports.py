@@ -1,13 +1,16 @@
 """The HTML pages in headless Chromium."""
 
+import itertools
 import shutil
+import statistics
 import time
 
 import pytest
 from lxml import etree
 
-from tests.helpers import inputs_of, rows_of, run_tool
-from tests.simulated_experiment import SAMPLES
+from benchmarks.data import write_fasta
+from tests.helpers import PROTEINS, inputs_of, rows_of, run_tool
+from tests.simulated_experiment import PROTEIN_OF_PEPTIDE, SAMPLES
 
 pytestmark = pytest.mark.needs("chromium", "chromedriver")
 MARKUP = "</script><img/src=x/onerror=alert(1)>$a^$"
@@ -51,6 +54,23 @@ def opened(browser, path):
     return browser.find_element("tag name", "body").text, len(charts)
 
 
+def texts_of(browser, selector):
+    elements = browser.find_elements("css selector", selector)
+    return [element.get_attribute("textContent") for element in elements]
+
+
+def saved_svg(browser, button, path):
+    """The texts of the file that a button saves."""
+    browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(path.parent)}
+    )
+    browser.find_element("css selector", button).send_keys("\n")
+    deadline = time.monotonic() + 30
+    while not path.exists() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return set(etree.parse(path).getroot().itertext())
+
+
 def test_the_keyboard_walks_through_a_table(browser, searched):
     from selenium.webdriver import ActionChains, Keys
 
@@ -62,15 +82,8 @@ def test_the_keyboard_walks_through_a_table(browser, searched):
 
 
 def test_a_chart_is_saved_with_its_title_and_legend(browser, searched, tmp_path):
-    browser.execute_cdp_cmd(
-        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
-    )
     opened(browser, searched / "a.html")
-    browser.find_element("css selector", ".chart button").click()
-    deadline = time.monotonic() + 30
-    while not (tmp_path / "Scores.svg").exists() and time.monotonic() < deadline:
-        time.sleep(0.1)
-    texts = set(etree.parse(tmp_path / "Scores.svg").getroot().itertext())
+    texts = saved_svg(browser, ".chart button", tmp_path / "Scores.svg")
     assert {"Scores", "targets", "decoys", "top hits"} <= texts
 
 
@@ -170,6 +183,7 @@ def test_the_experiments_report_keeps_hostile_text_as_text(browser, experiment, 
     )
     text, _ = opened(browser, tmp_path / "report.html")
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    assert text.splitlines()[1].startswith(f"{MARKUP}B vs {MARKUP}A: of ")
     assert "All runs look good" in text
     assert "Labelling efficiency" not in text
     for title in (
@@ -182,8 +196,119 @@ def test_the_experiments_report_keeps_hostile_text_as_text(browser, experiment, 
         assert title in text
     browser.find_element("id", "protein-filter").send_keys("gp7")
     assert f"{MARKUP}7 " in browser.find_element("css selector", "#proteins tbody tr").text
-    assert f"={MARKUP}B2" in browser.find_element("css selector", "#peptides thead").get_attribute(
-        "textContent"
-    )
+    assert f"={MARKUP}B2" in texts_of(browser, "#peptides th")
     assert len(browser.find_elements("css selector", "#protein-chart rect")) == 4
     browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_scans_sort_as_numbers_and_an_exact_match_comes_first(browser, searched):
+    opened(browser, searched / "a.html")
+    browser.find_element("id", "filter").send_keys("scan=1")
+    assert texts_of(browser, "#psms td:first-child")[0] == "scan=1"
+    browser.find_element("css selector", "#psms th button").send_keys("\n")
+    assert texts_of(browser, "#psms td:first-child")[:3] == ["scan=1", "scan=10", "scan=11"]
+
+
+def test_a_protein_that_has_left_the_screen_no_longer_hides_psms(browser, searched):
+    opened(browser, searched / "a.html")
+    everything = browser.find_element("id", "psms-position").text
+    browser.find_element("css selector", "#proteins tbody tr").click()
+    assert browser.find_element("id", "psms-position").text != everything
+    browser.find_element("id", "proteins-next").click()
+    assert browser.find_element("id", "psms-position").text == everything
+
+
+def test_any_accession_of_a_large_group_can_be_found(browser, sample, tmp_path):
+    sequence = "".join((sample / "proteins.fasta").read_text().split(">")[1].splitlines()[1:])
+    (tmp_path / "copies.fasta").write_text("".join(f">Z{copy}\n{sequence}\n" for copy in range(6)))
+    flags = "-extra_databases copies.fasta -out a.idXML -out_report a.html"
+    run_tool("SimTandemAdapter", *inputs_of(sample), flags, cwd=tmp_path)
+    opened(browser, tmp_path / "a.html")
+    browser.find_element("id", "protein-filter").send_keys("Z5")
+    browser.find_element("id", "filter").send_keys("Z5")
+    assert texts_of(browser, "#proteins td:first-child") == ["P0 Z0 Z1 and 4 more"]
+    assert set(texts_of(browser, "#psms td:last-child")) == {"P0 Z0 Z1 and 4 more"}
+
+
+def test_a_spectrum_has_a_scale_its_peaks_errors_and_labels_that_keep_apart(browser, searched):
+    opened(browser, searched / "a.html")
+    assert texts_of(browser, "#spectrum .intensity")[-1] == "100"
+    errors = list(map(float, texts_of(browser, "#peaks td:nth-child(3)")))
+    assert 0 < statistics.median(map(abs, errors)) < 10
+    assert sum(text.endswith(" ppm") for text in texts_of(browser, "#spectrum title")) == len(
+        errors
+    )
+    boxes = [label.rect for label in browser.find_elements("css selector", "#spectrum .ion")]
+    for one, other in itertools.combinations(boxes, 2):
+        gap = max(
+            abs(one["x"] + one["width"] / 2 - other["x"] - other["width"] / 2)
+            - (one["width"] + other["width"]) / 2,
+            abs(one["y"] - other["y"]) - one["height"],
+        )
+        assert gap > -4  # A box is a little larger than its letters.
+
+
+def test_a_point_of_the_volcano_leads_to_its_protein_and_its_exact_values(browser, experiment):
+    from selenium.webdriver import ActionChains
+
+    opened(browser, experiment / "results/report.html")
+    points = browser.find_elements("css selector", "#contrast-charts circle")
+    point = min(points, key=lambda point: float(point.get_attribute("cx")))
+    protein = rows_of(experiment / "results/proteins.tsv")[int(point.get_attribute("data-row"))]
+    ActionChains(browser).move_to_element(point).click().perform()
+    assert browser.find_element("id", "protein-name").text == protein["genes"]
+    assert protein["genes"] in browser.find_element("css selector", "#proteins .chosen").text
+    shown = [
+        float(text.replace(",", "")) for text in texts_of(browser, "#quantities td:nth-child(3)")
+    ]
+    expected = [float(protein[f"quantity:{sample}"]) for sample in SAMPLES]
+    assert shown == pytest.approx(expected, rel=1e-6, abs=0.51)
+    assert set(texts_of(browser, "#only-in td:first-child")) == {"A"}
+
+
+def test_the_proteins_sort_by_any_column(browser, experiment):
+    opened(browser, experiment / "results/report.html")
+    heading = browser.find_element("xpath", "//table[@id='proteins']//button[.='PSMs']")
+    heading.send_keys("\n\n")
+    counts = sorted(int(row["psms"]) for row in rows_of(experiment / "results/proteins.tsv"))
+    assert list(map(int, texts_of(browser, "#proteins td:nth-child(7)"))) == counts[:-11:-1]
+
+
+def test_the_plots_name_the_chosen_run_even_after_back(browser, experiment, tmp_path):
+    from selenium.webdriver.support.select import Select
+
+    opened(browser, experiment / "results/report.html")
+    Select(browser.find_element("id", "run")).select_by_visible_text("B1")
+    saved = saved_svg(browser, "#one-run button", tmp_path / "Chromatogram_of_B1.svg")
+    assert {"Chromatogram of B1", "identified"} <= saved
+    browser.get("about:blank")
+    browser.back()
+    chosen = Select(browser.find_element("id", "run")).first_selected_option.text
+    assert texts_of(browser, "#one-run h3")[0] == f"Chromatogram of {chosen}"
+
+
+def test_correlations_are_written_and_the_methods_are_prose(browser, experiment):
+    opened(browser, experiment / "results/report.html")
+    assert texts_of(browser, "[aria-label=Correlation] text").count("1.000") >= len(SAMPLES)
+    methods = browser.find_element("id", "methods").text
+    assert "moderated t-tests" in methods
+    assert not set("[]/_") & set(methods.replace("db.fasta", ""))
+
+
+def test_a_shared_peptide_stands_with_both_proteins(browser, experiment, tmp_path):
+    (_, first), (_, second), *others = PROTEINS
+    shared = next(peptide for peptide in PROTEIN_OF_PEPTIDE if peptide in first)
+    write_fasta([("ONE", first), ("TWO", f"MK{shared}A{second}"), *others], tmp_path / "db.fasta")
+    flags = "-database db.fasta -out_dir . -tune off"
+    run_tool("SimTandemExperiment -in", experiment / "runs", flags, cwd=tmp_path)
+    opened(browser, tmp_path / "report.html")
+    remarks = set()
+    for name, start in (("ONE", first.index(shared) + 1), ("TWO", 3)):
+        browser.find_element("id", "protein-filter").clear()
+        browser.find_element("id", "protein-filter").send_keys(name)
+        _, remark, shown_start, *_ = browser.find_elements(
+            "xpath", f"//table[@id='peptides']//tr[td='{shared}']/td"
+        )
+        assert shown_start.text == ("" if "counts for" in remark.text else str(start))
+        remarks.add(remark.text.split()[1])
+    assert remarks == {"counts", "not"}

@@ -175,6 +175,7 @@ def test_site_isomers_on_one_peak_are_marked_and_not_switched(experiment, tmp_pa
     assert len(marked) >= 0.8 * sum("Phospho" in row.peptide for row in result.peptides) > 20
     assert np.abs(log_ratios(marked, "A", "B")).max() < 0.2
     assert all(set(row.origins.values()) == {"identified", "transferred"} for row in marked)
+    assert sum(site.ambiguous for site in result.sites) >= len(marked)
 
 
 def test_a_library_run_is_not_called_foreign_nor_a_control_poor(experiment, tmp_path):

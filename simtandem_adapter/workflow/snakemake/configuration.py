@@ -21,6 +21,7 @@ _KEYS = (
     "match_between_runs",
     "normalise",
     "normalise_to",
+    "contrasts",
     "subtract_interference",
     "reporter_tolerance",
     "threads",
@@ -91,9 +92,10 @@ class Configuration:
         for key in ("normalise", "subtract_interference"):
             if key in config:
                 flags += [f"-{key}", str(config[key])]
-        if "normalise_to" in config:  # A list, or one text with commas.
-            names = config["normalise_to"]
-            flags += ["-normalise_to", *map(str, names if isinstance(names, list) else [names])]
+        for key in ("normalise_to", "contrasts"):
+            if key in config:
+                values = config[key] if isinstance(config[key], list) else [config[key]]
+                flags += [f"-{key}", *map(str, values)]
         if str(config.get("fractions")).lower() == "true":
             flags.append("-fractions")
         return flags

@@ -8,7 +8,7 @@ import numpy as np
 
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.fdr.inference import Counts
-from simtandem_adapter.fdr.pool import POOLED_COLUMNS, Pool, pool_runs
+from simtandem_adapter.fdr.pool import POOLED_COLUMNS, PROTEIN_COLUMNS, Pool, pool_runs
 from simtandem_adapter.fdr.protein_groups import ProteinGroup
 from simtandem_adapter.formats.fasta import read_fasta
 from simtandem_adapter.peptides.database import DatabaseSummary
@@ -141,7 +141,11 @@ def pool_of(context: Context) -> Pool:
     database = context.scratch.database()
     tables = (stored_psms(context, run, POOLED_COLUMNS) for run in range(len(context.runs)))
     decoys = database.targets_of(np.flatnonzero(database.is_decoy))
-    return pool_runs(tables, decoys, context.options.fdr)
+
+    def proteins_of(run: int, rows: Ints) -> Records:
+        return stored_psms(context, run, PROTEIN_COLUMNS, rows)
+
+    return pool_runs(tables, proteins_of, decoys, context.options.fdr)
 
 
 def hits_by_run_name(context: Context, pool: Pool) -> dict[str, slice]:

@@ -50,3 +50,11 @@ def test_simulated_chimeras_are_taken_apart(tmp_path, size):
     }
     truth = {(row["native_id"], row["peptide"]) for row in rows_of(tmp_path / "c.tsv")}
     assert len(truth & found) >= (0.99 if size == 2 else 0.95) * len(truth) > 20
+
+
+def test_an_anagram_with_a_ladder_of_its_own_is_a_co_isolated_peptide():
+    first = "SLTNDWEDHLAVK"
+    anagram = "VALHDEWDNTISK"
+    spectrum = ms2(sorted(ions_of(first) + ions_of(anagram)), mz_of(first), 2)
+    psms = top([spectrum], [("X", first), ("Y", anagram)], chimeric=2)
+    assert {psm.peptide for psm in psms} == {first, anagram}
