@@ -1,8 +1,8 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<tool id="simtandemadapter" name="SimTandemAdapter" version="1.2.0" profile="22.05">
+<tool id="simtandemadapter" name="SimTandemAdapter" version="1.3.0" profile="22.05">
   <description>Identifies peptides in MS/MS spectra by similarity search.</description>
   <requirements>
-    <requirement type="package" version="1.2.0">simtandem-adapter</requirement>
+    <requirement type="package" version="1.3.0">simtandem-adapter</requirement>
   </requirements>
   <version_command>SimTandemAdapter --version</version_command>
   <command detect_errors="exit_code"><![CDATA[
