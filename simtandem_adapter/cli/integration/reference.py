@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from simtandem_adapter.cli.topp.help import restrictions
+from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.parameters import Parameter, as_text
-from simtandem_adapter.settings.tool import COMMAND_LINE_ONLY, COMMON, Tool
+from simtandem_adapter.settings.tool import COMMAND_LINE_ONLY, COMMON, Tool, declared_parameters
 
 _INTRODUCTION = """# Parameters
 
@@ -15,12 +16,24 @@ empty. The command line wins over `-ini`, and that over the defaults.
 
 
 def reference_text(tools: Sequence[Tool]) -> str:
+    """The search settings stand once, though two tools have them."""
+    search = declared_parameters(Settings)
     parts = [_INTRODUCTION]
     for tool in tools:
-        table = _table(tool.stored[parameter.name] for parameter in tool.parameters)
-        parts.append(f"## {tool.name}\n\n{tool.manual}\n\n{table}")
+        text = f"## {tool.name}\n\n{tool.manual}\n\n"
+        listed = list(tool.parameters)
+        if set(search) <= set(listed):
+            listed = [parameter for parameter in listed if parameter not in search]
+            text += f"It also takes the [search settings](#search-settings){_changes(tool)}.\n\n"
+        parts.append(text + _table(tool.stored[parameter.name] for parameter in listed))
+    parts.append(f"## Search settings\n\n{_table(search)}")
     parts.append(f"## All tools\n\n{_table((*COMMAND_LINE_ONLY, *COMMON))}")
     return "\n".join(parts)
+
+
+def _changes(tool: Tool) -> str:
+    flags = [f"`-{name} {as_text(value)}`" for name, value in tool.changed_defaults.items()]
+    return f", and has other defaults: {', '.join(flags)}" if flags else ""
 
 
 def _table(parameters: Iterable[Parameter]) -> str:
