@@ -1,4 +1,4 @@
-"""A simulated experiment: `python -m benchmarks.experiment [truth] [speed] [scale]`."""
+"""A simulated experiment: `python -m benchmarks.experiment [truth] [speed] [scale] [cores]`."""
 
 import shlex
 import shutil
@@ -94,11 +94,6 @@ def speed(folder: Path) -> None:
     rows += [[f"Sage, {step}", f"{seconds:.1f} s"] for step, seconds in sage.items()]
     print_table("Six runs", ["Search", "Cost"], rows)
 
-    serial = max(2 * two.seconds - one.seconds, 0)
-    parallel = one.seconds - serial
-    predicted = [[cores, f"{serial + parallel / cores:.0f} s"] for cores in (8, 32, 64)]
-    print_table(f"Amdahl's law, with {serial:.1f} s serial", ["Cores", "Predicted"], predicted)
-
 
 def scale(folder: Path) -> None:
     few = Mixture(runs=6, minutes=5, proteins=500)
@@ -112,5 +107,21 @@ def scale(folder: Path) -> None:
     print_table("Runs of five minutes", ["Runs", "Cost"], rows)
 
 
+def cores(folder: Path) -> None:
+    """While only one core can work, the other of two is idle. So idle time counts as serial."""
+    run(Mixture(runs=6, minutes=5, proteins=500), folder)  # Compiles.
+    mixture = Mixture(runs=60, minutes=5, proteins=500)
+    rows = []
+    for name, flags in (("Plain", _SAME_AS_SAGE), ("Automatic settings", ())):
+        cost = run(mixture, folder, *flags)
+        serial = 2 * cost.seconds - cost.cpu_seconds
+        parallel = cost.cpu_seconds - serial
+        predicted = [f"{serial + parallel / count:.0f} s" for count in (16, 64)]
+        share = f"{serial:.1f} s, {serial / cost.cpu_seconds:.1%}"
+        rows.append([name, cost, f"{cost.cpu_seconds:.0f} s", share, *predicted])
+    header = ["Search", "Two cores", "CPU time", "Serial", "16 cores, predicted", "64, predicted"]
+    print_table("60 runs of five minutes", header, rows)
+
+
 if __name__ == "__main__":
-    run_parts(truth, speed, scale)
+    run_parts(truth, speed, scale, cores)

@@ -45,7 +45,7 @@ def comet(case: Case, folder: Path, **changes: object) -> Outcome:
             if row["num"] == "1" and (scan not in best or score > best[scan].score):
                 peptide = plain_sequence(row["plain_peptide"])
                 best[scan] = Found(scan, peptide, score, row["protein"].split(","))
-    return Outcome(list(best.values()), *cost)
+    return Outcome(list(best.values()), cost.seconds, cost.mib)
 
 
 def _comet_parameters(case: Case) -> dict[str, object]:
@@ -113,7 +113,7 @@ def xtandem(case: Case, folder: Path) -> Outcome:
         )
         for group in result.iterfind("group[@type='model']")
     ]
-    return Outcome(found, *cost)
+    return Outcome(found, cost.seconds, cost.mib)
 
 
 def _tandem_notes(settings: Settings) -> dict[str, object]:
@@ -184,4 +184,4 @@ def prose(case: Case, folder: Path) -> Outcome:
     }
     python = ["env", f"OMP_NUM_THREADS={settings.threads}", sys.executable, "-c", _PROSE]
     cost = measure([*python, case.spectra, case.database, json.dumps(parameters)], folder)
-    return Outcome(best_hits(folder / "prose.idXML"), *cost)
+    return Outcome(best_hits(folder / "prose.idXML"), cost.seconds, cost.mib)

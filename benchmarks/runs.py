@@ -18,19 +18,14 @@ from simtandem_adapter.runtime.arrays import Floats
 from simtandem_adapter.schema import Psm
 from simtandem_adapter.settings.parameters import as_text, to_values
 
-# A child's peak memory starts at its parent's, so a small process stands between them.
-_METER = """import resource, subprocess, sys, time
-began = time.perf_counter()
-code = subprocess.run(sys.argv[2:]).returncode
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-print(time.perf_counter() - began, peak, file=open(sys.argv[1], "w"), flush=True)
-sys.exit(code)"""
+_METER = Path(__file__).with_name("meter.py")
 
 
 class Cost(NamedTuple):
     seconds: float
     mib: float
-    """The peak memory of the largest process."""
+    """The peak memory of all processes together."""
+    cpu_seconds: float = 0.0
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.mib:,.0f} MiB"
@@ -78,12 +73,11 @@ def is_accepted(psm: Psm, column: str = "q_value") -> bool:
 
 def measure(command: Sequence[object], folder: Path) -> Cost:
     with tempfile.NamedTemporaryFile("r") as figures:
-        words = [sys.executable, "-c", _METER, figures.name, *map(str, command)]
+        words = [sys.executable, "-I", str(_METER), figures.name, *map(str, command)]
         done = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise RuntimeError(f"{command[0]} failed: {(done.stdout + done.stderr)[-1000:]}")
-        seconds, mib = map(float, figures.read().split())
-    return Cost(seconds, mib)
+        return Cost(*map(float, figures.read().split()))
 
 
 def best_hits(path: Path) -> list[Found]:
@@ -108,7 +102,7 @@ def flags_of(settings: Settings) -> list[str]:
 def simtandem(case: Case, folder: Path) -> Outcome:
     files = ["-in", case.spectra, "-database", case.database, "-out", "simtandem.idXML"]
     cost = measure(["SimTandemAdapter", *files, *flags_of(case.settings)], folder)
-    return Outcome(best_hits(folder / "simtandem.idXML"), *cost)
+    return Outcome(best_hits(folder / "simtandem.idXML"), cost.seconds, cost.mib)
 
 
 def print_table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
