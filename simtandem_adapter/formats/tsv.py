@@ -16,10 +16,7 @@ from simtandem_adapter.schema import RUN_PSMS, Columns
 from simtandem_adapter.settings.parameters import as_text
 
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-_NEEDS_CARE = re.compile('[\x01-\x1f\x7f-\x9f\u2028\u2029"]|\0[\\s=+@-]')
-"""In cells that each follow a NUL: a control character, a quote, or what may start a formula."""
-
-
+_MAY_START_FORMULA = " =+@-"
 _HARMLESS = re.compile(r"[+-][\w .%/:+-]*(?: \(\d[\w .%/]*\))?")
 """Such as +IFN or -Dox (24 h). It names no function and no program that a spreadsheet could run."""
 
@@ -64,12 +61,19 @@ def cells(column: Sequence[Any] | Records, dialect: Dialect = FOR_SPREADSHEETS) 
     values = column.tolist() if isinstance(column, np.ndarray) else list(column)
     if values and isinstance(values[0], tuple):
         values = list(map(";".join, values))
-    if values and isinstance(values[0], str):
-        all_cells = "\0".join(["", *values])
-        if not _NEEDS_CARE.search(all_cells) and dialect.separator not in all_cells:
-            return values
+    if values and isinstance(values[0], str) and _need_no_care(values, dialect):
+        return values
     written = {value: cell(value, dialect) for value in set(values)}
     return [written[value] for value in values]
+
+
+def _need_no_care(texts: list[str], dialect: Dialect) -> bool:
+    """Plain searches of the joined texts are several times as fast as a regular expression."""
+    letters = "".join(texts)
+    if not letters.isprintable() or '"' in letters or dialect.separator in letters:
+        return False
+    lines = "\n".join(["", *texts])
+    return not any(sign in letters and f"\n{sign}" in lines for sign in _MAY_START_FORMULA)
 
 
 def numbers(column: Floats, missing: str) -> list[str]:
