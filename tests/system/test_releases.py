@@ -23,7 +23,7 @@ def folder(tmp_path):
     return unpack("1.2.0/experiment.tar.xz", tmp_path)
 
 
-@pytest.mark.parametrize("archive", ["1.2.0/experiment.tar.xz", "format-2/experiment.tar.xz"])
+@pytest.mark.parametrize("archive", ["1.2.0/experiment.tar.xz", "1.3.0/experiment.tar.xz"])
 def test_a_stored_experiment_is_finished_without_a_new_search(tmp_path, archive):
     results = unpack(archive, tmp_path) / "results"
     stored = {name: rows_of(results / name) for name in ("peptides.tsv", "psms.tsv")}
@@ -63,7 +63,7 @@ def test_a_folder_of_1_2_0_is_migrated_once_and_keeps_its_results(folder):
 
 def test_the_score_is_on_the_scale_that_its_version_stands_for(tmp_path):
     """If this fails, raise SCORE_VERSION and store a new folder."""
-    unpack("format-2/experiment.tar.xz", tmp_path)
+    unpack("1.3.0/experiment.tar.xz", tmp_path)
     record = json.loads((tmp_path / "results/.simtandem/runs/A.json").read_text())
     assert record["score_version"] == SCORE_VERSION
     run_tool("SimTandemExperiment -ini results/settings.ini -out_dir again", cwd=tmp_path)
