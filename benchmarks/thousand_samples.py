@@ -155,6 +155,7 @@ def main(runs: int) -> None:
     print_table(f"{runs:,} samples of {_IONS:,} ions", ["Step", "Time", "Peak so far"], rows)
     is_called = contrasts[0].direction > 0
     print(f"\n{is_called[:_CHANGED].sum()} of {_CHANGED} changed proteins are called.")
+    print(f"So are {np.count_nonzero(contrasts[0].direction[_CHANGED:])} unchanged ones.")
     print(f"{report} has {report.stat().st_size >> 20} MiB.")
 
 
