@@ -12,6 +12,8 @@ _FEWEST_REPLICATES = 3
 _FEWEST_PROTEINS = 50
 _LARGEST_DEVIATION = 2.0
 """In log2. A few proteins with a wrong peak must not decide."""
+_LEFT_OUT = 5
+"""The most varied proteins. A few spiked, sex-linked or blood proteins must not decide either."""
 _CLEARLY_CLOSER = 1.5
 _OUTLYING = 4.0
 """Both are ratios of mean squares."""
@@ -90,6 +92,9 @@ def _mean_squared_differences(logs: Floats) -> Floats:
     is_known = np.isfinite(deviations).astype(np.float32)
     deviations -= np.nan_to_num(nan_median(deviations, axis=0))
     values = np.nan_to_num(deviations).clip(-_LARGEST_DEVIATION, _LARGEST_DEVIATION)
+    most_varied = np.argsort(np.sum(values**2, axis=1))[-_LEFT_OUT:]
+    values[most_varied] = 0
+    is_known[most_varied] = 0
     shared = is_known.T @ is_known
     squares = (values**2).T @ is_known
     sums = squares + squares.T - 2 * values.T @ values

@@ -210,6 +210,12 @@ def test_exactly_the_samples_in_the_wrong_condition_are_named(truth, stated, sub
     assert not checks.has_hidden_structure
 
 
+def test_a_few_proteins_that_follow_another_factor_do_not_make_a_swap():
+    logs = np.random.default_rng(5).normal(20, 0.05, (500, 6))
+    logs[:3] += 3 * np.array([0, 0, 1, 1, 1, 0])
+    assert check_samples(np.exp2(logs), units_of("AAABBB")) == ([], [], False)
+
+
 def test_a_noisy_sample_is_an_outlier_and_a_varied_condition_has_none():
     logs = changed("AAABBB")
     extra = np.random.default_rng(4).normal(0, 0.7, logs.shape)
