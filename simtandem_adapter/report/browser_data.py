@@ -95,6 +95,7 @@ def _contrast(contrast: Contrast) -> dict[str, Any]:
         "name": contrast.pair.name,
         "conditions": contrast.pair,
         "change": as_base64(contrast.log2_fold_change, "<f4"),
+        "p_value": as_base64(contrast.p_value, "<f8"),
         "adjusted": as_base64(contrast.adjusted_p_value, "<f8"),
         "only_in": as_base64(contrast.only_in, "i1"),
         "samples": as_base64(contrast.numerator_samples + contrast.denominator_samples, "<u2"),

@@ -8,6 +8,7 @@ const searchTexts = allProteins.map((row) =>
 const contrasts = data.contrasts.map((contrast) => ({
   ...contrast,
   change: unpack(contrast.change, Float32Array),
+  p_value: unpack(contrast.p_value, Float64Array),
   adjusted: unpack(contrast.adjusted, Float64Array),
   only_in: unpack(contrast.only_in, Int8Array),
   samples: unpack(contrast.samples, Uint16Array),
@@ -81,8 +82,8 @@ function filterProteins() {
   const namesOf = (row) => `${proteins.genes[row]} ${proteins.proteins[row]}`.toLowerCase();
   const rows = allProteins.filter((row) => searchTexts[row].includes(wanted));
   if (contrasts.length) {
-    const { adjusted } = chosenContrast();
-    const rank = (row) => (Number.isNaN(adjusted[row]) ? 2 : adjusted[row]);
+    const pValues = chosenContrast().p_value;
+    const rank = (row) => (Number.isNaN(pValues[row]) ? 2 : pValues[row]);
     rows.sort((a, b) => rank(a) - rank(b));
   }
   proteinTable.show(rows, undefined, (row) => wanted && namesOf(row).split(/[ |]/).includes(wanted));
