@@ -194,8 +194,8 @@ def _run_tasks(
 ) -> None:
     with observer.step(title) as advance:
         errors = executor.run(tasks, processes, ShareDone(len(tasks), advance))
-    for error in errors.values():
-        raise with_subject(error, title)
+    if errors:
+        raise with_subject(errors[min(errors)], title)
 
 
 def _finish(
