@@ -127,12 +127,13 @@ def is_first_run() -> bool:
 @inline
 def bisect(values: Floats | Ints, target: float) -> int:
     """The index of the first of the sorted `values` that is at least `target`."""
-    low = 0
-    high = len(values)
-    while low < high:
-        middle = (low + high) >> 1
-        if values[middle] < target:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    place = 0
+    size = len(values)
+    while size > 1:
+        half = size >> 1
+        # Multiplied in, since the processor could not foresee an `if`.
+        place += half * (values[np.uint64(place + half - 1)] < target)
+        size -= half
+    if size > 0 and values[np.uint64(place)] < target:
+        place += 1
+    return place

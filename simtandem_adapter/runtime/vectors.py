@@ -1,4 +1,4 @@
-"""Many floats as one value in a kernel. Numba's own loops keep their sums in memory.
+"""Many numbers as one value in a kernel. Numba's own loops keep their sums in memory.
 
 Every lane adds in the order written, so all processors give the same result.
 """
@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
 
-from simtandem_adapter.runtime.arrays import Floats
+from simtandem_adapter.runtime.arrays import Floats, Ints
 
 LANES = 32
 NARROW_LANES = 8
@@ -41,7 +41,7 @@ def aligned(values: Floats) -> Floats:
     return copy
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, floats: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, arguments[0])
     indices = cgutils.unpack_tuple(builder, arguments[1])
@@ -50,7 +50,16 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, floats:
         for index, given in zip(indices, signature.args[1], strict=True)
     ]
     first = cgutils.get_item_pointer(context, builder, kind, array, indices)
-    return builder.bitcast(first, floats.as_pointer())
+    return builder.bitcast(first, vector.as_pointer())
+
+
+def _in_each_lane(builder: Any, kind: Any, value: Any) -> Any:
+    first = builder.insert_element(kind(None), value, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, kind.count)(None))
+
+
+def _as_bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), ir.IntType(64))
 
 
 def _is_packed(array: Any) -> bool:
@@ -79,10 +88,7 @@ def _store(_: object, array: Any, index: Any, vector: Any) -> tuple[Any, Any] | 
 
 def _add_scaled(_: object, total: Any, vector: Any, factor: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        floats = arguments[0].type
-        lanes = ir.VectorType(cgutils.int32_t, total.lanes)
-        first = builder.insert_element(floats(None), arguments[2], cgutils.int32_t(0))
-        factors = builder.shuffle_vector(first, first, lanes(None))
+        factors = _in_each_lane(builder, arguments[0].type, arguments[2])
         return builder.fadd(arguments[0], builder.fmul(arguments[1], factors))
 
     return total(total, total, numba.float32), emit
@@ -91,9 +97,21 @@ def _add_scaled(_: object, total: Any, vector: Any, factor: Any) -> tuple[Any, A
 def _positive_lanes(_: object, vector: Any) -> tuple[Any, Any]:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         is_positive = builder.fcmp_ordered(">", arguments[0], arguments[0].type(None))
-        return builder.zext(builder.bitcast(is_positive, ir.IntType(vector.lanes)), ir.IntType(64))
+        return _as_bits(builder, is_positive)
 
     return numba.uint64(vector), emit
+
+
+def _bytes_at_least(_: object, array: Any, index: Any, least: Any) -> tuple[Any, Any] | None:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(8), LANES)
+        values = builder.load(_address(context, builder, signature, arguments, kind), align=1)
+        is_enough = builder.icmp_unsigned(">=", values, _in_each_lane(builder, kind, arguments[2]))
+        return _as_bits(builder, is_enough)
+
+    if array.dtype != types.uint8 or array.layout != "C":
+        return None
+    return numba.uint64(array, index, numba.uint8), emit
 
 
 def _lowest_bit(_: object, bits: Any) -> tuple[Any, Any]:
@@ -111,5 +129,7 @@ add_scaled: Callable[[Vector, Vector, float], Vector] = intrinsic(_add_scaled)
 """total + vector * factor"""
 positive_lanes: Callable[[Vector], np.uint64] = intrinsic(_positive_lanes)
 """A bit for each."""
+bytes_at_least: Callable[[Ints, tuple[int], int], np.uint64] = intrinsic(_bytes_at_least)
+"""A bit for each of LANES bytes from this index on. Nothing checks the array's bounds."""
 lowest_bit: Callable[[np.uint64], Any] = intrinsic(_lowest_bit)
 """The place of the lowest bit that is set, of which there must be one."""

@@ -61,15 +61,17 @@ def unexplained(
 @inline
 def _drop_ion(mzs: Floats, kept: Bools, series: Record, piece: float, tolerance: Tolerance) -> None:
     """Its peaks, and those of its isotopes as far as none is missing."""
+    first = 0
     for isotope in range(3):
         mz = ion_mz(series, piece + isotope * ISOTOPE_STEP)
         reach = tolerance.da + tolerance.fraction * mz
-        low = bisect(mzs, mz - reach)
-        high = bisect(mzs, mz + reach)
-        if low == high:
-            return
-        for peak in range(low, high):
+        first += bisect(mzs[first:], mz - reach)
+        peak = first
+        while peak < len(mzs) and mzs[peak] < mz + reach:
             kept[peak] = False
+            peak += 1
+        if peak == first:
+            return
 
 
 @kernel

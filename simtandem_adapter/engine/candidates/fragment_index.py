@@ -18,8 +18,9 @@ from simtandem_adapter.peptides.digestion import BAND_SHIFT, BANDS, CELL_SHIFT, 
 from simtandem_adapter.peptides.peptidoforms import terminal_shifts
 from simtandem_adapter.peptides.table import CONTEXT_SHIFT, PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records, offsets_of, owners_of
-from simtandem_adapter.runtime.compiled import inline, kernel, routine, widened
+from simtandem_adapter.runtime.compiled import bisect, inline, kernel, prefetch, routine, widened
 from simtandem_adapter.runtime.sorting import order_within
+from simtandem_adapter.runtime.vectors import LANES, bytes_at_least, lowest_bit
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.peaks import Selection, mark_strongest
 from simtandem_adapter.spectra.queries import Queries
@@ -29,7 +30,9 @@ _BLOCK = 1 << 16
 _MOST_BINS = 1 << 18
 _STRONGEST = Selection(100.0, 10, 80)
 _FULL = 255
-_STRIDE = 32
+_IONS_AHEAD = 3
+_POSTINGS_PER_CACHE_LINE = 32
+_MOST_FETCHED_AHEAD = 12 * _POSTINGS_PER_CACHE_LINE
 _BANDS_IN_OPEN_SEARCH = 32
 _ELECTRON_OFFSETS = series_of(["c", "z"])["offset"] - series_of(["b", "y"])["offset"]
 
@@ -46,9 +49,11 @@ class FragmentIndex(NamedTuple):
 
 
 class _Ions(NamedTuple):
+    """By query: the bins that its peaks reach."""
+
     offsets: Ints
-    mz: Floats
-    reach: Floats
+    first_bin: Ints
+    end_bin: Ints
 
 
 class Quota(NamedTuple):
@@ -180,7 +185,11 @@ class FragmentFilter:
                 reach = np.tile(reach, 2)
         order = order_within(query, mz)
         offsets = np.searchsorted(query[order], np.arange(len(queries.mass) + 1))
-        return _Ions(offsets, mz[order], reach[order])
+        return _Ions(offsets, self._bins_of(mz - reach)[order], self._bins_of(mz + reach, 1)[order])
+
+    def _bins_of(self, mz: Floats, further: int = 0) -> Ints:
+        bins = (mz * self.index.bins_per_da).astype(np.int64) + further
+        return np.clip(bins, 0, self.index.offsets.shape[1] - 2)
 
 
 @kernel
@@ -195,7 +204,7 @@ def _sift(
     """Spans of one row each, for the rows of `candidates` that meet the quota."""
     offsets = np.zeros(len(candidates.offsets), np.int64)
     out = np.empty(1024, candidates.spans.dtype)
-    counts = np.empty(len(table.keys), np.uint8)
+    counts = np.empty(len(table.keys) + LANES, np.uint8)
     rows = np.empty(len(table.keys), np.int32)
     histogram = np.empty(_FULL + 2, np.int64)
     size = 0
@@ -206,13 +215,15 @@ def _sift(
         for span in spans:
             first = min(first, span.first)
             last = max(last, span.last)
-        mz = ions.mz[ions.offsets[query] : ions.offsets[query + 1]]
-        reach = ions.reach[ions.offsets[query] : ions.offsets[query + 1]]
+        first_bins = ions.first_bin[ions.offsets[query] : ions.offsets[query + 1]]
+        end_bins = ions.end_bin[ions.offsets[query] : ions.offsets[query + 1]]
+        if not quota.is_published:
+            _part_overlaps(first_bins, end_bins)
         for block in range(first // _BLOCK, (last + _BLOCK - 1) // _BLOCK):
             low, high = _covered(spans, block * _BLOCK, (block + 1) * _BLOCK)
             if low < high:
                 counts[low:high] = 0
-                _count_block(index, quota, block, mz, reach, counts, low, high)
+                _count_block(index, block, first_bins, end_bins, counts, low, high)
         for band in range(BANDS):
             if index.band_starts[band] >= last or index.band_starts[band + 1] <= first:
                 continue
@@ -243,13 +254,20 @@ def _covered(spans: Records, first: int, last: int) -> tuple[int, int]:
     return low, high
 
 
+@inline
+def _part_overlaps(first_bins: Ints, end_bins: Ints) -> None:
+    """No bin counts twice. A peak and its complement's complement are one observation."""
+    for ion in range(1, len(first_bins)):
+        first_bins[ion] = max(first_bins[ion], end_bins[ion - 1])
+        end_bins[ion] = max(end_bins[ion], first_bins[ion])
+
+
 @routine
 def _count_block(
     index: FragmentIndex,
-    quota: Quota,
     block: int,
-    mz: Floats,
-    reach: Floats,
+    first_bins: Ints,
+    end_bins: Ints,
     counts: Ints,
     first: int,
     end: int,
@@ -260,32 +278,32 @@ def _count_block(
     offsets = index.offsets[block]
     postings = index.postings[index.block_starts[block] :]
     counters = counts[block * _BLOCK :]
-    end_bin = 0
-    bins = len(offsets) - 2
-    for ion in range(len(mz)):
-        first_bin = int((mz[ion] - reach[ion]) * index.bins_per_da)
-        # No bin counts twice. A peak and its complement's complement are one observation.
-        first_bin = min(max(first_bin, 0 if quota.is_published else end_bin), bins)
-        end_bin = min(max(int((mz[ion] + reach[ion]) * index.bins_per_da) + 1, first_bin), bins)
-        for mz_bin in range(first_bin, end_bin):
+    for first_bin in first_bins:
+        prefetch(offsets, first_bin)
+    for ion in range(len(first_bins)):
+        coming = min(ion + _IONS_AHEAD, len(first_bins) - 1)
+        _fetch_ahead(postings, offsets[first_bins[coming]], offsets[end_bins[coming]])
+        if end - first == _BLOCK:
+            _count_rows(postings[offsets[first_bins[ion]] : offsets[end_bins[ion]]], end, counters)
+            continue
+        for mz_bin in range(first_bins[ion], end_bins[ion]):
             rows = postings[offsets[mz_bin] : offsets[mz_bin + 1]]
-            skipped = _first_from(rows, first) if first else 0
-            for row in rows[skipped:]:
-                if row >= end:
-                    break
-                counters[row] += counters[row] < _FULL
+            _count_rows(rows[bisect(rows, first) :], end, counters)
 
 
 @inline
-def _first_from(rows: Ints, row: int) -> int:
-    """A bisection without branches, which the processor could not predict."""
-    place = 0
-    size = len(rows)
-    while size > 1:
-        half = size >> 1
-        place += half * (rows[np.uint64(place + half - 1)] < row)
-        size -= half
-    return place + (size > 0 and rows[np.uint64(place)] < row)
+def _fetch_ahead(postings: Ints, first: int, end: int) -> None:
+    """Counting would else spend most of its time waiting for the memory."""
+    for posting in range(first, min(end, first + _MOST_FETCHED_AHEAD), _POSTINGS_PER_CACHE_LINE):
+        prefetch(postings, posting)
+
+
+@inline
+def _count_rows(rows: Ints, end: int, counters: Ints) -> None:
+    for row in rows:
+        if row >= end:
+            break
+        counters[row] += counters[row] < _FULL
 
 
 @routine
@@ -307,13 +325,13 @@ def _best_rows(
     threshold = quota.least_shared
     above = 0
     found = 0
-    for first in range(low, high, _STRIDE):
-        last = min(first + _STRIDE, high)
-        if _highest(counts, first, last) < threshold:  # Most are, and this loop takes many at once.
-            continue
-        for row in range(first, last):
+    for first in range(low, high, LANES):
+        high_enough = bytes_at_least(counts, (first,), min(threshold, _FULL))
+        while high_enough:
+            row = first + widened(lowest_bit(high_enough))
+            high_enough &= high_enough - np.uint64(1)  # Clears that bit.
             count = counts[np.uint64(row)]
-            if count >= threshold and _any_holds(spans, row, table, letters):
+            if row < high and count >= threshold and _any_holds(spans, row, table, letters):
                 rows[found] = row
                 found += 1
                 histogram[count] += 1
@@ -329,14 +347,6 @@ def _best_rows(
         rows[kept] = row
         kept += counts[row] >= threshold
     return kept
-
-
-@inline
-def _highest(counts: Ints, first: int, last: int) -> int:
-    highest = np.uint8(0)
-    for row in range(np.uint64(first), np.uint64(last)):
-        highest = max(highest, counts[row])
-    return widened(highest)
 
 
 @inline
