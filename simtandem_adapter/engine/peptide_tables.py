@@ -11,8 +11,9 @@ import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.peptides.database import Database
+from simtandem_adapter.peptides.digestion import ANY_PEPTIDE, Wanted
 from simtandem_adapter.peptides.table import PeptideTable, TableBuilder, every_mass
-from simtandem_adapter.runtime.arrays import Bools, Records
+from simtandem_adapter.runtime.arrays import Ints, Records
 from simtandem_adapter.runtime.memory import table_budget
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.queries import Queries
@@ -69,7 +70,7 @@ class _PartialTable:
     """The peptides of some masses only."""
 
     name: str
-    cells: Bools
+    wanted: Wanted
     table: PeptideTable
 
 
@@ -142,8 +143,10 @@ class PeptideTables:
         name = table_name(space)
         if may_reuse and name in self._whole:
             return _as_one_slice(self._whole[name])
-        cells = space.windows.wanted_cells(queries)
-        if may_reuse and (table := self._partial_table_with(name, cells)):
+        needs = space.needs if may_reuse else np.full_like(space.needs, ANY_PEPTIDE)
+        cells = space.windows.wanted_cells(queries, needs)
+        wanted = Wanted.of(cells, space.chemistry)
+        if may_reuse and (table := self._partial_table_with(name, wanted)):
             return _as_one_slice(table)
         self._forget_partial()
 
@@ -152,7 +155,7 @@ class PeptideTables:
         self.most_slices = max(self.most_slices, len(slices))
         if len(slices) > 1:
             return [partial(builder.build, bands) for bands in slices]
-        self._partial = _PartialTable(name, cells, builder.build(slices[0]))
+        self._partial = _PartialTable(name, wanted, builder.build(slices[0]))
         return _as_one_slice(self._partial.table)
 
     def fragment_index(
@@ -191,8 +194,8 @@ class PeptideTables:
             self._begun.result()
         self._begun = None
 
-    def _partial_table_with(self, name: str, cells: Bools) -> PeptideTable | None:
-        if self._partial and self._partial.name == name and np.all(self._partial.cells >= cells):
+    def _partial_table_with(self, name: str, wanted: Wanted) -> PeptideTable | None:
+        if self._partial and self._partial.name == name and self._partial.wanted.covers(wanted):
             return self._partial.table
         return None
 
@@ -236,7 +239,7 @@ class PeptideTables:
         return True
 
     def _builder(
-        self, space: SearchSpace, cells: Bools, workers: Workers, budget: int
+        self, space: SearchSpace, cells: Ints, workers: Workers, budget: int
     ) -> TableBuilder:
         proteome = self.database.proteome
         return TableBuilder(proteome, space.digest, space.chemistry, cells, workers, budget)

@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.peptides.chemistry.enzymes import Enzyme, follows_first_methionine
-from simtandem_adapter.peptides.chemistry.masses import MAX_LENGTH, WATER
+from simtandem_adapter.peptides.chemistry.masses import END, MAX_LENGTH, WATER
 from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.chemistry.sites import (
+    ANYWHERE,
     C_TERM,
     N_TERM,
     PROTEIN_C_TERM,
     PROTEIN_N_TERM,
 )
 from simtandem_adapter.peptides.proteome import PADDING
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
+from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel, routine
 
 CELL_SHIFT = 40
@@ -27,6 +28,8 @@ BANDS = CELLS >> BAND_SHIFT
 COARSE_SHIFT = 3
 SPARE_KEYS = 8 * (MAX_LENGTH + 1)
 """Room for the peptides that are listed at a time. One start has at most MAX_LENGTH."""
+ANY_PEPTIDE = 1
+"""A coarse cell is wanted for any peptide, or by `carrier_bits` for those with certain sites."""
 
 
 class Digest(NamedTuple):
@@ -55,6 +58,33 @@ class Bands(NamedTuple):
     keys: Ints
 
 
+def carrier_bits(chemistry: Chemistry) -> Ints:
+    """By variable modification: the bit for the peptides that can carry it. Some may share one."""
+    return (2 << np.arange(len(chemistry.variable_sites)) % 7).astype(np.uint8)
+
+
+class Wanted(NamedTuple):
+    """Which peptides go into a table. A mass that only a modified form can explain is not wanted
+    of the peptides that have no site for the modification."""
+
+    by_cell: Ints
+    by_site: Ints
+    """By place and residue code: the bits that it gives to a peptide."""
+
+    @classmethod
+    def of(cls, by_cell: Ints, chemistry: Chemistry) -> "Wanted":
+        bits = np.where(chemistry.variable_sites, carrier_bits(chemistry)[:, None, None], 0)
+        by_site = np.bitwise_or.reduce(bits, axis=0).astype(np.uint8)
+        return cls(by_cell, by_site)
+
+    def covers(self, other: "Wanted") -> bool:
+        """Whether a table of these peptides holds all of the other's."""
+        missing = other.by_cell
+        if np.array_equal(self.by_site, other.by_site):  # Else the bits mean other sites.
+            missing = missing & ~self.by_cell
+        return bool(np.all(self.by_cell[missing > 0] & ANY_PEPTIDE))
+
+
 @inline
 def start_of(key: int) -> int:
     return (key >> START_SHIFT) & 0xFFFFFFFF
@@ -74,8 +104,6 @@ class _Scratch(NamedTuple):
     next_unknown: Ints
     """The first position from here on whose residue has no mass."""
     sites: Ints
-    candidates: Ints
-    """The keys of all its peptides, wanted or not."""
 
 
 @kernel
@@ -84,11 +112,11 @@ def digest(
     starts: Ints,
     rules: Digest,
     chemistry: Chemistry,
-    wanted: Bools,
+    wanted: Wanted,
     found: Ints,
     bands: Bands,
 ) -> int:
-    """Find the peptides of the proteins at `starts` whose coarse cell is `wanted`, for `bands`.
+    """Find the `wanted` peptides of the proteins at `starts`, for `bands`.
 
     Their keys pass through `found`. Returns their number; if that is under
     `len(found) - SPARE_KEYS`, all are still there.
@@ -101,9 +129,7 @@ def digest(
         np.zeros(room),
         np.zeros(room, np.int64),
         np.zeros(room, np.int64),
-        np.zeros(SPARE_KEYS, np.int64),
     )
-    lightest, heaviest = _wanted_masses(wanted, rules)
     before = _keys_dealt(bands)
     count = 0
     for protein in range(len(starts) - 1):
@@ -114,6 +140,7 @@ def digest(
             if count >= len(found) - SPARE_KEYS:
                 _deal(found[:count], bands)
                 count = 0
+            room_left = found[count : count + SPARE_KEYS]
             listed, start = _list_peptides(
                 chain,
                 starts[protein],
@@ -121,40 +148,13 @@ def digest(
                 site_count,
                 rules,
                 chemistry,
-                lightest,
-                heaviest,
+                wanted,
                 scratch,
+                room_left,
             )
-            count += _keep_wanted(scratch.candidates[:listed], wanted, found[count:])
+            count += listed
     _deal(found[:count], bands)
     return _keys_dealt(bands) - before
-
-
-@inline
-def _wanted_masses(wanted: Bools, rules: Digest) -> tuple[float, float]:
-    """Bounds around all wanted cells. A slice of a large table has only a narrow range."""
-    first = 0
-    while first < len(wanted) and not wanted[first]:
-        first += 1
-    last = len(wanted) - 1
-    while last > first and not wanted[last]:
-        last -= 1
-    width = (rules.max_mass - rules.min_mass) / (len(wanted) - 1)
-    lightest = rules.min_mass + max(first - 2, 0) * width
-    return lightest, min(rules.min_mass + (last + 2) * width, rules.max_mass)
-
-
-@inline
-def _keep_wanted(keys: Ints, wanted: Bools, kept: Ints) -> int:
-    """In two passes, so that the look-ups in the large `wanted` need not wait for each other."""
-    for index in range(len(keys)):
-        is_wanted = wanted[np.uint64(keys[index] >> (CELL_SHIFT + COARSE_SHIFT))]
-        keys[index] *= is_wanted
-    count = 0
-    for key in keys:  # An `if` here would be a jump that the processor cannot foresee.
-        kept[np.uint64(count)] = key
-        count += key > 0
-    return count
 
 
 @kernel
@@ -187,15 +187,15 @@ def _list_peptides(
     site_count: int,
     rules: Digest,
     chemistry: Chemistry,
-    lightest: float,
-    heaviest: float,
+    wanted: Wanted,
     scratch: _Scratch,
+    keys: Ints,
 ) -> tuple[int, int]:
-    """Fill `scratch.candidates` from `start` on. `chain` is a protein between PADDING and an END.
+    """Fill `keys` with the peptides from `start` on. `chain` is a protein between PADDING and END.
 
     Returns their number, and the start to go on from, or -1 at the protein's end.
     """
-    mass_before, mass_until, next_unknown, sites, candidates = scratch
+    mass_before, mass_until, next_unknown, sites = scratch
     size = len(chain) - PADDING - 1
     is_methionine_clipped = rules.enzyme.clips_methionine and follows_first_methionine(
         chain, PADDING + 1
@@ -207,7 +207,7 @@ def _list_peptides(
     count = 0
     next_site = bisect(sites[:site_count], start)
     while start + rules.min_length <= size:
-        if count + MAX_LENGTH >= len(candidates):
+        if count + MAX_LENGTH >= len(keys):
             return count, start
         next_site += sites[np.uint64(next_site)] <= start
         starts_protein = start == 0 or (is_methionine_clipped and start == 1)
@@ -221,22 +221,42 @@ def _list_peptides(
         n_term = PROTEIN_N_TERM if starts_protein else N_TERM
         mass_offset = chemistry.fixed_shift[n_term, chain[np.uint64(PADDING + start)]]
         mass_offset -= mass_before[np.uint64(start)]
-        start_bits = (protein_start + start) << START_SHIFT
         first_step = start + rules.min_length if may_end_anywhere else next_site
         last_step = last if may_end_anywhere else last_site
-        # Every key is written, and only a valid one is counted. That saves a jump.
         for step in range(first_step, last_step + 1):
             stop = step if may_end_anywhere else sites[np.uint64(step)]
             mass = mass_offset + mass_until[np.uint64(stop)] + WATER
             cell = int((mass - rules.min_mass) * scale)
-            candidates[np.uint64(count)] = cell << CELL_SHIFT | start_bits | (stop - start)
+            # A mass out of range looks up some cell, and fails the next test.
+            needed = wanted.by_cell[np.uint64((cell & (CELLS - 1)) >> COARSE_SHIFT)]
+            if not needed:
+                continue
             has_length = (start + rules.min_length <= stop) & (stop <= last)
-            count += has_length & (lightest <= mass) & (mass <= heaviest)
+            has_mass = (rules.min_mass <= mass) & (mass <= rules.max_mass)
+            if has_length & has_mass and _has_sites(chain, start, stop, n_term, needed, wanted):
+                place = (protein_start + start) << START_SHIFT | (stop - start)
+                keys[np.uint64(count)] = cell << CELL_SHIFT | place
+                count += 1
         if termini < 2 or (is_methionine_clipped and start == 0):
             start += 1
         else:
             start = sites[np.uint64(next_site)]
     return count, -1
+
+
+@inline
+def _has_sites(
+    chain: Ints, start: int, stop: int, n_term: int, needed: int, wanted: Wanted
+) -> bool:
+    """Whether the peptide has one of the `needed` bits."""
+    if needed & ANY_PEPTIDE:
+        return True
+    codes = chain[PADDING + start : PADDING + stop]
+    c_term = PROTEIN_C_TERM if chain[PADDING + stop] == END else C_TERM
+    bits = wanted.by_site[n_term, codes[0]] | wanted.by_site[c_term, codes[-1]]
+    for code in codes:
+        bits |= wanted.by_site[ANYWHERE, code]
+    return (bits & needed) > 0
 
 
 @inline

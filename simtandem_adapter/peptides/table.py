@@ -12,6 +12,7 @@ from simtandem_adapter.peptides.chemistry.masses import END, MAX_LENGTH, WATER
 from simtandem_adapter.peptides.chemistry.modifications import Chemistry
 from simtandem_adapter.peptides.chemistry.sites import AT_PROTEIN_END, AT_PROTEIN_START
 from simtandem_adapter.peptides.digestion import (
+    ANY_PEPTIDE,
     BANDS,
     CELL_SHIFT,
     CELLS,
@@ -19,6 +20,7 @@ from simtandem_adapter.peptides.digestion import (
     SPARE_KEYS,
     Bands,
     Digest,
+    Wanted,
     deal,
     digest,
     length_of,
@@ -32,7 +34,7 @@ from simtandem_adapter.peptides.peptidoforms import (
     terminal_shifts,
 )
 from simtandem_adapter.peptides.proteome import Proteome
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, offsets_of
+from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, prefetch, routine
 from simtandem_adapter.runtime.workers import Workers
 
@@ -58,8 +60,8 @@ class PeptideTable(NamedTuple):
     take longer than scoring."""
 
 
-def every_mass() -> Bools:
-    return np.ones(CELLS >> COARSE_SHIFT, np.bool_)
+def every_mass() -> Ints:
+    return np.full(CELLS >> COARSE_SHIFT, ANY_PEPTIDE, np.uint8)
 
 
 class TableBuilder:
@@ -70,11 +72,11 @@ class TableBuilder:
         proteome: Proteome,
         rules: Digest,
         chemistry: Chemistry,
-        wanted: Bools,
+        wanted: Ints,
         workers: Workers,
         budget: int,
     ) -> None:
-        """`budget` is in bytes, for one slice."""
+        """`wanted` has the bits of each coarse cell. `budget` is in bytes, for one slice."""
         self._residues = proteome.residues
         self._rules = rules
         self._chemistry = chemistry
@@ -157,8 +159,9 @@ class TableBuilder:
         self._keys_by_piece = []
         return keys, [slice(first, end) for first, end in pairwise([0, *ends[-1].tolist()])]
 
-    def _digest(self, wanted: Bools, next_slots: Ints, keys: Ints, room: int) -> list[Ints]:
+    def _digest(self, by_cell: Ints, next_slots: Ints, keys: Ints, room: int) -> list[Ints]:
         """Returns the keys by piece if each piece has fewer than `room`, and else nothing."""
+        wanted = Wanted.of(by_cell, self._chemistry)
 
         def digest_piece(piece: int) -> Ints | None:
             found = np.empty(max(room, _KEYS_IN_PASSING) + SPARE_KEYS, np.int64)

@@ -62,16 +62,22 @@ class MassWindows:
         ]
         return np.concatenate(kinds, axis=2, dtype=SPAN)
 
-    def wanted_cells(self, queries: Queries) -> Bools:
-        """The coarse mass cells that some query reaches."""
-        end_by_start = np.zeros(CELLS >> COARSE_SHIFT, np.int32)
+    def wanted_cells(self, queries: Queries, needs: Ints) -> Ints:
+        """By coarse mass cell: the `needs` of the combinations with which some query reaches it."""
+        bits, row_of_combination = np.unique(needs, return_inverse=True)
+        cells = np.arange(CELLS >> COARSE_SHIFT, dtype=np.int32)
+        end_by_start = np.zeros((len(bits), len(cells)), np.int32)
         for first in range(0, len(queries.mass), self.queries_at_once):
             spans = self.all(queries.take(slice(first, first + self.queries_at_once))).ravel()
             spans = spans[self.are_reachable(spans)]
             low = self.digest.cells_of(spans["low"]) >> COARSE_SHIFT
             high = self.digest.cells_of(spans["high"]) >> COARSE_SHIFT
-            np.maximum.at(end_by_start, low, (high + 1).astype(np.int32))
-        return np.maximum.accumulate(end_by_start) > np.arange(len(end_by_start), dtype=np.int32)
+            starts = row_of_combination[spans["combination"]] * len(cells) + low
+            np.maximum.at(end_by_start.ravel(), starts, (high + 1).astype(np.int32))
+        wanted = np.zeros(len(cells), np.uint8)
+        for bit, ends in zip(bits, end_by_start, strict=True):
+            wanted[np.maximum.accumulate(ends) > cells] |= bit
+        return wanted
 
     def are_reachable(self, spans: Records) -> Bools:
         low = np.maximum(spans["low"], self.digest.min_mass)

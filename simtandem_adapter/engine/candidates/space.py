@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from simtandem_adapter.engine.candidates.precursor import MassWindows
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.chemistry.modifications import (
@@ -11,12 +13,14 @@ from simtandem_adapter.peptides.chemistry.modifications import (
     Combinations,
     Modifications,
 )
-from simtandem_adapter.peptides.digestion import Digest
+from simtandem_adapter.peptides.digestion import ANY_PEPTIDE, Digest, carrier_bits
 from simtandem_adapter.runtime.arrays import Ints
 from simtandem_adapter.spectra.queries import Queries
 
 _USUAL_MASS = 1500.0
 _WIDE_TOLERANCE = 0.2
+_PLACES_PER_PEPTIDE = np.array([15, 1, 1, 0.02, 0.02])
+"""Roughly: the residues of a peptide, its two ends, and the two ends of a protein."""
 
 
 class SpaceArrays(NamedTuple):
@@ -72,6 +76,18 @@ class SearchSpace:
         return MassWindows(
             self.precursor_tolerance, self.isotopes, self.combinations, self.digest, self.shifts
         )
+
+    @cached_property
+    def needs(self) -> Ints:
+        """By combination: the `carrier_bits` of its member that fits the fewest peptides."""
+        sites = self.chemistry.variable_sites
+        commonness = sites.sum(axis=2) @ _PLACES_PER_PEPTIDE
+        bits = carrier_bits(self.chemistry)
+        needs = np.full(len(self.combinations.size), ANY_PEPTIDE, np.uint8)
+        for combination in np.flatnonzero(self.combinations.size):
+            members = self.combinations.members[combination, : self.combinations.size[combination]]
+            needs[combination] = bits[members[commonness[members].argmin()]]
+        return needs
 
     def is_wide(self, queries: Queries) -> bool:
         """Whether these queries meet many times the candidates of a usual search."""

@@ -1,4 +1,13 @@
+import numpy as np
+import pytest
+
 from simtandem_adapter import Settings, search
+from simtandem_adapter.engine.peptide_tables import PeptideTables
+from simtandem_adapter.engine.plan import Plan
+from simtandem_adapter.engine.search import search as search_queries
+from simtandem_adapter.peptides.chemistry.masses import Tolerance
+from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.workflow.inputs import load_run, prepare
 from tests.helpers import outline
 
 
@@ -7,3 +16,37 @@ def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     first = search(*inputs)
     monkeypatch.setattr("simtandem_adapter.workflow.inputs._LARGE_FILE", 0)
     assert outline(search(*inputs)) == outline(first)
+
+
+MODIFICATIONS = (
+    "Oxidation (M)",
+    "Deamidated (N)",
+    "Acetyl (Protein N-term)",
+    "Gln->pyro-Glu (N-term Q)",
+    "Amidated (C-term)",
+    "Methyl (Protein C-term)",
+    "Phospho (S)",
+    "Phospho (Y)",
+    "Methyl (K)",
+)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_table_for_some_masses_lacks_no_candidate(sample, seed):
+    """Searches in a row share their tables, though their modifications differ."""
+    rng = np.random.default_rng(seed)
+    inputs = sample / "spectra.mzML", sample / "proteins.fasta"
+    with prepare(inputs[1], Settings(), Observer()) as engine:
+        run = load_run(inputs[0], engine.plan, Observer())
+        whole = PeptideTables(engine.database, 0, engine.workers)
+        whole.hold(engine.space)
+        for count in (len(MODIFICATIONS), 2, 2, 1):
+            chosen = tuple(rng.choice(MODIFICATIONS, count, replace=False).tolist())
+            plan = Plan(Settings(variable_modifications=chosen, precursor_mass_tolerance=300))
+            score = plan.score(Tolerance.of(20, "ppm"))
+            from_part, from_whole = (
+                search_queries(run, plan.queries(run), tables, plan.space, score)
+                for tables in (engine.tables, whole)
+            )
+            assert from_part.comparisons == from_whole.comparisons > 0
+            assert np.array_equal(from_part.matches.effort, from_whole.matches.effort)
