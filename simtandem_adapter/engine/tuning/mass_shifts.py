@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.engine.tuning.isobaric_tags import on_amines, without_sites
-from simtandem_adapter.engine.tuning.trials import Trials
+from simtandem_adapter.engine.tuning.trials import Trials, are_settled
 from simtandem_adapter.peptides.chemistry.labels import parse_labels
 from simtandem_adapter.peptides.chemistry.lookup import find_modifications
 from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, RESIDUE_MASSES
@@ -19,7 +18,6 @@ from simtandem_adapter.peptides.chemistry.sites import Modification
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, join_rows
 
 _OPEN_SPECTRA = 600
-_SURE_ODDS = 5.0
 _FEWEST = 3
 _FREQUENT = 0.05
 _MOST_TRIED = 8
@@ -98,7 +96,9 @@ def find_shifts(trials: Trials) -> Shifts:
     if width > 0.5:
         return Shifts(np.zeros(0), np.zeros(0, np.int64), [], width)
     best = trials.best
-    is_plain = _are_surely_unshifted(best.confident) & (not trials.settings.labels)
+    is_plain = are_settled(best.confident) & (best.confident.spectrum < _OPEN_SPECTRA)
+    if trials.settings.labels:  # The open search is made without them, so they show as shifts.
+        is_plain[:] = False
     outcome = trials.search(
         np.setdiff1d(np.arange(_OPEN_SPECTRA), best.confident.spectrum[is_plain]),
         search_mode="open",
@@ -112,13 +112,6 @@ def find_shifts(trials: Trials) -> Shifts:
     found = join_rows([outcome.confident.peptidoforms, best.confident.peptidoforms[is_plain]])
     sequences = [*outcome.sequences, *compress(best.sequences, is_plain)]
     return Shifts(found["shift"], found["shifted_residue"], sequences, max(width, 0.02))
-
-
-def _are_surely_unshifted(hits: Hits) -> Bools:
-    """The open search would only find these again, and it is the slowest of all trials."""
-    peptidoforms = hits.peptidoforms
-    is_as_it_is = (peptidoforms["modified"] == 0) & (peptidoforms["isotope"] == 0)
-    return is_as_it_is & (hits.score >= _SURE_ODDS) & (hits.spectrum < _OPEN_SPECTRA)
 
 
 def tune_cysteines(trials: Trials, shifts: Shifts) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, open_trial_filter
+from simtandem_adapter.engine.peptide_tables import table_name
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
@@ -21,7 +22,7 @@ from simtandem_adapter.errors import IllegalParameter
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.naming import unmodified_sequences
-from simtandem_adapter.runtime.arrays import Ints
+from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.spectra.calibration import Calibration
@@ -32,10 +33,29 @@ CONFIDENT_ODDS = 1.0
 """The log odds from which a trial counts a hit."""
 WORTH_ANY_COST = 0.12
 """The gain for which a whole run may take more comparisons than are affordable."""
+_SURE_ODDS = 5.0
 _CLEARLY = 3.0
 _AFFORDABLE = 3e8
 """About ten seconds on two cores."""
 _PLAIN: dict[str, Any] = {"score": "refined", "search_mode": "closed", "candidate_filter": "auto"}
+_WIDENING = {
+    "missed_cleavages",
+    "min_peptide_length",
+    "max_peptide_length",
+    "digest_mass_range",
+    "variable_modifications",
+    "max_variable_mods_in_peptide",
+    "isotope_error",
+    "override_charge",
+}
+"""Tuning changes these only to add candidates."""
+
+
+def are_settled(hits: Hits) -> Bools:
+    """The hits that are so sure and so plain that a wider search would only find them again."""
+    peptidoforms = hits.peptidoforms
+    is_plain = (peptidoforms["modified"] == 0) & (peptidoforms["isotope"] == 0)
+    return is_plain & (hits.score >= _SURE_ODDS)
 
 
 def confident_hits(hits: Hits, database: Database) -> tuple[Hits, int]:
@@ -51,6 +71,8 @@ class Outcome:
     score: RefinedScore
     confident: Hits
     decoys: int
+    comparisons: float
+    """What the search would take with none of its spectra left out."""
 
     @property
     def count(self) -> int:
@@ -109,7 +131,6 @@ class Trials:
             column[sample.spectra] for column in classify_windows(run)
         )
         self._holds_table = widens
-        self._hold_table()
         self.best = self.search()
 
     def may_change(self, *names: str) -> bool:
@@ -126,6 +147,7 @@ class Trials:
         if changes.get("variable_modifications") == ():
             changes["neutral_losses"] = ()
         plan = Plan(replace(self.settings, **(_PLAIN | changes)))
+        self._hold_table(plan.space)
         tables = self.engine.tables
         calibration = plan.settings.calibrate and self.calibration
         run = self.run.recalibrated(calibration or plan.stated_calibration)
@@ -137,7 +159,7 @@ class Trials:
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
         candidates = open_trial_filter(tables, plan.settings) if is_open else PRECURSOR_FILTER
         found = search(run, queries, tables, plan.space, score, candidates)
-        return Outcome(found, score, *confident_hits(found.hits, tables.database))
+        return Outcome(found, score, *confident_hits(found.hits, tables.database), found.comparisons)
 
     def propose(self, reason: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
         """Adopt the changes if they are allowed and pay, and say whether they were adopted.
@@ -148,11 +170,11 @@ class Trials:
         if not changes or not self.may_change(*changes):
             return False
         try:
-            outcome = self.search(**changes)
+            outcome = self._search_with(changes)
         except IllegalParameter:  # They contradict a setting that stays.
             return False
-        comparisons = outcome.found.comparisons
-        if comparisons > 1.5 * self.best.found.comparisons and not self.affords(comparisons):
+        comparisons = outcome.comparisons
+        if comparisons > 1.5 * self.best.comparisons and not self.affords(comparisons):
             least_gain = max(least_gain, WORTH_ANY_COST)
         by_chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
         explained_better = outcome.explains_better(self.best)
@@ -174,7 +196,6 @@ class Trials:
         if changes:
             self.settings = replace(self.settings, **changes)
             before = self.best.count
-            self._hold_table()
             self.best = outcome or self.search()
             self.choices.append(Choice(changes, reason, before, self.best.count))
 
@@ -192,9 +213,27 @@ class Trials:
     def explained_share(self) -> float:
         return 1 - len(self.unexplained) / self.sample.clear
 
-    def _hold_table(self) -> None:
+    def _search_with(self, changes: dict[str, Any]) -> Outcome:
+        """The whole sample's outcome. Where the changes only add candidates, settled hits stay."""
+        if not _WIDENING.issuperset(changes):
+            return self.search(**changes)
+        settled = self.best.confident.take(are_settled(self.best.confident))
+        if "override_charge" in changes:  # A stated charge may lie outside of those now tried.
+            settled = settled.take(np.isin(settled.charge, self.engine.plan.charges))
+        others = np.setdiff1d(np.arange(len(self.run)), settled.spectrum)
+        outcome = self.search(others, **changes)
+        return replace(
+            outcome,
+            confident=Hits.join([settled, outcome.confident]),
+            comparisons=outcome.comparisons * len(self.run) / max(len(others), 1),
+        )
+
+    def _hold_table(self, space: SearchSpace) -> None:
+        """Only once a search needs it: the next trial may change the peptides again."""
         if self._holds_table and self.settings.num_enzyme_termini == "fully":
-            self.engine.tables.hold(Plan(self.settings).space)
+            usual = Plan(self.settings).space
+            if table_name(space) == table_name(usual):
+                self.engine.tables.hold(usual)
 
     def _real_changes(self, changes: dict[str, Any]) -> dict[str, Any]:
         return {
