@@ -167,14 +167,22 @@ class PeptideTables:
             if indexed_table is table and indexed_bins == bins_per_da:
                 return arrays
         self._fragment_index = None
-        name = next((name for name, whole in self._whole.items() if whole is table), None)
+        name = self._name_of_index(table, bins_per_da)
         if name and self._shared:
-            arrays = self._shared.built_once(f"{name}-fragments-{bins_per_da}", count, build)
+            arrays = self._shared.built_once(name, count, build)
         else:
             arrays = build()
         if name or (self._partial and self._partial.table is table):
             self._fragment_index = (table, bins_per_da, arrays)
         return arrays
+
+    def kept_fragment_index(self) -> dict[str, Arrays]:
+        """That of a whole table, if one has been built, by the name under which it is shared."""
+        if not self._fragment_index:
+            return {}
+        table, bins_per_da, arrays = self._fragment_index
+        name = self._name_of_index(table, bins_per_da)
+        return {name: arrays} if name else {}
 
     def forget(self) -> None:
         """Free all but the tables that other runs share."""
@@ -188,6 +196,13 @@ class PeptideTables:
         is_memory_tight = 0 < self._max_memory < _ROOM_FOR_BOTH
         proteome = self.database.proteome
         return len(proteome.residues) <= _MODEST_RESIDUES and not is_memory_tight
+
+    def _name_of_index(self, table: PeptideTable, bins_per_da: float) -> str:
+        """Empty unless the table is a whole one."""
+        for name, whole in self._whole.items():
+            if whole is table:
+                return f"{name}-fragments-{bins_per_da}"
+        return ""
 
     def _wait(self) -> None:
         if self._begun:

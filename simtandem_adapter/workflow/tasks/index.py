@@ -19,6 +19,9 @@ def write_index(context: Context, tables: PeptideTables, observer: Observer) -> 
     with observer.step("Digesting the database"):
         for name, table in tables.build_to_share(space).items():
             index.built_once(name, len(table), partial(tuple, table))
+        if context.settings.chimeric > 1:
+            for name, arrays in tables.kept_fragment_index().items():
+                index.built_once(name, len(arrays), partial(tuple, arrays))
 
 
 def searches_at_once(context: Context, runs: list[RunFile], threads: int) -> int:
