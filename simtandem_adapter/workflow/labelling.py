@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from simtandem_adapter.engine.prepared import Engine
+from simtandem_adapter.engine.tuning.found_proteins import FoundProteins
 from simtandem_adapter.engine.tuning.isobaric_tags import without_sites
 from simtandem_adapter.engine.tuning.pilot import pilot_search
-from simtandem_adapter.engine.tuning.screening import richest_proteins, tables_of
 from simtandem_adapter.engine.tuning.trials import confident_hits
 from simtandem_adapter.peptides.chemistry.sites import N_TERM
 from simtandem_adapter.results.search import Results
@@ -29,8 +29,8 @@ def labelling_efficiency(results: Results, engine: Engine) -> float | None:
     ]
     if not tags:
         return None
-    proteins, _ = richest_proteins(results.hits, results.database)
-    if not len(proteins):
+    found_proteins = FoundProteins.of(results.hits, results.database)
+    if not len(found_proteins.proteins):
         return None
     with_optional_tag = replace(
         engine.settings,
@@ -38,7 +38,7 @@ def labelling_efficiency(results: Results, engine: Engine) -> float | None:
         fixed_modifications=without_sites(engine.settings.fixed_modifications, "N-term"),
         variable_modifications=[tags[0].name],
     )
-    engine = replace(engine.using(with_optional_tag), tables=tables_of(proteins, engine))
+    engine = replace(engine.using(with_optional_tag), tables=found_proteins.tables(engine))
     queries = engine.plan.queries(results.run).of_spectra(results.scan_types[0].spectra)
     found, _ = pilot_search(
         results.run, queries, _QUERIES, engine.space, results.fragment_tolerance, engine

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.engine.tuning.found_proteins import FoundProteins
 from simtandem_adapter.engine.tuning.trials import WORTH_ANY_COST, Outcome, Trials
 from simtandem_adapter.peptides.chemistry.enzymes import find_enzyme
 from simtandem_adapter.peptides.chemistry.masses import END
@@ -13,7 +14,12 @@ from simtandem_adapter.runtime.arrays import Bools, Ints, Records, evenly_spaced
 from simtandem_adapter.settings.checks import parse_range
 from simtandem_adapter.settings.digestion import ENZYMES
 
-_UNSPECIFIC = {"num_enzyme_termini": "none", "min_peptide_length": 7, "max_peptide_length": 25}
+_UNSPECIFIC: dict[str, Any] = {
+    "num_enzyme_termini": "none",
+    "min_peptide_length": 7,
+    "max_peptide_length": 25,
+    "variable_modifications": (),
+}
 _USUAL_ENZYMES = (
     "Trypsin",
     "Lys-C/P",
@@ -26,6 +32,9 @@ _USUAL_ENZYMES = (
 _PROBED = 60
 _SEMI_PROBED = 250
 _FEWEST = 6
+_MANY_RESIDUES = 5_000_000
+_FEWEST_EXPECTED = 3
+_FAR_FEWER = 0.4
 _WIDEST_UNSPECIFIC = 0.1
 _LEAST_EXPLAINED = 0.6
 _NEARLY = 0.15
@@ -56,7 +65,9 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     if window or trials.best.space.usual_tolerance > _WIDEST_UNSPECIFIC:
         _try_usual_enzymes(trials, spectra, fewest_hits, window)
         return None
-    probe = trials.search(spectra, None, **_UNSPECIFIC, variable_modifications=())
+    if _found_proteins_rule_out(trials, spectra, fewest_hits):
+        return None
+    probe = trials.search(spectra, None, **_UNSPECIFIC)
     if probe.count < fewest_hits:
         return None
     # The explained spectra join in, in the proportion that they have among the clear ones.
@@ -65,6 +76,19 @@ def tune_enzyme(trials: Trials, **window: Any) -> Outcome | None:
     explained = explained[: round(len(explained) * len(spectra) / len(trials.unexplained))]
     _try_likely_enzymes(trials, np.concatenate([probe.confident.peptidoforms, explained]))
     return probe
+
+
+def _found_proteins_rule_out(trials: Trials, spectra: Ints, fewest_hits: float) -> bool:
+    """Whether they show that an unspecific search of a large database would not find so many."""
+    database = trials.engine.database
+    if len(database.proteome.residues) < _MANY_RESIDUES:
+        return False
+    found = FoundProteins.of(trials.best.confident, database)
+    expected_hits = found.recurrence * fewest_hits
+    if expected_hits < _FEWEST_EXPECTED:
+        return False
+    screen = trials.against(found.tables(trials.engine)).search(spectra, None, **_UNSPECIFIC)
+    return screen.count < _FAR_FEWER * expected_hits
 
 
 def _try_usual_enzymes(

@@ -1,6 +1,7 @@
 """Searches of the sample under changed settings, and the changes that paid."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
 from simtandem_adapter.engine.filters import PRECURSOR_FILTER, open_trial_filter
-from simtandem_adapter.engine.peptide_tables import table_name
+from simtandem_adapter.engine.peptide_tables import PeptideTables, table_name
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
@@ -140,6 +141,12 @@ class Trials:
         """Whether the whole run can be searched as a sample that takes so many."""
         return comparisons * self._spectra_in_run / len(self.run) <= self._affordable
 
+    def against(self, tables: PeptideTables) -> "Trials":
+        """For a single search of another database."""
+        trials = copy(self)
+        trials.engine = replace(self.engine, tables=tables)
+        return trials
+
     def search(
         self, spectra: Ints | None = None, tolerance: Tolerance | None = None, **changes: Any
     ) -> Outcome:
@@ -159,7 +166,9 @@ class Trials:
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
         candidates = open_trial_filter(tables, plan.settings) if is_open else PRECURSOR_FILTER
         found = search(run, queries, tables, plan.space, score, candidates)
-        return Outcome(found, score, *confident_hits(found.hits, tables.database), found.comparisons)
+        return Outcome(
+            found, score, *confident_hits(found.hits, tables.database), found.comparisons
+        )
 
     def propose(self, reason: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
         """Adopt the changes if they are allowed and pay, and say whether they were adopted.
