@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from simtandem_adapter.engine.candidates.space import SearchSpace
-from simtandem_adapter.engine.filters import PRECURSOR_FILTER, window_filter
+from simtandem_adapter.engine.filters import PRECURSOR_FILTER, FilterChoice, window_filter
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.scoring.hits import Hits
 from simtandem_adapter.engine.scoring.matches import Matches
@@ -34,23 +34,21 @@ _FEWEST_SURE = 20
 _RARE = 0.3
 _RARE_MODIFICATION = 0.03
 _MOST_IONS = 0.7
-_INDEX_PAYS = 6.0
+_INDEX_PAYS = 4.0
+_MANY_WINDOWS = 6.0
+"""Both say how often the windows cover the masses of the peptide table."""
+_FEW_ROWS = 32
+_MANY_ROWS = 256
 
 
 def with_co_isolated(first: Found, score: Score, engine: Engine, is_trial: bool = False) -> Found:
-    """The hits of the first search, and up to -chimeric peptides in all for each spectrum.
-
-    The fragment index misses a few. A trial can spare those, and so takes it for any sample.
-    """
+    """The hits of the first search, and up to -chimeric peptides in all for each spectrum."""
     run = first.matches.run
     space = _narrowed_space(first)
     fragmentation = np.zeros(len(run), np.int64)
     fragmentation[first.matches.queries.spectrum] = first.matches.queries.fragmentation
     windows = _across_isolation(first, engine.settings.isolation_width, fragmentation)
-    candidates = PRECURSOR_FILTER
-    # An ion trap's fragments fit too many peptides for a plain count to pick from.
-    if score.tolerance.at(500) <= RESOLVED and (is_trial or _pay_for_an_index(windows, space)):
-        candidates = window_filter(engine.tables)
+    candidates = _filter_for(windows, space, score, engine, is_trial)
     rounds = [first.hits]
     comparisons = first.comparisons
     for chimeric_rank in range(1, engine.settings.chimeric):
@@ -114,10 +112,18 @@ def _narrowed_space(first: Found) -> SearchSpace:
     return space
 
 
-def _pay_for_an_index(windows: Queries, space: SearchSpace) -> bool:
-    """Whether they cover the peptide table often enough."""
+def _filter_for(
+    windows: Queries, space: SearchSpace, score: Score, engine: Engine, is_trial: bool
+) -> FilterChoice:
+    """The fewer rows the fragment index passes, the more it misses. A trial can spare those."""
+    if score.tolerance.at(500) > RESOLVED:  # Such fragments fit too many peptides for a count.
+        return PRECURSOR_FILTER
     times_covered = 2 * windows.slack.sum() / (space.digest.max_mass - space.digest.min_mass)
-    return bool(times_covered >= _INDEX_PAYS)
+    if is_trial or times_covered >= _MANY_WINDOWS:
+        return window_filter(engine.tables, _FEW_ROWS)
+    if times_covered * len(space.combinations.mass) >= _INDEX_PAYS:
+        return window_filter(engine.tables, _MANY_ROWS)
+    return PRECURSOR_FILTER
 
 
 def _on_scale_of(first: Hits, further: Hits) -> Hits:

@@ -32,12 +32,11 @@ class FilterChoice(NamedTuple):
 
 
 PRECURSOR_FILTER = FilterChoice(None, 0, takes_any_table=True)
-_ROWS_PER_WINDOW = 32
 
 
-def window_filter(tables: PeptideTables) -> FilterChoice:
+def window_filter(tables: PeptideTables, rows_per_window: int) -> FilterChoice:
     """One fragment index serves all co-isolated peptides, and all runs that share its table."""
-    return _with_kept_index(tables, 2, _ROWS_PER_WINDOW)
+    return _with_kept_index(tables, 2, rows_per_window)
 
 
 def open_trial_filter(tables: PeptideTables, settings: Settings) -> FilterChoice:
