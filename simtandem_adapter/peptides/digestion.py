@@ -30,6 +30,8 @@ SPARE_KEYS = 8 * (MAX_LENGTH + 1)
 """Room for the peptides that are listed at a time. One start has at most MAX_LENGTH."""
 ANY_PEPTIDE = 1
 """A coarse cell is wanted for any peptide, or by `carrier_bits` for those with certain sites."""
+_AS_BYTES = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").view("<u8")
+"""Each of 8 bits as a byte of its own. A sum of such numbers is eight counts at once."""
 
 
 class Digest(NamedTuple):
@@ -69,13 +71,12 @@ class Wanted(NamedTuple):
 
     by_cell: Ints
     by_site: Ints
-    """By place and residue code: the bits that it gives to a peptide."""
+    """By place and residue code: the bits that it gives to a peptide, _AS_BYTES."""
 
     @classmethod
     def of(cls, by_cell: Ints, chemistry: Chemistry) -> "Wanted":
         bits = np.where(chemistry.variable_sites, carrier_bits(chemistry)[:, None, None], 0)
-        by_site = np.bitwise_or.reduce(bits, axis=0).astype(np.uint8)
-        return cls(by_cell, by_site)
+        return cls(by_cell, _AS_BYTES[np.bitwise_or.reduce(bits, axis=0)])
 
     def covers(self, other: "Wanted") -> bool:
         """Whether a table of these peptides holds all of the other's."""
@@ -104,6 +105,8 @@ class _Scratch(NamedTuple):
     next_unknown: Ints
     """The first position from here on whose residue has no mass."""
     sites: Ints
+    carriers_before: Ints
+    """The running sum of `Wanted.by_site`. It may overflow, which no difference notices."""
 
 
 @kernel
@@ -129,12 +132,13 @@ def digest(
         np.zeros(room),
         np.zeros(room, np.int64),
         np.zeros(room, np.int64),
+        np.zeros(room, np.uint64),
     )
     before = _keys_dealt(bands)
     count = 0
     for protein in range(len(starts) - 1):
         chain = residues[starts[protein] - PADDING : starts[protein + 1]]
-        site_count = _fill_running_sums(chain, rules.enzyme, chemistry, scratch)
+        site_count = _fill_running_sums(chain, rules.enzyme, chemistry, wanted, scratch)
         start = 0
         while start >= 0:
             if count >= len(found) - SPARE_KEYS:
@@ -195,7 +199,7 @@ def _list_peptides(
 
     Returns their number, and the start to go on from, or -1 at the protein's end.
     """
-    mass_before, mass_until, next_unknown, sites = scratch
+    mass_before, mass_until, next_unknown, sites, _ = scratch
     size = len(chain) - PADDING - 1
     is_methionine_clipped = rules.enzyme.clips_methionine and follows_first_methionine(
         chain, PADDING + 1
@@ -233,7 +237,8 @@ def _list_peptides(
                 continue
             has_length = (start + rules.min_length <= stop) & (stop <= last)
             has_mass = (rules.min_mass <= mass) & (mass <= rules.max_mass)
-            if has_length & has_mass and _has_sites(chain, start, stop, n_term, needed, wanted):
+            is_carrier = _is_carrier(chain, start, stop, n_term, needed, wanted, scratch)
+            if has_length & has_mass & is_carrier:
                 place = (protein_start + start) << START_SHIFT | (stop - start)
                 keys[np.uint64(count)] = cell << CELL_SHIFT | place
                 count += 1
@@ -245,25 +250,27 @@ def _list_peptides(
 
 
 @inline
-def _has_sites(
-    chain: Ints, start: int, stop: int, n_term: int, needed: int, wanted: Wanted
+def _is_carrier(
+    chain: Ints, start: int, stop: int, n_term: int, needed: int, wanted: Wanted, scratch: _Scratch
 ) -> bool:
     """Whether the peptide has one of the `needed` bits."""
-    if needed & ANY_PEPTIDE:
-        return True
-    codes = chain[PADDING + start : PADDING + stop]
-    c_term = PROTEIN_C_TERM if chain[PADDING + stop] == END else C_TERM
-    bits = wanted.by_site[n_term, codes[0]] | wanted.by_site[c_term, codes[-1]]
-    for code in codes:
-        bits |= wanted.by_site[ANYWHERE, code]
-    return (bits & needed) > 0
+    c_term = PROTEIN_C_TERM if chain[np.uint64(PADDING + stop)] == END else C_TERM
+    counts = scratch.carriers_before[np.uint64(stop)] - scratch.carriers_before[np.uint64(start)]
+    counts |= wanted.by_site[n_term, chain[np.uint64(PADDING + start)]]
+    counts |= wanted.by_site[c_term, chain[np.uint64(PADDING + stop - 1)]]
+    counts |= _AS_BYTES[ANY_PEPTIDE]
+    needed_bytes = _AS_BYTES[needed] * np.uint64(0xFF)
+    return (counts & needed_bytes) > 0
 
 
 @inline
-def _fill_running_sums(chain: Ints, enzyme: Enzyme, chemistry: Chemistry, scratch: _Scratch) -> int:
+def _fill_running_sums(
+    chain: Ints, enzyme: Enzyme, chemistry: Chemistry, wanted: Wanted, scratch: _Scratch
+) -> int:
     """Fill `scratch` for one protein. Returns its number of cleavage sites, with both ends."""
     size = len(chain) - PADDING - 1
     mass = 0.0
+    carriers = np.uint64(0)
     site_count = 1
     known_from = 0
     second_last = chain[PADDING - 1]
@@ -275,6 +282,8 @@ def _fill_running_sums(chain: Ints, enzyme: Enzyme, chemistry: Chemistry, scratc
             scratch.next_unknown[known_from:position] = position - 1
             known_from = position
         mass += step
+        carriers += wanted.by_site[ANYWHERE, last]
+        scratch.carriers_before[np.uint64(position)] = carriers
         c_term = PROTEIN_C_TERM if position == size else C_TERM
         scratch.mass_before[np.uint64(position)] = mass
         scratch.mass_until[np.uint64(position)] = mass + chemistry.fixed_shift[c_term, last]
