@@ -22,8 +22,8 @@ def kib_with_children(process: int) -> int:
         children = " ".join(path.read_text() for path in folder.glob("task/*/children")).split()
     except OSError:  # It has just ended.
         return 0
-    own = sum(int(line.split()[1]) for line in lines if line.startswith("Pss:"))
-    return own + sum(kib_with_children(int(child)) for child in children)
+    kib = sum(int(line.split()[1]) for line in lines if line.startswith("Pss:"))
+    return kib + sum(kib_with_children(int(child)) for child in children)
 
 
 def main(figures: Path, command: list[str]) -> int:

@@ -105,7 +105,7 @@ def _narrowed_space(first: Found) -> SearchSpace:
     if np.mean(sure["modified"] > 1) < _RARE:
         space = replace(space, max_modifications=min(space.max_modifications, 1))
     if (
-        space.digest.enzyme.termini == 1
+        space.enzyme.termini == 1
         and np.mean((sure["context"] & FULLY_SPECIFIC) == 0) < _RARE
     ):
         space = space.fully_specific()

@@ -44,7 +44,7 @@ def table_name(space: SearchSpace) -> str:
 
     Variable modifications and tolerances change which masses are wanted, but not their peptides.
     """
-    cuts, *enzyme_options = space.digest.enzyme
+    cuts, *enzyme_options = space.enzyme
     _, *limits = space.digest
     checksum = hashlib.sha256(cuts.tobytes())
     checksum.update(np.array([*enzyme_options, *limits], float).tobytes())
@@ -55,7 +55,7 @@ def table_name(space: SearchSpace) -> str:
 def spaces_to_share(space: SearchSpace) -> dict[str, SearchSpace]:
     """By `table_name`: the spaces whose whole tables serve the searches of all runs."""
     spaces = space.by_channel()
-    if space.digest.enzyme.termini == 1:
+    if space.enzyme.termini == 1:
         # Pilot searches and co-isolated peptides mostly take only the fully specific peptides.
         spaces = [*space.fully_specific().by_channel(), *spaces]
     return _by_table_name(spaces)
@@ -105,13 +105,13 @@ class PeptideTables:
             with Workers(self.workers.count) as helpers:
                 return self._build_whole(_by_table_name([space]), _MODEST_TABLE_BYTES, helpers)
 
-        if self.workers.count > 1 and space.digest.enzyme.termini == 2 and self._is_modest:
+        if self.workers.count > 1 and space.enzyme.termini == 2 and self._is_modest:
             self._begun = self.workers.submit(build)
 
     def hold(self, space: SearchSpace) -> None:
         """For many small searches, each of which would else digest the database again."""
         self._wait()
-        if self._is_modest and space.digest.enzyme.termini and not self._shared:
+        if self._is_modest and space.enzyme.termini and not self._shared:
             spaces = _by_table_name(space.fully_specific().by_channel())
             self._build_whole(spaces, _MODEST_TABLE_BYTES, self.workers)
 

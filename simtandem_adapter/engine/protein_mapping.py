@@ -41,7 +41,7 @@ def map_to_proteins(
     ends = _needed_protein_ends(peptidoforms, database.proteome.residues, space.chemistry)
     stretches, peptide = _distinct_stretches(peptidoforms, ends)
     occurrences = locate(
-        stretches, database.proteome, space.digest.enzyme, space.modifications.alike, workers
+        stretches, database.proteome, space.enzyme, space.modifications.alike, workers
     )
     decoys_before = np.append(0, np.cumsum(database.is_decoy[occurrences.protein]))
     decoys = np.diff(decoys_before[occurrences.offsets])

@@ -73,7 +73,7 @@ def pepxml_pieces(results: Results, file_name: str, reproducible: bool) -> Itera
 def _enzyme(results: Results) -> str:
     """A rule that looks at one residue on either side, which is all that pepXML can say."""
     codes = encode(STANDARD_RESIDUES)
-    cuts = results.space.digest.enzyme.cuts[code_of("A")][np.ix_(codes, codes)]
+    cuts = results.space.enzyme.cuts[code_of("A")][np.ix_(codes, codes)]
     after = cuts.mean(axis=1) > 0.5
     before = cuts[~after].mean(axis=0) > 0.5 if not after.all() else ~after
     rules = []
@@ -92,7 +92,7 @@ def _specificity(sense: str, is_cut: Bools, is_blocking: Bools) -> str:
 
 
 def _enzyme_name(results: Results) -> str:
-    return results.settings.enzyme.lower() if results.space.digest.enzyme.termini else "nonspecific"
+    return results.settings.enzyme.lower() if results.space.enzyme.termini else "nonspecific"
 
 
 def _search_summary(results: Results, base_name: str, reproducible: bool) -> str:
@@ -109,7 +109,7 @@ def _search_summary(results: Results, base_name: str, reproducible: bool) -> str
             "enzymatic_search_constraint",
             enzyme=_enzyme_name(results),
             max_num_internal_cleavages=results.settings.missed_cleavages,
-            min_number_termini=results.space.digest.enzyme.termini,
+            min_number_termini=results.space.enzyme.termini,
         ),
         *sorted(modifications),  # The schema wants those of residues before those of termini.
         tag("parameter", name="precursor_tolerance", value=results.precursor_tolerance),

@@ -169,8 +169,8 @@ def test_proteomics_lfq_takes_the_runs_of_an_experiment(tmp_path):
     flags = "-out_dir results -tune off -quantify none"
     run_tool("SimTandemExperiment -in", *runs, "-database", database, flags, cwd=tmp_path)
     searches = sorted((tmp_path / "results/runs").glob("*.idXML"))
-    own = "//UserParam[@name='SimTandem:fragment_tolerances']"
-    assert any(etree.parse(search).xpath(own) for search in searches)
+    tolerances_of_run = "//UserParam[@name='SimTandem:fragment_tolerances']"
+    assert any(etree.parse(search).xpath(tolerances_of_run) for search in searches)
     for search in searches:
         score = "-new_score pep -new_score_type 'Posterior Error Probability'"
         order = "-new_score_orientation lower_better"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simtandem_adapter.engine.candidates.precursor import MassWindows
+from simtandem_adapter.peptides.chemistry.enzymes import Enzyme
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.peptides.chemistry.modifications import (
     Chemistry,
@@ -59,6 +60,10 @@ class SearchSpace:
         return self.modifications.chemistry
 
     @property
+    def enzyme(self) -> Enzyme:
+        return self.digest.enzyme
+
+    @property
     def usual_tolerance(self) -> float:
         """The precursor tolerance in Da, at a usual peptide's mass."""
         return self.precursor_tolerance.at(_USUAL_MASS)
@@ -92,7 +97,7 @@ class SearchSpace:
     def is_wide(self, queries: Queries) -> bool:
         """Whether these queries meet many times the candidates of a usual search."""
         return (
-            self.digest.enzyme.termini < 2
+            self.enzyme.termini < 2
             or self.shifts is not None
             or not self.resolves_isotopes
             or bool(queries.slack.any())
@@ -112,7 +117,7 @@ class SearchSpace:
         return replace(self, shifts=None, realigns=False, **changes)
 
     def fully_specific(self) -> "SearchSpace":
-        enzyme = self.digest.enzyme._replace(termini=2)
+        enzyme = self.enzyme._replace(termini=2)
         return replace(self, digest=self.digest._replace(enzyme=enzyme))
 
     def arrays(self, residues: Ints, sheds: bool = False) -> SpaceArrays:

@@ -47,7 +47,7 @@ def properties_of(
     reach = tolerance.da + tolerance.fraction * peptidoforms["mass"]
     reach += queries.slack[peptidoforms["query"]]
     error = mass_errors(peptidoforms, queries) / np.maximum(reach, 1e-9)
-    counts = _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)
+    counts = _count(peptidoforms, residues, space.enzyme.cuts, space.chemistry)
     return Properties(
         sequence=counts[_SEQUENCE].copy(),
         fold=counts[_FOLD].astype(np.int8),
@@ -59,7 +59,7 @@ def properties_of(
 
 
 def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:
-    return _count(peptidoforms, residues, space.digest.enzyme.cuts, space.chemistry)[
+    return _count(peptidoforms, residues, space.enzyme.cuts, space.chemistry)[
         _MISSED_CLEAVAGES
     ]
 

@@ -108,7 +108,7 @@ def _try_usual_enzymes(
 
 def _try_likely_enzymes(trials: Trials, peptides: Records) -> None:
     residues = trials.best.residues
-    enzyme = trials.best.space.digest.enzyme
+    enzyme = trials.best.space.enzyme
     n_term, c_term = _cut_ends(peptides, residues, enzyme.cuts)
     # Where the enzyme made one end of far more peptides, the other end is free, not another's.
     least_share = float(np.mean(n_term | c_term)) - _NEARLY
@@ -206,7 +206,7 @@ def _may_pay_to_free_both_ends(trials: Trials, probe: Outcome, is_semi: bool) ->
     """The trial can take minutes, so the probe must promise the gain that it asks for."""
     is_gained = np.isin(probe.confident.spectrum, trials.unexplained)
     if is_semi:
-        enzyme = trials.best.space.digest.enzyme
+        enzyme = trials.best.space.enzyme
         n_term, c_term = _cut_ends(probe.confident.peptidoforms, probe.residues, enzyme.cuts)
         is_gained &= ~n_term & ~c_term
     gained = int(np.sum(is_gained))

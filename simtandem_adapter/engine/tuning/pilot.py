@@ -22,7 +22,7 @@ from simtandem_adapter.spectra.run import Run
 def pilot_search(
     run: Run, queries: Queries, most: int, space: SearchSpace, tolerance: Tolerance, engine: Engine
 ) -> tuple[Found, RefinedScore]:
-    if space.digest.enzyme.termini == 1:  # Enough peptides have both ends, at far less cost.
+    if space.enzyme.termini == 1:  # Enough peptides have both ends, at far less cost.
         space = space.fully_specific()
     order = run.elution_rank[queries.spectrum]
     sample = queries.take(np.sort(sample_by(order, np.arange(len(order)), most)))

@@ -186,7 +186,7 @@ def _proteins(
     columns = protein_table(pool.inference, groups, hits_by_run_name(context, pool))
     columns |= protein_annotations(groups, sequences, proteome)
     columns["contaminant"] = are_contaminants(columns["proteins"], contaminants)
-    enzyme = Plan(context.settings).space.digest.enzyme
+    enzyme = Plan(context.settings).space.enzyme
     columns["observable_peptides"] = observable_peptides(groups, proteome, enzyme)
     del columns["sequences"]
     return columns
