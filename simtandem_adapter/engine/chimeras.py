@@ -34,7 +34,7 @@ _FEWEST_SURE = 20
 _RARE = 0.3
 _RARE_MODIFICATION = 0.03
 _MOST_IONS = 0.7
-_INDEX_PAYS = 4.0
+_INDEX_PAYS = 8.0
 _MANY_WINDOWS = 6.0
 """Both say how often the windows cover the masses of the peptide table."""
 _FEW_ROWS = 32

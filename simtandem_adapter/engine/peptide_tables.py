@@ -154,6 +154,7 @@ class PeptideTables:
         slices = builder.plan(bytes_per_residue)
         self.most_slices = max(self.most_slices, len(slices))
         if len(slices) > 1:
+            self._fragment_index = None  # Memory is short, and the index is twice its table.
             return [partial(builder.build, bands) for bands in slices]
         self._partial = _PartialTable(name, wanted, builder.build(slices[0]))
         return _as_one_slice(self._partial.table)
