@@ -96,7 +96,7 @@ def show_changes(results: Path) -> None:
         number = int(row["proteins"].removeprefix("P"))
         truth = RATIOS[number - 1] if number <= len(RATIOS) else 1
         print(f"{row['genes']:8}{truth:7.2f}  {found}")
-    print(f"\nThese proteins changed. Open {results / 'report.html'}.")
+    print(f"\nThese proteins changed, at 5% FDR. Open {results / 'report.html'}.")
 
 
 def main(folder: Path) -> None:

@@ -12,6 +12,7 @@ from simtandem_adapter.runtime.reading import check_readable, decode, read_chunk
 FORMULA = re.compile(r"\s*[=+\-@]")
 """What a spreadsheet would compute. Our tables put a quote before it."""
 _SEPARATORS = "\t,;| "
+_INVISIBLE = re.compile("[\0\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}]")
 _TITLE_LINES = 20
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -71,5 +72,5 @@ def _split(lines: list[str], lines_before: int, separator: str) -> list[Row]:
 
 
 def _plain(cell: str) -> str:
-    text = cell.replace("\N{NO-BREAK SPACE}", " ").strip()
+    text = _INVISIBLE.sub("", cell).replace("\N{NO-BREAK SPACE}", " ").strip()
     return text[1:] if text.startswith("'") and FORMULA.match(text, 1) else text

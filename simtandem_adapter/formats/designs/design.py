@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from simtandem_adapter.quant.layout import ORDINARY, PERHAPS_REFERENCE, REFERENCE
 
-_BLANKS = ("", "na", "n/a", "#n/a", "not available", "not applicable")
+_BLANKS = ("", "na", "n/a", "nan", "not available", "not applicable")
+_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#value!", "#name?", "#num!", "#div/0!")
+"""As names, they would pool all the rows that a formula has failed in."""
 _NO_LABEL = ("label free sample", "label free", "label-free", "lfq", "none")
 _BRIDGE = re.compile(r"(?i)bridge[\s_.-]*\d*")
 _LIKE_A_BRIDGE = re.compile(r"(?i)(?:ref|reference|pool|pooled|norm)[\s_.-]*\d*")
@@ -48,7 +50,7 @@ class Design:
 
 def stated(cell: str) -> str:
     """Empty for a blank. A spreadsheet may have made 1.0 of 1."""
-    if cell.lower() in _BLANKS:
+    if cell.lower() in _BLANKS + _SPREADSHEET_ERRORS:
         return ""
     return _WHOLE_NUMBER_WITH_DECIMAL.sub(r"\1", cell)
 

@@ -49,6 +49,8 @@ def samples_of(design, channels=("",)):
         ("file,condition,rep,fraction / a,A,1,1 / b,A,1,2 / c,A,2,1 / d,B,1,1", "A_1 A_2 B_1"),
         ("file,condition,subject,fraction / a,A,x,1 / b,A,x,2 / c,B,x,1 / d,B,y,1", "A_x B_x B_y"),
         ("file,sample,fraction / a,A,1 / b,,1 / c,,1", "A b c"),
+        ("file,sample / a,NaN / b,NaN / c,#REF! / d,#REF!", "a b c d"),
+        ("file,sample / a,A\0 / b,A\N{ZERO WIDTH SPACE} / c,A", "A"),
         (f"{SDRF} / s,,1,a,ill / s,,2,b,ill / t,,1,c,well", "s ill_1 s ill_2 t"),
     ],
 )
