@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from simtandem_adapter.cli.topp.help import restrictions
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.parameters import Parameter, as_text
 from simtandem_adapter.settings.tool import COMMAND_LINE_ONLY, COMMON, Tool, declared_parameters
@@ -36,13 +35,22 @@ def _changes(tool: Tool) -> str:
     return f", and has other defaults: {', '.join(flags)}" if flags else ""
 
 
+def _accepted(parameter: Parameter) -> str:
+    """Its values, its file formats or its range. Empty if that goes without saying."""
+    if parameter.choices or parameter.formats:
+        return ", ".join(f"`{name}`" for name in parameter.choices or parameter.formats)
+    if parameter.maximum is not None and parameter.minimum is not None:
+        return f"{parameter.minimum:g}…{parameter.maximum:g}"
+    return f"≥{parameter.minimum:g}" if parameter.minimum else ""
+
+
 def _table(parameters: Iterable[Parameter]) -> str:
     lines = ["| Parameter | Default | Meaning |", "|---|---|---|"]
     for parameter in parameters:
         mark = " †" if parameter.advanced else ""
         default = "required" if parameter.required else as_text(parameter.default)
         meaning = parameter.help
-        if restrictions(parameter):
-            meaning += f" ({restrictions(parameter)})"
+        if _accepted(parameter):
+            meaning += f" ({_accepted(parameter)})"
         lines.append(f"| `-{parameter.name}`{mark} | {default} | {meaning} |")
     return "\n".join(lines) + "\n"
