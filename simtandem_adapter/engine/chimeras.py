@@ -104,10 +104,7 @@ def _narrowed_space(first: Found) -> SearchSpace:
     space = replace(space, left_out=tuple(np.flatnonzero(shares < _RARE_MODIFICATION).tolist()))
     if np.mean(sure["modified"] > 1) < _RARE:
         space = replace(space, max_modifications=min(space.max_modifications, 1))
-    if (
-        space.enzyme.termini == 1
-        and np.mean((sure["context"] & FULLY_SPECIFIC) == 0) < _RARE
-    ):
+    if space.enzyme.termini == 1 and np.mean((sure["context"] & FULLY_SPECIFIC) == 0) < _RARE:
         space = space.fully_specific()
     return space
 

@@ -59,9 +59,7 @@ def properties_of(
 
 
 def missed_cleavages_of(peptidoforms: Records, residues: Ints, space: SearchSpace) -> Ints:
-    return _count(peptidoforms, residues, space.enzyme.cuts, space.chemistry)[
-        _MISSED_CLEAVAGES
-    ]
+    return _count(peptidoforms, residues, space.enzyme.cuts, space.chemistry)[_MISSED_CLEAVAGES]
 
 
 def mass_errors(peptidoforms: Records, queries: Queries) -> Floats:
