@@ -169,10 +169,7 @@ class PeptideTables:
                 return arrays
         self._fragment_index = None
         name = self._name_of_index(table, bins_per_da)
-        if name and self._shared:
-            arrays = self._shared.built_once(name, count, build)
-        else:
-            arrays = build()
+        arrays = self._shared.built_once(name, count, build) if name and self._shared else build()
         if name or (self._partial and self._partial.table is table):
             self._fragment_index = (table, bins_per_da, arrays)
         return arrays
