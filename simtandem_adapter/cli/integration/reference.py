@@ -50,7 +50,8 @@ def _table(parameters: Iterable[Parameter]) -> str:
         mark = " †" if parameter.advanced else ""
         default = "required" if parameter.required else as_text(parameter.default)
         meaning = parameter.help
-        if _accepted(parameter):
-            meaning += f" ({_accepted(parameter)})"
+        accepted = _accepted(parameter)
+        if accepted:
+            meaning += f" ({accepted})"
         lines.append(f"| `-{parameter.name}`{mark} | {default} | {meaning} |")
     return "\n".join(lines) + "\n"

@@ -184,7 +184,7 @@ def _frees_one_end(trials: Trials) -> bool:
     """
     if not trials.may_change("num_enzyme_termini"):
         return False
-    is_cheap = trials.affords(_SEMI_SPECIFIC_COST * trials.best.comparisons)
+    is_cheap = trials.affords(_SEMI_SPECIFIC_COST * trials.best.found.comparisons)
     unexplained = np.setdiff1d(np.arange(len(trials.run)), trials.best.confident.spectrum)
     probed = unexplained[evenly_spaced(len(unexplained), _SEMI_PROBED if is_cheap else _PROBED)]
     plain = {

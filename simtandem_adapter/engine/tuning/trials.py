@@ -72,8 +72,6 @@ class Outcome:
     score: RefinedScore
     confident: Hits
     decoys: int
-    comparisons: float
-    """What the search would take with none of its spectra left out."""
 
     @property
     def count(self) -> int:
@@ -166,9 +164,7 @@ class Trials:
         score = RefinedScore(matcher, load_weights(matcher.tolerance), localises=is_open)
         candidates = open_trial_filter(tables, plan.settings) if is_open else PRECURSOR_FILTER
         found = search(run, queries, tables, plan.space, score, candidates)
-        return Outcome(
-            found, score, *confident_hits(found.hits, tables.database), found.comparisons
-        )
+        return Outcome(found, score, *confident_hits(found.hits, tables.database))
 
     def propose(self, reason: str, least_gain: float, fewest: int = 3, **changes: Any) -> bool:
         """Adopt the changes if they are allowed and pay, and say whether they were adopted.
@@ -182,8 +178,8 @@ class Trials:
             outcome = self._search_with(changes)
         except IllegalParameter:  # They contradict a setting that stays.
             return False
-        comparisons = outcome.comparisons
-        if comparisons > 1.5 * self.best.comparisons and not self.affords(comparisons):
+        comparisons = outcome.found.comparisons
+        if comparisons > 1.5 * self.best.found.comparisons and not self.affords(comparisons):
             least_gain = max(least_gain, WORTH_ANY_COST)
         by_chance = 2 * math.sqrt(max(outcome.decoys - self.best.decoys, 0))
         explained_better = outcome.explains_better(self.best)
@@ -231,10 +227,12 @@ class Trials:
             settled = settled.take(np.isin(settled.charge, self.engine.plan.charges))
         others = np.setdiff1d(np.arange(len(self.run)), settled.spectrum)
         outcome = self.search(others, **changes)
+        # A change's cost is judged by what the whole sample would take.
+        comparisons = round(outcome.found.comparisons * len(self.run) / max(len(others), 1))
         return replace(
             outcome,
+            found=replace(outcome.found, comparisons=comparisons),
             confident=Hits.join([settled, outcome.confident]),
-            comparisons=outcome.comparisons * len(self.run) / max(len(others), 1),
         )
 
     def _hold_table(self, space: SearchSpace) -> None:
