@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-import zlib
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from zlib_ng import zlib_ng
 
 from simtandem_adapter.version import __version__
 
@@ -34,11 +35,11 @@ def is_unchanged(paths: Sequence[Path], known: Fingerprint) -> bool:
 
 
 def _digest(path: Path) -> str:
-    """The size and a CRC. They guard against accidents, three times as fast as a hash."""
+    """The size and a CRC. They guard against accidents, many times as fast as a hash."""
     crc = 0
     with path.open("rb") as file:
         while chunk := file.read(1 << 20):
-            crc = zlib.crc32(chunk, crc)
+            crc = zlib_ng.crc32(chunk, crc)
         return f"{file.tell()}:{crc:08x}"
 
 

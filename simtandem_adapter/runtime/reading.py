@@ -1,12 +1,12 @@
 """The one place that opens input: it unpacks, decodes, and explains what fails."""
 
 import codecs
-import gzip
 import stat
-import zlib
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
+
+from zlib_ng import gzip_ng, zlib_ng
 
 from simtandem_adapter.errors import InputCorrupt, InputEmpty, InputNotFound, InputNotReadable
 from simtandem_adapter.runtime.observer import Advance, ignore_progress
@@ -117,7 +117,8 @@ def _unpacked_chunks(path: Path, advance: Advance, chunk_size: int) -> Iterator[
     unpacked = 0
     try:
         with path.open("rb") as file:
-            source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            is_gzipped = file.peek(2)[:2] == b"\x1f\x8b"
+            source = gzip_ng.GzipNGFile(fileobj=file) if is_gzipped else file
             while chunk := source.read(chunk_size):
                 unpacked += len(chunk)
                 if unpacked > max(_ALWAYS_UNPACKED, _MAX_EXPANSION * file.tell()):
@@ -127,7 +128,7 @@ def _unpacked_chunks(path: Path, advance: Advance, chunk_size: int) -> Iterator[
                     )
                 advance(file.tell() / size)
                 yield chunk
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (EOFError, zlib_ng.error, gzip_ng.BadGzipFile) as error:
         raise InputCorrupt(f"{path} is a damaged gzip file ({error}). {CUT_OFF}") from None
     except OSError as error:
         raise InputNotReadable(f"Cannot read {path}: {error.strerror}.") from None

@@ -1,11 +1,11 @@
 """The Base64 arrays of mzML and mzXML. Faults are ValueErrors, for the reader to place."""
 
 import string
-import zlib
 from pathlib import Path
 
 import numpy as np
 import pybase64
+from zlib_ng import zlib_ng
 
 from simtandem_adapter.errors import InputCorrupt
 from simtandem_adapter.formats.xml_scanner import element_text
@@ -93,10 +93,10 @@ def undo_prediction(values: Floats, is_linear: bool) -> None:
 
 
 def inflate(data: bytes | memoryview) -> bytes:
-    inflater = zlib.decompressobj()
+    inflater = zlib_ng.decompressobj()
     try:
         data = inflater.decompress(data, _MAX_BYTES + 1)
-    except zlib.error as error:
+    except zlib_ng.error as error:
         raise ValueError(f"its peaks do not unpack ({error})") from None
     if len(data) > _MAX_BYTES:
         raise ValueError(TOO_MANY_PEAKS)
