@@ -30,7 +30,15 @@ from simtandem_adapter.peptides.mapping import Occurrences
 from simtandem_adapter.peptides.naming import describe
 from simtandem_adapter.peptides.peptidoforms import FULLY_SPECIFIC, sequence_hashes
 from simtandem_adapter.results.error_probabilities import random_match_probabilities
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, join_rows, ranks_of
+from simtandem_adapter.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    join_rows,
+    owners_of,
+    ranks_of,
+)
 from simtandem_adapter.runtime.workers import Workers
 
 
@@ -41,6 +49,7 @@ class Confidence:
     peptide: Ints
     """The row in `occurrences`."""
     occurrences: Occurrences
+    """Those of each peptide are in the order of their accessions."""
     accessions: list[tuple[str, ...]]
     """By that row too."""
     label: Ints
@@ -75,7 +84,8 @@ def estimate_confidence(
     mapping = map_to_proteins(
         join_rows([hits.peptidoforms, alternatives]), database, space, workers
     )
-    accessions = _accessions(mapping.occurrences, database)
+    occurrences = _by_accession(mapping.occurrences, database)
+    accessions = _accessions(occurrences, database)
     alternative_proteins = _alternative_proteins(mapping, accessions, hit_of_alternative)
     peptide = mapping.peptide[: len(hits)]
     label = mapping.label[: len(hits)]
@@ -88,7 +98,7 @@ def estimate_confidence(
         for hit, names in zip(top.tolist(), containing, strict=True)
     ]
     evidence = _evidence(top_hits, label[top] == DECOY, proteins, containing, database, is_log_odds)
-    matched_proteins = np.unique(mapping.occurrences.protein)
+    matched_proteins = np.unique(occurrences.protein)
     decoys = database.targets_of(matched_proteins[database.is_decoy[matched_proteins]])
     inference = Inference(evidence, decoys, has_decoys=database.has_decoys)
 
@@ -98,7 +108,7 @@ def estimate_confidence(
     random_match = evidence.random_match[np.cumsum(hits.rank == 0) - 1]
     return Confidence(
         peptide=peptide,
-        occurrences=mapping.occurrences,
+        occurrences=occurrences,
         accessions=accessions,
         label=label,
         error_probability=random_match + (1 - random_match) * hits.chance_of_another,
@@ -147,10 +157,20 @@ def _evidence(
     )
 
 
+def _by_accession(occurrences: Occurrences, database: Database) -> Occurrences:
+    offsets, protein, position = occurrences
+    in_order = sorted(np.unique(protein).tolist(), key=database.proteome.accessions.__getitem__)
+    rank = np.zeros(len(database.proteome), np.int64)
+    rank[in_order] = np.arange(len(in_order))
+    order = np.lexsort((position, rank[protein], owners_of(offsets)))
+    return Occurrences(offsets, protein[order], position[order])
+
+
 def _accessions(occurrences: Occurrences, database: Database) -> list[tuple[str, ...]]:
-    names = [database.proteome.accessions[protein] for protein in occurrences.protein.tolist()]
+    accessions = database.proteome.accessions
+    names = [accessions[protein] for protein in occurrences.protein.tolist()]
     return [
-        tuple(sorted(set(names[first:end])))
+        (names[first],) if end == first + 1 else tuple(dict.fromkeys(names[first:end]))
         for first, end in pairwise(occurrences.offsets.tolist())
     ]
 

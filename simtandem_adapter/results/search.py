@@ -129,12 +129,13 @@ class Results:
             (accessions[number], number, start)
             for number, start in zip(protein, position, strict=True)
         ]
-        return [sorted(places[first:end]) for first, end in pairwise(offsets)]
+        return [places[first:end] for first, end in pairwise(offsets)]
 
     @cached_property
     def first_places(self) -> Ints:
         """For each row of `occurrences`: where its first protein has it."""
-        return np.array([places[0][2] for places in self.proteins], np.int64)
+        occurrences = self.confidence.occurrences
+        return occurrences.position[occurrences.offsets[:-1]]
 
     @cached_property
     def shift_causes(self) -> dict[int, list[Cause]]:
