@@ -83,7 +83,7 @@ class Wanted(NamedTuple):
         missing = other.by_cell
         if np.array_equal(self.by_site, other.by_site):  # Else the bits mean other sites.
             missing = missing & ~self.by_cell
-        return bool(np.all(self.by_cell[missing > 0] & ANY_PEPTIDE))
+        return not np.any((missing > 0) & (self.by_cell & ANY_PEPTIDE == 0))
 
 
 @inline

@@ -31,6 +31,7 @@ _MOST_BINS = 1 << 18
 _STRONGEST = Selection(100.0, 10, 80)
 _FULL = 255
 _IONS_AHEAD = 3
+_FRAGMENTS_AHEAD = 16
 _POSTINGS_PER_CACHE_LINE = 32
 _MOST_FETCHED_AHEAD = 12 * _POSTINGS_PER_CACHE_LINE
 _BANDS_IN_OPEN_SEARCH = 32
@@ -94,40 +95,66 @@ def index_fragments(
 def _index_block(
     index: FragmentIndex, block: int, table: PeptideTable, chemistry: Chemistry
 ) -> None:
-    """A counting sort: the first pass sizes the bins, the second fills them."""
+    """A counting sort. Each loop does one thing, so that its waits for the memory overlap."""
     offsets = index.offsets[block]
-    postings = index.postings[index.block_starts[block] :]
-    _visit_fragments(index, block, table, chemistry, offsets[2:], postings[:0])
+    postings = index.postings[index.block_starts[block] : index.block_starts[block + 1]]
+    first = block * _BLOCK
+    end = min(first + _BLOCK, len(table.keys))
+    bins = np.zeros(len(postings) + 2 * _FRAGMENTS_AHEAD, np.uint32)
+    _list_bins(table, first, end, chemistry, index.bins_per_da, len(offsets) - 3, bins)
+    counts = offsets[2:]
+    for mz_bin in bins[: len(postings)]:
+        counts[mz_bin] += 1
     for position in range(1, len(offsets)):
         offsets[position] += offsets[position - 1]
-    _visit_fragments(index, block, table, chemistry, offsets[1:-1], postings)
+    _post_rows(table.keys[first:end], bins, offsets[1:-1], postings)
 
 
 @routine
-def _visit_fragments(
-    index: FragmentIndex,
-    block: int,
+def _list_bins(
     table: PeptideTable,
+    first: int,
+    end: int,
     chemistry: Chemistry,
-    slots: Ints,
-    out: Ints,
+    bins_per_da: float,
+    last_bin: int,
+    bins: Ints,
 ) -> None:
-    for row in range(block * _BLOCK, min((block + 1) * _BLOCK, len(table.keys))):
+    """Two for each residue of these rows: of the b ion that ends with it, and of the y ion left."""
+    count = 0
+    for row in range(first, end):
         start = widened(table.first_letter[row])
         stop = start + length_of(table.keys[row])
         context = table.traits[row] >> CONTEXT_SHIFT
+        mass = table.mass[row]
         prefix = terminal_shifts(table.letters, start, stop, context, chemistry)[0]
-        for position in range(start, stop):
+        for position in range(start, stop - 1):
             prefix += chemistry.residue_mass[table.letters[np.uint64(position)]]
-            mass = table.mass[row]
-            pieces = (prefix, mass - prefix) if position < stop - 1 else (mass - WATER, mass)
-            for piece in pieces:
-                mz_bin = np.uint64(
-                    min(max(int((piece + PROTON) * index.bins_per_da), 0), len(slots) - 1)
-                )
-                if len(out):
-                    out[slots[mz_bin]] = row - block * _BLOCK
-                slots[mz_bin] += 1
+            bins[np.uint64(count)] = _bin_of(prefix, bins_per_da, last_bin)
+            bins[np.uint64(count + 1)] = _bin_of(mass - prefix, bins_per_da, last_bin)
+            count += 2
+        bins[np.uint64(count)] = _bin_of(mass - WATER, bins_per_da, last_bin)
+        bins[np.uint64(count + 1)] = _bin_of(mass, bins_per_da, last_bin)
+        count += 2
+
+
+@inline
+def _bin_of(piece: float, bins_per_da: float, last_bin: int) -> int:
+    return min(max(int((piece + PROTON) * bins_per_da), 0), last_bin)
+
+
+@routine
+def _post_rows(keys: Ints, bins: Ints, slots: Ints, postings: Ints) -> None:
+    first = 0
+    for row in range(len(keys)):
+        end = first + 2 * length_of(keys[row])
+        for fragment in range(first, end):
+            prefetch(slots, bins[np.uint64(fragment + 2 * _FRAGMENTS_AHEAD)])
+            prefetch(postings, slots[bins[np.uint64(fragment + _FRAGMENTS_AHEAD)]])
+            mz_bin = bins[np.uint64(fragment)]
+            postings[slots[mz_bin]] = row
+            slots[mz_bin] += 1
+        first = end
 
 
 @dataclass(frozen=True)

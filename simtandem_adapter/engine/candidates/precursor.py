@@ -9,7 +9,7 @@ from simtandem_adapter.peptides.chemistry.masses import ISOTOPE_STEP, Tolerance
 from simtandem_adapter.peptides.chemistry.modifications import Combinations
 from simtandem_adapter.peptides.digestion import CELL_SHIFT, CELLS, COARSE_SHIFT, Digest
 from simtandem_adapter.peptides.table import PeptideTable
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of
+from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, offsets_of, take_rows
 from simtandem_adapter.runtime.compiled import kernel
 from simtandem_adapter.spectra.queries import Queries
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
@@ -64,19 +64,14 @@ class MassWindows:
 
     def wanted_cells(self, queries: Queries, needs: Ints) -> Ints:
         """By coarse mass cell: the `needs` of the combinations with which some query reaches it."""
-        bits, row_of_combination = np.unique(needs, return_inverse=True)
-        cells = np.arange(CELLS >> COARSE_SHIFT, dtype=np.int32)
-        end_by_start = np.zeros((len(bits), len(cells)), np.int32)
+        wanted = np.zeros(CELLS >> COARSE_SHIFT, np.uint8)
         for first in range(0, len(queries.mass), self.queries_at_once):
             spans = self.all(queries.take(slice(first, first + self.queries_at_once))).ravel()
-            spans = spans[self.are_reachable(spans)]
+            spans = take_rows(spans, self.are_reachable(spans))
             low = self.digest.cells_of(spans["low"]) >> COARSE_SHIFT
             high = self.digest.cells_of(spans["high"]) >> COARSE_SHIFT
-            starts = row_of_combination[spans["combination"]] * len(cells) + low
-            np.maximum.at(end_by_start.ravel(), starts, (high + 1).astype(np.int32))
-        wanted = np.zeros(len(cells), np.uint8)
-        for bit, ends in zip(bits, end_by_start, strict=True):
-            wanted[np.maximum.accumulate(ends) > cells] |= bit
+            order = np.argsort(low)
+            _mark_cells(wanted, low[order], high[order], needs[spans["combination"][order]])
         return wanted
 
     def are_reachable(self, spans: Records) -> Bools:
@@ -145,6 +140,16 @@ def as_candidates(spans: Records) -> Candidates:
     """From one row of spans for each query."""
     has_rows = spans["last"] > spans["first"]
     return Candidates(offsets_of(has_rows.sum(axis=1)), spans[has_rows])
+
+
+@kernel
+def _mark_cells(cells: Ints, low: Ints, high: Ints, bits: Ints) -> None:
+    """Set each range's bits in its cells. `low` ascends, so no overlap needs a second visit."""
+    end_by_bits = np.zeros(256, np.int64)
+    for span in range(len(low)):
+        for cell in range(max(low[span], end_by_bits[bits[span]]), high[span] + 1):
+            cells[np.uint64(cell)] |= bits[span]
+        end_by_bits[bits[span]] = max(end_by_bits[bits[span]], high[span] + 1)
 
 
 @kernel
