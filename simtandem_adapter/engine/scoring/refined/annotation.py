@@ -165,7 +165,7 @@ def strongest_near(annotator: Annotator, query: int, mz: float, share: float) ->
     return best
 
 
-@routine
+@inline
 def annotate(annotator: Annotator, peptidoform: Record) -> int:
     """Fill `annotator.ions` with the ions within the spectrum's range, and count them."""
     peaks = annotator.peaks
