@@ -19,10 +19,10 @@ from simtandem_adapter.evaluation.chromatography import eluted
 from simtandem_adapter.evaluation.options import Simulation
 from simtandem_adapter.evaluation.simulation import Simulated, simulate
 from simtandem_adapter.formats.fasta import fasta_lines
-from simtandem_adapter.formats.idxml.number_rows import Texts, number_rows
 from simtandem_adapter.formats.idxml.writer import idxml_pieces
 from simtandem_adapter.formats.mzml.reader import read_mzml
 from simtandem_adapter.formats.mzml.writer import write_mzml
+from simtandem_adapter.formats.text_rows import text_rows
 from simtandem_adapter.peptides.chemistry.masses import STANDARD_RESIDUES, Tolerance, decode
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
 from simtandem_adapter.peptides.database import Database
@@ -146,7 +146,7 @@ def compile_later_stages() -> None:
         matches = Matches(run, queries, database, space, peptidoforms, effort)
         plan.matcher(tolerance).features(matches, load_weights(tolerance).ions, workers)
         # From the last stage backward, to meet the search halfway.
-        number_rows(Texts.of(["", ""]), np.zeros((1, 1)), Texts.of(["", ""]))
+        text_rows([""], 1)
         map_to_proteins(peptidoforms, database, space, workers)
         all_placements(peptidoforms, space.arrays(proteome.residues))
         hydrophobicity_of(matches, workers)

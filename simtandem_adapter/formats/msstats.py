@@ -10,13 +10,14 @@ from simtandem_adapter.quant.layout import FILLER, REFERENCE
 from simtandem_adapter.quant.quantities import Quantities
 from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.runtime.arrays import objects
+from simtandem_adapter.runtime.writing import Piece
 from simtandem_adapter.schema import Columns
 
 _CONDITION_OF_ROLE = {REFERENCE: "Norm", FILLER: "Empty"}
 """MSstatsTMT joins the plexes through the first, and leaves the second out."""
 
 
-def msstats_lines(experiment: Experiment, runs: range) -> Iterator[str]:
+def msstats_lines(experiment: Experiment, runs: range) -> Iterator[Piece]:
     """A part of the file. The parts share the assays among them as they do the runs."""
     assert experiment.quantities
     first, end = (

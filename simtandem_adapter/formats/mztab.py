@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simtandem_adapter.formats.mzid.terms import TERMS, format_terms
+from simtandem_adapter.formats.text_rows import Column
 from simtandem_adapter.formats.tsv import CONTROL, joined_rows, numbers
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.sites import Modification
@@ -19,6 +20,7 @@ from simtandem_adapter.peptides.chemistry.unimod import (
 )
 from simtandem_adapter.results.experiment import Experiment
 from simtandem_adapter.runtime.arrays import Floats, Records, objects, row_blocks
+from simtandem_adapter.runtime.writing import Piece
 from simtandem_adapter.schema import Columns
 from simtandem_adapter.version import __version__
 
@@ -61,7 +63,7 @@ class _Naming:
         return next(filter(None, rows), "")
 
 
-def mztab_lines(experiment: Experiment, runs: range) -> Iterator[str]:
+def mztab_lines(experiment: Experiment, runs: range) -> Iterator[Piece]:
     """The part of the file with these runs' PSMs. The first part also has all before them."""
     naming = _Naming(experiment.proteins["proteins"])
     if runs.start == 0:
@@ -205,7 +207,7 @@ def _written_modifications(peptide: str, mass_shift: float, shift_site: str) -> 
     return ",".join(written)
 
 
-def _section(header_prefix: str, row_prefix: str, columns: Columns) -> Iterator[str]:
+def _section(header_prefix: str, row_prefix: str, columns: Columns) -> Iterator[Piece]:
     """A section without rows is left out."""
     if len(columns["accession"]):
         yield _header(header_prefix, columns)
@@ -216,15 +218,16 @@ def _header(prefix: str, columns: Columns) -> str:
     return "\n" + "\t".join([prefix, *columns]) + "\n"
 
 
-def _rows(prefix: str, columns: Columns) -> Iterator[str]:
+def _rows(prefix: str, columns: Columns) -> Iterator[Piece]:
     """A text in place of a column holds for all rows."""
     for rows in row_blocks(len(columns["accession"]), len(columns)):
-        yield joined_rows([_cells(column, rows) for column in (prefix, *columns.values())], "\t")
+        block = [_cells(column, rows) for column in (prefix, *columns.values())]
+        yield joined_rows(block, rows.stop - rows.start, "\t")
 
 
-def _cells(column: Any, rows: slice) -> list[str]:
+def _cells(column: Any, rows: slice) -> Column:
     if isinstance(column, str):
-        return [CONTROL.sub(" ", column) or "null"] * (rows.stop - rows.start)
+        return CONTROL.sub(" ", column) or "null"
     if isinstance(column, np.ndarray) and not column.dtype.hasobject:
         return numbers(column[rows], "null")
     texts = [text or "null" for text in column[rows]]

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simtandem_adapter.formats.text_rows import MOST_DIGITS, Column, Numbers, text_rows
 from simtandem_adapter.formats.typed_tables import FORMULA
 from simtandem_adapter.results.proteins import proteins_of_run
 from simtandem_adapter.results.psms import psms_of_run
 from simtandem_adapter.results.search import Results
-from simtandem_adapter.runtime.arrays import Floats, Records, row_blocks
+from simtandem_adapter.runtime.arrays import Records, row_blocks
+from simtandem_adapter.runtime.writing import Piece
 from simtandem_adapter.schema import RUN_PSMS, Columns
 from simtandem_adapter.settings.parameters import as_text
 
@@ -38,26 +40,33 @@ def tsv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterat
 
 def column_lines(
     parts: Iterable[Columns], dialect: Dialect = FOR_SPREADSHEETS, has_header: bool = True
-) -> Iterator[str]:
+) -> Iterator[Piece]:
     """A table that comes in parts, each with the same columns."""
     separator = dialect.separator
     for number, columns in enumerate(parts):
         if number == 0 and has_header:
             yield separator.join(cell(name, dialect) for name in columns) + "\n"
         for rows in row_blocks(len(next(iter(columns.values()))), len(columns)):
-            texts = [cells(column[rows], dialect) for column in columns.values()]
-            yield joined_rows(texts, separator)
+            block = [_as_written(column[rows], dialect) for column in columns.values()]
+            yield joined_rows(block, rows.stop - rows.start, separator)
 
 
-def joined_rows(columns: list[list[str]], separator: str) -> str:
-    rows = map(separator.join, zip(*columns, strict=True))
-    return "\n".join([*rows, ""])
+def joined_rows(columns: Sequence[Column], rows: int, separator: str) -> Piece:
+    separated: list[Column] = []
+    for column in columns:
+        separated += (column, separator)
+    separated[-1] = "\n"
+    return text_rows(separated, rows)
+
+
+def _as_written(column: Sequence[Any] | Records, dialect: Dialect) -> Column:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
+        return numbers(column, "")
+    return cells(column, dialect)
 
 
 def cells(column: Sequence[Any] | Records, dialect: Dialect = FOR_SPREADSHEETS) -> list[str]:
     """A whole column as `cell` would write it, in a tenth of the time."""
-    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
-        return numbers(column, "")
     values = column.tolist() if isinstance(column, np.ndarray) else list(column)
     if values and isinstance(values[0], tuple):
         values = list(map(";".join, values))
@@ -76,14 +85,11 @@ def _need_no_care(texts: list[str], dialect: Dialect) -> bool:
     return not any(sign in letters and f"\n{sign}" in lines for sign in _MAY_START_FORMULA)
 
 
-def numbers(column: Floats, missing: str) -> list[str]:
-    """With the digits that their type holds. One format for all is quicker than one for each."""
-    is_known = ~np.isnan(column)
-    known = tuple(column[is_known].tolist())
-    number_format = "%.7g " if column.dtype == np.float32 else "%.10g "
-    texts = np.full(len(column), missing, object)
-    texts[is_known] = (number_format * len(known) % known).split()
-    return list(texts.tolist())
+def numbers(column: Records, missing: str) -> Numbers:
+    """With the digits that their type holds."""
+    if column.dtype.kind != "f":
+        return Numbers(column, MOST_DIGITS)
+    return Numbers(column, 7 if column.dtype == np.float32 else 10, missing=missing)
 
 
 def cell(value: object, dialect: Dialect = FOR_SPREADSHEETS) -> str:
@@ -102,9 +108,9 @@ def cell(value: object, dialect: Dialect = FOR_SPREADSHEETS) -> str:
     return text
 
 
-def psm_lines(results: Results) -> Iterator[str]:
+def psm_lines(results: Results) -> Iterator[Piece]:
     return column_lines([RUN_PSMS.select(psms_of_run(results))])
 
 
-def protein_lines(results: Results) -> Iterator[str]:
+def protein_lines(results: Results) -> Iterator[Piece]:
     return column_lines([proteins_of_run(results)])

@@ -8,10 +8,10 @@ import numpy as np
 
 from simtandem_adapter.evaluation.runs import BY_RUN_COLUMNS, by_run_row, groups_by_run_table
 from simtandem_adapter.formats.idxml.merging import Element, PsmKey, keep_proteins, merged_runs
-from simtandem_adapter.formats.tsv import cells, column_lines, joined_rows, tsv_lines
+from simtandem_adapter.formats.tsv import cells, column_lines, tsv_lines
 from simtandem_adapter.quant.kits import KITS
 from simtandem_adapter.results.experiment import Experiment
-from simtandem_adapter.runtime.writing import Outputs
+from simtandem_adapter.runtime.writing import Outputs, Piece
 from simtandem_adapter.schema import Columns
 from simtandem_adapter.workflow.context import Context
 from simtandem_adapter.workflow.folder import Folder, idxml_name
@@ -33,7 +33,7 @@ def export(context: Context, experiment: Experiment) -> None:
     pool = pool_of(context)
     all_groups = groups_by_run_table(pool.inference, hits_by_run_name(context, pool))
     runs = _counts_by_run(experiment)
-    tables = {
+    tables: dict[str, Iterator[Piece]] = {
         "proteins.tsv": column_lines([_as_text_exporter_does(proteins)]),
         "quantities.tsv": _quantity_lines(proteins, context.options.quantify),
         "runs.tsv": tsv_lines(BY_RUN_COLUMNS, runs),
@@ -82,7 +82,7 @@ def _as_text_exporter_does(proteins: Columns) -> Columns:
     }
 
 
-def _quantity_lines(proteins: Columns, quantify: str) -> Iterator[str]:
+def _quantity_lines(proteins: Columns, quantify: str) -> Iterator[Piece]:
     """The groups that have a value, by their accessions."""
     columns = [name for name in proteins if name.startswith("quantity:")]
     samples = [name.removeprefix("quantity:") for name in columns]
@@ -93,9 +93,8 @@ def _quantity_lines(proteins: Columns, quantify: str) -> Iterator[str]:
         has_value |= np.isfinite(proteins[name])
     rows = sorted(np.flatnonzero(has_value), key=lambda row: ";".join(proteins["proteins"][row]))
     yield from tsv_lines(["proteins", "q_value", *samples], [])
-    yield joined_rows(
-        [cells(proteins[name][rows]) for name in ("proteins", "q_value", *columns)], "\t"
-    )
+    table = {name: proteins[name][rows] for name in ("proteins", "q_value", *columns)}
+    yield from column_lines([table], has_header=False)
 
 
 def _as_openms_names_channels(samples: list[str], kit: str) -> list[str]:

@@ -25,7 +25,7 @@ from simtandem_adapter.results.verdicts import judge_runs
 from simtandem_adapter.runtime.observer import Observer
 from simtandem_adapter.runtime.worker_process import Report
 from simtandem_adapter.runtime.workers import Workers
-from simtandem_adapter.runtime.writing import explained, write_pieces
+from simtandem_adapter.runtime.writing import Piece, explained, write_pieces
 from simtandem_adapter.schema import (
     EXPERIMENT_PSMS,
     Columns,
@@ -131,7 +131,7 @@ def write_part(
         write_pieces(draft, _content(part, experiment, context.request))
 
 
-def _content(part: Part, experiment: Experiment, request: Request) -> Iterable[str]:
+def _content(part: Part, experiment: Experiment, request: Request) -> Iterable[Piece]:
     match part.name:
         case "psms.tsv":
             psms = (EXPERIMENT_PSMS.select(experiment.psms_of(run)) for run in part.runs)
