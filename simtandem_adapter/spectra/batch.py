@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,20 @@ class Batch:
         columns = dict(zip(Spectrum._fields, zip(*spectra, strict=True), strict=True))
         mz = columns.pop("mz")
         intensity = columns.pop("intensity")
-        peaks = Peaks(offsets_of(list(map(len, mz))), _end_to_end(mz), _end_to_end(intensity))
+        peaks = Peaks(offsets_of(list(map(len, mz))), end_to_end(mz), end_to_end(intensity))
         return cls(peaks, dict(columns))
+
+    @classmethod
+    def join(cls, parts: Sequence["Batch"]) -> "Batch":
+        if len(parts) == 1:
+            return parts[0]
+        offsets, mz, intensity = zip(*(part.peaks for part in parts), strict=True)
+        sizes = np.concatenate([bounds[1:] - bounds[:-1] for bounds in offsets])
+        columns: dict[str, Sequence[Any]] = {
+            name: list(chain.from_iterable(part.columns[name] for part in parts))
+            for name in COLUMNS
+        }
+        return cls(Peaks(offsets_of(sizes), end_to_end(mz), end_to_end(intensity)), columns)
 
     def __len__(self) -> int:
         return len(self.peaks.offsets) - 1
@@ -61,26 +74,32 @@ def one_by_one(spectra: Iterable[Spectrum | Batch]) -> Iterator[Spectrum]:
 
 
 def in_batches(spectra: Iterable[Spectrum | Batch]) -> Iterator[Batch]:
-    waiting: list[Spectrum] = []
+    """Large enough that a batch costs little beside its peaks."""
+    waiting: list[Spectrum | Batch] = []
     peak_count = 0
     for item in spectra:
-        if waiting and (isinstance(item, Batch) or peak_count >= _PEAKS_PER_BATCH):
-            yield Batch.of(waiting)
+        waiting.append(item)
+        peak_count += len(item.peaks.mz if isinstance(item, Batch) else item.mz) + 1
+        if peak_count >= _PEAKS_PER_BATCH:
+            yield _as_one_batch(waiting)
             waiting = []
             peak_count = 0
-        if isinstance(item, Batch):
-            yield item
-        else:
-            waiting.append(item)
-            peak_count += len(item.mz) + 1
     if waiting:
-        yield Batch.of(waiting)
+        yield _as_one_batch(waiting)
 
 
-def _end_to_end(arrays: Sequence[Floats]) -> Floats:
+def _as_one_batch(items: list[Spectrum | Batch]) -> Batch:
+    batches: list[Batch] = []
+    for kind, neighbours in groupby(items, type):
+        of_kind: list[Any] = list(neighbours)
+        batches += of_kind if kind is Batch else [Batch.of(of_kind)]
+    return Batch.join(batches)
+
+
+def end_to_end(arrays: Sequence[Floats]) -> Floats:
     """NumPy would let go of the GIL for each array, and wait for it as often."""
     if len({array.dtype for array in arrays}) == 1 and all(
         array.flags.c_contiguous for array in arrays
     ):
-        return np.frombuffer(b"".join(arrays), arrays[0].dtype)  # type: ignore[arg-type]
+        return np.frombuffer(bytearray().join(arrays), arrays[0].dtype)  # type: ignore[arg-type]
     return np.concatenate(arrays)

@@ -12,7 +12,7 @@ import numpy as np
 
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.workers import ahead, map_ahead
-from simtandem_adapter.spectra.batch import COLUMNS, Batch, in_batches
+from simtandem_adapter.spectra.batch import COLUMNS, Batch, end_to_end, in_batches
 from simtandem_adapter.spectra.calibration import Calibration, Drift
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import FRAGMENTATIONS, Precursor, Spectrum
@@ -145,7 +145,7 @@ def _packed_surveys(surveys: Sequence[tuple[Floats, Floats] | None]) -> Peaks | 
         return None
     no_peaks = (np.zeros(0), np.zeros(0, np.float32))
     mzs, intensities = zip(*(survey or no_peaks for survey in surveys), strict=True)
-    return Peaks(offsets_of(list(map(len, mzs))), np.concatenate(mzs), np.concatenate(intensities))
+    return Peaks(offsets_of(list(map(len, mzs))), end_to_end(mzs), end_to_end(intensities))
 
 
 def _column_names() -> list[str]:

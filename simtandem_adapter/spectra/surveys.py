@@ -1,5 +1,7 @@
 """The MS1 scan around each isolation window, and what it says of a candidate's precursor."""
 
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from simtandem_adapter.peptides.chemistry.masses import (
 )
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints
 from simtandem_adapter.runtime.compiled import bisect, inline, kernel
-from simtandem_adapter.spectra.batch import Scans, one_by_one
+from simtandem_adapter.spectra.batch import Batch, Scans
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
@@ -52,9 +54,13 @@ def with_surveys(scans: Scans) -> Scans:
                 recent[voltage] = _with_latest(item, recent.get(voltage, []))
         elif isinstance(item, Scan) or not recent:
             yield item
+        elif isinstance(item, Batch):
+            columns = (item.columns[name] for name in ("precursor_mz", "isolation", "faims_cv"))
+            surveys = list(map(partial(_peaks_around, recent), *columns))
+            yield replace(item, columns=item.columns | {"survey": surveys})
         else:
-            for spectrum in one_by_one([item]):
-                yield _with_survey(spectrum, recent.get(str(spectrum.faims_cv), []))
+            survey = _peaks_around(recent, item.precursor_mz, item.isolation, item.faims_cv)
+            yield item._replace(survey=survey)
 
 
 def _with_latest(scan: Scan, earlier: list[_Survey]) -> list[_Survey]:
@@ -71,14 +77,19 @@ def _sorted_centroids(scan: Spectrum) -> tuple[Floats, Floats]:
     return _apexes(mz, intensity) if scan.is_profile else (mz, intensity)
 
 
-def _with_survey(spectrum: Spectrum, surveys: list[_Survey]) -> Spectrum:
-    centre = spectrum.precursor_mz
+def _peaks_around(
+    recent: dict[str, list[_Survey]],
+    centre: float | None,
+    isolation: tuple[float, float],
+    faims_cv: float,
+) -> tuple[Floats, Floats] | None:
     if not centre:
-        return spectrum
+        return None
+    surveys = recent.get(str(faims_cv), [])
     covering = [survey for survey in surveys if survey.low <= centre <= survey.high]
     if not covering:
-        return spectrum
-    low, high = spectrum.isolation
+        return None
+    low, high = isolation
     half_width = min((high - low) / 2, _WIDEST_HALF) if high > low else _USUAL_HALF_WIDTH
     reach = _MARGIN + half_width
     mz, intensity = covering[0].peaks
@@ -89,7 +100,7 @@ def _with_survey(spectrum: Spectrum, surveys: list[_Survey]) -> Spectrum:
         strongest = np.sort(np.argsort(-intensity, kind="stable")[:_MOST_PEAKS])
         mz = mz[strongest]
         intensity = intensity[strongest]
-    return spectrum._replace(survey=(mz, intensity))
+    return mz, intensity
 
 
 def survey_tolerance(of_precursors: Tolerance) -> Tolerance:

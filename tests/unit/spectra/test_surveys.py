@@ -5,6 +5,7 @@ from simtandem_adapter import Settings, search
 from simtandem_adapter.engine.protein_mapping import DECOY
 from simtandem_adapter.peptides.chemistry.masses import Tolerance
 from simtandem_adapter.spectra import surveys
+from simtandem_adapter.spectra.batch import Batch
 from simtandem_adapter.spectra.peaks import Peaks
 from simtandem_adapter.spectra.spectrum import Scan, Spectrum
 
@@ -68,3 +69,5 @@ def test_a_spectrum_gets_the_latest_scan_that_covers_its_precursor():
     outside, inside = surveys.with_surveys(iter([full, sim, *ms2]))
     assert outside.survey[0].tolist() == [500]
     assert inside.survey[0].tolist() == [650]
+    (batch,) = surveys.with_surveys(iter([full, sim, Batch.of(ms2)]))
+    assert [mz.tolist() for mz, _ in batch.columns["survey"]] == [[500], [650]]
