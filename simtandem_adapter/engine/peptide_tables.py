@@ -35,7 +35,9 @@ class SharedIndex(Protocol):
     def tables(self) -> dict[str, PeptideTable]:
         """By `table_name`."""
 
-    def built_once(self, name: str, count: int, build: Callable[[], Arrays]) -> Arrays:
+    def built_once(
+        self, name: str, count: int, build: Callable[[], Arrays], workers: Workers
+    ) -> Arrays:
         """The `count` arrays that `build` gives. Only the first search to ask builds them."""
 
 
@@ -169,7 +171,10 @@ class PeptideTables:
                 return arrays
         self._fragment_index = None
         name = self._name_of_index(table, bins_per_da)
-        arrays = self._shared.built_once(name, count, build) if name and self._shared else build()
+        if name and self._shared:
+            arrays = self._shared.built_once(name, count, build, self.workers)
+        else:
+            arrays = build()
         if name or (self._partial and self._partial.table is table):
             self._fragment_index = (table, bins_per_da, arrays)
         return arrays

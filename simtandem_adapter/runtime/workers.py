@@ -4,7 +4,7 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Self, TypeVar
 
@@ -51,6 +51,12 @@ class Workers:
             results.append(result)
             advance(len(results) / len(items))
         return results
+
+    def map_to_the_end(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """For work that writes files: an error is raised only once all threads have ended."""
+        futures = [self._pool.submit(work, item) for item in items]
+        wait(futures)
+        return [future.result() for future in futures]
 
     def split(
         self,

@@ -21,10 +21,12 @@ from simtandem_adapter.quant.ms1 import Ms1ByVoltage
 from simtandem_adapter.runtime.fingerprints import code_digest, digest_of
 from simtandem_adapter.runtime.locks import one_process_at_a_time
 from simtandem_adapter.runtime.stored import DAMAGED, load, save
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.runtime.writing import Outputs, explained
 from simtandem_adapter.workflow.folder import Folder
 
 _MOST_MS1_BYTES = 4 << 30
+_USUAL_MS1_BYTES = 200 << 20
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,16 @@ class Scratch:
     def index(self, space: SearchSpace, searches_at_once: int = 1) -> "StoredIndex":
         return StoredIndex(self.path / self.database_key, space, searches_at_once)
 
+    def has_room_for_ms1(self, size: int = _USUAL_MS1_BYTES) -> bool:
+        with suppress(OSError):
+            taken = sum(file.stat().st_size for file in self.path.glob("ms1-*"))
+            return taken + size <= min(_MOST_MS1_BYTES, shutil.disk_usage(self.path).free // 2)
+        return False
+
     def keep_ms1(self, run_digest: str, ms1: Ms1ByVoltage) -> None:
         """Where there is no room for them, the run is read again."""
-        size = sum(column.nbytes for scans in ms1.values() for column in scans)
-        with suppress(OSError, CannotWrite):
-            taken = sum(file.stat().st_size for file in self.path.glob("ms1-*"))
-            if taken + size <= min(_MOST_MS1_BYTES, shutil.disk_usage(self.path).free // 2):
+        if self.has_room_for_ms1(sum(column.nbytes for scans in ms1.values() for column in scans)):
+            with suppress(OSError, CannotWrite):
                 save(self._ms1_file(run_digest), ms1)
 
     def kept_ms1(self, run_digest: str) -> Ms1ByVoltage | None:
@@ -95,7 +101,9 @@ class StoredIndex:
     def is_complete(self) -> bool:
         return len(self.tables) == len(self._names)
 
-    def built_once(self, name: str, count: int, build: Callable[[], Arrays]) -> Arrays:
+    def built_once(
+        self, name: str, count: int, build: Callable[[], Arrays], workers: Workers
+    ) -> Arrays:
         """The stored arrays of this name. If the disk is full, those that were just built."""
         with suppress(OSError):
             self._folder.mkdir(exist_ok=True)
@@ -104,14 +112,19 @@ class StoredIndex:
                 return stored
             built = build()
             with suppress(CannotWrite):
-                self._store(name, built)
+                self._store(name, built, workers)
         return self._mapped(name, count) or built
 
-    def _store(self, name: str, arrays: Arrays) -> None:
+    def _store(self, name: str, arrays: Arrays, workers: Workers) -> None:
+        paths = self._files(name, len(arrays))
+        largest_first = sorted(range(len(arrays)), key=lambda number: -arrays[number].nbytes)
         with Outputs() as outputs:
-            for path, array in zip(self._files(name, len(arrays)), arrays, strict=True):
-                with outputs.draft(path) as draft, draft.open("wb") as file:
-                    np.save(file, array)
+
+            def store(number: int) -> None:
+                with outputs.draft(paths[number]) as draft, draft.open("wb") as file:
+                    np.save(file, arrays[number])
+
+            workers.map_to_the_end(store, largest_first)
 
     def _mapped(self, name: str, count: int) -> Arrays:
         """Empty unless all are there. Numba would compile again for read-only arrays, so they are

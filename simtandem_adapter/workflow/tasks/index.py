@@ -18,10 +18,10 @@ def write_index(context: Context, tables: PeptideTables, observer: Observer) -> 
         return
     with observer.step("Digesting the database"):
         for name, table in tables.build_to_share(space).items():
-            index.built_once(name, len(table), partial(tuple, table))
+            index.built_once(name, len(table), partial(tuple, table), tables.workers)
         if context.settings.chimeric > 1:
             for name, arrays in tables.kept_fragment_index().items():
-                index.built_once(name, len(arrays), partial(tuple, arrays))
+                index.built_once(name, len(arrays), partial(tuple, arrays), tables.workers)
 
 
 def searches_at_once(context: Context, runs: list[RunFile], threads: int) -> int:
