@@ -38,3 +38,12 @@ def touch(path, workers, report):
 
 def wait_for_threads(count, workers, report):
     wait_until(lambda: workers.count == count)
+
+
+def process_id(folder, workers, report):
+    meet(folder, workers, report)
+    return os.getpid()
+
+
+def refuse(workers, report):
+    raise InputCorrupt("run7.mgf is cut off")

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from simtandem_adapter.errors import SimTandemError
 from simtandem_adapter.runtime.children import stop
@@ -77,6 +77,13 @@ class Executor:
 
         A task whose input is bad, or whose process dies, costs the other tasks nothing.
         """
+        return dict(sorted(self._work_off(tasks, processes, progress).errors.items()))
+
+    def results_of(self, tasks: Sequence[Task], processes: int) -> dict[int, Any]:
+        """By number: what the tasks return. Those that fail as in `run` are left out."""
+        return dict(sorted(self._work_off(tasks, processes, Progress()).results.items()))
+
+    def _work_off(self, tasks: Sequence[Task], processes: int, progress: Progress) -> "_Queue":
         processes = max(min(processes, len(tasks), self.threads), 1)
         self.start(processes)
         helpers = self._helpers[: processes - 1]
@@ -96,7 +103,7 @@ class Executor:
         if queue.bug:
             raise queue.bug
         self.workers.resize(self.threads)
-        return dict(sorted(queue.errors.items()))
+        return queue
 
 
 class _Queue:
@@ -109,6 +116,7 @@ class _Queue:
         threads: int,
         processes: list[Workers | WorkerProcess],
     ) -> None:
+        self.results: dict[int, Any] = {}
         self.errors: dict[int, SimTandemError] = {}
         self.bug: BaseException | None = None
         """What a worker has raised that no input explains."""
@@ -141,14 +149,14 @@ class _Queue:
             self.cancel()
         self._retire(helper)
 
-    def _do_next(self, run: Callable[[Task, Report], None]) -> bool:
+    def _do_next(self, run: Callable[[Task, Report], Any]) -> bool:
         """Returns whether there was a task."""
         try:
             number, task = self._waiting.popleft()
         except IndexError:
             return False
         try:
-            run(task, partial(self._progress.step, number))
+            self.results[number] = run(task, partial(self._progress.step, number))
         except SimTandemError as error:
             self.errors[number] = error
         self._progress.done(number)

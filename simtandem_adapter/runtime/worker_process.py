@@ -22,8 +22,8 @@ from simtandem_adapter.runtime.writing import abandon_outputs
 
 Report = Callable[[str], None]
 """Takes the name of the step that a task has reached."""
-Task = Callable[[Workers, Report], None]
-"""A function that can be pickled. What it computes goes into files."""
+Task = Callable[[Workers, Report], Any]
+"""A function that can be pickled, as can its result. Whatever is worth keeping goes into files."""
 
 
 class _Message(Enum):
@@ -86,8 +86,8 @@ class WorkerProcess:
     def resize(self, threads: int) -> None:
         self._pipe.send(_Message.RESIZE, threads)
 
-    def run(self, task: Task, report: Report) -> None:
-        """Returns when the task is done, and raises what it raises."""
+    def run(self, task: Task, report: Report) -> Any:
+        """Returns what the task returns, and raises what it raises."""
         self._pipe.send(_Message.RUN, task)
         while True:
             try:
@@ -95,7 +95,7 @@ class WorkerProcess:
             except EOFError:
                 raise WorkerDied(self._cause_of_death()) from None
             if message is _Message.DONE:
-                return
+                return content
             if message is _Message.FAILED:
                 raise content
             report(content)
@@ -156,11 +156,11 @@ def _import(module: str, _workers: Workers, _report: Report) -> None:
 
 def _perform(task: Task, workers: Workers, pipe: _Pipe) -> None:
     try:
-        task(workers, partial(pipe.send, _Message.PROGRESS))
+        result = task(workers, partial(pipe.send, _Message.PROGRESS))
     except BaseException as error:
         pipe.send(_Message.FAILED, _for_the_parent(error))
     else:
-        pipe.send(_Message.DONE)
+        pipe.send(_Message.DONE, result)
 
 
 def _for_the_parent(error: BaseException) -> BaseException:

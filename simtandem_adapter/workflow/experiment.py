@@ -65,7 +65,7 @@ def run_experiment(
             return None
         searches = all_searches(context, executor.workers)
         if step in ("all", "infer"):
-            searches = state_common_parameters(context, searches)
+            searches = state_common_parameters(context, searches, executor.workers)
         warnings = [search.summary.warnings for search in searches]
         warn_of_runs([run.name for run in request.runs], warnings, observer)
         warn_of_copies(request.runs, searches, observer)
@@ -120,7 +120,7 @@ def _up_to_searching(
     tables = PeptideTables(scratch.database(), request.settings.max_memory, executor.workers)
     tuning = None
     if request.settings.tune == "apply":
-        tuning = tuned_settings(request, tables, digest, observer)
+        tuning = tuned_settings(request, tables, digest, executor, observer)
     context = Context.of(request, tuning, scratch, digest)
     if step == "settings":
         with request.folder.overwriting([SETTINGS], observer), Outputs() as outputs:

@@ -139,14 +139,10 @@ def scans_of(
     return read_scans(Path(source), levels, advance)
 
 
-def uses_ms1(source: Source, settings: Settings) -> bool:
-    """Whether a search reads the MS1 scans too."""
+def has_plain_ms1(source: Source) -> bool:
+    """A folder has mobility ramps. They do not say what was isolated, and are slow to read."""
     path = path_of(source)
-    if (
-        path and path.is_dir()
-    ):  # A mobility ramp does not say what was isolated, and is slow to read.
-        return False
-    return settings.chimeric > 1 or settings.tune == "apply"
+    return path is None or not path.is_dir()
 
 
 def load_run(
@@ -157,14 +153,15 @@ def load_run(
     threads: int = 0,
     ms1: Ms1Collector | None = None,
 ) -> Run:
-    """The MS2 spectra, ready to be searched. `ms1` gets any MS1 scans that are read on the way."""
+    """The MS2 spectra, ready to be searched. `ms1` gets the MS1 scans on the way."""
     settings = plan.settings
-    levels = (1, 2) if uses_ms1(source, settings) else MS2
+    needs_surveys = has_plain_ms1(source) and (settings.chimeric > 1 or settings.tune == "apply")
+    levels = (1, 2) if needs_surveys or ms1 else MS2
     with observer.step("Reading the spectra") as advance:
         scans = scans_of(source, levels, settings.reader, observer, advance)
         if ms1:
             scans = _passing_through(ms1, scans)
-        spectra = only_ms2(with_surveys(scans))
+        spectra = only_ms2(with_surveys(scans) if needs_surveys else scans)
         if centroid:
             spectra = as_centroids(spectra, observer)
         run = collect_run(spectra, plan.thinning, threads or settings.threads or usable_cores())

@@ -24,7 +24,7 @@ from simtandem_adapter.runtime.writing import Outputs
 from simtandem_adapter.spectra.run import Run
 from simtandem_adapter.workflow.context import Context
 from simtandem_adapter.workflow.folder import Folder, idxml_name, report_name
-from simtandem_adapter.workflow.inputs import load_run, traceable_ms1, uses_ms1
+from simtandem_adapter.workflow.inputs import has_plain_ms1, load_run, traceable_ms1
 from simtandem_adapter.workflow.labelling import labelling_efficiency
 from simtandem_adapter.workflow.pipeline import search_run
 from simtandem_adapter.workflow.progress import ReportingObserver
@@ -54,7 +54,7 @@ def search_one_run(
         results = replace(results, tuning=context.tuning)
         summary = summarise_search(results, labelling_efficiency(results, engine))
         with observer.step("Writing the results"):
-            _write(context, file.name, results)
+            _write(context, file.name, results, workers)
         record = {
             "key": _key(context),
             "score_version": SCORE_VERSION,
@@ -88,7 +88,9 @@ def has_another_score(folder: Folder, file: RunFile) -> bool:
     return folder.read(f"runs/{file.name}").get("score_version", SCORE_VERSION) != SCORE_VERSION
 
 
-def state_common_parameters(context: Context, searches: list[StoredSearch]) -> list[StoredSearch]:
+def state_common_parameters(
+    context: Context, searches: list[StoredSearch], workers: Workers
+) -> list[StoredSearch]:
     """Let all idXML files state the median run's fragment tolerance, and the loosest termini.
 
     Each run has estimated its own, and OpenMS's tools refuse to merge searches that differ.
@@ -99,16 +101,18 @@ def state_common_parameters(context: Context, searches: list[StoredSearch]) -> l
     by_width = sorted(tolerances, key=lambda tolerance: tolerance.at(_USUAL_FRAGMENT_MZ))
     common = by_width[len(by_width) // 2]
     specificity = min(map(stated_specificity, paths), key=SPECIFICITIES.index)
-    restated = []
-    for run, path, search in zip(context.runs, paths, searches, strict=True):
-        if restate(path, search.summary.tolerance, common, specificity):
-            record = folder.read(f"runs/{run.name}")
-            record["output"] = fingerprint(search_outputs(folder, run.name))
-            folder.write(f"runs/{run.name}", record)
-            restated.append(replace(search, output_digest=record["output"]["digest"]))
-        else:
-            restated.append(search)
-    return restated
+
+    def restated(number: int) -> StoredSearch:
+        search = searches[number]
+        if not restate(paths[number], search.summary.tolerance, common, specificity):
+            return search
+        name = context.runs[number].name
+        record = folder.read(f"runs/{name}")
+        record["output"] = fingerprint(search_outputs(folder, name))
+        folder.write(f"runs/{name}", record)
+        return replace(search, output_digest=record["output"]["digest"])
+
+    return workers.map_to_the_end(restated, range(len(searches)))
 
 
 def search_outputs(folder: Folder, run: str) -> list[Path]:
@@ -131,9 +135,9 @@ def _engine(
 
 
 def _read(context: Context, file: RunFile, input_digest: str, engine: Engine) -> Run:
-    """Where the search reads the MS1 scans anyway, they are kept for tracing."""
+    """The MS1 scans are kept for tracing, so that the file is parsed only once."""
     collector = None
-    if context.traces_ms1 and uses_ms1(file.path, context.settings):
+    if context.traces_ms1 and has_plain_ms1(file.path) and context.scratch.has_room_for_ms1():
         collector = Ms1Collector()
     run = load_run(
         file.path,
@@ -152,14 +156,17 @@ def ms1_digest(context: Context, input_digest: str) -> str:
     return f"{input_digest} {context.settings.reader}"
 
 
-def _write(context: Context, run: str, results: Results) -> None:
+def _write(context: Context, run: str, results: Results, workers: Workers) -> None:
     folder = context.folder
     psms = psms_of_run(results)
+    if results.settings.num_hits > 1:
+        psms = psms[psms["rank"] == 1]
     if not context.options.run_reports:
         folder.put_aside([report_name(run)])  # It would show an earlier search.
     with Outputs() as outputs:
-        save_table(outputs, folder.psm_file(run), psms[psms["rank"] == 1])
-        outputs.write(folder.output(idxml_name(run)), idxml_pieces(results))
+        save_table(outputs, folder.psm_file(run), psms)
+        idxml = idxml_pieces(results, threads=workers.count)
+        outputs.write(folder.output(idxml_name(run)), idxml)
         if context.options.run_reports:
             from simtandem_adapter.report.search_page import search_page
 

@@ -1,6 +1,8 @@
 """Once: the search settings that the data call for, from a few of the runs."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,13 @@ from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.prepared import Engine
 from simtandem_adapter.engine.tuning import advice
 from simtandem_adapter.engine.tuning.tuner import tune
-from simtandem_adapter.errors import MissingParameter, SimTandemError
+from simtandem_adapter.errors import MissingParameter
 from simtandem_adapter.runtime.arrays import evenly_spaced, sample_by
+from simtandem_adapter.runtime.executor import Executor
+from simtandem_adapter.runtime.memory import USUAL_LARGEST_TABLE, processes_that_fit
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.runtime.worker_process import Report
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice, Tuning
 from simtandem_adapter.spectra.run import Run
@@ -25,7 +31,11 @@ _ENOUGH_HITS = 50
 
 
 def tuned_settings(
-    request: Request, tables: PeptideTables, database_digest: str, observer: Observer
+    request: Request,
+    tables: PeptideTables,
+    database_digest: str,
+    executor: Executor,
+    observer: Observer,
 ) -> Tuning:
     """Tune, unless the folder has a tuning that still holds, and say what was chosen."""
     folder = request.folder
@@ -38,7 +48,7 @@ def tuned_settings(
             raise MissingParameter("Run -step settings first, with the same settings and -out_dir.")
     elif record.get("key") != key or not _holds_for(request.runs, record):
         engine = Engine(Plan(request.settings), tables, observer)
-        folder.write("tuning", {"key": key} | _new_record(request, engine))
+        folder.write("tuning", {"key": key} | _new_record(request, engine, executor))
         record = folder.read("tuning")
     tuning = _tuning_of(record, request.settings)
     advice.announce(tuning, observer)
@@ -53,9 +63,10 @@ def _holds_for(runs: list[RunFile], record: dict[str, Any]) -> bool:
     return is_sound or record["offered"] == sizes
 
 
-def _new_record(request: Request, engine: Engine) -> dict[str, Any]:
+def _new_record(request: Request, engine: Engine, executor: Executor) -> dict[str, Any]:
     with engine.observer.step("Tuning") as advance:
-        samples = _sampled_spectra(request.runs, engine.plan, request.options.tuning_runs)
+        engine.tables.begin(engine.space)
+        samples = _sampled_spectra(request, executor)
         tuning = Tuning(engine.settings)
         if samples:
             spectra = Run.join(list(samples.values()))
@@ -78,21 +89,33 @@ def _tuning_of(record: dict[str, Any], settings: Settings) -> Tuning:
     return Tuning(settings, choices, record["sampled"])
 
 
-def _sampled_spectra(runs: list[RunFile], plan: Plan, count: int) -> dict[str, Run]:
-    """By name: some spectra of each of `count` runs."""
+def _sampled_spectra(request: Request, executor: Executor) -> dict[str, Run]:
+    """By name: some spectra of each of -tuning_runs runs, which are read side by side."""
+    settings = request.settings
+    count = request.options.tuning_runs
+    is_whole = len(request.runs) == 1
+    waiting = _most_telling_first(request.runs, count)
     samples: dict[str, Run] = {}
-    for file in _most_telling_first(runs, count):
-        try:
-            run = load_run(file.path, plan, Observer())
-        except SimTandemError:  # Its search will name it.
-            continue
-        if len(runs) > 1:
-            run = run.take(sample_by(run.elution_rank, np.arange(len(run)), _SPECTRA_PER_RUN))
-        if len(run):
-            samples[file.name] = run
-        if len(samples) == count:
-            break
+    while waiting and len(samples) < count:
+        files = waiting[: count - len(samples)]
+        del waiting[: len(files)]
+        largest = max(file.size for file in files)
+        processes = processes_that_fit(settings.max_memory, USUAL_LARGEST_TABLE, largest)
+        tasks = [partial(_read_sample, file.path, settings, is_whole) for file in files]
+        # A run that cannot be read is passed over. Its search will name it.
+        for number, run in executor.results_of(tasks, processes).items():
+            if len(run):
+                samples[files[number].name] = run
     return samples
+
+
+def _read_sample(
+    path: Path, settings: Settings, is_whole: bool, workers: Workers, report: Report
+) -> Run:
+    run = load_run(path, Plan(settings), Observer(), threads=workers.count)
+    if is_whole:
+        return run
+    return run.take(sample_by(run.elution_rank, np.arange(len(run)), _SPECTRA_PER_RUN))
 
 
 def _most_telling_first(runs: list[RunFile], count: int) -> list[RunFile]:

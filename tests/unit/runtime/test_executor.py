@@ -41,6 +41,14 @@ def test_two_processes_share_the_threads_and_none_is_left(tmp_path):
         os.kill(worker, 0)
 
 
+def test_results_come_back_from_each_process_under_their_numbers(tmp_path):
+    to_do = [tasks.refuse, *[partial(tasks.process_id, tmp_path)] * 2]
+    with Executor(2, tasks.__name__) as executor:
+        results = executor.results_of(to_do, 2)
+    assert list(results) == [1, 2]
+    assert set(results.values()) == {int(path.name) for path in tmp_path.iterdir()}
+
+
 def test_the_last_task_gets_all_threads(tmp_path):
     assert run([partial(tasks.wait_for_threads, 4), partial(tasks.touch, tmp_path / "a")], 4) == {}
 
