@@ -59,7 +59,9 @@ def _spectral_angles(best: Matches, matches: Matches, matcher: IonMatcher) -> li
     # The same learning from the run, with the network's trait held at 0.
     observed = matcher.ions(best, adapted.ions, WORKERS)
     observed.ions["traits"][:, -1] = TRAIT_STARTS[-2]
-    blind = adapt_weights(IonModel.of(untrained_weights(), weights.ions.thresholds), observed)
+    blind = adapt_weights(
+        IonModel.of(untrained_weights(), weights.ions.thresholds), observed, workers
+    )
     blind.weights[:, TRAIT_STARTS[-2] :] = blind.weights[:, TRAIT_STARTS[-2], None]
     return [angle(blind, "cosine"), angle(blind, "predicted_cosine"), angle(adapted.ions, "cosine")]
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, owners_of
+from simtandem_adapter.runtime.compiled import kernel
 
 _RIGHT_DECOYS = 0.01
 """Twice the share of right candidates that are decoys: a decoy can be a real peptide's twin."""
@@ -60,9 +61,19 @@ def fit_competition(competition: Competition, prior: Floats, scale: Floats) -> F
 def _fisher_step(competition: Competition, weights: Floats, prior: Floats, scale: Floats) -> Floats:
     """Fisher scoring, with the information taken from the spectra's own gradients."""
     _, surprise = _posteriors(competition, weights)
-    gradients = np.add.reduceat(competition.design * surprise[:, None], competition.offsets[:-1])
+    gradients = _sums_by_spectrum(competition.design, surprise, competition.offsets)
     information = gradients.T @ gradients + np.diag(scale**-2.0)
     return np.linalg.solve(information, gradients.sum(axis=0) - (weights - prior) / scale**2)
+
+
+@kernel
+def _sums_by_spectrum(design: Floats, factors: Floats, offsets: Ints) -> Floats:
+    sums = np.zeros((len(offsets) - 1, design.shape[1]))
+    for spectrum in range(len(sums)):
+        for row in range(offsets[spectrum], offsets[spectrum + 1]):
+            for column in range(design.shape[1]):
+                sums[spectrum, column] += design[row, column] * factors[row]
+    return sums
 
 
 def _posteriors(competition: Competition, weights: Floats) -> tuple[float, Floats]:

@@ -6,7 +6,7 @@ from simtandem_adapter.runtime.arrays import Floats, Ints
 from simtandem_adapter.runtime.compiled import kernel
 
 
-def order_within(groups: Ints, values: Floats, ties: Ints | None = None) -> Ints:
+def order_within(groups: Ints, values: Floats | Ints, ties: Ints | None = None) -> Ints:
     """As `np.lexsort((ties, values, groups))`. It is fast where the groups are nearly in order."""
     order = np.argsort(groups, kind="stable")
     second = np.zeros(len(order), np.int64) if ties is None else ties.astype(np.int64)

@@ -15,6 +15,7 @@ from simtandem_adapter.peptides.peptidoforms import FOLDS
 from simtandem_adapter.runtime.arrays import Bools, Floats, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel
 from simtandem_adapter.runtime.regression import robust_ridge
+from simtandem_adapter.runtime.workers import Workers
 
 _RUN_RIDGE = 8.0
 _RUN_SWEEPS = 3
@@ -23,13 +24,15 @@ _WIDEST = 0.6
 _MEAN_LOG_OF_T3 = -0.451
 
 
-def adapt_weights(model: IonModel, observed: ObservedIons) -> IonModel:
+def adapt_weights(model: IonModel, observed: ObservedIons, workers: Workers) -> IonModel:
     """Move each fold's weights toward what the other folds' peptides show."""
-    weights = [
-        fit_weights(observed, observed.fold != fold, model.reached, prior, _RUN_RIDGE, _RUN_SWEEPS)
-        for fold, prior in zip(range(FOLDS), model.weights, strict=True)
-    ]
-    return model._replace(weights=np.array(weights))
+
+    def fit_without(fold: int) -> Floats:
+        is_used = observed.fold != fold
+        prior = model.weights[fold]
+        return fit_weights(observed, is_used, model.reached, prior, _RUN_RIDGE, _RUN_SWEEPS)
+
+    return model._replace(weights=np.array(workers.map(fit_without, range(FOLDS))))
 
 
 def adapt_errors(model: IonModel, observed: ObservedIons) -> IonModel:

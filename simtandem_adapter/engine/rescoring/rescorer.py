@@ -38,10 +38,10 @@ class Rescorer:
     def rescore(
         self, matches: Matches, matcher: IonMatcher, weights: Weights, workers: Workers
     ) -> tuple[ScoredMatches, ScoredMatches]:
+        properties = workers.submit(lambda: matches.properties)  # Beside the features.
         if self._learned is None:
             self._learned = learn_fragmentation(matches, matcher, weights, workers)
         weights = self._learned
-        properties = workers.submit(lambda: matches.properties)  # Beside the features.
         features = matcher.features(matches, weights.ions, workers)
         properties.result()
         calibrated = learn_priors(ScoredMatches(matches, features, weights), workers)
@@ -61,7 +61,8 @@ def learn_fragmentation(
     if len(training) < FEWEST_TRAINING:
         return weights
     model = adapt_errors(weights.ions, matcher.ions(training, weights.ions, workers))
-    return weights._replace(ions=adapt_weights(model, matcher.ions(training, model, workers)))
+    observed = matcher.ions(training, model, workers)
+    return weights._replace(ions=adapt_weights(model, observed, workers))
 
 
 def training_psms(confident: Matches, log_odds: Floats) -> Matches:

@@ -9,7 +9,7 @@ from simtandem_adapter.engine.scoring.refined.ranks import FIRST_RANDOM_RANK, LA
 from simtandem_adapter.engine.scoring.refined.scored import ScoredMatches
 from simtandem_adapter.fdr.competition import Competition, fit_competition
 from simtandem_adapter.peptides.peptidoforms import FOLDS
-from simtandem_adapter.runtime.arrays import Bools, offsets_of, sample_by
+from simtandem_adapter.runtime.arrays import Bools, Floats, offsets_of, sample_by
 from simtandem_adapter.runtime.workers import Workers
 
 _COMPETITORS = 3
@@ -40,12 +40,11 @@ def reweigh(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     spread = np.maximum(competition.design[:, :feature_count].std(axis=0), 0.05)
     leeway = np.concatenate([_FEATURE_LEEWAY / spread, _NULL_LEEWAY])
     folds = matches.properties.fold[sample]
-    fitted = np.array(
-        [
-            fit_competition(_part(competition, folds != held_out), prior, leeway)
-            for held_out in range(FOLDS)
-        ]
-    )
+
+    def fit_without(held_out: int) -> Floats:
+        return fit_competition(_part(competition, folds != held_out), prior, leeway)
+
+    fitted = np.array(workers.map(fit_without, range(FOLDS)))
     fitted[:, feature_count] += weights.null[0]
     fold = matches.properties.fold[top][np.searchsorted(matches.spectrum[top], matches.spectrum)]
     return replace(scored, adapted=(fitted, fold))

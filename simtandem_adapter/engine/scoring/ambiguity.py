@@ -6,6 +6,7 @@ import numpy as np
 
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, take_rows
+from simtandem_adapter.runtime.sorting import order_within
 
 _NOTABLE_ODDS = 0.1
 _MOST_ALTERNATIVES = 4
@@ -71,5 +72,6 @@ def _repeats(matches: Matches, rank: Ints, rows: Ints) -> Ints:
     )
     identity = matches.properties.sequence[rows] + mass
     spectrum = matches.spectrum[rows]
-    order = np.lexsort((rank[rows], identity, spectrum))
+    by_rank = order_within(spectrum, rank[rows])
+    order = by_rank[order_within(spectrum[by_rank], np.zeros(len(rows)), identity[by_rank])]
     return rows[order[1:][(np.diff(spectrum[order]) == 0) & (np.diff(identity[order]) == 0)]]

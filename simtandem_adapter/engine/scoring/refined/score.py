@@ -1,6 +1,7 @@
 """The refined score: a weighted count picks a few candidates, and their raw score ranks them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -90,11 +91,14 @@ class RefinedScore:
         rows = np.flatnonzero(ranks.rank < self.ranks)
         rows = rows[np.lexsort((ranks.rank[rows], matches.spectrum[rows]))]
         best = matches.take(rows)
+        # Each of these would else leave the other threads idle.
+        ambiguity = workers.submit(partial(scored.ambiguity, rows))
+        e_values = workers.submit(partial(calibrated.e_values, rows))
         sites = None
         if self.localises:  # The score stays that of the first stage's placement.
             best, sites = self._localise(best, scored.weights, workers)
         log_odds = scored.log_odds[rows]
-        e_value = calibrated.e_values(rows)
+        e_value = e_values.result()
         columns = [
             log_odds,
             -np.log(e_value),
@@ -104,7 +108,7 @@ class RefinedScore:
             scored.features[rows],
         ]
         table = np.column_stack([column.astype(np.float32) for column in columns])
-        return Hits.of(best, log_odds, e_value, table, scored.ambiguity(rows), sites)
+        return Hits.of(best, log_odds, e_value, table, ambiguity.result(), sites)
 
     def _localise(
         self, matches: Matches, weights: Weights, workers: Workers
