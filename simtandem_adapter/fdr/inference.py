@@ -109,25 +109,18 @@ class Inference:
 
     @cached_property
     def groups(self) -> list[ProteinGroup]:
-        """The protein groups, the best first. Their peptides are places in `best_of_peptides`.
-
-        No group is surer than its surest peptide, so an accepted one has an accepted peptide.
-        """
+        """The protein groups, the best first. Their peptides are places in `best_of_peptides`."""
         best = self.best_of_peptides
-        peptide_q_values = self.peptide_q_value[best].tolist()
         peptides = map(
             PeptideEvidence,
             self.evidence.score[best].tolist(),
-            [q_value <= self.fdr for q_value in peptide_q_values],
+            (self.peptide_q_value[best] <= self.fdr).tolist(),
             [self.evidence.proteins[hit] for hit in best.tolist()],
             [self.evidence.containing[hit] for hit in best.tolist()],
             self.evidence.random_match[best].tolist(),
+            self.peptide_q_value[best].tolist(),
         )
-        groups = []
-        for group in protein_groups(list(peptides), self.decoys):
-            surest_peptide = min(peptide_q_values[peptide] for peptide in group.peptides)
-            groups.append(group._replace(q_value=max(group.q_value, surest_peptide)))
-        return groups
+        return protein_groups(list(peptides), self.decoys)
 
     @cached_property
     def accepted_groups(self) -> list[ProteinGroup]:

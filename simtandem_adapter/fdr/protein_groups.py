@@ -6,11 +6,13 @@ OpenMS's inference takes its own objects, and making those would take as long as
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from simtandem_adapter.fdr.q_values import q_values
+from simtandem_adapter.runtime.arrays import Floats, offsets_of
 
 
 class PeptideEvidence(NamedTuple):
@@ -22,6 +24,7 @@ class PeptideEvidence(NamedTuple):
     containing: Sequence[str]
     """Only those that contain it."""
     random_match: float = 0.0
+    q_value: float = 0.0
 
 
 class ProteinGroup(NamedTuple):
@@ -31,7 +34,11 @@ class ProteinGroup(NamedTuple):
     """A shared peptide counts for the group that explains most."""
     score: float
     is_decoy: bool
-    q_value: float = np.nan
+    q_value: float
+
+
+_Members = tuple[tuple[str, ...], list[int]]
+"""A group's proteins and peptides."""
 
 
 def protein_groups(
@@ -51,20 +58,24 @@ def protein_groups(
     groups = []
     for rows in (confident, uncertain):
         parsimonious = list(_parsimonious(rows, proteins_of, scores))
-        for proteins, explained in _with_contained_peptides(parsimonious, peptides):
-            best_score = max(scores[row] for row in explained)
-            groups.append(ProteinGroup(proteins, explained, best_score, proteins[0] in decoys))
-    groups.sort(key=lambda group: (-group.score, group.proteins))
-    return _with_q_values(list(_picked(groups, decoys)), peptides)
+        groups += _with_contained_peptides(parsimonious, peptides)
+    best_scores = [max(map(scores.__getitem__, rows)) for _, rows in groups]
+    order = sorted(range(len(groups)), key=lambda group: (-best_scores[group], groups[group][0]))
+    picked = [order[place] for place in _picked([groups[group][0] for group in order], decoys)]
+    return _with_q_values(
+        [groups[group] for group in picked], np.array(best_scores)[picked], peptides, decoys
+    )
 
 
 def _targets_if_any(proteins: Sequence[str], decoys: Mapping[str, str]) -> Sequence[str]:
+    if len(proteins) == 1:
+        return proteins
     return [protein for protein in proteins if protein not in decoys] or proteins
 
 
 def _parsimonious(
     rows: list[int], proteins_of: Sequence[Sequence[str]], scores: Sequence[float]
-) -> Iterator[tuple[tuple[str, ...], list[int]]]:
+) -> Iterator[_Members]:
     """Again and again: the proteins that explain most of the peptides left, and those peptides."""
     peptides_of: defaultdict[str, list[int]] = defaultdict(list)
     for row in rows:
@@ -75,7 +86,7 @@ def _parsimonious(
         indistinguishable[tuple(peptides_of[protein])].append(protein)
 
     def priority(peptides: Sequence[int]) -> tuple[int, float]:
-        return -len(peptides), -max(scores[row] for row in peptides)
+        return -len(peptides), -max(map(scores.__getitem__, peptides))
 
     queue = [
         (priority(peptides), tuple(proteins), list(peptides))
@@ -93,8 +104,8 @@ def _parsimonious(
 
 
 def _with_contained_peptides(
-    groups: list[tuple[tuple[str, ...], list[int]]], peptides: Sequence[PeptideEvidence]
-) -> list[tuple[tuple[str, ...], list[int]]]:
+    groups: list[_Members], peptides: Sequence[PeptideEvidence]
+) -> list[_Members]:
     """A peptide counts for the first group that contains it, or else for none.
 
     A near tie with another sequence keeps a peptide from proving its own protein. But it is no
@@ -104,29 +115,41 @@ def _with_contained_peptides(
     members: list[list[int]] = [[] for _ in groups]
     for place, (_, explained) in enumerate(groups):
         for row in explained:
-            places = [group_of[name] for name in peptides[row].containing if name in group_of]
-            if places:
-                members[place if place in places else min(places)].append(row)
+            containing = peptides[row].containing
+            if place in map(group_of.get, containing):
+                members[place].append(row)
+            elif others := [group_of[name] for name in containing if name in group_of]:
+                members[min(others)].append(row)
     return [(names, sorted(rows)) for (names, _), rows in zip(groups, members, strict=True) if rows]
 
 
 def _with_q_values(
-    groups: list[ProteinGroup], peptides: Sequence[PeptideEvidence]
+    groups: list[_Members],
+    scores: Floats,
+    peptides: Sequence[PeptideEvidence],
+    decoys: Mapping[str, str],
 ) -> list[ProteinGroup]:
-    scores = np.array([group.score for group in groups])
-    is_decoy = np.array([group.is_decoy for group in groups], bool)
-    random_match = np.array(
-        [min(peptides[row].random_match for row in group.peptides) for group in groups]
-    )
-    levels = q_values(scores, is_decoy, random_match).tolist()
-    return [group._replace(q_value=level) for group, level in zip(groups, levels, strict=True)]
+    """No group is surer than its surest peptide, so an accepted one has an accepted peptide."""
+    proteins = [names for names, _ in groups]
+    members = [rows for _, rows in groups]
+    rows = list(chain.from_iterable(members))
+    starts = offsets_of(list(map(len, members)))[:-1]
+
+    def lowest_of_each(by_peptide: list[float]) -> Floats:
+        return np.minimum.reduceat(np.array(by_peptide, float)[rows], starts)
+
+    is_decoy = [names[0] in decoys for names in proteins]
+    random_match = lowest_of_each([peptide.random_match for peptide in peptides])
+    surest_peptide = lowest_of_each([peptide.q_value for peptide in peptides])
+    levels = np.maximum(q_values(scores, np.array(is_decoy, bool), random_match), surest_peptide)
+    return list(map(ProteinGroup, proteins, members, scores.tolist(), is_decoy, levels.tolist()))
 
 
-def _picked(groups: list[ProteinGroup], decoys: Mapping[str, str]) -> Iterator[ProteinGroup]:
-    """Of a protein and its decoy, only the better one counts."""
+def _picked(proteins_by_group: list[tuple[str, ...]], decoys: Mapping[str, str]) -> Iterator[int]:
+    """Of a protein and its decoy, only the earlier one counts. Gives the places of those groups."""
     won: set[str] = set()
-    for group in groups:
-        targets = [decoys.get(protein, protein) for protein in group.proteins]
+    for place, proteins in enumerate(proteins_by_group):
+        targets = list(map(decoys.get, proteins, proteins))
         if won.isdisjoint(targets):
             won.update(targets)
-            yield group
+            yield place

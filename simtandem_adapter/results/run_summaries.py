@@ -25,13 +25,12 @@ SUMMARISED_COLUMNS = (
     "error_ppm",
     "measured_error_ppm",
     "missed_cleavages",
-    "proteins",
     "chimeric_rank",
     "peptide",
     "sequence",
     "modifications",
 )
-"""What `summarise_run` needs of the PSMs."""
+"""What `summarise_run` needs of the PSMs. With contaminants, it needs their `proteins` too."""
 _TIME_BINS = 60
 _SHOWN_ERRORS = 300
 _ENRICHED = 0.2
@@ -133,7 +132,9 @@ def summarise_run(
 ) -> RunSummary:
     has_error = np.flatnonzero(np.isfinite(accepted_psms["error_ppm"] + accepted_psms["rt"]))
     shown = accepted_psms[sample_by(accepted_psms["rt"], has_error, _SHOWN_ERRORS)]
-    is_contaminant = are_contaminants(accepted_psms["proteins"], contaminants)
+    is_contaminant = np.zeros(len(accepted_psms), np.bool_)
+    if contaminants:
+        is_contaminant = are_contaminants(accepted_psms["proteins"], contaminants)
     first_peptides = accepted_psms[accepted_psms["chimeric_rank"] == 1]
     edges, _ = search.spectra_over_time
     row_by_peptide = {peptide: row for row, peptide in enumerate(accepted_psms["peptide"].tolist())}

@@ -24,7 +24,8 @@ def objects(items: Sequence[Any]) -> Records:
 def table_of(columns: Mapping[str, Records]) -> Records:
     """A structured array with these columns, of which there is at least one."""
     rows = len(next(iter(columns.values())))
-    table = np.empty(rows, [(name, column.dtype) for name, column in columns.items()])
+    # Where there are objects, NumPy's `empty` is the slower one.
+    table = np.zeros(rows, [(name, column.dtype) for name, column in columns.items()])
     for name, column in columns.items():
         table[name] = column
     return table

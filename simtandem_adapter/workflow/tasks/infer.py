@@ -242,7 +242,8 @@ def _run_summary(
 ) -> RunSummary:
     name, path = context.runs[run]
     is_accepted = pool.inference.is_accepted[pool.hits_of(run)]
-    psms = stored_psms(context, run, SUMMARISED_COLUMNS, is_accepted)
+    columns = (*SUMMARISED_COLUMNS, "proteins") if contaminants else SUMMARISED_COLUMNS
+    psms = stored_psms(context, run, columns, is_accepted)
     return summarise_run(
         name, str(path), search, pool.counts_of(run), pool.peptides_of(run), psms, contaminants
     )
