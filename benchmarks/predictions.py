@@ -60,7 +60,7 @@ def _spectral_angles(best: Matches, matches: Matches, matcher: IonMatcher) -> li
     observed = matcher.ions(best, adapted.ions, WORKERS)
     observed.ions["traits"][:, -1] = TRAIT_STARTS[-2]
     blind = adapt_weights(
-        IonModel.of(untrained_weights(), weights.ions.thresholds), observed, workers
+        IonModel.of(untrained_weights(), weights.ions.thresholds), observed, WORKERS
     )
     blind.weights[:, TRAIT_STARTS[-2] :] = blind.weights[:, TRAIT_STARTS[-2], None]
     return [angle(blind, "cosine"), angle(blind, "predicted_cosine"), angle(adapted.ions, "cosine")]

@@ -95,14 +95,14 @@ def undo_prediction(values: Floats, is_linear: bool) -> None:
 def inflate(data: bytes | memoryview) -> bytes:
     inflater = zlib_ng.decompressobj()
     try:
-        data = inflater.decompress(data, _MAX_BYTES + 1)
+        unpacked: bytes = inflater.decompress(data, _MAX_BYTES + 1)
     except zlib_ng.error as error:
         raise ValueError(f"its peaks do not unpack ({error})") from None
-    if len(data) > _MAX_BYTES:
+    if len(unpacked) > _MAX_BYTES:
         raise ValueError(TOO_MANY_PEAKS)
     if not inflater.eof:
         raise ValueError("its packed peaks are cut off")
-    return data
+    return unpacked
 
 
 def _unpress(data: bytes, method: str) -> Floats:
