@@ -131,7 +131,8 @@ def compile_later_stages() -> None:
     run = collect_run((spectrum for spectrum, _ in simulated), plan.thinning)
     queries = plan.queries(run)
     space = plan.space
-    best, effort = blank_ranking(len(simulated), 1)
+    workers = Workers(1)
+    best, effort = blank_ranking(len(simulated), 1, workers)
     letters = decode(proteome.residues)
     peptidoforms = best.ravel()
     peptides = [plain_sequence(truths[0]) for _, truths in simulated]
@@ -142,7 +143,7 @@ def compile_later_stages() -> None:
     peptidoforms["context"] = FULLY_SPECIFIC
     database = Database("", proteome, len(proteome), np.zeros(len(proteome), np.bool_))
     tolerance = Tolerance.of(20, "ppm")
-    with Workers(1) as workers:
+    with workers:
         matches = Matches(run, queries, database, space, peptidoforms, effort)
         plan.matcher(tolerance).features(matches, load_weights(tolerance).ions, workers)
         # From the last stage backward, to meet the search halfway.

@@ -92,7 +92,7 @@ class _FirstStage:
         tables: PeptideTables,
         depth: int,
     ) -> None:
-        self.best, self.effort = blank_ranking(len(queries.mass), depth)
+        self.best, self.effort = blank_ranking(len(queries.mass), depth, tables.workers)
         self.filter_comparisons = 0
         self.som_map: SomMap | None = None
         self._run = run

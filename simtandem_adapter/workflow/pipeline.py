@@ -1,6 +1,7 @@
 """From a run and a database to the results, from top to bottom."""
 
 from dataclasses import replace
+from functools import partial
 
 from simtandem_adapter.engine import checks
 from simtandem_adapter.engine.chimeras import with_co_isolated
@@ -93,13 +94,14 @@ def search_run(as_read: Run, source: str, engine: Engine, is_shared: bool = Fals
 
     if tables.most_slices > 1:
         observer.note(f"The peptide table was built in {tables.most_slices} slices.")
-    checks.check_matches(searches, observer)
-    checks.check_deamidation(run, hits, database, space, observer)
+    checked = tables.workers.submit(partial(_check_hits, run, searches, hits, engine))
+    reported = without_repeats(hits, settings.num_hits, database, space)
+    is_log_odds = scores[0].is_log_odds
+    confidence = estimate_confidence(reported, database, space, is_log_odds, tables.workers)
+    checked.result()
     if settings.tune != "off":
         advice.check_fit(as_read, scan_types[0].spectra, hits, engine, is_shared)
 
-    hits = without_repeats(hits, settings.num_hits, database, space)
-    confidence = estimate_confidence(hits, database, space, scores[0].is_log_odds, tables.workers)
     return Results(
         plan=plan,
         scan_types=scan_types,
@@ -107,7 +109,7 @@ def search_run(as_read: Run, source: str, engine: Engine, is_shared: bool = Fals
         source=source,
         run=run,
         database=database,
-        hits=spelled_as_targets(hits, confidence, database),
+        hits=spelled_as_targets(reported, confidence, database),
         feature_names=scores[0].feature_names,
         confidence=confidence,
         comparisons=sum(found.comparisons for found in searches),
@@ -115,6 +117,11 @@ def search_run(as_read: Run, source: str, engine: Engine, is_shared: bool = Fals
         notes=observer.notes,
         warnings=observer.warnings,
     )
+
+
+def _check_hits(run: Run, searches: list[Found], hits: Hits, engine: Engine) -> None:
+    checks.check_matches(searches, engine.observer)
+    checks.check_deamidation(run, hits, engine.database, engine.space, engine.observer)
 
 
 def _calibration(run: Run, engine: Engine) -> Calibration:

@@ -75,6 +75,7 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
     """Fill in the features that the run's confident matches give."""
     matches = scored.matches
     place = scored.ranks.sequence_rank + 1
+    is_confident = workers.submit(lambda: scored.is_confident)  # Beside the hydrophobicity.
     query = matches.peptidoforms["query"]
     charge = matches.charge
     context = RunContext(
@@ -95,7 +96,7 @@ def learn_priors(scored: ScoredMatches, workers: Workers) -> ScoredMatches:
         for column, name in enumerate(FEATURES)
         if name.startswith("run_")
     }
-    fill_log_ratios(context, scored.is_confident, is_random, columns, workers)
+    fill_log_ratios(context, is_confident.result(), is_random, columns, workers)
     return _with_unspecific_lowered(replace(scored))
 
 

@@ -1,6 +1,6 @@
 """What a score reports, as columns with one row for each hit."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -8,7 +8,15 @@ from simtandem_adapter.engine.scoring.ambiguity import Ambiguity
 from simtandem_adapter.engine.scoring.matches import Matches
 from simtandem_adapter.peptides.chemistry.masses import PROTON
 from simtandem_adapter.peptides.chemistry.modifications import MAX_PER_PEPTIDE
-from simtandem_adapter.runtime.arrays import Bools, Floats, Ints, Records, join_rows, ranks_of
+from simtandem_adapter.runtime.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    join_rows,
+    ranks_of,
+    take_rows,
+)
 
 SMALLEST_E_VALUE = 1e-300
 
@@ -58,9 +66,12 @@ class Hits:
         return join_rows([self.peptidoforms[:0], *parts]), hit_of_alternative
 
     def take(self, rows: Ints | Bools | slice) -> "Hits":
-        return replace(
-            self, **{column.name: getattr(self, column.name)[rows] for column in fields(self)}
-        )
+        columns = {column.name: getattr(self, column.name) for column in fields(self)}
+        if isinstance(rows, slice):
+            return Hits(**{name: column[rows] for name, column in columns.items()})
+        numbers = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+        peptidoforms = take_rows(columns.pop("peptidoforms"), numbers)
+        return Hits(peptidoforms, *(column.take(numbers, axis=0) for column in columns.values()))
 
     @classmethod
     def of(
@@ -94,6 +105,9 @@ class Hits:
     def join(cls, parts: list["Hits"]) -> "Hits":
         if len(parts) == 1:
             return parts[0]
-        names = [field.name for field in fields(cls)]
-        joined = cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        _, *names = (column.name for column in fields(cls))
+        joined = cls(
+            join_rows([part.peptidoforms for part in parts]),
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in names),
+        )
         return joined.take(np.lexsort((joined.rank, joined.chimeric_rank, joined.spectrum)))

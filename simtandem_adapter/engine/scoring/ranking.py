@@ -40,6 +40,7 @@ from simtandem_adapter.peptides.peptidoforms import (
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
 from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
+from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
 EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("capped", "i8")])
@@ -80,10 +81,10 @@ class Scratch(NamedTuple):
         )
 
 
-def blank_ranking(queries: int, depth: int) -> tuple[Records, Records]:
+def blank_ranking(queries: int, depth: int, workers: Workers) -> tuple[Records, Records]:
     """The best peptidoforms by query and rank, all still vacant, and the effort by query."""
     best = np.zeros((queries, depth), PEPTIDOFORM)
-    best["score"] = -np.inf
+    workers.split(lambda rows: best["score"][rows].fill(-np.inf), queries, queries)
     return best, np.zeros(queries, EFFORT)
 
 
