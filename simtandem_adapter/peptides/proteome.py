@@ -7,13 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from simtandem_adapter.peptides.chemistry.masses import ALPHABET, END
+from simtandem_adapter.peptides.chemistry.masses import END, encode
 from simtandem_adapter.peptides.headers import Header, parse_header
 from simtandem_adapter.runtime.arrays import Ints, offsets_of
 
 MAX_RESIDUES = 2**32 - 2**10
 PADDING = 2
 """An enzyme looks two residues back, so two ENDs lead the array."""
+_SEQUENCES_AT_ONCE = 1000
 _LETTERS = b"*ABCDEFGHIJKLMNOPQRSTUVWXYZ".ljust(256, b"X")
 
 
@@ -31,11 +32,11 @@ class Proteome:
     def of(cls, headers: list[str], sequences: list[bytes], passed_over: int = 0) -> "Proteome":
         """`sequences` hold upper-case letters, and `*` for a stop between two of them."""
         starts = PADDING + offsets_of([len(sequence) + 1 for sequence in sequences])
-        text = bytearray(b"\0").join([b"\0" * (PADDING - 1), *sequences, b""])
-        if b"*" in text:
-            text = text.replace(b"*", b"\0")
-        residues = np.frombuffer(text, np.uint8)
-        residues &= ALPHABET - 1  # As `encode` does, without a second copy.
+        # NumPy's own memory has large pages, which makes jumping about in it much quicker.
+        residues = np.zeros(starts[-1], np.uint8)
+        for first in range(0, len(sequences), _SEQUENCES_AT_ONCE):
+            text = b"\0".join(sequences[first : first + _SEQUENCES_AT_ONCE]).replace(b"*", b"\0")
+            residues[starts[first] : starts[first] + len(text)] = encode(text)
         return cls(headers, residues, starts, passed_over)
 
     def __len__(self) -> int:

@@ -33,7 +33,7 @@ from simtandem_adapter.peptides.peptidoforms import (
     mix,
     terminal_shifts,
 )
-from simtandem_adapter.peptides.proteome import Proteome
+from simtandem_adapter.peptides.proteome import PADDING, Proteome
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import inline, kernel, prefetch, routine
 from simtandem_adapter.runtime.workers import Workers
@@ -41,7 +41,7 @@ from simtandem_adapter.runtime.workers import Workers
 CONTEXT_SHIFT = 27
 _RESIDUES_PER_TASK = 1 << 20
 _KEYS_IN_PASSING = 1 << 12
-_LOOK_AHEAD = 12
+_LOOK_AHEAD = 16
 _ROW_BYTES = 24
 _LIGHT_RESIDUE = 100.0
 _FACTORS = np.frombuffer(hashlib.shake_128().digest(8 * MAX_LENGTH), "<i8") >> 13
@@ -222,7 +222,9 @@ def _keep_distinct(
     cell_start = 0
     mask = len(seen) - 1
     for row in range(len(keys)):
-        prefetch(residues, start_of(keys[min(row + _LOOK_AHEAD, len(keys) - 1)]))
+        later = keys[min(row + _LOOK_AHEAD, len(keys) - 1)]
+        prefetch(residues, start_of(later) - PADDING)
+        prefetch(residues, start_of(later) + length_of(later))
         key = keys[row]
         if key >> CELL_SHIFT != cell:
             cell = key >> CELL_SHIFT
