@@ -144,19 +144,11 @@ def digest(
             if count >= len(found) - SPARE_KEYS:
                 _deal(found[:count], bands)
                 count = 0
-            room_left = found[count : count + SPARE_KEYS]
+            keys = found[count : count + SPARE_KEYS]
             listed, start = _list_peptides(
-                chain,
-                starts[protein],
-                start,
-                site_count,
-                rules,
-                chemistry,
-                wanted,
-                scratch,
-                room_left,
+                chain, start, site_count, rules, chemistry, wanted, scratch, keys
             )
-            count += listed
+            count += _keep_carriers(keys[:listed], chain, starts[protein], rules, wanted, scratch)
     _deal(found[:count], bands)
     return _keys_dealt(bands) - before
 
@@ -186,7 +178,6 @@ def _keys_dealt(bands: Bands) -> int:
 @routine
 def _list_peptides(
     chain: Ints,
-    protein_start: int,
     start: int,
     site_count: int,
     rules: Digest,
@@ -195,15 +186,14 @@ def _list_peptides(
     scratch: _Scratch,
     keys: Ints,
 ) -> tuple[int, int]:
-    """Fill `keys` with the peptides from `start` on. `chain` is a protein between PADDING and END.
+    """Fill `keys` with the peptides from `start` on that lie in a wanted cell.
 
-    Returns their number, and the start to go on from, or -1 at the protein's end.
+    `chain` is a protein between PADDING and END, and the keys count from its start. Returns their
+    number, and the start to go on from, or -1 at the protein's end.
     """
     mass_before, mass_until, next_unknown, sites, _ = scratch
     size = len(chain) - PADDING - 1
-    is_methionine_clipped = rules.enzyme.clips_methionine and follows_first_methionine(
-        chain, PADDING + 1
-    )
+    is_methionine_clipped = _is_methionine_clipped(chain, rules.enzyme)
     termini = rules.enzyme.termini
     missed = rules.missed_cleavages + rules.spare_cleavages
     scale = (CELLS - 1) / (rules.max_mass - rules.min_mass)
@@ -231,22 +221,39 @@ def _list_peptides(
             stop = step if may_end_anywhere else sites[np.uint64(step)]
             mass = mass_offset + mass_until[np.uint64(stop)] + WATER
             cell = int((mass - rules.min_mass) * scale)
-            # A mass out of range looks up some cell, and fails the next test.
+            # A mass out of range looks up some cell, and fails another test.
             needed = wanted.by_cell[np.uint64((cell & (CELLS - 1)) >> COARSE_SHIFT)]
-            if not needed:
-                continue
             has_length = (start + rules.min_length <= stop) & (stop <= last)
             has_mass = (rules.min_mass <= mass) & (mass <= rules.max_mass)
-            is_carrier = _is_carrier(chain, start, stop, n_term, needed, wanted, scratch)
-            if has_length & has_mass & is_carrier:
-                place = (protein_start + start) << START_SHIFT | (stop - start)
-                keys[np.uint64(count)] = cell << CELL_SHIFT | place
-                count += 1
+            # A key stays only if it is counted. That saves a jump.
+            keys[np.uint64(count)] = cell << CELL_SHIFT | start << START_SHIFT | (stop - start)
+            count += has_length & has_mass & (needed > 0)
         if termini < 2 or (is_methionine_clipped and start == 0):
             start += 1
         else:
             start = sites[np.uint64(next_site)]
     return count, -1
+
+
+@routine
+def _keep_carriers(
+    keys: Ints, chain: Ints, protein_start: int, rules: Digest, wanted: Wanted, scratch: _Scratch
+) -> int:
+    """Count the wanted keys, and move them to the front with their places in the proteome."""
+    last_protein_start = int(_is_methionine_clipped(chain, rules.enzyme))
+    count = 0
+    for key in keys:
+        start = start_of(key)
+        n_term = PROTEIN_N_TERM if start <= last_protein_start else N_TERM
+        needed = wanted.by_cell[np.uint64(key >> CELL_SHIFT + COARSE_SHIFT)]
+        keys[np.uint64(count)] = key + (protein_start << START_SHIFT)
+        count += _is_carrier(chain, start, start + length_of(key), n_term, needed, wanted, scratch)
+    return count
+
+
+@inline
+def _is_methionine_clipped(chain: Ints, enzyme: Enzyme) -> bool:
+    return enzyme.clips_methionine and follows_first_methionine(chain, PADDING + 1)
 
 
 @inline
