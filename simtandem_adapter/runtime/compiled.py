@@ -58,7 +58,7 @@ def _prefetch(_: object, array: Any, index: Any) -> tuple[Any, Any]:
     return numba.void(array, index), emit
 
 
-prefetch: Callable[[Ints, int], None] = intrinsic(_prefetch)
+prefetch: Callable[[Floats | Ints, int], None] = intrinsic(_prefetch)
 """Ask the processor to load `array[index]` before it is needed."""
 
 

@@ -39,7 +39,7 @@ from simtandem_adapter.peptides.peptidoforms import (
 )
 from simtandem_adapter.peptides.table import PeptideTable
 from simtandem_adapter.runtime.arrays import Floats, Ints, Record, Records
-from simtandem_adapter.runtime.compiled import inline, kernel, method, routine
+from simtandem_adapter.runtime.compiled import inline, kernel, method, prefetch, routine, widened
 from simtandem_adapter.runtime.workers import Workers
 from simtandem_adapter.spectra.query_peaks import QueryPeaks
 
@@ -48,6 +48,7 @@ EFFORT = np.dtype([("peptidoforms", "i8"), ("bonds", "i8"), ("tally", "i8"), ("c
 
 _MASS_MARGIN = 200.0
 """A modification that takes mass away can leave a fragment heavier than its peptide."""
+_SPANS_AHEAD = 3
 _IN_HAND = 0
 _LEADER = 1
 _ceiling = method("ceiling")
@@ -138,7 +139,8 @@ def _rank_spans(
     screen = scratch.screen
     peptidoform.channel = space.channel
     hopeless = scratch.hopeless
-    for span in spans:
+    for number, span in enumerate(spans):
+        _fetch_ahead(table, spans, number)
         peptidoform.modified = combinations.size[span.combination]
         for index in range(peptidoform.modified):
             peptidoform.modifications[index] = combinations.members[span.combination, index]
@@ -185,6 +187,18 @@ def _rank_spans(
                 ):
                     scratch.peptidoforms[_LEADER].start = start_of(table.keys[peptide.row])
                     _insert(scratch.peptidoforms, best)
+
+
+@inline
+def _fetch_ahead(table: PeptideTable, spans: Records, number: int) -> None:
+    """The spans that a fragment index leaves are single rows from all over the table."""
+    soon = spans[min(number + _SPANS_AHEAD, len(spans) - 1)].first
+    later = spans[min(number + 2 * _SPANS_AHEAD, len(spans) - 1)].first
+    prefetch(table.letters, widened(table.first_letter[soon]))
+    prefetch(table.first_letter, later)
+    prefetch(table.keys, later)
+    prefetch(table.mass, later)
+    prefetch(table.traits, later)
 
 
 @inline

@@ -64,7 +64,7 @@ def can_screen(peptidoform: Record, chemistry: Chemistry) -> bool:
     return False
 
 
-@routine
+@inline
 def screen_rows(
     screen: Screen,
     peak_table: PeakTable,
