@@ -79,11 +79,12 @@ def index_fragments(
     bins = bins_per_da(digest, tolerance)
     firsts = np.arange(0, len(table.keys), _BLOCK)
     block_starts = offsets_of(2 * np.add.reduceat(table.keys & 0xFF, firsts))
+    lowest_keys = np.arange(BANDS) << (CELL_SHIFT + BAND_SHIFT)
     index = FragmentIndex(
         np.zeros((len(firsts), int((digest.max_mass + 2) * bins) + 3), np.uint32),
         block_starts,
         np.empty(block_starts[-1], np.uint16),
-        np.searchsorted(table.keys >> (CELL_SHIFT + BAND_SHIFT), np.arange(BANDS + 1)),
+        np.append(np.searchsorted(table.keys, lowest_keys), len(table.keys)),
         bins,
         tolerance,
     )
