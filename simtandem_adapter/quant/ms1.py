@@ -10,6 +10,7 @@ import numpy as np
 from simtandem_adapter.quant.scan_cycles import PeakList, as_survey_scans
 from simtandem_adapter.runtime.arrays import Floats, Ints, offsets_of
 from simtandem_adapter.runtime.compiled import kernel
+from simtandem_adapter.runtime.sorting import highest_first
 from simtandem_adapter.spectra.spectrum import Scan
 
 MOBILITY_REACH = 0.025
@@ -89,13 +90,13 @@ def _peaks(ramp: list[Scan]) -> Floats:
     if not is_sound.all():
         readings = readings[:, is_sound]
     if np.any(readings[_MZ, 1:] < readings[_MZ, :-1]):
-        readings = readings[:, np.argsort(readings[_MZ])]
+        readings = readings.take(np.argsort(readings[_MZ]), axis=1)
     has_mobility = len(readings) > _MOBILITY
     if not has_mobility:
         return readings
-    strongest_first = np.argsort(-readings[_INTENSITY], kind="stable")
-    peaks = _clusters(np.ascontiguousarray(readings), strongest_first)
-    peaks = peaks[:, np.argsort(-peaks[_INTENSITY], kind="stable")[:_MOST_PEAKS]]
+    readings = np.ascontiguousarray(readings)
+    peaks = _clusters(readings, highest_first(readings[_INTENSITY]))
+    peaks = peaks[:, highest_first(peaks[_INTENSITY])[:_MOST_PEAKS]]
     return peaks[:, np.argsort(peaks[_MZ], kind="stable")]
 
 
