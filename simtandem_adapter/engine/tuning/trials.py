@@ -25,6 +25,7 @@ from simtandem_adapter.peptides.database import Database
 from simtandem_adapter.peptides.naming import unmodified_sequences
 from simtandem_adapter.runtime.arrays import Bools, Ints
 from simtandem_adapter.runtime.observer import Observer
+from simtandem_adapter.settings import Settings
 from simtandem_adapter.settings.choices import Choice
 from simtandem_adapter.spectra.calibration import Calibration
 from simtandem_adapter.spectra.run import Run
@@ -119,7 +120,7 @@ class Trials:
         settings = engine.settings
         self.calibration: Calibration | None = None
         """Of the whole run, once it has been measured."""
-        self.settings = settings
+        self._plan = engine.plan
         self.tolerance = first_guess(settings, sample.scatter)
         self.choices: list[Choice] = []
         self._free = free
@@ -131,6 +132,10 @@ class Trials:
         )
         self._holds_table = widens
         self.best = self.search()
+
+    @property
+    def settings(self) -> Settings:
+        return self._plan.settings
 
     def may_change(self, *names: str) -> bool:
         return self._free.issuperset(names)
@@ -199,14 +204,14 @@ class Trials:
             if self.may_change(name)
         }
         if changes:
-            self.settings = replace(self.settings, **changes)
+            self._plan = Plan(replace(self.settings, **changes))
             before = self.best.count
             self.best = outcome or self.search()
             self.choices.append(Choice(changes, reason, before, self.best.count))
 
     def take(self, reason: str, before: int, after: int, **changes: Any) -> None:
         """A change that was judged by a search of its own. `best` stays as it is."""
-        self.settings = replace(self.settings, **changes)
+        self._plan = Plan(replace(self.settings, **changes))
         self.choices.append(Choice(changes, reason, before, after))
 
     @property
@@ -238,7 +243,7 @@ class Trials:
     def _hold_table(self, space: SearchSpace) -> None:
         """Only once a search needs it: the next trial may change the peptides again."""
         if self._holds_table and self.settings.num_enzyme_termini == "fully":
-            usual = Plan(self.settings).space
+            usual = self._plan.space
             if table_name(space) == table_name(usual):
                 self.engine.tables.hold(usual)
 
