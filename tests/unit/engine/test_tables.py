@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,24 @@ def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     first = search(*inputs)
     monkeypatch.setattr("simtandem_adapter.workflow.inputs._LARGE_FILE", 0)
     assert outline(search(*inputs)) == outline(first)
+
+
+def test_the_index_of_a_held_table_is_handed_on_under_the_name_that_searches_ask_for(sample):
+    arrays = (np.arange(3),)
+    with prepare(sample / "proteins.fasta", Settings(), Observer()) as engine:
+        shared = Mock(tables=engine.tables.build_to_share(engine.space))
+        (table,) = shared.tables.values()
+        assert engine.tables.kept_fragment_index() == {}
+        engine.tables.fragment_index(table, 50.0, 1, lambda: arrays)
+        ((name, kept),) = engine.tables.kept_fragment_index().items()
+        assert kept is arrays
+
+        of_a_search = PeptideTables(engine.database, 0, engine.workers, shared)
+        for bins_per_da in (50.0, 25.0):
+            of_a_search.fragment_index(table, bins_per_da, 1, tuple)
+    same_bins, other_bins = (call.args[0] for call in shared.built_once.call_args_list)
+    assert same_bins == name
+    assert other_bins != name
 
 
 MODIFICATIONS = (

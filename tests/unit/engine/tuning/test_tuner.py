@@ -9,7 +9,7 @@ import pytest
 from benchmarks.cases import CASES
 from benchmarks.data import with_decoys, write_fasta
 from simtandem_adapter import Settings, search
-from simtandem_adapter.engine.tuning import advice, screening
+from simtandem_adapter.engine.tuning import advice, digestion, screening
 from simtandem_adapter.engine.tuning.trials import Trials
 from simtandem_adapter.engine.tuning.tuner import tune
 from simtandem_adapter.peptides.chemistry.notation import plain_sequence
@@ -299,3 +299,25 @@ def test_an_enriched_modification_is_no_part_of_another(
     assert list(settings.fixed_modifications) == [f"{cysteine} (C)"]
     assert set(settings.variable_modifications) == {"Oxidation (M)", f"{title} ({residue})"}
     assert_finds(result, sequences)
+
+
+@pytest.mark.parametrize("is_other_enzyme", [True, False])
+def test_the_found_proteins_say_whether_a_large_database_needs_an_unspecific_probe(
+    is_other_enzyme, monkeypatch
+):
+    """Half of the spectra are of the same proteins cut by Asp-N, or of no known protein."""
+    monkeypatch.setattr(digestion, "_MANY_RESIDUES", 0)
+    verdicts = []
+    rule_out = digestion._found_proteins_rule_out
+
+    def spy(*arguments):
+        verdicts.append(rule_out(*arguments))
+        return verdicts[-1]
+
+    monkeypatch.setattr(digestion, "_found_proteins_rule_out", spy)
+    others = peptides("D[^D]{8,15}(?=D)", count=400)
+    if not is_other_enzyme:
+        others = [protein.replace("C", "A") for _, protein in random_proteins(400, 9, length=12)]
+    settings, _ = tuned(run_of(peptides(count=400) + others))
+    assert verdicts == [not is_other_enzyme]
+    assert ("Asp-N" in settings.enzyme + settings.second_enzyme) == is_other_enzyme
