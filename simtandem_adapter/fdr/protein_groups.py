@@ -39,6 +39,8 @@ class ProteinGroup(NamedTuple):
 
 _Members = tuple[tuple[str, ...], list[int]]
 """A group's proteins and peptides."""
+_Candidate = tuple[int, float, tuple[str, ...], list[int]]
+"""The same after two numbers, by which the one with most and best peptides sorts first."""
 
 
 def protein_groups(
@@ -85,22 +87,20 @@ def _parsimonious(
     for protein in sorted(peptides_of):
         indistinguishable[tuple(peptides_of[protein])].append(protein)
 
-    def priority(peptides: Sequence[int]) -> tuple[int, float]:
-        return -len(peptides), -max(map(scores.__getitem__, peptides))
+    def entry(proteins: Sequence[str], peptides: Sequence[int]) -> _Candidate:
+        best_score = max(map(scores.__getitem__, peptides))
+        return -len(peptides), -best_score, tuple(proteins), list(peptides)
 
-    queue = [
-        (priority(peptides), tuple(proteins), list(peptides))
-        for peptides, proteins in indistinguishable.items()
-    ]
+    queue = [entry(proteins, peptides) for peptides, proteins in indistinguishable.items()]
     heapq.heapify(queue)
     explained: set[int] = set()
     while queue:
-        _, proteins, peptides = heapq.heappop(queue)
+        _, _, proteins, peptides = heapq.heappop(queue)
         if explained.isdisjoint(peptides):
             explained.update(peptides)
             yield proteins, peptides
         elif left := [row for row in peptides if row not in explained]:
-            heapq.heappush(queue, (priority(left), proteins, left))
+            heapq.heappush(queue, entry(proteins, left))
 
 
 def _with_contained_peptides(
