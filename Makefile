@@ -11,8 +11,9 @@ example: $(BIN)/SimTandemAdapter
 quick: .venv/dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 tests/unit
 
+# The slow system tests go first, so that the workers end together.
 test: .venv/dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev
 	$(BIN)/ruff check .
