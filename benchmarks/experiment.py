@@ -1,7 +1,9 @@
 """A simulated experiment: `python -m benchmarks.experiment [truth] [speed] [scale] [cores]`."""
 
+import os
 import shlex
 import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,11 +21,24 @@ _SAME_AS_SAGE = shlex.split(
 )
 
 
-def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> Cost:
+def command(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> list[str]:
+    """For a call from the start: earlier results are removed."""
     shutil.rmtree(folder / "results", ignore_errors=True)
     home = mixture.folder()
     files = ["-in", home / "runs", "-database", home / "proteins.fasta", "-out_dir", "results"]
-    return measure(["SimTandemExperiment", *files, "-threads", threads, *flags], folder)
+    return list(map(str, ["SimTandemExperiment", *files, "-threads", threads, *flags]))
+
+
+def run(mixture: Mixture, folder: Path, *flags: object, threads: int = 2) -> Cost:
+    return measure(command(mixture, folder, *flags, threads=threads), folder)
+
+
+def wall_and_cpu_seconds(words: list[str], folder: Path) -> tuple[float, float]:
+    """Without watching the memory, which takes a share of a core that would pass for idle."""
+    before = os.times()
+    subprocess.run(words, cwd=folder, capture_output=True, check=True)
+    spent = os.times_result(np.subtract(os.times(), before))
+    return spent.elapsed, spent.children_user + spent.children_system
 
 
 def figures(mixture: Mixture, results: Path) -> dict[str, str]:
@@ -113,12 +128,11 @@ def cores(folder: Path) -> None:
     mixture = Mixture(runs=60, minutes=5, proteins=500)
     rows = []
     for name, flags in (("Plain", _SAME_AS_SAGE), ("Automatic settings", ())):
-        cost = run(mixture, folder, *flags)
-        serial = 2 * cost.seconds - cost.cpu_seconds
-        parallel = cost.cpu_seconds - serial
-        predicted = [f"{serial + parallel / count:.0f} s" for count in (16, 64)]
-        share = f"{serial:.1f} s, {serial / cost.cpu_seconds:.1%}"
-        rows.append([name, cost, f"{cost.cpu_seconds:.0f} s", share, *predicted])
+        wall, cpu = wall_and_cpu_seconds(command(mixture, folder, *flags), folder)
+        serial = 2 * wall - cpu
+        predicted = [f"{serial + (cpu - serial) / count:.0f} s" for count in (16, 64)]
+        share = f"{serial:.1f} s, {serial / cpu:.1%}"
+        rows.append([name, f"{wall:.1f} s", f"{cpu:.0f} s", share, *predicted])
     header = ["Search", "Two cores", "CPU time", "Serial", "16 cores, predicted", "64, predicted"]
     print_table("60 runs of five minutes", header, rows)
 

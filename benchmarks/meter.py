@@ -1,7 +1,7 @@
 """The cost of a command on Linux: `python meter.py FIGURES COMMAND ...`.
 
 A child's peak memory starts at its parent's, so this small process stands between the benchmark
-and the command. It writes the seconds, the MiB and the CPU seconds into the file FIGURES.
+and the command. It writes the seconds and the MiB into the file FIGURES.
 """
 
 import resource
@@ -41,7 +41,7 @@ def main(figures: Path, command: list[str]) -> int:
     seconds = time.perf_counter() - began
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     mib = max(*kibs, usage.ru_maxrss) / 1024
-    figures.write_text(f"{seconds} {mib} {usage.ru_utime + usage.ru_stime}")
+    figures.write_text(f"{seconds} {mib}")
     return code
 
 

@@ -25,7 +25,6 @@ class Cost(NamedTuple):
     seconds: float
     mib: float
     """The peak memory of all processes together."""
-    cpu_seconds: float = 0.0
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.mib:,.0f} MiB"
