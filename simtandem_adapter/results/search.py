@@ -138,6 +138,14 @@ class Results:
         return occurrences.position[occurrences.offsets[:-1]]
 
     @cached_property
+    def occurrence_lengths(self) -> Ints:
+        """By occurrence: its peptide's length, or 0 if that is only an alternative."""
+        offsets = self.confidence.occurrences.offsets
+        lengths = np.zeros(len(offsets) - 1, np.int64)
+        lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
+        return lengths[owners_of(offsets)]
+
+    @cached_property
     def shift_causes(self) -> dict[int, list[Cause]]:
         """By hit, for those with a mass shift."""
         settings = self.settings
@@ -168,9 +176,7 @@ class Results:
         settings = self.settings
         proteome = self.database.proteome
         occurrences = self.confidence.occurrences
-        lengths = np.zeros(len(occurrences.offsets) - 1, np.int64)
-        lengths[self.confidence.peptide] = self.hits.peptidoforms["length"]
-        lengths = lengths[owners_of(occurrences.offsets)]  # 0 for what is only an alternative.
+        lengths = self.occurrence_lengths
         asked = ("none", "semi", "fully").index(settings.num_enzyme_termini)
         if self.indexer_enzyme == "unspecific cleavage":
             return asked

@@ -131,9 +131,7 @@ def _places(results: Results, protein_ids: Mapping[str, str]) -> list[str]:
     """By distinct peptide: where it lies in its proteins, as attributes."""
     proteome = results.database.proteome
     offsets, proteins, positions = results.confidence.occurrences
-    lengths = np.zeros(len(offsets) - 1, np.int64)
-    lengths[results.confidence.peptide] = results.hits.peptidoforms["length"]
-    lengths = np.repeat(lengths, np.diff(offsets))
+    lengths = results.occurrence_lengths
     starts = proteome.offset_in_protein(positions)
     accessions = proteome.accessions
     columns = (
