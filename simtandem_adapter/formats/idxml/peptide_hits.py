@@ -3,7 +3,6 @@
 import math
 import string
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -59,7 +58,6 @@ class _Elements:
         self._mz = precursor_mzs(results)
         self._scores = results.scores
         self._is_last = np.append(results.hits.rank[1:] == 0, True)
-        self._annotation = lru_cache(_HITS_PER_PIECE, typed=True)(user_param)
 
     def text(self, rows: slice) -> Piece:
         results = self._results
@@ -75,7 +73,7 @@ class _Elements:
             Numbers(hits.charge[rows], _DIGITS, '" charge="', '"'),
             self._evidences[results.confidence.peptide[rows]].tolist(),
             *(_numeric_meta(name, values[rows]) for name, values in self._numbers.items()),
-            self._text_metas(annotations_of(results, peptides, rows.start)),
+            _text_metas(annotations_of(results, peptides, rows.start)),
             "\t\t\t</PeptideHit>\n",
             endings.tolist(),
         ]
@@ -102,12 +100,13 @@ class _Elements:
             )
         return openings
 
-    def _text_metas(self, annotations: list[Annotations]) -> list[str]:
-        texts = [""] * len(annotations)
-        for hit, of_hit in enumerate(annotations):
-            for name, value in of_hit.items():
-                texts[hit] += self._annotation(name, value, 4)
-        return texts
+
+def _text_metas(annotations: list[Annotations]) -> list[str]:
+    texts = [""] * len(annotations)
+    for hit, of_hit in enumerate(annotations):
+        for name, value in of_hit.items():
+            texts[hit] += user_param(name, value, 4)
+    return texts
 
 
 def _evidences(results: Results, protein_ids: Mapping[str, str]) -> Records:
