@@ -119,10 +119,12 @@ class PeptideTables:
 
     def holds(self, space: SearchSpace) -> bool:
         """Whether the whole table of this space has been built."""
+        self._wait()
         return table_name(space) in self._whole
 
     def build_to_share(self, space: SearchSpace) -> dict[str, PeptideTable]:
         """The whole tables of `spaces_to_share`, as far as they fit into the memory."""
+        self._wait()
         proteome = self.database.proteome
         budget = table_budget(self._max_memory, proteome.residues.nbytes, len(proteome), 0)
         self._build_whole(spaces_to_share(space), budget, self.workers)
@@ -189,6 +191,7 @@ class PeptideTables:
 
     def forget(self) -> None:
         """Free all but the tables that other runs share."""
+        self._wait()
         self._forget_partial()
         if not self._shared:
             self._whole = {}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from simtandem_adapter import Settings, search
+from simtandem_adapter.engine import peptide_tables
 from simtandem_adapter.engine.peptide_tables import PeptideTables
 from simtandem_adapter.engine.plan import Plan
 from simtandem_adapter.engine.search import search as search_queries
@@ -18,6 +19,15 @@ def test_a_table_built_ahead_changes_nothing(sample, monkeypatch):
     first = search(*inputs)
     monkeypatch.setattr("simtandem_adapter.workflow.inputs._LARGE_FILE", 0)
     assert outline(search(*inputs)) == outline(first)
+
+
+def test_a_table_that_is_begun_is_built_once_even_if_no_trial_asks_for_it(sample, monkeypatch):
+    builders = Mock(wraps=peptide_tables.TableBuilder)
+    monkeypatch.setattr(peptide_tables, "TableBuilder", builders)
+    with prepare(sample / "proteins.fasta", Settings(threads=2), Observer()) as engine:
+        engine.tables.begin(engine.space)
+        assert len(engine.tables.build_to_share(engine.space)) == 1
+    assert builders.call_count == 1
 
 
 def test_the_index_of_a_held_table_is_handed_on_under_the_name_that_searches_ask_for(sample):
