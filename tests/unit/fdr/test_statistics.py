@@ -6,7 +6,7 @@ from scipy.stats import poisson
 
 from simtandem_adapter.engine.papers.e_values import _log_poisson_tails
 from simtandem_adapter.engine.scoring.refined.ranks import ranks_in_spectra
-from simtandem_adapter.fdr.competition import Competition, fit_competition
+from simtandem_adapter.fdr.competition import Competition, _sums_by_spectrum, fit_competition
 from simtandem_adapter.fdr.q_values import pool_small_groups, q_values
 from tests import reference
 
@@ -58,3 +58,12 @@ def test_the_competition_recovers_weights_from_labels_alone():
     assert fit_competition(competition, np.zeros(3), np.full(3, 10.0)) == pytest.approx(
         [2, 0, -1], abs=0.25
     )
+
+
+def test_the_sums_of_each_spectrums_rows_equal_numpys():
+    rng = np.random.default_rng(0)
+    offsets = np.cumsum([0, *rng.integers(1, 5, 50)])
+    design = rng.normal(size=(offsets[-1], 6))
+    factors = rng.normal(size=offsets[-1])
+    expected = np.add.reduceat(design * factors[:, None], offsets[:-1])
+    np.testing.assert_allclose(_sums_by_spectrum(design, factors, offsets), expected, atol=1e-12)
